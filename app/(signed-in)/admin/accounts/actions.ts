@@ -1,0 +1,49 @@
+"use server";
+
+import { accountChangesSchema, createServiceAccount, serviceAccountSchema, updateAccount } from "@/lib/accounts/manage";
+import { type AccountView, getAccount } from "@/lib/accounts/view";
+import type { Actor } from "@/lib/audit/actor";
+import { actorOf } from "@/lib/auth/caller";
+import { adminAction } from "@/lib/auth/next";
+import type { ActionResult } from "@/lib/http/action-result";
+import { parseInput } from "@/lib/http/input";
+import { create, type IssuedRecord, revoke, rotate, update } from "../../key-commands";
+
+function onAccount<T>(accountId: string, work: (admin: Actor) => Promise<T>): Promise<ActionResult<T>> {
+  return adminAction(async (admin) => work(actorOf(admin, (await getAccount(accountId)).id)));
+}
+
+export async function createAccountAction(fields: object): Promise<ActionResult<AccountView>> {
+  return adminAction((admin) => createServiceAccount(actorOf(admin), parseInput(serviceAccountSchema, fields)));
+}
+
+export async function updateAccountAction(accountId: string, changes: object): Promise<ActionResult> {
+  return onAccount(
+    accountId,
+    async (admin) => void (await updateAccount(admin, parseInput(accountChangesSchema, changes))),
+  );
+}
+
+export async function createKeyAction(
+  accountId: string,
+  label: string,
+  policy: object,
+): Promise<ActionResult<IssuedRecord>> {
+  return onAccount(accountId, (admin) => create(admin, label, policy));
+}
+
+export async function updateKeyAction(accountId: string, id: string, changes: object): Promise<ActionResult> {
+  return onAccount(accountId, (admin) => update(admin, id, changes));
+}
+
+export async function rotateKeyAction(
+  accountId: string,
+  id: string,
+  graceSeconds: number,
+): Promise<ActionResult<IssuedRecord>> {
+  return onAccount(accountId, (admin) => rotate(admin, id, graceSeconds));
+}
+
+export async function revokeKeyAction(accountId: string, id: string): Promise<ActionResult> {
+  return onAccount(accountId, (admin) => revoke(admin, id));
+}

@@ -1,0 +1,71 @@
+import type { Metadata } from "next";
+import Link from "next/link";
+import type { ReactNode } from "react";
+import { clientSnippets } from "@/components/mcp/client-snippets";
+import { ConfirmButton } from "@/components/ui/action-dialog";
+import { Empty, PageHeader, Section } from "@/components/ui/layout";
+import { Snippets } from "@/components/ui/snippets";
+import { Time } from "@/components/ui/time";
+import { pageOrigin, requireUser } from "@/lib/auth/next";
+import { type ConnectedApp, listConnectedApps } from "@/lib/oauth/grants";
+import { disconnectAction } from "./actions";
+
+export const metadata: Metadata = { title: "Connected apps" };
+
+function AppRow({ app }: { app: ConnectedApp }): ReactNode {
+  const name = <bdi>{app.clientName}</bdi>;
+  return (
+    <li className="flex items-center justify-between gap-4 p-4">
+      <div className="min-w-0">
+        <p className="font-medium">{name}</p>
+        <p className="text-muted">
+          <bdi>{app.returnsTo}</bdi> · acts as{" "}
+          <Link className="link" prefetch={false} href={`/dashboard/keys/${app.keyId}`}>
+            <bdi>{app.keyName}</bdi>
+          </Link>{" "}
+          · connected <Time value={app.createdAt} />
+        </p>
+      </div>
+      <ConfirmButton
+        label="Disconnect"
+        title={<>Disconnect {name}?</>}
+        description="Its next call is refused. The key itself keeps working."
+        submit="Disconnect"
+        variant="danger"
+        action={disconnectAction.bind(null, app.id)}
+        done="App disconnected"
+      />
+    </li>
+  );
+}
+
+export default async function AppsPage(): Promise<ReactNode> {
+  const apps = await listConnectedApps((await requireUser()).id);
+  const url = `${await pageOrigin()}/mcp`;
+  return (
+    <>
+      <PageHeader title="Connected apps" description="MCP clients that you let act as one of your keys." />
+      {apps.length > 0 ? (
+        <ul className="card divide-y">
+          {apps.map((app) => (
+            <AppRow key={app.id} app={app} />
+          ))}
+        </ul>
+      ) : (
+        <Empty title="No apps connected" description="An MCP client appears here once you allow it in the browser." />
+      )}
+      <div className="grid gap-6 lg:grid-cols-2">
+        <Section title="Connect through the browser" description="The client opens a page here for your consent.">
+          <div className="card p-4">
+            <Snippets label="Client, through the browser" snippets={clientSnippets(url, false)} />
+          </div>
+        </Section>
+        <Section title="Connect with a key" description="For agents and scripts with no browser.">
+          <div className="card p-4">
+            <Snippets label="Client, with a key" snippets={clientSnippets(url, true)} />
+          </div>
+        </Section>
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,41 @@
+"use server";
+
+import { z } from "zod";
+import { actorOf } from "@/lib/auth/caller";
+import { userAction } from "@/lib/auth/next";
+import { type KeyRecord, toRecord } from "@/lib/compat/records";
+import type { ActionResult } from "@/lib/http/action-result";
+import { parseInput } from "@/lib/http/input";
+import { KEY_ID } from "@/lib/keys/ids";
+import { dismissLeaks } from "@/lib/keys/leaks";
+import { type KeySearch, keySearchSchema, listAllKeys, searchKeys } from "@/lib/keys/list";
+import { create, type IssuedRecord, revoke, rotate, update } from "../../key-commands";
+
+export async function createApiKey(label: string, policy?: object): Promise<ActionResult<IssuedRecord>> {
+  return userAction((user) => create(actorOf(user), label, policy), "Failed to create API key");
+}
+
+/** Every key, newest first. With `search`, one page of them in the dashboard's order. */
+export async function listApiKeys(search?: KeySearch): Promise<ActionResult<KeyRecord[]>> {
+  return userAction(async (user) =>
+    (await (search ? searchKeys(user.id, parseInput(keySearchSchema, search)) : listAllKeys(user.id))).map(toRecord),
+  );
+}
+
+export async function revokeApiKey(id: string): Promise<ActionResult> {
+  return userAction((user) => revoke(actorOf(user), id));
+}
+
+export async function updateApiKey(id: string, changes: object): Promise<ActionResult> {
+  return userAction((user) => update(actorOf(user), id, changes));
+}
+
+export async function rotateApiKey(id: string, graceSeconds: number): Promise<ActionResult<IssuedRecord>> {
+  return userAction((user) => rotate(actorOf(user), id, graceSeconds));
+}
+
+export async function dismissLeakNotice(ids: string[]): Promise<ActionResult> {
+  return userAction((user) =>
+    dismissLeaks(user.id, parseInput(z.array(z.string().regex(KEY_ID)).min(1).max(100), ids)),
+  );
+}

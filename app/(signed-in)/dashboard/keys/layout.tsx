@@ -1,0 +1,15 @@
+import type { ReactNode } from "react";
+import { KeyDialogs } from "@/components/keys/key-dialogs";
+import { keySetup } from "@/components/keys/key-setup";
+import { pageOrigin, requireUser } from "@/lib/auth/next";
+import { createApiKey, revokeApiKey, rotateApiKey, updateApiKey } from "./actions";
+
+export default async function KeysLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
+  const user = await requireUser();
+  const actions = { create: createApiKey, update: updateApiKey, rotate: rotateApiKey, revoke: revokeApiKey };
+  return (
+    <KeyDialogs actions={actions} setup={await keySetup(await pageOrigin(), user.scopes)}>
+      {children}
+    </KeyDialogs>
+  );
+}

@@ -1,0 +1,48 @@
+import type { Metadata } from "next";
+import type { ReactNode } from "react";
+import { Plan } from "@/components/accounts/plan";
+import { KeyBrowser } from "@/components/keys/key-browser";
+import { LeakNotice } from "@/components/keys/leak-notice";
+import { PageHeader, Section } from "@/components/ui/layout";
+import { getAccount } from "@/lib/accounts/view";
+import { readSearch, requireUser, type SearchParams } from "@/lib/auth/next";
+import { listLeaks } from "@/lib/keys/leaks";
+import type { KeySearch } from "@/lib/keys/list";
+import type { StoredKey } from "@/lib/keys/view";
+import { dismissLeakNotice, listApiKeys } from "./actions";
+
+export const metadata: Metadata = { title: "API keys" };
+
+async function load(search: KeySearch): Promise<StoredKey[]> {
+  const result = await listApiKeys(search);
+  if (!result.success) throw new Error(result.error);
+  return result.data.map((record) => record.key);
+}
+
+export default async function KeysPage({ searchParams }: { searchParams: SearchParams }): Promise<ReactNode> {
+  const user = await requireUser();
+  const [account, leaks, query] = await Promise.all([
+    getAccount(user.id),
+    listLeaks(user.id),
+    readSearch(searchParams),
+  ]);
+  return (
+    <>
+      <PageHeader
+        title="API keys"
+        description="Keys let your programs call the API as you. A revoked key stops working on its very next request."
+      />
+      <LeakNotice
+        leaks={leaks}
+        dismiss={dismissLeakNotice.bind(
+          null,
+          leaks.map((key) => key.id),
+        )}
+      />
+      <KeyBrowser accountId={user.id} path="/dashboard/keys" detailPath="/dashboard/keys" query={query} load={load} />
+      <Section title="Your plan" description="These limits cover all of your keys together.">
+        <Plan account={account} />
+      </Section>
+    </>
+  );
+}

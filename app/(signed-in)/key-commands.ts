@@ -1,0 +1,36 @@
+import type { Actor } from "@/lib/audit/actor";
+import { type KeyRecord, toRecord } from "@/lib/compat/records";
+import { ApiError } from "@/lib/http/errors";
+import { parseInput } from "@/lib/http/input";
+import { createKey } from "@/lib/keys/create";
+import { keyChangesSchema, keyNameSchema, newKeySchema, rotationSchema } from "@/lib/keys/policy";
+import { revokeKey } from "@/lib/keys/revoke";
+import { rotateKey } from "@/lib/keys/rotate";
+import { updateKey } from "@/lib/keys/update";
+import type { IssuedKey } from "@/lib/keys/view";
+
+// What the owner's server actions and the admin's have in common. Their arguments come from the browser, so none is trusted.
+
+export type IssuedRecord = { apiKey: KeyRecord; plaintext: string };
+
+function toIssuedRecord({ key, plaintext }: IssuedKey): IssuedRecord {
+  return { apiKey: toRecord(key), plaintext };
+}
+
+export async function create(actor: Actor, label: unknown, policy: unknown): Promise<IssuedRecord> {
+  const name = keyNameSchema.safeParse(label).data;
+  if (!name) throw new ApiError("invalid_body", "Invalid label");
+  return toIssuedRecord(await createKey(actor, { ...parseInput(newKeySchema, policy ?? {}), name }));
+}
+
+export async function update(actor: Actor, id: unknown, changes: unknown): Promise<void> {
+  await updateKey(actor, String(id), parseInput(keyChangesSchema, changes));
+}
+
+export async function rotate(actor: Actor, id: unknown, graceSeconds: unknown): Promise<IssuedRecord> {
+  return toIssuedRecord(await rotateKey(actor, String(id), parseInput(rotationSchema, { graceSeconds }).graceSeconds));
+}
+
+export async function revoke(actor: Actor, id: unknown): Promise<void> {
+  if ((await revokeKey(actor, String(id))) === "not_found") throw new ApiError("not_found", "Key not found");
+}

@@ -1,0 +1,10 @@
+import { ApiError } from "@/lib/http/errors";
+import { originOf } from "@/lib/http/origin";
+import { publicRoute } from "@/lib/http/route";
+import { MCP_PATHS, resourceMetadata } from "@/lib/oauth/resource";
+
+export const GET = publicRoute<{ path?: string[] }>((request, { params }) => {
+  const path = `/${params.path?.join("/") ?? "mcp"}`;
+  if (!MCP_PATHS.includes(path)) throw new ApiError("not_found", "no such resource");
+  return Response.json(resourceMetadata(originOf(request.headers), path));
+});

@@ -1,0 +1,8 @@
+import { withAdmin } from "@/lib/auth/admin";
+import { actorOf } from "@/lib/auth/caller";
+import { resendDelivery } from "@/lib/webhooks/manage";
+
+export const POST = withAdmin<{ id: string; deliveryId: string }>(async (_request, { caller, params }) => {
+  await resendDelivery(actorOf(caller), params.id, params.deliveryId);
+  return Response.json({ success: true }, { status: 202 });
+});

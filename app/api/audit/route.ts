@@ -1,0 +1,3 @@
+import { audit, forOwnAccount } from "@/app/api/keys/handlers";
+
+export const GET = forOwnAccount(audit, ["keys:read"]);

@@ -1,0 +1,3 @@
+import { forOwnAccount, rotate } from "@/app/api/keys/handlers";
+
+export const POST = forOwnAccount(rotate);

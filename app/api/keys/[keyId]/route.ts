@@ -1,0 +1,4 @@
+import { forOwnAccount, revoke, update } from "@/app/api/keys/handlers";
+
+export const PATCH = forOwnAccount(update);
+export const DELETE = forOwnAccount(revoke);

@@ -1,0 +1,3 @@
+import { forOwnAccount, usage } from "@/app/api/keys/handlers";
+
+export const GET = forOwnAccount(usage, ["keys:read"]);

@@ -1,0 +1,70 @@
+import type { Actor } from "@/lib/audit/actor";
+import { auditCsv } from "@/lib/audit/csv";
+import { auditExportSchema, listAudit } from "@/lib/audit/list";
+import { actorOf } from "@/lib/auth/caller";
+import { withAuth } from "@/lib/auth/with-auth";
+import { readOptionalBody } from "@/lib/http/body";
+import { readQuery } from "@/lib/http/input";
+import type { RouteHandler } from "@/lib/http/route";
+import { createKey } from "@/lib/keys/create";
+import { keyQuerySchema, listKeys } from "@/lib/keys/list";
+import { keyChangesSchema, newKeySchema, rotationSchema } from "@/lib/keys/policy";
+import { revokeKey } from "@/lib/keys/revoke";
+import { rotateKey } from "@/lib/keys/rotate";
+import { keyNotFound } from "@/lib/keys/rows";
+import { updateKey } from "@/lib/keys/update";
+import { toIssuedView, toKeyView } from "@/lib/keys/view";
+import { keyUsage, usageQuerySchema } from "@/lib/usage/read";
+
+/** Serves the caller's own account under `/api`, and any account under `/api/admin/accounts`. */
+export type AccountHandler<Params> = (request: Request, actor: Actor, params: Params) => Promise<Response>;
+
+type OneKey = { keyId: string };
+
+export function forOwnAccount<Params>(handler: AccountHandler<Params>, scopes?: string[]): RouteHandler<Params> {
+  return withAuth<Params>((request, { caller, params }) => handler(request, actorOf(caller), params), {
+    metered: false,
+    scopes,
+  });
+}
+
+export const list: AccountHandler<object> = async (request, actor) => {
+  const { items, nextCursor } = await listKeys(actor.accountId, readQuery(request, keyQuerySchema));
+  return Response.json({ keys: items.map(toKeyView), nextCursor });
+};
+
+export const create: AccountHandler<object> = async (request, actor) => {
+  const issued = await createKey(actor, await readOptionalBody(request, newKeySchema));
+  return Response.json(toIssuedView(issued), { status: 201 });
+};
+
+export const update: AccountHandler<OneKey> = async (request, actor, { keyId }) => {
+  return Response.json(toKeyView(await updateKey(actor, keyId, await readOptionalBody(request, keyChangesSchema))));
+};
+
+export const revoke: AccountHandler<OneKey> = async (_request, actor, { keyId }) => {
+  if ((await revokeKey(actor, keyId)) !== "revoked") throw keyNotFound();
+  return Response.json({ success: true });
+};
+
+export const rotate: AccountHandler<OneKey> = async (request, actor, { keyId }) => {
+  const { graceSeconds } = await readOptionalBody(request, rotationSchema);
+  return Response.json(toIssuedView(await rotateKey(actor, keyId, graceSeconds)), { status: 201 });
+};
+
+export const usage: AccountHandler<OneKey> = async (request, actor, { keyId }) => {
+  return Response.json(await keyUsage(actor.accountId, keyId, readQuery(request, usageQuerySchema)));
+};
+
+export const audit: AccountHandler<object> = async (request, actor) => {
+  const { format, ...filter } = readQuery(request, auditExportSchema);
+  if (format === "csv") {
+    const headers = {
+      "Content-Type": "text/csv; charset=utf-8",
+      "Content-Disposition": 'attachment; filename="keyward-activity.csv"',
+    };
+    return new Response(await auditCsv(actor.accountId, filter), { headers });
+  }
+  const { items, nextCursor } = await listAudit(actor.accountId, filter);
+  return Response.json({ events: items, nextCursor });
+};

@@ -1,0 +1,9 @@
+import { readBody } from "@/lib/http/body";
+import { publicRoute } from "@/lib/http/route";
+import { leakReportSchema, reportLeak } from "@/lib/keys/leaks";
+
+export const POST = publicRoute(async (request, { exchange }) => {
+  const { keys } = await readBody(request, leakReportSchema);
+  await reportLeak(exchange, keys);
+  return Response.json({ accepted: true }, { status: 202 });
+});

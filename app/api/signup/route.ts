@@ -1,0 +1,14 @@
+import { signedUpSchema, signUp, signUpSchema } from "@/lib/auth/password";
+import { readBody } from "@/lib/http/body";
+import { publicRoute } from "@/lib/http/route";
+import { toIssuedView } from "@/lib/keys/view";
+
+export const POST = publicRoute(async (request, { exchange }) => {
+  // No cookie is set: any site could post here, and so sign its visitors in to an account of its own.
+  const signedUp = await signUp({ ...exchange, cookies: { getAll: () => [] } }, await readBody(request, signUpSchema));
+  if (!signedUp) return Response.json({ confirmationRequired: true }, { status: 202 });
+  const { account, session, starterKey } = signedUp;
+  return Response.json(signedUpSchema.parse({ user: account, session, apiKey: toIssuedView(starterKey) }), {
+    status: 201,
+  });
+});

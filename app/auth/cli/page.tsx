@@ -1,0 +1,22 @@
+import type { Metadata } from "next";
+import type { ReactNode } from "react";
+import { decideLoginAction } from "@/app/(entry)/actions";
+import { CliApproval } from "@/components/auth/cli-approval";
+import { readSearch, requireUser, type SearchParams } from "@/lib/auth/next";
+import { findPendingLogin } from "@/lib/cli-login/login";
+
+export const metadata: Metadata = { title: "Log in a command line" };
+
+export default async function CliLoginPage({ searchParams }: { searchParams: SearchParams }): Promise<ReactNode> {
+  const user = await requireUser();
+  const { token = "" } = await readSearch(searchParams);
+  const login = await findPendingLogin(token);
+  return (
+    <CliApproval
+      login={login}
+      account={user.label}
+      isSameAddress={login?.ip === user.ip}
+      decide={decideLoginAction.bind(null, token)}
+    />
+  );
+}

@@ -1,0 +1,9 @@
+import { requireServiceToken } from "@/lib/auth/service-token";
+import { publicRoute } from "@/lib/http/route";
+import { metrics } from "@/lib/metrics/registry";
+
+export const GET = publicRoute(async (request) => {
+  requireServiceToken(request.headers.get("authorization"));
+  const { registry } = metrics();
+  return new Response(await registry.metrics(), { headers: { "Content-Type": registry.contentType } });
+});

@@ -1,0 +1,16 @@
+"use server";
+
+import { actorOf } from "@/lib/auth/caller";
+import { userAction } from "@/lib/auth/next";
+import type { ActionResult } from "@/lib/http/action-result";
+import { allowApp, denyApp } from "@/lib/oauth/consent";
+
+export async function allowAction(uid: string, keyId: string | null): Promise<ActionResult<string>> {
+  return userAction((user, exchange) =>
+    allowApp(exchange, String(uid), actorOf(user), keyId === null ? null : String(keyId)),
+  );
+}
+
+export async function denyAction(uid: string): Promise<ActionResult<string>> {
+  return userAction((_user, exchange) => denyApp(exchange, String(uid)));
+}

@@ -1,0 +1,44 @@
+// This file must run on Node 20.
+import { spawn } from "node:child_process";
+import { existsSync } from "node:fs";
+import { createRequire } from "node:module";
+import { delimiter, dirname, join } from "node:path";
+
+const RELAUNCHED = "KEYWARD_RELAUNCHED";
+
+/**
+ * Stops this process once its parent is gone, which is how a `kill -9` of npm or of a launcher reaches it.
+ * @returns {void}
+ */
+export function stopWithParent() {
+  const parent = process.ppid;
+  setInterval(() => {
+    if (process.ppid !== parent) process.kill(process.pid, "SIGTERM");
+  }, 200).unref();
+}
+
+/**
+ * Returns on Node 24 or later. On an older one it runs this same command with the `node` package's
+ * binary instead, passes signals on, and exits as that does.
+ * @returns {Promise<void>}
+ */
+export async function ensureRuntime() {
+  if (Number.parseInt(process.versions.node, 10) >= 24) {
+    if (process.env[RELAUNCHED]) stopWithParent();
+    delete process.env[RELAUNCHED];
+    return;
+  }
+  const folder = join(dirname(createRequire(import.meta.url).resolve("node/package.json")), "bin");
+  const node = join(folder, process.platform === "win32" ? "node.exe" : "node");
+  if (!existsSync(node) || process.env[RELAUNCHED]) {
+    console.error(
+      "keyward: Node 24 is needed, and the `node` package that supplies it is not set up. Run `npm rebuild node`, or install Node 24.",
+    );
+    process.exit(1);
+  }
+  const env = { ...process.env, [RELAUNCHED]: "1", PATH: `${folder}${delimiter}${process.env.PATH}` };
+  const child = spawn(node, process.argv.slice(1), { stdio: "inherit", env });
+  for (const signal of /** @type {const} */ (["SIGINT", "SIGTERM", "SIGHUP"]))
+    process.on(signal, () => child.kill(signal));
+  process.exit(await new Promise((resolve) => child.once("exit", (code) => resolve(code ?? 1))));
+}

@@ -1,0 +1,69 @@
+import { KeywardError } from "./error.js";
+
+export type Server = { baseUrl: string; timeoutMs?: number };
+export type Call = { token?: string; query?: object; body?: object; headers?: Record<string, string> };
+
+/** Above the 5 s in which the server reports its own outages. */
+const DEFAULT_TIMEOUT_MS = 10_000;
+
+function toUrl(baseUrl: string, path: string, query: object = {}): URL {
+  const url = new URL(baseUrl.replace(/\/+$/, "") + path);
+  for (const [name, value] of Object.entries(query)) {
+    if (value !== undefined) url.searchParams.set(name, value instanceof Date ? value.toISOString() : String(value));
+  }
+  return url;
+}
+
+function parseObject(text: string): Record<string, unknown> | undefined {
+  try {
+    const value = JSON.parse(text);
+    return typeof value === "object" && value !== null ? value : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function toResult<T>(response: Response, text: string): T {
+  const body = parseObject(text);
+  if (response.ok && body) return body as T;
+  const { status, headers } = response;
+  const details = {
+    status,
+    body,
+    retryAfterSeconds: Number(headers.get("retry-after")) || undefined,
+    requestId: headers.get("x-request-id") ?? undefined,
+  };
+  if (typeof body?.code === "string" && typeof body.error === "string")
+    throw new KeywardError(body.code, body.error, details);
+  throw new KeywardError("bad_response", `the server answered ${status}, and not as Keyward does`, details);
+}
+
+/** One attempt, never repeated: a retry could spend a quota twice or create a second key. */
+export async function request<T>(
+  { baseUrl, timeoutMs = DEFAULT_TIMEOUT_MS }: Server,
+  method: string,
+  path: string,
+  call: Call = {},
+): Promise<T> {
+  const url = toUrl(baseUrl, path, call.query);
+  // fetch's own complaint would quote the secret.
+  if (call.token && !/^[\x20-\x7e]+$/.test(call.token))
+    throw new KeywardError("invalid_api_key", "the key or token has characters that a header cannot carry");
+  const headers = {
+    ...call.headers,
+    ...(call.token && { authorization: `Bearer ${call.token}` }),
+    ...(call.body && { "content-type": "application/json" }),
+  };
+  const body = call.body && JSON.stringify(call.body);
+  const signal = AbortSignal.timeout(timeoutMs);
+  const [response, text] = await fetch(url, { method, headers, body, signal, redirect: "manual" })
+    .then(async (answer) => [answer, await answer.text()] as const)
+    .catch((error) => {
+      if (signal.aborted) throw new KeywardError("timeout", `${url.origin} did not answer in ${timeoutMs} ms`);
+      throw new KeywardError(
+        "network",
+        `could not reach ${url.origin}${error.cause?.code ? ` (${error.cause.code})` : ""}`,
+      );
+    });
+  return toResult(response, text);
+}

@@ -1,0 +1,119 @@
+import { spawn } from "node:child_process";
+import { createHash, randomBytes } from "node:crypto";
+import { hostname } from "node:os";
+import { text } from "node:stream/consumers";
+import { setTimeout as sleep } from "node:timers/promises";
+import { createClient } from "../client.js";
+import { KeywardError } from "../error.js";
+import { request } from "../request.js";
+import { configPath, type Flags, forget, requireSaved, save, savedFor, serverUrl } from "./config.js";
+import { plain, report } from "./output.js";
+
+const POLL_INTERVAL_MS = 1000;
+const LOGIN_LIFETIME_MS = 5 * 60_000;
+const EXPIRED = "The login expired before it was approved. Run `sf login` again.";
+
+type Started = { expiresAt: string; code: string; url?: string };
+
+/** Never waited for: there may be no opener, or one that does not return. */
+function openBrowser(url: string): void {
+  const openers: Record<string, string[]> = { darwin: ["open"], win32: ["rundll32", "url.dll,FileProtocolHandler"] };
+  const [program = "", ...args] = process.env.BROWSER
+    ? [process.env.BROWSER]
+    : (openers[process.platform] ?? ["xdg-open"]);
+  spawn(program, [...args, url], { detached: true, stdio: "ignore" })
+    .on("error", () => {})
+    .unref();
+}
+
+/** Throttling, a gateway's error and a lost connection all pass; only the server's verdict or the clock ends it. */
+async function awaitApproval(baseUrl: string, token: string, verifier: string): Promise<string> {
+  const call = { query: { token }, headers: { "x-poll-verifier": verifier } };
+  for (const deadline = Date.now() + LOGIN_LIFETIME_MS; Date.now() < deadline; await sleep(POLL_INTERVAL_MS)) {
+    try {
+      const { apiKey } = await request<{ apiKey?: string }>({ baseUrl }, "GET", "/api/auth/cli/poll", call);
+      if (apiKey) return apiKey;
+    } catch (error) {
+      if (!(error instanceof KeywardError)) throw error;
+      const { status = 503, body, retryAfterSeconds = 0 } = error;
+      if (status === 410)
+        throw new Error(
+          (body as { reason?: string })?.reason === "denied" ? "The login was denied in the browser." : EXPIRED,
+        );
+      if (status !== 429 && status < 500) throw error;
+      await sleep(Math.min(retryAfterSeconds, 30) * 1000);
+    }
+  }
+  throw new Error(EXPIRED);
+}
+
+async function keyFromBrowser(baseUrl: string, flags: Flags & { browser: boolean }): Promise<string> {
+  const [sessionToken, verifier] = [randomBytes(32).toString("base64url"), randomBytes(32).toString("base64url")];
+  const body = {
+    sessionToken,
+    device: hostname().slice(0, 100),
+    pollChallenge: createHash("sha256").update(verifier).digest("base64url"),
+  };
+  const { code, expiresAt, url: page } = await request<Started>({ baseUrl }, "POST", "/api/auth/cli", { body });
+  const url = `${page && /^https?:\/\//.test(page) ? page : `${baseUrl}/auth/cli`}?token=${sessionToken}`;
+  report(flags.json, { event: "started", url, code, expiresAt }, [
+    "Open this page to log in:",
+    "",
+    `  ${url}`,
+    "",
+    `Approve only if it shows the code ${code}. Waiting…`,
+  ]);
+  if (flags.browser) openBrowser(url);
+  return awaitApproval(baseUrl, sessionToken, verifier);
+}
+
+async function keyFromStdin(baseUrl: string): Promise<string> {
+  if (process.stdin.isTTY) console.error("Paste the key, then press Enter and Ctrl-D:");
+  const apiKey = (await text(process.stdin)).trim();
+  if (!apiKey) throw new Error("There was no key on standard input. Try: sf login --with-key < key.txt");
+  await createClient({ baseUrl, apiKey }).me();
+  return apiKey;
+}
+
+export async function login(flags: Flags & { browser: boolean; withKey?: boolean }): Promise<void> {
+  const baseUrl = serverUrl(flags);
+  const earlier = savedFor(baseUrl);
+  const apiKey = flags.withKey ? await keyFromStdin(baseUrl) : await keyFromBrowser(baseUrl, flags);
+  save({ apiUrl: baseUrl, apiKey, fromBrowser: !flags.withKey });
+  // Nothing else holds the earlier login's key, and it would keep a place under the cap for good.
+  if (earlier?.fromBrowser && earlier.apiKey !== apiKey) {
+    await revoke(baseUrl, earlier.apiKey).catch((error) =>
+      console.error(plain(`The earlier login's key is still live: ${error.message}`)),
+    );
+  }
+  const me = flags.withKey
+    ? undefined
+    : await createClient({ baseUrl, apiKey })
+        .me()
+        .catch(() => undefined);
+  const lines = [`Logged in${me?.email ? ` as ${me.email}` : ""}. The key is in ${configPath()}.`];
+  report(flags.json, { event: "logged_in", apiUrl: baseUrl, email: me?.email, keyId: me?.key?.id }, lines);
+}
+
+/** False if the server already refuses the key. */
+async function revoke(baseUrl: string, apiKey: string): Promise<boolean> {
+  try {
+    return (await createClient({ baseUrl, apiKey }).apiKeys.revokeSelf()).success;
+  } catch (error) {
+    if (error instanceof KeywardError && error.status === 401 && error.code !== "bad_response") return false;
+    throw error;
+  }
+}
+
+export async function logout(flags: Flags): Promise<void> {
+  const baseUrl = serverUrl(flags);
+  const revoked = await revoke(baseUrl, requireSaved(baseUrl).apiKey).catch((error) => {
+    throw new Error(
+      `The key is still live, and still saved: ${error.message}. Run \`sf logout\` again, or revoke it in the dashboard.`,
+    );
+  });
+  forget();
+  report(flags.json, { event: "logged_out", revoked }, [
+    revoked ? "Logged out. The key is revoked." : "Logged out. The server had already stopped accepting the key.",
+  ]);
+}

@@ -1,0 +1,40 @@
+"use client";
+
+import Link from "next/link";
+import type { ReactNode } from "react";
+import type { ActionResult } from "@/lib/http/action-result";
+import { Button } from "../ui/button";
+import { Input } from "../ui/field";
+import { Form, textOf } from "../ui/form";
+import { withQuery } from "../ui/layout";
+import { useAction } from "../ui/use-action";
+
+type Props = { next: string; signIn(email: string, password: string): Promise<ActionResult> };
+
+export function LoginForm({ next, signIn }: Props): ReactNode {
+  const { run, pending, error } = useAction();
+  return (
+    <Form
+      error={error}
+      onSubmit={(data) =>
+        run(
+          () => signIn(textOf(data, "email"), textOf(data, "password")),
+          () => location.assign(next),
+        )
+      }
+      footer={
+        <>
+          <Button type="submit" variant="primary" pending={pending}>
+            Sign in
+          </Button>
+          <Link className="link self-center" prefetch={false} href={withQuery("/forgot-password", { next })}>
+            Forgot your password?
+          </Link>
+        </>
+      }
+    >
+      <Input label="Email" name="email" type="email" autoComplete="username" required />
+      <Input label="Password" name="password" type="password" autoComplete="current-password" required />
+    </Form>
+  );
+}

@@ -1,0 +1,45 @@
+import type { ReactNode } from "react";
+import { EXPIRING_SOON_DAYS, UNUSED_DAYS } from "@/lib/keys/thresholds";
+import type { KeyStatus, StoredKey } from "@/lib/keys/view";
+import { Badge, type Tone } from "../ui/notice";
+
+const HOUR_MS = 3_600_000;
+
+export const STATUSES: Record<KeyStatus, { label: string; tone: Tone }> = {
+  active: { label: "Active", tone: "good" },
+  disabled: { label: "Disabled", tone: "warn" },
+  expired: { label: "Expired", tone: "neutral" },
+  revoked: { label: "Revoked", tone: "neutral" },
+};
+
+function hoursSince(time: string): number {
+  return (Date.now() - Date.parse(time)) / HOUR_MS;
+}
+
+/** Render it on the server only: it reads the clock. */
+export function KeyBadges({ apiKey: key }: { apiKey: StoredKey }): ReactNode {
+  const isActive = key.status === "active";
+  const { label, tone } = STATUSES[key.status];
+  return (
+    <span className="inline-flex flex-wrap gap-1">
+      <Badge tone={tone}>{label}</Badge>
+      {key.leakedAt && <Badge tone="bad">Leaked</Badge>}
+      {key.replacedBy && key.status !== "revoked" && <Badge>Rotated</Badge>}
+      {isActive && key.expiresAt && -hoursSince(key.expiresAt) <= EXPIRING_SOON_DAYS * 24 && (
+        <Badge tone="warn">Expiring soon</Badge>
+      )}
+      {isActive && hoursSince(key.lastUsedAt ?? key.createdAt) >= UNUSED_DAYS * 24 && (
+        <Badge>Unused for {UNUSED_DAYS} days</Badge>
+      )}
+      {isActive && key.lastThrottledAt && hoursSince(key.lastThrottledAt) < 1 && <Badge tone="bad">Throttled</Badge>}
+    </span>
+  );
+}
+
+export function KeyHint({ apiKey: { keyPrefix, keyTail } }: { apiKey: StoredKey }): ReactNode {
+  return (
+    <code className="whitespace-nowrap text-xs text-muted">
+      {keyPrefix || keyTail ? `${keyPrefix}…${keyTail}` : "imported"}
+    </code>
+  );
+}

@@ -1,0 +1,72 @@
+import type { ReactNode } from "react";
+import type { KeySearch } from "@/lib/keys/list";
+import { keyStatusSchema, type StoredKey } from "@/lib/keys/view";
+import { Filters } from "../ui/filters";
+import { Empty, Pager, withQuery } from "../ui/layout";
+import { STATUSES } from "./key-badges";
+import { CreateKeyButton } from "./key-controls";
+import { KeyTable } from "./key-table";
+
+const PAGE_SIZE = 20;
+
+type Props = {
+  accountId: string;
+  path: string;
+  detailPath?: string;
+  query: Record<string, string | undefined>;
+  load(search: KeySearch): Promise<StoredKey[]>;
+};
+
+/** An account's keys, with search, a status filter and paging. */
+export async function KeyBrowser({ accountId, path, detailPath, query, load }: Props): Promise<ReactNode> {
+  const status = keyStatusSchema.safeParse(query.status).data;
+  const search = query.search
+    ?.replace(/\p{Cc}/gu, "")
+    .slice(0, 100)
+    .toWellFormed();
+  const page = /^[1-9]\d{0,5}$/.test(query.page ?? "") ? Number(query.page) : 1;
+  const keys = await load({ status, search, offset: (page - 1) * PAGE_SIZE, limit: PAGE_SIZE + 1 });
+  if (keys.length === 0 && !status && !search && page === 1) {
+    return (
+      <Empty
+        title="No keys yet"
+        description="A key lets a program call the API as this account. Create the first one to get started."
+        actions={<CreateKeyButton />}
+      />
+    );
+  }
+  const pageLink = (number: number): string => withQuery(path, { search, status, page: number });
+  return (
+    <div className="flex flex-col gap-3">
+      <div className="flex flex-wrap justify-between gap-2">
+        <Filters>
+          <input
+            type="search"
+            name="search"
+            aria-label="Search keys"
+            placeholder="Search keys"
+            defaultValue={search}
+            className="control w-48 sm:w-64"
+          />
+          <select name="status" aria-label="Status" defaultValue={status} className="control w-auto">
+            <option value="">Any status</option>
+            {Object.entries(STATUSES).map(([value, { label }]) => (
+              <option key={value} value={value}>
+                {label}
+              </option>
+            ))}
+          </select>
+        </Filters>
+        <CreateKeyButton />
+      </div>
+      {keys.length > 0 ? (
+        <KeyTable accountId={accountId} keys={keys.slice(0, PAGE_SIZE)} detailPath={detailPath} />
+      ) : (
+        <Empty title="No keys match" description="Try another search or status." />
+      )}
+      <Pager
+        links={{ Previous: page > 1 && pageLink(page - 1), Next: keys.length > PAGE_SIZE && pageLink(page + 1) }}
+      />
+    </div>
+  );
+}

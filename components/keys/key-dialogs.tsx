@@ -1,0 +1,127 @@
+"use client";
+
+import { createContext, type ReactNode, use, useState } from "react";
+import type { KeyRecord } from "@/lib/compat/records";
+import type { ActionResult } from "@/lib/http/action-result";
+import type { KeyView } from "@/lib/keys/view";
+import { ActionDialog } from "../ui/action-dialog";
+import { Select } from "../ui/field";
+import { textOf } from "../ui/form";
+import { Time } from "../ui/time";
+import { PolicyFields, type PolicyOptions, readPolicy } from "./policy-fields";
+import { curlLine, RevealDialog } from "./reveal";
+
+type Issued = { apiKey: KeyRecord; plaintext: string };
+
+/** One account's: the user's own, or the one that an admin is looking at. */
+export type KeyActions = {
+  create(label: string, policy: object): Promise<ActionResult<Issued>>;
+  update(id: string, changes: object): Promise<ActionResult>;
+  rotate(id: string, graceSeconds: number): Promise<ActionResult<Issued>>;
+  revoke(id: string): Promise<ActionResult>;
+};
+
+/** `exampleUrls` has, by key space, a route that a key of that space can call. */
+export type KeySetup = PolicyOptions & { exampleUrls: Record<string, string> };
+
+type Task =
+  { kind: "create" } | { kind: "edit" | "rotate" | "revoke"; key: KeyView } | { kind: "reveal"; issued: Issued };
+type Workspace = { actions: KeyActions; setup: KeySetup; open(task: Task | null): void };
+
+const GRACES = { "Not at all": 0, "1 hour": 3600, "24 hours": 86_400, "7 days": 604_800 };
+
+const WorkspaceContext = createContext<Workspace | null>(null);
+
+export function useKeyWorkspace(): Workspace {
+  const workspace = use(WorkspaceContext);
+  if (!workspace) throw new Error("this component must be inside KeyDialogs");
+  return workspace;
+}
+
+function TaskDialog({ task }: { task: Task }): ReactNode {
+  const { actions, setup, open } = useKeyWorkspace();
+  const onClose = (): void => open(null);
+  const reveal = (issued: Issued): void => open({ kind: "reveal", issued });
+  if (task.kind === "reveal") {
+    const { apiKey, plaintext } = task.issued;
+    const url = setup.exampleUrls[apiKey.key.space];
+    return <RevealDialog secret={plaintext} example={url && curlLine(url, plaintext)} onFinish={onClose} />;
+  }
+  if (task.kind === "create") {
+    return (
+      <ActionDialog
+        title="Create a key"
+        submit="Create key"
+        action={(data) => actions.create(textOf(data, "name"), readPolicy(data))}
+        done={reveal}
+        onClose={onClose}
+      >
+        <PolicyFields options={setup} />
+      </ActionDialog>
+    );
+  }
+  const { key } = task;
+  const name = <bdi>{key.name}</bdi>;
+  if (task.kind === "edit") {
+    return (
+      <ActionDialog
+        title={<>Edit {name}</>}
+        submit="Save"
+        action={(data) => actions.update(key.id, { ...readPolicy(data, key), name: textOf(data, "name") })}
+        done="Key saved"
+        onClose={onClose}
+      >
+        <PolicyFields options={setup} existing={key} />
+      </ActionDialog>
+    );
+  }
+  if (task.kind === "rotate") {
+    return (
+      <ActionDialog
+        title={<>Rotate {name}</>}
+        description="You get a new key with the same name, policy and remaining quota."
+        submit="Rotate key"
+        action={(data) => actions.rotate(key.id, Number(data.get("grace")))}
+        done={reveal}
+        onClose={onClose}
+      >
+        <Select label="Keep the old key working for" name="grace" defaultValue={86_400}>
+          {Object.entries(GRACES).map(([label, seconds]) => (
+            <option key={label} value={seconds}>
+              {label}
+            </option>
+          ))}
+        </Select>
+      </ActionDialog>
+    );
+  }
+  const lastUse = key.lastUsedAt ? (
+    <>
+      It was last used <Time value={key.lastUsedAt} />.
+    </>
+  ) : (
+    "It has never been used."
+  );
+  return (
+    <ActionDialog
+      title={<>Revoke {name}?</>}
+      description={<>{lastUse} It stops working at once, and this cannot be undone.</>}
+      submit="Revoke key"
+      variant="danger"
+      action={() => actions.revoke(key.id)}
+      done="Key revoked"
+      onClose={onClose}
+    />
+  );
+}
+
+/** Holds the dialogs above the table, so that a new key stays on screen while the rows refresh. */
+export function KeyDialogs({ actions, setup, children }: Omit<Workspace, "open"> & { children: ReactNode }): ReactNode {
+  const [task, open] = useState<Task | null>(null);
+  return (
+    <WorkspaceContext value={{ actions, setup, open }}>
+      {children}
+      {task && <TaskDialog task={task} />}
+    </WorkspaceContext>
+  );
+}

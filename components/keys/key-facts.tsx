@@ -1,0 +1,76 @@
+import Link from "next/link";
+import type { ReactNode } from "react";
+import type { StoredKey } from "@/lib/keys/view";
+import { formatQuota, formatRateLimit, formatScopes } from "../ui/format";
+import { Facts, Section } from "../ui/layout";
+import { Notice } from "../ui/notice";
+import { Time } from "../ui/time";
+
+/** `rateRemaining` is what is left of the rate limit's current window. */
+export function KeyFacts({
+  apiKey: key,
+  rateRemaining,
+}: {
+  apiKey: StoredKey;
+  rateRemaining: number | null;
+}): ReactNode {
+  const details = {
+    Id: <code className="text-xs">{key.id}</code>,
+    Space: key.space,
+    Device: key.device ? <bdi>{key.device}</bdi> : undefined,
+    Created: <Time value={key.createdAt} />,
+    "Last used": <Time value={key.lastUsedAt} />,
+    "Last address": key.lastIp ?? "Unknown",
+    Revoked: key.revokedAt ? <Time value={key.revokedAt} /> : undefined,
+    Metadata: key.metadata ? <code className="text-xs">{JSON.stringify(key.metadata)}</code> : undefined,
+  };
+  const policy = {
+    Expires: <Time value={key.expiresAt} />,
+    Scopes: formatScopes(key.scopes),
+    "Allowed addresses": key.allowedIps ? key.allowedIps.join(", ") || "None" : "Any",
+    "Rate limit": formatRateLimit(key.rateLimit) + (rateRemaining === null ? "" : `, ${rateRemaining} left now`),
+    Quota: formatQuota(key.quota),
+    "Quota refills": key.quota?.resetAt ? <Time value={key.quota.resetAt} /> : undefined,
+  };
+  return (
+    <div className="grid gap-6 md:grid-cols-2">
+      <Section title="Details">
+        <Facts facts={details} />
+      </Section>
+      <Section title="Policy and limits">
+        <Facts facts={policy} />
+      </Section>
+    </div>
+  );
+}
+
+/** Whether the old key of a rotation is still in use, shown on both keys' pages while it works. */
+export function RotationNotice({
+  old,
+  current,
+  isOldPage,
+}: {
+  old: StoredKey;
+  current: StoredKey;
+  isOldPage: boolean;
+}): ReactNode {
+  if (old.status !== "active") return null;
+  const isInUse = old.lastUsedAt !== null && old.lastUsedAt > current.createdAt;
+  return (
+    <Notice tone={isInUse ? "warn" : "good"}>
+      <strong className="font-semibold">
+        {isInUse ? "The old key is still in use." : "The old key has not been used since the rotation."}
+      </strong>{" "}
+      {isInUse && (
+        <>
+          Its last request was <Time value={old.lastUsedAt} />
+          {old.lastIp && `, from ${old.lastIp}`}.{" "}
+        </>
+      )}
+      It stops working <Time value={old.expiresAt} />.{" "}
+      <Link className="underline" prefetch={false} href={`/dashboard/keys/${isOldPage ? current.id : old.id}`}>
+        See the {isOldPage ? "new" : "old"} key
+      </Link>
+    </Notice>
+  );
+}

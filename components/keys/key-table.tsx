@@ -1,0 +1,95 @@
+import Link from "next/link";
+import type { ReactNode } from "react";
+import { mainSpace } from "@/lib/keys/format";
+import { type StoredKey, toKeyView } from "@/lib/keys/view";
+import { dailyUse } from "@/lib/usage/read";
+import { Time } from "../ui/time";
+import { UsageBars } from "../usage/usage-bars";
+import { KeyBadges, KeyHint } from "./key-badges";
+import { KeyMenu } from "./key-controls";
+
+const DAYS = 14;
+
+type Props = {
+  accountId: string;
+  keys: StoredKey[] /** Where the keys' own pages are, if they have any. */;
+  detailPath?: string;
+};
+
+export async function KeyTable({ accountId, keys, detailPath }: Props): Promise<ReactNode> {
+  const usage = await dailyUse(
+    accountId,
+    keys.map((key) => key.id),
+    DAYS,
+  );
+  return (
+    <div className="card">
+      <table className="data-table">
+        <thead>
+          <tr>
+            <th>Name</th>
+            <th className="max-md:hidden">Key</th>
+            <th>Status</th>
+            <th className="max-lg:hidden">Last {DAYS} days</th>
+            <th className="max-sm:hidden">Last used</th>
+            <th className="max-sm:hidden">Expires</th>
+            <th>
+              <span className="sr-only">Actions</span>
+            </th>
+          </tr>
+        </thead>
+        <tbody>
+          {keys.map((key) => (
+            <tr key={key.id}>
+              <td className="w-full min-w-32 max-w-0 md:w-[30%]">
+                <bdi className="font-medium">
+                  {detailPath ? (
+                    <Link href={`${detailPath}/${key.id}`} prefetch={false} className="hover:underline">
+                      {key.name}
+                    </Link>
+                  ) : (
+                    key.name
+                  )}
+                </bdi>
+                {key.device && (
+                  <p className="text-xs text-muted">
+                    On <bdi>{key.device}</bdi>
+                  </p>
+                )}
+                {key.space !== mainSpace() && <p className="text-xs text-muted">In the {key.space} space</p>}
+                <p className="md:hidden">
+                  <KeyHint apiKey={key} />
+                </p>
+                <p className="text-xs text-muted sm:hidden">
+                  {key.lastUsedAt ? (
+                    <>
+                      Used <Time value={key.lastUsedAt} />
+                    </>
+                  ) : (
+                    "Never used"
+                  )}
+                </p>
+              </td>
+              <td className="max-md:hidden">
+                <KeyHint apiKey={key} />
+              </td>
+              <td>
+                <KeyBadges apiKey={key} />
+              </td>
+              <td className="max-lg:hidden">
+                <UsageBars days={usage[key.id] ?? []} />
+              </td>
+              <td className="whitespace-nowrap text-muted max-sm:hidden">
+                <Time value={key.lastUsedAt} />
+              </td>
+              <td className="whitespace-nowrap text-muted max-sm:hidden">
+                {key.status === "revoked" ? "–" : <Time value={key.expiresAt} />}
+              </td>
+              <td className="w-0 px-1 py-1">{key.status !== "revoked" && <KeyMenu apiKey={toKeyView(key)} />}</td>
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </div>
+  );
+}

@@ -1,0 +1,111 @@
+"use client";
+
+import { type ReactNode, useState } from "react";
+import type { KeyView } from "@/lib/keys/view";
+import { Input, Select, Textarea } from "../ui/field";
+import { textOf } from "../ui/form";
+import { LimitFields, readLimits, type ScopeOption } from "./limit-fields";
+
+export type PolicyOptions = { spaces: string[]; scopes: ScopeOption[] };
+
+function ExpiryField({ existing }: { existing?: KeyView }): ReactNode {
+  const [choice, setChoice] = useState(existing?.expiresAt ? "keep" : "never");
+  return (
+    <div className="grid auto-cols-fr gap-3 sm:grid-flow-col">
+      <Select label="Expires" name="expiry" value={choice} onChange={(event) => setChoice(event.target.value)}>
+        {existing?.expiresAt && <option value="keep">As it is: {new Date(existing.expiresAt).toLocaleString()}</option>}
+        <option value="never">Never</option>
+        {[7, 30, 90, 365].map((days) => (
+          <option key={days} value={days}>
+            In {days} days
+          </option>
+        ))}
+        <option value="custom">At a time that I choose</option>
+      </Select>
+      {choice === "custom" && (
+        <Input label="Local time" name="expiryTime" type="datetime-local" max="9999-01-01T00:00" required />
+      )}
+    </div>
+  );
+}
+
+/** Name and expiry up front; the rest is folded away when creating. */
+export function PolicyFields({ options, existing }: { options: PolicyOptions; existing?: KeyView }): ReactNode {
+  return (
+    <>
+      <Input
+        label="Name"
+        name="name"
+        dir="auto"
+        placeholder="Production server"
+        autoComplete="off"
+        required
+        defaultValue={existing?.name}
+      />
+      {!existing?.replacedBy && <ExpiryField existing={existing} />}
+      <details open={existing !== undefined} className="rounded-lg border">
+        <summary className="rounded-lg px-3 py-2.5 font-medium">Scopes, addresses and limits</summary>
+        <div className="flex flex-col gap-4 border-t p-3">
+          {!existing && options.spaces.length > 1 && (
+            <Select label="Key space" name="space" hint="A key works only on the routes of its own space.">
+              {options.spaces.map((space) => (
+                <option key={space}>{space}</option>
+              ))}
+            </Select>
+          )}
+          <LimitFields options={options.scopes} limits={existing} />
+          <Textarea
+            label="Allowed addresses"
+            name="allowedIps"
+            placeholder="203.0.113.0/24"
+            hint="Addresses or CIDRs, one a line. Empty allows any."
+            defaultValue={existing?.allowedIps?.join("\n")}
+          />
+          <Textarea
+            label="Metadata"
+            name="metadata"
+            placeholder='{"team": "billing"}'
+            hint="A JSON object that verification returns."
+            defaultValue={existing?.metadata ? JSON.stringify(existing.metadata) : ""}
+          />
+          <p className="text-xs text-muted">
+            A key with an expiry, scopes, addresses or limits cannot create, change or revoke other keys.
+          </p>
+        </div>
+      </details>
+    </>
+  );
+}
+
+function readExpiry(data: FormData): string | null | undefined {
+  const choice = data.get("expiry") ?? "keep";
+  if (choice === "keep") return undefined;
+  if (choice === "never") return null;
+  return new Date(
+    choice === "custom" ? textOf(data, "expiryTime") : Date.now() + Number(choice) * 86_400_000,
+  ).toISOString();
+}
+
+/** Text that is not JSON is sent as it is, for the server to refuse by name. */
+function readMetadata(text: string): unknown {
+  try {
+    return text.trim() ? JSON.parse(text) : null;
+  } catch {
+    return text;
+  }
+}
+
+export function readPolicy(data: FormData, existing?: KeyView): object {
+  const addresses = textOf(data, "allowedIps")
+    .split(/[\s,]+/)
+    .filter(Boolean);
+  // An empty list allows no address. The form cannot show that apart from no list, and must not lift it.
+  const keepsEmptyList = existing?.allowedIps?.length === 0;
+  return {
+    ...readLimits(data),
+    space: data.get("space") ?? undefined,
+    expiresAt: readExpiry(data),
+    allowedIps: addresses.length > 0 || keepsEmptyList ? addresses : null,
+    metadata: readMetadata(textOf(data, "metadata")),
+  };
+}

@@ -1,0 +1,65 @@
+"use client";
+
+import { type ReactNode, useState } from "react";
+import { Button } from "../ui/button";
+import { Copyable } from "../ui/copy";
+import { Dialog } from "../ui/dialog";
+import { Notice } from "../ui/notice";
+
+type Shown = { secret: string; noun?: string; example?: string; onFinish(): void };
+type Guard = { isAsking: boolean; noteCopied(): void; leave(): void };
+
+export function curlLine(url: string, key: string): string {
+  return `curl ${url} -H "Authorization: Bearer ${key}"`;
+}
+
+/** Leaving asks first, once, and only if nothing was copied. */
+function useLeaveGuard(onFinish: () => void): Guard {
+  const [state, setState] = useState<"unseen" | "asking" | "copied">("unseen");
+  return {
+    isAsking: state === "asking",
+    noteCopied: () => setState("copied"),
+    leave: () => (state === "unseen" ? setState("asking") : onFinish()),
+  };
+}
+
+function Secret({
+  secret,
+  noun = "key",
+  example,
+  finish,
+  guard,
+}: Omit<Shown, "onFinish"> & { finish: string; guard: Guard }): ReactNode {
+  return (
+    <>
+      <Copyable primary text={secret} label={noun} onCopied={guard.noteCopied} />
+      {example && (
+        <div className="flex flex-col gap-1.5">
+          <p className="font-medium">Try it in a terminal</p>
+          <Copyable text={example} label="command" onCopied={guard.noteCopied} />
+        </div>
+      )}
+      {guard.isAsking && (
+        <Notice tone="warn" role="alert">
+          You have not copied the {noun}, and it cannot be shown again. Leave without it?
+        </Notice>
+      )}
+      <Button className="self-end" onClick={guard.leave}>
+        {guard.isAsking ? `${finish} without copying` : finish}
+      </Button>
+    </>
+  );
+}
+
+export function SecretReveal({ onFinish, ...props }: Shown & { finish: string }): ReactNode {
+  return <Secret {...props} guard={useLeaveGuard(onFinish)} />;
+}
+
+export function RevealDialog({ onFinish, noun = "key", ...props }: Shown): ReactNode {
+  const guard = useLeaveGuard(onFinish);
+  return (
+    <Dialog title={`Save your ${noun}`} description="Copy it now. It will not be shown again." onClose={guard.leave}>
+      <Secret {...props} noun={noun} finish="Done" guard={guard} />
+    </Dialog>
+  );
+}

@@ -1,0 +1,68 @@
+import type { ReactNode } from "react";
+import { z } from "zod";
+import { AUTH_LABELS } from "@/lib/openapi/document";
+import type { Operation } from "@/lib/openapi/operation";
+import { Badge } from "../ui/notice";
+
+type Schema = z.core.JSONSchema.JSONSchema;
+
+/** A JSON Schema, written the way TypeScript would. */
+function sketch(schema: Schema, root: Schema, indent: string): string {
+  const inner = (part: unknown): string => sketch(part as Schema, root, indent);
+  if (schema.$ref) return inner(root.$defs?.[schema.$ref.split("/").at(-1) ?? ""] ?? {});
+  const options = schema.anyOf ?? schema.oneOf;
+  if (options) return [...new Set(options.map(inner))].join(" | ");
+  if (schema.const !== undefined || schema.enum)
+    return (schema.enum ?? [schema.const]).map((value) => JSON.stringify(value)).join(" | ");
+  if (schema.type === "array") return `Array<${inner(schema.items)}>`;
+  const fields = Object.entries(schema.properties ?? {}) as [string, Schema][];
+  if (fields.length === 0) return schema.format ?? [schema.type ?? "any"].flat().join(" | ");
+  const lines = fields.map(([name, field]) => {
+    const notes = [field.description, field.default !== undefined && `Default: ${JSON.stringify(field.default)}.`]
+      .filter(Boolean)
+      .join(" ");
+    return `${indent}  ${name}${schema.required?.includes(name) ? "" : "?"}: ${sketch(field, root, `${indent}  `)}${notes && `  // ${notes}`}`;
+  });
+  return `{\n${lines.join("\n")}\n${indent}}`;
+}
+
+function Shape({ title, schema, io }: { title: string; schema: z.ZodType | null; io: "input" | "output" }): ReactNode {
+  const json = schema && z.toJSONSchema(schema, { io });
+  return (
+    <div>
+      <h3 className="mb-1 text-xs font-medium text-muted">{title}</h3>
+      <pre className="whitespace-pre-wrap rounded-lg bg-subtle p-3 text-xs leading-5 wrap-anywhere">
+        {json ? sketch(json, json, "") : "No JSON body"}
+      </pre>
+    </div>
+  );
+}
+
+export function OperationCard({
+  operation: { route, summary, auth, query, body, answers },
+}: {
+  operation: Operation;
+}): ReactNode {
+  const [method, path] = route.split(" ");
+  return (
+    <details>
+      <summary className="flex flex-wrap items-baseline gap-x-3 gap-y-1 px-4 py-3 -outline-offset-2">
+        <span className="w-14">
+          <Badge tone={method === "GET" ? "neutral" : method === "DELETE" ? "bad" : "good"}>{method}</Badge>
+        </span>
+        <code className="text-xs font-semibold wrap-anywhere">{path}</code>
+        <span className="text-muted">{summary}</span>
+      </summary>
+      <div className="flex flex-col gap-3 px-4 pb-4">
+        <p>
+          <span className="text-muted">Who may call it:</span> {AUTH_LABELS[auth]}
+        </p>
+        {query && <Shape title="Query" schema={query} io="input" />}
+        {body && <Shape title="Body" schema={body} io="input" />}
+        {Object.entries(answers).map(([status, schema]) => (
+          <Shape key={status} title={`Answer ${status}`} schema={schema} io="output" />
+        ))}
+      </div>
+    </details>
+  );
+}

@@ -1,0 +1,79 @@
+"use client";
+
+import { useRouter } from "next/navigation";
+import { type ReactNode, useState } from "react";
+import { toast } from "sonner";
+import type { ActionResult } from "@/lib/http/action-result";
+import { Button } from "./button";
+import type { Variant } from "./button-style";
+import { Dialog, DialogButtons } from "./dialog";
+import { Form } from "./form";
+import { useAction } from "./use-action";
+
+export type ActionDialogProps<T> = {
+  title: ReactNode;
+  description?: ReactNode;
+  submit: string;
+  variant?: Variant;
+  action(data: FormData): Promise<ActionResult<T>>;
+  /** A sentence to toast before closing, or what to do instead of closing. */
+  done: string | ((data: T) => void);
+  onClose(): void;
+  children?: ReactNode;
+};
+
+/** A form in a dialog. When its action succeeds, the page behind it is refreshed. */
+export function ActionDialog<T>({
+  title,
+  description,
+  submit,
+  variant,
+  action,
+  done,
+  onClose,
+  children,
+}: ActionDialogProps<T>): ReactNode {
+  const router = useRouter();
+  const { run, pending, error } = useAction();
+  const close = (): void => void (pending || onClose());
+  function finish(result: T): void {
+    router.refresh();
+    if (typeof done === "string") {
+      toast(done);
+      onClose();
+    } else done(result);
+  }
+  return (
+    <Dialog title={title} description={description} onClose={close}>
+      <Form
+        error={error}
+        onSubmit={(data) => run(() => action(data), finish)}
+        footer={<DialogButtons submit={submit} variant={variant} pending={pending} onCancel={close} />}
+      >
+        {children}
+      </Form>
+    </Dialog>
+  );
+}
+
+type OpenerProps<T> = Omit<ActionDialogProps<T>, "onClose"> & { label: string; openerVariant?: Variant };
+
+/** A button and the dialog that it opens. */
+export function DialogOpener<T>({ label, openerVariant, ...dialog }: OpenerProps<T>): ReactNode {
+  const [open, setOpen] = useState(false);
+  return (
+    <>
+      <Button variant={openerVariant} onClick={() => setOpen(true)}>
+        {label}
+      </Button>
+      {open && <ActionDialog {...dialog} onClose={() => setOpen(false)} />}
+    </>
+  );
+}
+
+type ConfirmProps = Omit<OpenerProps<unknown>, "action"> & { action(): Promise<ActionResult<unknown>> };
+
+/** As `DialogOpener`, for an action that takes no fields, so that a server component can pass it. */
+export function ConfirmButton({ action, ...props }: ConfirmProps): ReactNode {
+  return <DialogOpener {...props} action={() => action()} />;
+}

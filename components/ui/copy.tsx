@@ -1,0 +1,66 @@
+"use client";
+
+import { Check, Copy } from "lucide-react";
+import { type ReactNode, useEffect, useRef, useState } from "react";
+import { Button } from "./button";
+import { useHydrated } from "./use-hydrated";
+
+type Props = {
+  text: string;
+  /** Names the text for its button: "Copy <label>". */
+  label: string;
+  /** The main thing on the screen: its button is prominent and takes the focus. */
+  primary?: boolean;
+  onCopied?(): void;
+};
+
+/** There is no clipboard API on plain http, and a browser may refuse it. The old command needs a selection. */
+async function copy(text: string, element: HTMLElement | null): Promise<boolean> {
+  try {
+    await navigator.clipboard.writeText(text);
+    return true;
+  } catch {
+    if (element) getSelection()?.selectAllChildren(element);
+    return document.execCommand("copy");
+  }
+}
+
+export function Copyable({ text, label, primary, onCopied }: Props): ReactNode {
+  const [result, setResult] = useState<{ text: string; copied: boolean }>();
+  const [code, button] = [useRef<HTMLElement>(null), useRef<HTMLButtonElement>(null)];
+  const hydrated = useHydrated();
+  // A frame later, because the dialog that has just closed hands the focus back to its opener.
+  useEffect(
+    () => void (primary && hydrated && requestAnimationFrame(() => button.current?.focus())),
+    [primary, hydrated, button],
+  );
+  const copied = result?.text === text ? result.copied : undefined;
+  async function onClick(): Promise<void> {
+    const worked = await copy(text, code.current);
+    setResult({ text, copied: worked });
+    if (worked) onCopied?.();
+  }
+  return (
+    <div>
+      <div className="flex flex-col items-end gap-2 rounded-lg border bg-subtle p-2 pl-3 sm:flex-row sm:items-start">
+        <code
+          ref={code}
+          onCopy={onCopied}
+          className="w-full min-w-0 flex-1 self-center whitespace-pre-wrap py-1 text-xs leading-5 wrap-anywhere"
+        >
+          {text}
+        </code>
+        <Button ref={button} variant={primary ? "primary" : "secondary"} onClick={onClick}>
+          {copied ? <Check aria-hidden /> : <Copy aria-hidden />}
+          <span aria-live="polite">{copied ? "Copied" : "Copy"}</span>
+          <span className="sr-only"> {label}</span>
+        </Button>
+      </div>
+      {copied === false && (
+        <p role="alert" className="mt-1.5 text-xs text-bad">
+          The browser would not copy it. It is selected: press Ctrl+C or ⌘C.
+        </p>
+      )}
+    </div>
+  );
+}

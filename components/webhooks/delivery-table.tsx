@@ -1,0 +1,60 @@
+import type { ReactNode } from "react";
+import type { ActionResult } from "@/lib/http/action-result";
+import type { Delivery } from "@/lib/webhooks/manage";
+import { ActionButton } from "../ui/action-button";
+import { Empty } from "../ui/layout";
+import { Badge } from "../ui/notice";
+import { Time } from "../ui/time";
+
+const STATES = { pending: ["warn", "Pending"], delivered: ["good", "Delivered"], failed: ["bad", "Failed"] } as const;
+
+export function DeliveryTable({
+  deliveries,
+  resend,
+}: {
+  deliveries: Delivery[];
+  resend(id: string): Promise<ActionResult>;
+}): ReactNode {
+  if (deliveries.length === 0)
+    return (
+      <Empty title="Nothing sent yet" description="Events appear here as keys change, and are kept for 30 days." />
+    );
+  return (
+    <div className="card">
+      <table className="data-table">
+        <thead>
+          <tr>
+            <th>Event</th>
+            <th>Result</th>
+            <th className="max-sm:hidden">Attempts</th>
+            <th>
+              <span className="sr-only">Actions</span>
+            </th>
+          </tr>
+        </thead>
+        <tbody>
+          {deliveries.map(({ id, type, status, attempts, lastError, createdAt }) => (
+            <tr key={id}>
+              <td>
+                <code className="text-xs">{type}</code>
+                <p className="text-xs text-muted">
+                  <Time value={createdAt} />
+                </p>
+              </td>
+              <td>
+                <Badge tone={STATES[status][0]}>{STATES[status][1]}</Badge>
+                {lastError && <p className="text-xs text-muted wrap-anywhere first-letter:uppercase">{lastError}</p>}
+              </td>
+              <td className="text-muted max-sm:hidden">{attempts}</td>
+              <td className="w-0">
+                <ActionButton action={resend.bind(null, id)} done="Queued again">
+                  Resend
+                </ActionButton>
+              </td>
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </div>
+  );
+}

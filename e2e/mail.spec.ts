@@ -1,0 +1,102 @@
+import { once } from "node:events";
+import { text } from "node:stream/consumers";
+import { SMTPServer } from "smtp-server";
+import { call, newEmail, PASSWORD, status } from "./support/api";
+import { copyKey, expect, fillLogin, test } from "./support/fixtures";
+import { beginLogin } from "./support/main-flow";
+import { startStack } from "./support/stack";
+
+// This stack has its own Auth at another URL than the shared one, and runs from the same build.
+let own, smtp;
+const inbox = [];
+
+test.beforeAll(async () => {
+  smtp = new SMTPServer({
+    authOptional: true,
+    disabledCommands: ["STARTTLS"],
+    async onData(stream, session, done) {
+      inbox.push({
+        to: session.envelope.rcptTo[0].address,
+        body: (await text(stream)).replaceAll("=\r\n", "").replaceAll("=3D", "="),
+      });
+      done();
+    },
+  });
+  await once(smtp.listen(0, "127.0.0.1"), "listening");
+  own = await startStack({ SMTP_URL: `smtp://127.0.0.1:${smtp.server.address().port}` });
+});
+
+test.afterAll(() => own.stop().then(() => smtp.close()));
+
+async function linkFor(email, type) {
+  const find = () =>
+    inbox.findLast((mail) => mail.to === email && mail.body.includes(`type=${type}`))?.body.match(/http\S+/)[0];
+  await expect.poll(find).toContain(`${own.url}/auth/confirm?`);
+  return find();
+}
+
+test("with confirmation on, sign-up gives no key and answers the same for a known address", async () => {
+  const body = { email: newEmail(), password: PASSWORD };
+  const pending = { status: 202, body: { confirmationRequired: true } };
+  const signUp = () => call("POST /api/signup", { body, on: own.url });
+  expect(await Promise.all([signUp(), signUp(), signUp()])).toMatchObject([pending, pending, pending]);
+  expect(await signUp()).toMatchObject(pending);
+  expect((await fetch(await linkFor(body.email, "signup"), { redirect: "manual" })).headers.get("location")).toBe(
+    `${own.url}/dashboard/keys`,
+  );
+  expect(await signUp()).toMatchObject(pending);
+});
+
+test("a new user confirms by mail, comes back to the CLI's approval, and is offered a first key", async ({ page }) => {
+  const [email, login] = [newEmail(), await beginLogin(own.url)];
+  await page.goto(login.url);
+  await page.getByRole("link", { name: "Sign up" }).click();
+  await fillLogin(page, email, "Sign up");
+  await expect(page.getByRole("heading", { name: "Check your email" })).toBeVisible();
+  await page.goto(await linkFor(email, "signup"));
+  await page.getByRole("button", { name: "Deny" }).click();
+  await login.run.exited;
+  await page.goto(`${own.url}/dashboard/keys`);
+  await expect(page.getByText("No keys yet")).toBeVisible();
+  await page.getByRole("button", { name: "Create key" }).click();
+  await page.getByLabel("Name", { exact: true }).fill("First");
+  await page.keyboard.press("Enter");
+  expect(await status("GET /api/me", { as: await copyKey(page), on: own.url })).toBe(200);
+});
+
+test("a password is reset by a link that works once, survives a mail scanner, and ends other sessions", async ({
+  page,
+}) => {
+  const email = newEmail();
+  await call("POST /api/signup", { body: { email, password: PASSWORD }, on: own.url });
+  const confirmed = await fetch(await linkFor(email, "signup"), { redirect: "manual" });
+  const elsewhere = {
+    cookie: confirmed.headers
+      .getSetCookie()
+      .map((line) => line.split(";")[0])
+      .join("; "),
+    on: own.url,
+  };
+  expect(await status("GET /api/me", elsewhere)).toBe(200);
+  await page.goto(`${own.url}/login`);
+  await page.getByRole("link", { name: "Forgot your password?" }).click();
+  await expect(page.getByRole("button", { name: "Send reset link" })).toBeEnabled();
+  await page.getByLabel("Email").fill(email);
+  await page.getByRole("button", { name: "Send reset link" }).click();
+  const link = await linkFor(email, "recovery");
+  await fetch(link);
+  const reset = async () => {
+    await page.goto(link);
+    await page.getByLabel("New password").fill("a brand new password");
+    await page.getByRole("button", { name: "Save password" }).click();
+  };
+  await reset();
+  await page.getByRole("button", { name: "Sign out" }).click();
+  expect(await status("GET /api/me", elsewhere)).toBe(401);
+  await fillLogin(page, email);
+  await expect(page.getByText("Wrong email or password.")).toBeVisible();
+  await fillLogin(page, email, "Sign in", "a brand new password");
+  await page.waitForURL(/dashboard/);
+  await reset();
+  await expect(page.getByText("This link has expired or was already used.")).toBeVisible();
+});

@@ -1,0 +1,171 @@
+import * as v2 from "@modelcontextprotocol/client";
+import { Client } from "@modelcontextprotocol/sdk/client/index.js";
+import { StreamableHTTPClientTransport } from "@modelcontextprotocol/sdk/client/streamableHttp.js";
+import { call, sessionCookie, stack, verify } from "./support/api";
+import { expect, fillLogin, test } from "./support/fixtures";
+import { callbackServer, decide, mcp } from "./support/oauth";
+
+const INFO = { name: "test", version: "1" };
+const ALL_TOOLS = ["key_usage", "list_keys", "revoke_key", "whoami"];
+
+const CLIENTS = {
+  "client 2": {
+    create: () => new v2.Client(INFO, { versionNegotiation: { mode: { pin: "2026-07-28" } } }),
+    Transport: v2.StreamableHTTPClientTransport,
+    finish: (transport, query) => transport.finishAuth(query),
+    path: "/mcp",
+  },
+  "sdk 1": {
+    create: () => new Client(INFO),
+    Transport: StreamableHTTPClientTransport,
+    finish: (transport, query) => transport.finishAuth(query.get("code")),
+    path: "/api/mcp",
+  },
+};
+
+async function connect({ create, Transport, path }, options) {
+  const client = create();
+  await client.connect(new Transport(new URL(stack.url + path), options));
+  return Object.assign(client, {
+    names: async () => (await client.listTools()).tools.map((tool) => tool.name),
+    use: (name, input = {}) => client.callTool({ name, arguments: input }),
+    [Symbol.asyncDispose]: () => client.close(),
+  });
+}
+
+const withKey = (key) => ({ requestInit: { headers: { authorization: `Bearer ${key}` } } });
+
+function memoryProvider(redirectUrl) {
+  const saved = {};
+  const slots = {
+    tokens: "saveTokens",
+    clientInformation: "saveClientInformation",
+    codeVerifier: "saveCodeVerifier",
+    discoveryState: "saveDiscoveryState",
+  };
+  const provider = {
+    saved,
+    redirectUrl,
+    clientMetadata: {
+      client_name: "Official client",
+      redirect_uris: [redirectUrl],
+      token_endpoint_auth_method: "client_secret_post",
+    },
+    redirectToAuthorization: (url) => void (saved.url = url),
+  };
+  for (const [read, write] of Object.entries(slots))
+    Object.assign(provider, { [read]: () => saved[read], [write]: (value) => void (saved[read] = value) });
+  return provider;
+}
+
+for (const [name, kind] of Object.entries(CLIENTS)) {
+  test(`${name} lists and calls every tool with a key`, async ({ user }) => {
+    const spare = await user.createKey();
+    await using client = await connect(kind, withKey(user.key));
+    const { tools } = await client.listTools();
+    expect(tools.map((tool) => tool.name)).toEqual(ALL_TOOLS);
+    expect(tools[2]).toMatchObject({
+      annotations: { destructiveHint: true },
+      inputSchema: { required: ["id"] },
+      outputSchema: { type: "object" },
+    });
+    expect((await client.use("whoami")).structuredContent).toMatchObject({ email: user.email, via: "key" });
+    const listed = await client.use("list_keys");
+    expect(listed.structuredContent.keys).toMatchObject([{ id: spare.id }, { id: user.keyId }]);
+    expect(JSON.stringify(listed)).not.toContain(spare.key.slice(12));
+    expect((await client.use("revoke_key", { id: spare.id })).structuredContent).toEqual({ success: true });
+    expect(await client.use("revoke_key", { id: spare.id })).toMatchObject({
+      isError: true,
+      content: [{ text: "Key not found or already revoked" }],
+    });
+    expect((await verify(spare.key)).code).toBe("revoked");
+    await expect
+      .poll(
+        async () =>
+          (await client.use("key_usage", { id: spare.id, interval: "day", from: "2020-01-01" })).structuredContent
+            .buckets,
+      )
+      .toMatchObject([{ counts: { revoked: 1 } }]);
+  });
+
+  test(`${name} signs in through OAuth, and refreshes its token`, async ({ page, user, sql }) => {
+    await using callback = await callbackServer();
+    const authProvider = memoryProvider(callback.uri);
+    const transport = new kind.Transport(new URL(stack.url + kind.path), { authProvider });
+    await expect(kind.create().connect(transport)).rejects.toThrow();
+    await page.goto(String(authProvider.saved.url));
+    await fillLogin(page, user.email);
+    await expect(page.getByRole("main")).toContainText(
+      new RegExp(`Connect Official client\\?.*127.0.0.1:${callback.port}.*Starter key.*revoke_key`),
+    );
+    await kind.finish(transport, await decide(page));
+    await using client = await connect(kind, { authProvider });
+    expect(await client.names()).toEqual(ALL_TOOLS);
+    const first = authProvider.saved.tokens;
+    await sql`delete from keyward.oauth_records where model = 'AccessToken' and payload ->> 'accountId' = ${user.id}`;
+    expect((await client.use("whoami")).structuredContent).toMatchObject({
+      id: user.id,
+      via: "oauth",
+      key: { id: user.keyId },
+    });
+    expect(authProvider.saved.tokens.refresh_token).not.toBe(first.refresh_token);
+  });
+}
+
+test("a key lists and calls only the tools that it may use, and a refused call spends nothing", async ({ user }) => {
+  const cases = [
+    [["mcp"], ["whoami"]],
+    [
+      ["mcp", "keys:read"],
+      ["key_usage", "list_keys", "whoami"],
+    ],
+    [["mcp:list_keys", "keys:read"], ["list_keys"]],
+    [["mcp:list_keys"], []],
+  ];
+  for (const [scopes, allowed] of cases) {
+    await using client = await connect(CLIENTS["sdk 1"], withKey((await user.createKey({ scopes })).key));
+    expect(await client.names()).toEqual(allowed);
+    for (const tool of ALL_TOOLS.filter((candidate) => !allowed.includes(candidate))) {
+      expect(
+        (await client.use(tool, { id: user.keyId }).catch(() => ({ isError: true }))).isError,
+        `${scopes} ${tool}`,
+      ).toBe(true);
+    }
+  }
+  expect((await verify(user.key)).valid).toBe(true);
+  const metered = await user.createKey({ scopes: ["mcp:whoami"], quota: { limit: 1 } });
+  const statuses = [];
+  for (const name of ["list_keys", "whoami", "whoami"])
+    statuses.push((await mcp(metered.key, "tools/call", { name })).status);
+  expect(statuses).toEqual([403, 200, 429]);
+  expect((await mcp((await user.createKey({ scopes: ["orders:read"] })).key, "tools/list")).body.code).toBe(
+    "insufficient_scope",
+  );
+});
+
+test("every method is 401 in JSON with a challenge until there is a good key", async ({ user }) => {
+  const revoked = await user.createKey();
+  await call("DELETE /api/keys/self", { as: revoked.key });
+  for (const credential of [{}, { as: revoked.key }, { as: user.token }, { cookie: await sessionCookie(user) }]) {
+    for (const route of ["GET /mcp", "POST /mcp", "DELETE /mcp", "GET /api/mcp"]) {
+      const { status, headers, body } = await call(route, credential);
+      expect([status, typeof body.code]).toEqual([401, "string"]);
+      expect(headers["www-authenticate"]).toMatch(
+        new RegExp(
+          `^Bearer .*resource_metadata="${stack.url}/.well-known/oauth-protected-resource${route.split(" ")[1]}"`,
+        ),
+      );
+    }
+  }
+  expect((await call("GET /mcp", { as: user.key })).status).toBe(405);
+});
+
+test("a foreign Origin or Host is refused", async ({ user }) => {
+  for (const [headers, expected] of [
+    [{ origin: "https://other.example" }, 403],
+    [{ host: "other.example" }, 403],
+    [{ origin: stack.url }, 200],
+  ]) {
+    expect((await mcp(user.key, "tools/list", {}, { headers })).status).toBe(expected);
+  }
+});

@@ -1,0 +1,16 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { call } from "./api";
+import { ROOT } from "./programs";
+
+/** Calls a server action as a browser does, and returns its result. */
+export async function callAction(page, name, args, { headers, ...options } = {}) {
+  const manifest = JSON.parse(readFileSync(join(ROOT, ".next/server/server-reference-manifest.json"), "utf8"));
+  const [id] = Object.entries(manifest.node).find(([, action]) => action.exportedName === name);
+  const { text } = await call(`POST ${page}`, {
+    ...options,
+    body: args,
+    headers: { ...headers, "next-action": id, "content-type": "text/plain" },
+  });
+  return JSON.parse(/^\w+:(\{"success".*)$/m.exec(text)[1]);
+}

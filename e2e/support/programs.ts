@@ -1,0 +1,52 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync, mkdtempSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { delimiter, join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+
+export const ROOT = join(import.meta.dirname, "../..");
+
+export function findProgram(name) {
+  return [...process.env.PATH.split(delimiter), "/usr/sbin"].map((folder) => join(folder, name)).find(existsSync);
+}
+
+/** Inside the run's own folder, which is removed at the end. */
+export function scratch() {
+  return mkdtempSync(join(process.env.KEYWARD_TEST_FOLDER ?? tmpdir(), "t-"));
+}
+
+/** Starts a program with only the environment given, in a folder of its own, so that no `.env` reaches it. */
+export function start(program, args, { env = {}, cwd = scratch(), input, ...options } = {}) {
+  const child = spawn(program, args, { cwd, env: { PATH: process.env.PATH, HOME: cwd, ...env }, ...options });
+  const run = { child, stdout: "", stderr: "", output: () => run.stdout + run.stderr, exited: null };
+  child.stdout.setEncoding("utf8").on("data", (text) => (run.stdout += text));
+  child.stderr.setEncoding("utf8").on("data", (text) => (run.stderr += text));
+  if (input !== undefined) child.stdin.end(input);
+  run.exited = once(child, "close").then(([code]) => ({ code, stdout: run.stdout, stderr: run.stderr }));
+  run.stop = (signal = "SIGTERM") => {
+    child.kill(signal);
+    return run.exited;
+  };
+  run[Symbol.asyncDispose] = () => run.stop();
+  return run;
+}
+
+/** Waits for a condition, and fails at once if the program ends first. */
+export async function waitFor(run, condition, timeoutMs = 60_000) {
+  for (const deadline = Date.now() + timeoutMs; Date.now() < deadline; await sleep(25)) {
+    const found = await condition();
+    if (found) return found;
+    if (run.child.exitCode !== null) break;
+  }
+  run.child.kill();
+  throw new Error(`the program ended or took too long:\n${run.output()}`);
+}
+
+export function keyward(args, env) {
+  return start(process.execPath, [join(ROOT, "bin/keyward.mjs"), ...args], { env });
+}
+
+export function sf(args, env, input) {
+  return start(process.execPath, [join(ROOT, "client/dist/sf.js"), ...args], { env, input });
+}

@@ -1,0 +1,82 @@
+import { and, eq, type SQL, sql } from "drizzle-orm";
+import { type Db, query } from "@/lib/db/client";
+import { authUsers } from "@/supabase/auth-users";
+import { accounts } from "@/supabase/schema/accounts";
+import type { Quota, RateLimit } from "@/supabase/schema/base";
+
+/** What deciding a request needs to know of an account. */
+export type Account = {
+  id: string;
+  email: string | null;
+  name: string | null;
+  externalId: string | null;
+  isAdmin: boolean;
+  scopes: readonly string[] | null;
+  rateLimit: RateLimit | null;
+  quota: Quota | null;
+  /** Suspended by an admin, or banned or deleted in Supabase Auth. */
+  blocked: boolean;
+};
+
+export const accountColumns = {
+  id: accounts.id,
+  email: authUsers.email,
+  name: accounts.name,
+  externalId: accounts.externalId,
+  isAdmin: accounts.isAdmin,
+  scopes: accounts.scopes,
+  rateLimit: accounts.rateLimit,
+  quota: accounts.quota,
+  blocked: sql<boolean>`keyward.is_blocked(${accounts.suspended}, ${authUsers.bannedUntil}, ${authUsers.deletedAt})`,
+};
+
+export async function selectAccount(db: Db, where: SQL | undefined): Promise<Account | undefined> {
+  const rows = await db
+    .select(accountColumns)
+    .from(accounts)
+    .leftJoin(authUsers, eq(authUsers.id, accounts.userId))
+    .where(where);
+  return rows[0];
+}
+
+/** Gives the Supabase users that match `where` an account, unless they have one. */
+export async function adoptUsers(db: Db, where: SQL): Promise<void> {
+  await db.execute(sql`
+    insert into ${accounts} (id, kind, user_id) select id, 'supabase', id from ${authUsers} where ${where} on conflict do nothing`);
+}
+
+function findOrAdd(where: SQL | undefined, add: (db: Db) => PromiseLike<unknown>): Promise<Account | undefined> {
+  return query(async (db) => {
+    const known = await selectAccount(db, where);
+    if (known) return known;
+    await add(db);
+    return selectAccount(db, where);
+  });
+}
+
+/** A Supabase user's account, made at first sight so that `auth.users` needs no trigger. */
+export function accountOfUser(userId: string): Promise<Account | undefined> {
+  return findOrAdd(eq(accounts.id, userId), (db) => adoptUsers(db, eq(authUsers.id, userId)));
+}
+
+export async function accountOfEmail(email: string): Promise<Account | undefined> {
+  const [user] = await query((db) =>
+    db.select({ id: authUsers.id }).from(authUsers).where(eq(authUsers.email, email.trim().toLowerCase())),
+  );
+  return user && accountOfUser(user.id);
+}
+
+/** The account of a Clerk subject or a wallet, made at first sight. It is never merged with another. */
+export function accountOfSubject(
+  kind: "clerk" | "wallet",
+  subject: string,
+  name: string,
+): Promise<Account | undefined> {
+  return findOrAdd(and(eq(accounts.kind, kind), eq(accounts.subject, subject)), (db) =>
+    db.insert(accounts).values({ kind, subject, name }).onConflictDoNothing(),
+  );
+}
+
+export function accountLabel(account: Pick<Account, "id" | "email" | "name">): string {
+  return account.email || account.name || account.id;
+}

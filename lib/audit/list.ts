@@ -1,0 +1,82 @@
+import { and, desc, eq, gte, lt } from "drizzle-orm";
+import { z } from "zod";
+import { asAccount } from "@/lib/db/client";
+import { type Page, toPage } from "@/lib/db/paging";
+import { instant, pageSize } from "@/lib/http/input";
+import { KEY_ID } from "@/lib/keys/ids";
+import { auditEvents } from "@/supabase/schema/audit";
+import { AUDIT_TYPES, type AuditType } from "./types";
+
+const auditTypeSchema = z.enum(Object.keys(AUDIT_TYPES) as AuditType[]);
+
+export const auditQuerySchema = z.object({
+  type: auditTypeSchema.optional(),
+  keyId: z.string().regex(KEY_ID, "must be a key id").optional(),
+  from: instant.optional(),
+  to: instant.optional(),
+  limit: pageSize(100),
+  cursor: z
+    .string()
+    .regex(/^\d{1,15}$/, "must be the nextCursor of an earlier page")
+    .optional(),
+});
+
+export const auditExportSchema = auditQuerySchema.extend({
+  format: z.enum(["json", "csv"]).default("json").describe("CSV holds every matching event, not one page."),
+});
+
+export const auditEventSchema = z
+  .object({
+    id: z.string(),
+    type: auditTypeSchema,
+    createdAt: z.iso.datetime(),
+    keyId: z.string().nullable(),
+    keyName: z.string().nullable(),
+    details: z.record(z.string(), z.unknown()),
+    actor: z.object({
+      id: z.string().nullable(),
+      label: z.string(),
+      credential: z.string(),
+      keyId: z.string().nullable(),
+    }),
+    ip: z.string().nullable(),
+    requestId: z.string().nullable(),
+  })
+  .meta({ id: "AuditEvent" });
+
+export type AuditQuery = z.output<typeof auditQuerySchema>;
+export type AuditEvent = z.output<typeof auditEventSchema>;
+
+/** One page of an account's audit log, newest first. */
+export async function listAudit(
+  accountId: string,
+  { type, keyId, from, to, limit, cursor }: AuditQuery,
+): Promise<Page<AuditEvent>> {
+  const where = and(
+    type && eq(auditEvents.type, type),
+    keyId ? eq(auditEvents.keyId, keyId) : undefined,
+    from && gte(auditEvents.createdAt, from),
+    to && lt(auditEvents.createdAt, to),
+    cursor ? lt(auditEvents.id, Number(cursor)) : undefined,
+  );
+  const rows = await asAccount(accountId, (tx) =>
+    tx
+      .select()
+      .from(auditEvents)
+      .where(where)
+      .orderBy(desc(auditEvents.id))
+      .limit(limit + 1),
+  );
+  const events = rows.map((row) => ({
+    id: String(row.id),
+    type: row.type as AuditType,
+    createdAt: row.createdAt.toISOString(),
+    keyId: row.keyId,
+    keyName: row.keyName,
+    details: row.details,
+    actor: { id: row.actorId, label: row.actorLabel, credential: row.credential, keyId: row.actorKeyId },
+    ip: row.ip,
+    requestId: row.requestId,
+  }));
+  return toPage(events, limit);
+}

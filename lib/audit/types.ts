@@ -1,0 +1,19 @@
+/** Every kind of audit event, with how the dashboard words it. */
+export const AUDIT_TYPES = {
+  "key.created": "Key created",
+  "key.updated": "Key changed",
+  "key.rotated": "Key rotated",
+  "key.revoked": "Key revoked",
+  "key.leaked": "Key reported as leaked",
+  "key.collected": "Key collected by the CLI",
+  "key.imported": "Key imported",
+  "app.connected": "App connected",
+  "app.disconnected": "App disconnected",
+  "account.created": "Account created",
+  "account.updated": "Account changed",
+  "webhook.created": "Webhook added",
+  "webhook.deleted": "Webhook removed",
+  "webhook.resent": "Webhook delivery resent",
+} as const;
+
+export type AuditType = keyof typeof AUDIT_TYPES;

@@ -1,0 +1,76 @@
+import { ApiError } from "@/lib/http/errors";
+import type { Exchange } from "@/lib/http/exchange";
+import { isWrite, requireOwnOrigin } from "@/lib/http/origin";
+import { findDefaultKey } from "@/lib/keys/find";
+import { mainSpace } from "@/lib/keys/format";
+import { admit, type Demand } from "@/lib/keys/verify";
+import { type Caller, type Identity, toCaller } from "./caller";
+import { identifyCookie, identifyPresented } from "./identify";
+import { invalidCredential, type Presented, readPresented, unauthenticated } from "./presented";
+import { limitHeaders, refusal } from "./refusal";
+
+export type AuthOptions = {
+  /** Scopes that the caller must all have. */
+  scopes?: readonly string[];
+  /** The key space whose keys the route takes. Default: the main one. */
+  space?: string;
+  /** What a request spends of rate limits and quotas. Default 1. */
+  cost?: number;
+  /** Refuses keys, with 403 `user_required`. */
+  userOnly?: boolean;
+  /** False spends no limits, and lets a user act as themselves rather than through a key. */
+  metered?: boolean;
+};
+
+/** Applies policy to an identity, and throws the refusal or notes the limit headers. */
+export async function enforce(
+  identity: Identity,
+  demand: Demand,
+  exchange: Exchange,
+  presented: Pick<Presented, "claimsKey">,
+): Promise<Caller> {
+  const verdict = await admit(identity.account, identity.key, demand);
+  if (verdict.code !== "valid") throw refusal(verdict, demand, presented);
+  for (const [name, value] of Object.entries(limitHeaders(verdict))) exchange.responseHeaders.set(name, value);
+  return toCaller(identity, exchange);
+}
+
+async function identify(
+  exchange: Exchange,
+  space: string | null,
+): Promise<{ identity: Identity; presented: Presented | null }> {
+  const presented = readPresented(exchange.headers);
+  const identity = await (presented ? identifyPresented(presented, space, exchange.ip) : identifyCookie(exchange));
+  if (!identity) throw presented ? invalidCredential(presented) : unauthenticated();
+  return { identity, presented };
+}
+
+/** Resolves a request's credential to a caller whom `options` admit, or throws the error to answer with. */
+export async function authenticate(exchange: Exchange, method: string, options: AuthOptions): Promise<Caller> {
+  const { scopes = [], space = mainSpace(), cost = 1, userOnly = false, metered = true } = options;
+  const { identity, presented } = await identify(exchange, space);
+  if (!presented && isWrite(method)) requireOwnOrigin(exchange.headers);
+  const wording = presented ?? { claimsKey: false };
+  const demand = { scopes, ip: exchange.ip, cost: metered ? cost : null };
+
+  if (identity.credential === "key") {
+    if (!userOnly) return enforce(identity, demand, exchange, wording);
+    if (identity.key?.status !== "active" || identity.account.blocked) throw invalidCredential(wording);
+    throw new ApiError("user_required", "this endpoint requires a signed-in user");
+  }
+  const key = metered
+    ? await findDefaultKey(identity.account.id, space, exchange.headers.get("x-use-api-key"))
+    : undefined;
+  // An allowlist says where a key's secret may be used from, and a user presents no secret.
+  // A plan's scopes bind its user too, except that people can always see their own keys.
+  const wanted = metered ? scopes : scopes.filter((scope) => scope !== "keys:read");
+  return enforce({ ...identity, key }, { ...demand, scopes: wanted, fromAnywhere: true }, exchange, wording);
+}
+
+/** The key in a request's headers, of any space and whatever its restrictions, as long as it is active. */
+export async function authenticateAnyKey(exchange: Exchange): Promise<Caller> {
+  const { identity, presented } = await identify(exchange, null);
+  if (!presented || !identity.key)
+    throw new ApiError("key_required", "this endpoint acts on the calling key, so it requires one");
+  return enforce(identity, { scopes: [], ip: exchange.ip, fromAnywhere: true, cost: null }, exchange, presented);
+}

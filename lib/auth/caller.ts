@@ -1,0 +1,74 @@
+import { z } from "zod";
+import { type Account, accountLabel } from "@/lib/accounts/account";
+import type { Actor, Credential } from "@/lib/audit/actor";
+import type { Exchange } from "@/lib/http/exchange";
+import type { LiveKey } from "@/lib/keys/find";
+import { isRestricted } from "@/lib/keys/restricted";
+import type { Scopes } from "@/lib/keys/scopes";
+import { scopesInForce } from "@/lib/keys/verify";
+
+/** Whose credential a request carries, before any policy has been applied. */
+export type Identity = { credential: Credential; account: Account; key?: LiveKey };
+
+/** Who is calling, whichever credential they used. It holds no secret. */
+export type Caller = {
+  /** The account's id. For a Supabase user it is their user id. */
+  id: string;
+  email: string | null;
+  /** The email, a wallet's address or a service account's name. */
+  label: string;
+  externalId: string | null;
+  isAdmin: boolean;
+  via: "key" | "session" | "oauth";
+  credential: Credential;
+  /** The key that was presented, or that a user or an OAuth grant acts through. */
+  key: (Pick<LiveKey, "id" | "name" | "keyPrefix" | "space" | "metadata"> & { restricted: boolean }) | null;
+  /** What the key and the account both allow. Null allows everything. */
+  scopes: Scopes;
+  ip: string | null;
+  requestId: string;
+};
+
+export function toCaller({ credential, account, key }: Identity, { ip, requestId }: Exchange): Caller {
+  return {
+    id: account.id,
+    email: account.email,
+    label: accountLabel(account),
+    externalId: account.externalId,
+    isAdmin: account.isAdmin,
+    via: credential === "key" || credential === "oauth" ? credential : "session",
+    credential,
+    key: key
+      ? {
+          id: key.id,
+          name: key.name,
+          keyPrefix: key.keyPrefix,
+          space: key.space,
+          metadata: key.metadata,
+          restricted: isRestricted(key),
+        }
+      : null,
+    scopes: scopesInForce(account, key),
+    ip,
+    requestId,
+  };
+}
+
+/** The caller as one who changes their own account or, for an admin, `accountId`. */
+export function actorOf(caller: Caller, accountId: string = caller.id): Actor {
+  const { id, label, credential, ip, requestId } = caller;
+  return { accountId, id, label, credential, key: caller.via === "session" ? null : caller.key, ip, requestId };
+}
+
+export const meSchema = z
+  .object({
+    id: z.uuid(),
+    email: z.string().nullable(),
+    via: z.enum(["key", "session", "oauth"]),
+    key: z.object({ id: z.string(), name: z.string(), keyPrefix: z.string() }).nullable(),
+  })
+  .meta({ id: "Me" });
+
+export function describeCaller({ id, email, via, key }: Caller): z.output<typeof meSchema> {
+  return { id, email, via, key: key && { id: key.id, name: key.name, keyPrefix: key.keyPrefix } };
+}

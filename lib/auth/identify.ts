@@ -1,0 +1,38 @@
+import type { Account } from "@/lib/accounts/account";
+import type { Credential } from "@/lib/audit/actor";
+import type { Exchange } from "@/lib/http/exchange";
+import { findKeyInSpace } from "@/lib/keys/verify";
+import { settings } from "@/lib/settings";
+import { accountOfWalletCookie } from "@/lib/wallet/session";
+import type { Identity } from "./caller";
+import { accountOfClerkToken } from "./clerk";
+import type { Presented } from "./presented";
+import { accountOfAccessToken, peekClaims, sessionAccessToken } from "./supabase";
+
+function asUser(credential: Credential, account: Account | undefined): Identity | undefined {
+  return account && !account.blocked ? { credential, account } : undefined;
+}
+
+export async function identifyKey(secret: string, space: string | null): Promise<Identity | undefined> {
+  const key = await findKeyInSpace(secret, space);
+  return key && { credential: "key", account: key.account, key };
+}
+
+/** Whatever is not a JWT is tried as a key, since imported keys and those of a former prefix look like anything. */
+export async function identifyPresented(
+  { secret, claimsKey }: Presented,
+  space: string | null,
+  ip: string | null,
+): Promise<Identity | undefined> {
+  const claims = claimsKey ? null : peekClaims(secret);
+  if (!claims) return identifyKey(secret, space);
+  const clerk = settings().CLERK_ISSUER;
+  if (clerk && claims.iss === clerk) return asUser("clerk", await accountOfClerkToken(secret));
+  return asUser("token", await accountOfAccessToken(secret, ip));
+}
+
+export async function identifyCookie(exchange: Exchange): Promise<Identity | undefined> {
+  const token = await sessionAccessToken(exchange);
+  if (token) return asUser("cookie", await accountOfAccessToken(token, exchange.ip));
+  return asUser("wallet", await accountOfWalletCookie(exchange.cookies));
+}

@@ -1,0 +1,2 @@
+export type { Caller } from "./caller";
+export { withAuth } from "./with-auth";

@@ -1,0 +1,90 @@
+import { cookies, headers } from "next/headers";
+import { notFound, redirect } from "next/navigation";
+import { cache } from "react";
+import type { ActionResult } from "@/lib/http/action-result";
+import { ApiError, type ErrorCode, toApiError } from "@/lib/http/errors";
+import { beginExchange, type Exchange } from "@/lib/http/exchange";
+import { originOf, requireOwnOrigin } from "@/lib/http/origin";
+import { requireAdmin } from "./admin";
+import { type Caller, toCaller } from "./caller";
+import { identifyCookie } from "./identify";
+
+/** The signed-in user of the page being rendered. The proxy has already renewed their cookies. */
+export const currentUser: () => Promise<Caller | null> = cache(async () => {
+  const jar = await cookies();
+  const exchange = { ...beginExchange(await headers()), cookies: { getAll: () => jar.getAll() } };
+  const identity = await identifyCookie(exchange);
+  return identity ? toCaller(identity, exchange) : null;
+});
+
+/** The user, or a redirect to the login page that comes back here. */
+export async function requireUser(): Promise<Caller> {
+  const user = await currentUser();
+  if (user) return user;
+  redirect(`/login?next=${encodeURIComponent((await headers()).get("x-keyward-path") ?? "/")}`);
+}
+
+export async function requireAdminUser(): Promise<Caller> {
+  const user = await requireUser();
+  return user.isAdmin ? user : notFound();
+}
+
+/** Runs a server action, and turns a thrown error into a result. `fallback` words an unexpected one. */
+export async function publicAction<T>(
+  work: (exchange: Exchange) => Promise<T>,
+  fallback?: string,
+): Promise<ActionResult<T>> {
+  const exchange = { ...beginExchange(await headers()), cookies: await cookies() };
+  try {
+    requireOwnOrigin(exchange.headers);
+    const data = await work(exchange);
+    return (data === undefined ? { success: true } : { success: true, data }) as ActionResult<T>;
+  } catch (thrown) {
+    const { code, message } = toApiError(thrown, exchange.requestId);
+    const wording: Partial<Record<ErrorCode, string>> = {
+      internal: fallback ?? "Something went wrong on our side. Try again.",
+      unavailable: `Try again in a moment: ${message}.`,
+    };
+    return { success: false, error: wording[code] ?? message };
+  }
+}
+
+/** As `publicAction`, for a user with a session cookie. Header credentials count for nothing here. */
+export function userAction<T>(
+  work: (user: Caller, exchange: Exchange) => Promise<T>,
+  fallback?: string,
+): Promise<ActionResult<T>> {
+  return publicAction(async (exchange) => {
+    const identity = await identifyCookie(exchange);
+    if (!identity) throw new ApiError("unauthenticated", "Unauthorized");
+    return work(toCaller(identity, exchange), exchange);
+  }, fallback);
+}
+
+export function adminAction<T>(work: (admin: Caller) => Promise<T>): Promise<ActionResult<T>> {
+  return userAction((user) => {
+    requireAdmin(user);
+    return work(user);
+  });
+}
+
+/** The origin that the page being rendered was asked for at, for the commands that it shows. */
+export async function pageOrigin(): Promise<string> {
+  return originOf(await headers());
+}
+
+export type SearchParams = Promise<Record<string, string | string[] | undefined>>;
+
+/** A page's query, with the first value of each parameter and no empty ones. */
+export async function readSearch(searchParams: SearchParams): Promise<Record<string, string | undefined>> {
+  return Object.fromEntries(
+    Object.entries(await searchParams).map(([name, value]) => [name, [value].flat()[0] || undefined]),
+  );
+}
+
+/** Shows the not-found page where a route would answer 404. */
+export function orNotFound<T>(found: Promise<T>): Promise<T> {
+  return found.catch((error) =>
+    error instanceof ApiError && error.status === 404 ? notFound() : Promise.reject(error),
+  );
+}

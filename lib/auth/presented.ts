@@ -1,0 +1,31 @@
+import { ApiError } from "@/lib/http/errors";
+import { hasKeyPrefix } from "@/lib/keys/format";
+
+/** A secret from a request's headers. `claimsKey` decides how its failure is worded. */
+export type Presented = { secret: string; claimsKey: boolean };
+
+export function unauthenticated(): ApiError {
+  return new ApiError("unauthenticated", "missing or malformed Authorization header");
+}
+
+export function invalidCredential({ claimsKey }: Pick<Presented, "claimsKey">): ApiError {
+  return claimsKey
+    ? new ApiError("invalid_api_key", "invalid api key")
+    : new ApiError("invalid_token", "invalid token");
+}
+
+export function readBearer(authorization: string | null | undefined): string {
+  const token = /^bearer +(\S.*)$/i.exec(authorization ?? "")?.[1];
+  if (token === undefined) throw unauthenticated();
+  return token;
+}
+
+/** The first header credential present decides. Null when there is none, and a cookie may be tried. */
+export function readPresented(headers: Pick<Headers, "get">): Presented | null {
+  const apiKey = headers.get("x-api-key");
+  if (apiKey !== null) return { secret: apiKey, claimsKey: true };
+  const authorization = headers.get("authorization");
+  if (authorization === null) return null;
+  const secret = readBearer(authorization);
+  return { secret, claimsKey: hasKeyPrefix(secret) };
+}

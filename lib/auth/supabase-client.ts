@@ -1,0 +1,46 @@
+import { createServerClient } from "@supabase/ssr";
+import { type AuthError, isAuthRetryableFetchError, type SupabaseClient } from "@supabase/supabase-js";
+import { cookieOptions } from "@/lib/http/cookies";
+import { withDeadline } from "@/lib/http/deadline";
+import { ApiError, unavailable } from "@/lib/http/errors";
+import type { Exchange } from "@/lib/http/exchange";
+import { settings } from "@/lib/settings";
+
+const TIMEOUT_MS = 4000;
+
+type AuthClient = SupabaseClient["auth"];
+
+export const AUTH_DOWN = "Supabase Auth is unavailable";
+
+async function fetchAuth(input: RequestInfo | URL, init?: RequestInit): Promise<Response> {
+  const response = await fetch(input, { ...init, cache: "no-store", signal: AbortSignal.timeout(TIMEOUT_MS) });
+  // supabase-js ends the session when a refresh fails with a status that it does not retry, such as these.
+  const isPassing = response.status >= 500 || (response.status === 429 && String(input).includes("refresh_token"));
+  return isPassing ? new Response(response.body, { status: 503 }) : response;
+}
+
+/** The embedded Auth server and a Supabase project both go through this. Only the server talks to either. */
+export function authClient({ cookies, ip }: Pick<Exchange, "cookies" | "ip">): AuthClient {
+  const { SUPABASE_URL, SUPABASE_PUBLISHABLE_KEY, SUPABASE_SECRET_KEY } = settings();
+  return createServerClient(SUPABASE_URL, SUPABASE_SECRET_KEY ?? SUPABASE_PUBLISHABLE_KEY, {
+    cookies: {
+      getAll: () => cookies.getAll(),
+      setAll(changed) {
+        for (const { name, value, options } of changed) cookies.set?.(name, value, cookieOptions(options.maxAge));
+      },
+    },
+    // Hosted Auth limits by address. With a secret key it takes the user's, so that users do not share ours.
+    global: { fetch: fetchAuth, headers: SUPABASE_SECRET_KEY && ip ? { "Sb-Forwarded-For": ip } : {} },
+  }).auth;
+}
+
+/** Awaits a call to Auth. An outage and Auth's own throttle are thrown; any other error is the caller's to read. */
+export async function askAuth<T extends { error: AuthError | null }>(call: Promise<T>): Promise<T> {
+  const result = await withDeadline(call, TIMEOUT_MS, () => unavailable("Supabase Auth did not answer in time"));
+  if (isAuthRetryableFetchError(result.error) || result.error?.name === "AuthUnknownError")
+    throw unavailable(AUTH_DOWN);
+  if (result.error?.status === 429) {
+    throw new ApiError("rate_limited", "Too many attempts. Try again in a minute.", { "Retry-After": "60" });
+  }
+  return result;
+}

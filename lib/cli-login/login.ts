@@ -1,0 +1,113 @@
+import { hash } from "node:crypto";
+import { and, eq, type SQL, sql } from "drizzle-orm";
+import type { z } from "zod";
+import { type Actor, outsideActor } from "@/lib/audit/actor";
+import { query, transaction } from "@/lib/db/client";
+import { ApiError } from "@/lib/http/errors";
+import type { Exchange } from "@/lib/http/exchange";
+import { originOf } from "@/lib/http/origin";
+import { createKeyIn } from "@/lib/keys/create";
+import { releaseKey } from "@/lib/keys/update";
+import { seal, unseal } from "@/lib/seal";
+import { throttle } from "@/lib/throttle/throttle";
+import { cliLogins } from "@/supabase/schema/cli-logins";
+import { keys } from "@/supabase/schema/keys";
+import { loginCode, type loginOptionsSchema, sealingKey, tokenHash } from "./token";
+
+/** A CLI polls every second or two, so polls get this many times the allowance of other attempts. */
+const POLLS_PER_ATTEMPT = 20;
+
+export type PendingLogin = { code: string; device: string | null; ip: string | null; createdAt: string };
+export type PollResult =
+  { status: "pending" } | { status: "ready"; apiKey: string } | { status: "expired"; reason?: "denied" };
+
+function isLive(token: string): SQL | undefined {
+  return and(eq(cliLogins.tokenHash, tokenHash(token)), sql`${cliLogins.expiresAt} > now()`);
+}
+
+function isUndecided(token: string): SQL | undefined {
+  return and(isLive(token), sql`not denied and sealed_key is null`);
+}
+
+function loginGone(): ApiError {
+  return new ApiError("expired", "Session expired or already used");
+}
+
+export async function startLogin(
+  exchange: Exchange,
+  token: string,
+  options: z.output<typeof loginOptionsSchema>,
+): Promise<{ expiresAt: string; code: string; url: string }> {
+  await throttle("CLI login", exchange.ip);
+  const login = {
+    tokenHash: tokenHash(token),
+    device: options.device || null,
+    pollChallenge: options.pollChallenge,
+    ip: exchange.ip,
+  };
+  const [started] = await query((db) =>
+    db
+      .insert(cliLogins)
+      .values({ ...login, expiresAt: sql`now() + interval '5 minutes'` })
+      .onConflictDoNothing()
+      .returning(),
+  );
+  if (!started) throw new ApiError("conflict", "Session already exists");
+  return {
+    expiresAt: started.expiresAt.toISOString(),
+    code: loginCode(token),
+    url: `${originOf(exchange.headers)}/auth/cli`,
+  };
+}
+
+export async function findPendingLogin(token: string): Promise<PendingLogin | undefined> {
+  const [login] = await query((db) => db.select().from(cliLogins).where(isUndecided(token)));
+  return (
+    login && { code: loginCode(token), device: login.device, ip: login.ip, createdAt: login.createdAt.toISOString() }
+  );
+}
+
+/** Creates the key, which expires with the login unless it is collected. At the key cap the login stays pending. */
+export function approveLogin(actor: Actor, token: string): Promise<void> {
+  return transaction(async (tx) => {
+    const [login] = await tx.select().from(cliLogins).where(isUndecided(token)).for("update");
+    if (!login) throw loginGone();
+    const { key, plaintext } = await createKeyIn(tx, actor, {
+      name: "CLI (browser login)",
+      device: login.device,
+      expiresAt: login.expiresAt,
+    });
+    const sealedKey = await seal(plaintext, sealingKey(token));
+    await tx.update(cliLogins).set({ keyId: key.id, sealedKey }).where(eq(cliLogins.tokenHash, login.tokenHash));
+  });
+}
+
+export async function denyLogin(token: string): Promise<void> {
+  const denied = await query((db) => db.update(cliLogins).set({ denied: true }).where(isUndecided(token)).returning());
+  if (denied.length === 0) throw loginGone();
+}
+
+/** Deleting the row is what claims the key, so of any number of parallel polls one gets it. */
+function collect(exchange: Exchange, token: string): Promise<PollResult> {
+  return transaction(async (tx) => {
+    const [login] = await tx.delete(cliLogins).where(isLive(token)).returning();
+    if (!login?.keyId || !login.sealedKey) return { status: "expired" };
+    const [key] = await tx.select({ accountId: keys.accountId }).from(keys).where(eq(keys.id, login.keyId));
+    const released =
+      key && (await releaseKey(tx, outsideActor(key.accountId, "CLI", exchange), login.keyId, login.expiresAt));
+    return released
+      ? { status: "ready", apiKey: await unseal(login.sealedKey, sealingKey(token)) }
+      : { status: "expired" };
+  });
+}
+
+export async function pollLogin(exchange: Exchange, token: string, verifier: string | null): Promise<PollResult> {
+  await throttle("CLI poll", exchange.ip, POLLS_PER_ATTEMPT);
+  const [login] = await query((db) => db.select().from(cliLogins).where(isLive(token)));
+  if (!login) return { status: "expired" };
+  if (login.pollChallenge && (verifier === null || hash("sha256", verifier, "base64url") !== login.pollChallenge)) {
+    throw new ApiError("bad_verifier", "X-Poll-Verifier is missing, or does not match this login's pollChallenge");
+  }
+  if (login.denied) return { status: "expired", reason: "denied" };
+  return login.sealedKey ? collect(exchange, token) : { status: "pending" };
+}

@@ -1,0 +1,57 @@
+import { sql } from "drizzle-orm";
+import type { PgDatabase } from "drizzle-orm/pg-core";
+import { drizzle, type PostgresJsQueryResultHKT } from "drizzle-orm/postgres-js";
+import { settings } from "@/lib/settings";
+import { shared } from "@/lib/shared";
+import { createPool, type Pool } from "./pool";
+
+/** A connection or a transaction. */
+export type Db = PgDatabase<PostgresJsQueryResultHKT>;
+
+const TIMEOUT_MS = 4000;
+
+export const generalPool: () => Pool = shared("pool", () => createPool(settings().DATABASE_POOL_SIZE));
+
+/** Runs as the tables' owner, whom RLS does not bind. Use the `db` given: nested calls can starve the pool. */
+export function query<T>(work: (db: Db) => PromiseLike<T>, timeoutMs: number = TIMEOUT_MS): Promise<T> {
+  return generalPool().run(timeoutMs, async (client) => await work(drizzle(client, { casing: "snake_case" })));
+}
+
+/** As `query`, in one transaction. Postgres ends it if this process stalls, so that its locks are freed. */
+export function transaction<T>(work: (tx: Db) => PromiseLike<T>, timeoutMs: number = TIMEOUT_MS): Promise<T> {
+  const limit = String(timeoutMs);
+  return query(
+    (db) =>
+      db.transaction(async (tx) => {
+        await tx.execute(sql`select
+          set_config('statement_timeout', ${limit}, true),
+          set_config('idle_in_transaction_session_timeout', ${limit}, true)`);
+        return work(tx);
+      }),
+    timeoutMs,
+  );
+}
+
+/** Runs `work` inside `tx` as Supabase's `authenticated` role for this account, under RLS. */
+export async function underRls<T>(tx: Db, accountId: string, work: () => PromiseLike<T>): Promise<T> {
+  // Supabase's auth.uid() reads either setting; the embedded one reads only the first.
+  await tx.execute(sql`select
+    set_config('request.jwt.claim.sub', ${accountId}, true),
+    set_config('request.jwt.claims', ${JSON.stringify({ sub: accountId, role: "authenticated" })}, true),
+    set_config('role', 'authenticated', true)`);
+  const result = await work();
+  await tx.execute(sql`set local role none`);
+  return result;
+}
+
+/** A transaction that sees only this account's rows. */
+export function asAccount<T>(accountId: string, work: (tx: Db) => PromiseLike<T>): Promise<T> {
+  return transaction((tx) => underRls(tx, accountId, () => work(tx)));
+}
+
+/** The row of a statement that always returns one. */
+export function onlyRow<T>(rows: readonly T[]): T {
+  const [row] = rows;
+  if (row === undefined) throw new Error("the statement returned no row");
+  return row;
+}

@@ -1,0 +1,75 @@
+import type { z } from "zod";
+import { ApiError } from "./errors";
+import { parseInput } from "./input";
+
+export const MAX_BODY_BYTES = 64 * 1024;
+
+const utf8 = new TextDecoder("utf-8", { fatal: true });
+
+export function tooLarge(): ApiError {
+  return new ApiError("too_large", `request body is over the limit of 64 KiB (${MAX_BODY_BYTES} bytes)`);
+}
+
+/** JSON begins with an ASCII character, so its first bytes tell the encoding even with no BOM. */
+function detectEncoding(bytes: Uint8Array, contentType: string | null | undefined): string {
+  const [first, second, third, fourth] = bytes;
+  if ((first === 0 && second === 0) || (third === 0 && fourth === 0)) return "utf-32";
+  if (first === 0xef && second === 0xbb) return "utf-8";
+  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return "utf-16le";
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return "utf-16be";
+  return /charset\s*=\s*"?([\w-]{1,30})/i.exec(contentType ?? "")?.[1]?.toLowerCase() ?? "utf-8";
+}
+
+function decode(bytes: Uint8Array, encoding: string): string {
+  try {
+    return (encoding === "utf-8" ? utf8 : new TextDecoder(encoding, { fatal: true })).decode(bytes);
+  } catch {
+    const name = encoding.toUpperCase();
+    throw new ApiError(
+      "invalid_body",
+      `body: its encoding cannot be read as ${name}; send UTF-8, or name the charset in Content-Type`,
+    );
+  }
+}
+
+/** Parses a body as JSON whatever its media type. */
+export function parseJson(bytes: Uint8Array, contentType: string | null | undefined): unknown {
+  const text = decode(bytes, detectEncoding(bytes, contentType));
+  try {
+    return JSON.parse(text);
+  } catch {
+    throw new ApiError("invalid_json", "Invalid JSON");
+  }
+}
+
+/** Reads a body up to the limit, and refuses a longer one without holding it. */
+export async function readBytes(request: Request): Promise<Buffer> {
+  if (Number(request.headers.get("content-length")) > MAX_BODY_BYTES) throw tooLarge();
+  const chunks: Uint8Array[] = [];
+  const reader = request.body?.getReader();
+  let size = 0;
+  while (reader) {
+    const { value } = await reader.read().catch(() => {
+      throw new ApiError("invalid_body", "body: the connection closed before it was complete");
+    });
+    if (!value) break;
+    size += value.length;
+    if (size > MAX_BODY_BYTES) throw tooLarge();
+    chunks.push(value);
+  }
+  return Buffer.concat(chunks);
+}
+
+export async function readJson(request: Request): Promise<unknown> {
+  return parseJson(await readBytes(request), request.headers.get("content-type"));
+}
+
+export async function readBody<T>(request: Request, schema: z.ZodType<T>): Promise<T> {
+  return parseInput(schema, await readJson(request));
+}
+
+/** As `readBody`, where sending no body is the same as sending `{}`. */
+export async function readOptionalBody<T>(request: Request, schema: z.ZodType<T>): Promise<T> {
+  const bytes = await readBytes(request);
+  return parseInput(schema, bytes.length === 0 ? {} : parseJson(bytes, request.headers.get("content-type")));
+}

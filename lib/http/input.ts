@@ -1,0 +1,55 @@
+import { z } from "zod";
+import { ApiError } from "./errors";
+
+const MAX_PROBLEMS_SHOWN = 20;
+
+function describeIssue(issue: z.core.$ZodIssue): string[] {
+  if (issue.code === "unrecognized_keys") {
+    return issue.keys.map((key) => `${[...issue.path, key.slice(0, 64)].join(".")}: unknown field`);
+  }
+  return [`${issue.path.join(".") || "body"}: ${issue.message}`];
+}
+
+/** Validates input from outside. The error names each bad field. */
+export function parseInput<T>(
+  schema: z.ZodType<T>,
+  input: unknown,
+  code: "invalid_body" | "invalid_query" = "invalid_body",
+): T {
+  const result = schema.safeParse(input);
+  if (result.success) return result.data;
+  throw new ApiError(code, result.error.issues.flatMap(describeIssue).slice(0, MAX_PROBLEMS_SHOWN).join("; "));
+}
+
+/** Validates a query string. An empty parameter counts as absent. */
+export function readQuery<T>(request: Request, schema: z.ZodType<T>): T {
+  const given = [...new URL(request.url).searchParams].filter(([, value]) => value !== "");
+  return parseInput(schema, Object.fromEntries(given), "invalid_query");
+}
+
+/** Postgres stores neither NUL nor half a surrogate pair. */
+export function isStorable(text: string): boolean {
+  return text.isWellFormed() && !text.includes("\0");
+}
+
+/** One trimmed line of a person's text, measured in code points. It may be empty. */
+export function lineOfText(maxLength: number): z.ZodString {
+  return z
+    .string()
+    .trim()
+    .refine((text) => [...text].length <= maxLength, `must be at most ${maxLength} characters`)
+    .refine((text) => text.isWellFormed(), "must be valid Unicode")
+    .refine((text) => !/\p{Cc}/u.test(text), "must not contain NUL or other control characters")
+    .meta({ maxLength });
+}
+
+/** An ISO 8601 time with an offset, in the years that both Postgres and ISO's short form cover. */
+export const instant = z.iso
+  .datetime({ offset: true, error: "must be an ISO 8601 time with an offset, such as 2030-01-31T12:00:00Z" })
+  .transform((text) => new Date(text))
+  .refine((time) => time.getTime() >= 0 && time.getUTCFullYear() <= 9999, "must be in the years 1970 to 9999");
+
+/** The `limit` parameter of a list. */
+export function pageSize(fallback: number): z.ZodType<number> {
+  return z.coerce.number().int().min(1).max(1000).default(fallback);
+}

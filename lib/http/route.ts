@@ -1,0 +1,43 @@
+import { type ApiError, errorBody, toApiError } from "./errors";
+import { beginExchange, type Exchange } from "./exchange";
+
+export type RouteHandler<Params> = (request: Request, context: { params: Promise<Params> }) => Promise<Response>;
+
+export type RouteOptions = {
+  /** Gives errors another body than `{error, code}`. */
+  formatError?: (error: ApiError) => unknown;
+};
+
+function withHeaders(response: Response, exchange: Exchange): Response {
+  try {
+    response.headers.set("X-Request-Id", exchange.requestId);
+  } catch {
+    // The headers of a redirect or a fetched response are immutable.
+    return withHeaders(new Response(response.body, response), exchange);
+  }
+  if (!response.headers.has("Cache-Control")) response.headers.set("Cache-Control", "no-store");
+  for (const [name, value] of exchange.responseHeaders) response.headers.append(name, value);
+  return response;
+}
+
+/** A route that needs no credential. It gets a request id, `no-store`, and thrown errors as JSON. */
+export function publicRoute<Params = object>(
+  handler: (request: Request, context: { exchange: Exchange; params: Params }) => Response | Promise<Response>,
+  { formatError = errorBody }: RouteOptions = {},
+): RouteHandler<Params> {
+  return async (request, context) => {
+    const exchange = beginExchange(request.headers);
+    try {
+      return withHeaders(await handler(request, { exchange, params: await context.params }), exchange);
+    } catch (thrown) {
+      if (isNextSignal(thrown)) throw thrown;
+      const error = toApiError(thrown, exchange.requestId);
+      return withHeaders(Response.json(formatError(error), { status: error.status, headers: error.headers }), exchange);
+    }
+  };
+}
+
+/** `redirect()` and `notFound()` work by throwing, and Next must be the one to catch them. */
+function isNextSignal(thrown: unknown): boolean {
+  return thrown instanceof Error && "digest" in thrown && String(thrown.digest).startsWith("NEXT_");
+}

@@ -1,0 +1,20 @@
+import { randomUUID } from "node:crypto";
+import type { IncomingMessage } from "node:http";
+import { shared } from "@/lib/shared";
+
+// Next shows handlers no socket, and passes on a client's own X-Forwarded-For. So what the socket
+// knows travels in a header, behind a value that never leaves the process and cannot be forged.
+const HEADER = "x-keyward-stamp";
+const proof = shared("stamp", randomUUID);
+
+/** Marks a request on its way to Next with its peer address and a new request id, which is returned. */
+export function stampRequest(request: IncomingMessage): string {
+  const requestId = randomUUID();
+  request.headers[HEADER] = `${proof()} ${requestId} ${request.socket.remoteAddress ?? ""}`;
+  return requestId;
+}
+
+export function readStamp(headers: Pick<Headers, "get">): { requestId?: string; peer?: string } {
+  const [claimed, requestId, peer] = headers.get(HEADER)?.split(" ") ?? [];
+  return claimed === proof() ? { requestId, peer } : {};
+}

@@ -1,0 +1,45 @@
+import { announceExpiringKeys } from "@/lib/keys/expiring";
+import { log } from "@/lib/log";
+import { shared } from "@/lib/shared";
+import { stopQueue } from "@/lib/webhooks/boss";
+import { deliverDue, deliveriesSettled } from "@/lib/webhooks/deliver";
+import { resealSigningSecrets } from "@/lib/webhooks/secret";
+import { deleteExpiredRows } from "./retention";
+
+async function sweep(): Promise<void> {
+  await deleteExpiredRows();
+  while (await announceExpiringKeys());
+  await resealSigningSecrets();
+}
+
+const JOBS = [
+  { name: "sweep", everyMs: 60_000, run: sweep },
+  { name: "webhooks", everyMs: 1000, run: deliverDue },
+];
+
+const timers = shared("jobs", () => new Map<string, NodeJS.Timeout>());
+
+/** Every instance runs every job; they share the work through row locks. Calling it again does nothing. */
+export function startBackgroundJobs(): void {
+  if (timers().size > 0) return;
+  for (const { name, everyMs, run } of JOBS) {
+    const repeat = async (): Promise<void> => {
+      await run().catch((error) => log().warn({ job: name, error }, "a background job failed"));
+      if (timers().has(name)) timers().set(name, setTimeout(repeat, everyMs).unref());
+    };
+    timers().set(name, setTimeout(repeat, 0).unref());
+  }
+}
+
+export async function stopBackgroundJobs(): Promise<void> {
+  for (const timer of timers().values()) clearTimeout(timer);
+  timers().clear();
+  await deliveriesSettled();
+  await stopQueue();
+}
+
+/** One round of every job, for hosts where no process stays up. */
+export async function runJobsOnce(): Promise<void> {
+  for (const job of JOBS) await job.run();
+  await deliveriesSettled();
+}

@@ -1,0 +1,40 @@
+import { type SQL, sql } from "drizzle-orm";
+import { query } from "@/lib/db/client";
+import { settings } from "@/lib/settings";
+
+const ROWS_PER_STATEMENT = 5000;
+
+function daysAgo(days: number): SQL {
+  return sql`now() - make_interval(days => ${days})`;
+}
+
+/** For each table that grows by itself, the rows that may go. Keys and accounts are kept for good. */
+function expiredRows(): Record<string, SQL> {
+  const { USAGE_RETENTION_DAYS, AUDIT_RETENTION_DAYS } = settings();
+  return {
+    cli_logins: sql`expires_at < now()`,
+    throttles: sql`resets_at < now()`,
+    // Kept a little longer, to tell a late signer what went wrong.
+    wallet_nonces: sql`expires_at < now() - interval '1 hour'`,
+    wallet_sessions: sql`expires_at < now()`,
+    oauth_records: sql`expires_at < now()`,
+    oauth_grants: sql`created_at < now() - interval '1 hour' and not exists (
+      select from keyward.oauth_records r where r.grant_id = old.id and r.model <> 'Grant')`,
+    usage_batches: sql`created_at < ${daysAgo(1)}`,
+    webhook_deliveries: sql`created_at < ${daysAgo(30)}`,
+    audit_events: sql`created_at < ${daysAgo(AUDIT_RETENTION_DAYS)}`,
+    // A key's newest accepted hour stays, because it is the record of its last use.
+    key_usage: sql`hour < ${daysAgo(USAGE_RETENTION_DAYS)} and (code <> 'valid' or exists (
+      select from keyward.key_usage later where later.key_id = old.key_id and later.code = 'valid' and later.hour > old.hour))`,
+  };
+}
+
+/** Deletes in small statements that skip locked rows, so that any number of instances may run it at once. */
+export async function deleteExpiredRows(): Promise<void> {
+  for (const [name, expired] of Object.entries(expiredRows())) {
+    const table = sql`keyward.${sql.identifier(name)}`;
+    const statement = sql`delete from ${table} where ctid = any (array(
+      select ctid from ${table} as old where ${expired} limit ${ROWS_PER_STATEMENT} for update skip locked))`;
+    while ((await query((db) => db.execute(statement), 60_000)).count === ROWS_PER_STATEMENT);
+  }
+}

@@ -1,0 +1,67 @@
+import { eq, sql } from "drizzle-orm";
+import type { Actor } from "@/lib/audit/actor";
+import { type AuditEntry, writeAudit } from "@/lib/audit/write";
+import { type Db, onlyRow, underRls } from "@/lib/db/client";
+import { ApiError } from "@/lib/http/errors";
+import { settings } from "@/lib/settings";
+import { queueKeyEvents } from "@/lib/webhooks/queue";
+import { accounts } from "@/supabase/schema/accounts";
+import { keys } from "@/supabase/schema/keys";
+import { isUsable } from "./rows";
+import { allowsScope, type Scopes } from "./scopes";
+import type { StoredKey } from "./view";
+
+type Change = {
+  account: { scopes: Scopes; maxActiveKeys: number | null };
+  /** Notes what happened, for the audit log and for webhooks. */
+  record(type: AuditEntry["type"], key: StoredKey, details?: AuditEntry["details"]): void;
+};
+
+/**
+ * The frame of every change to keys. It locks the account's row, so that changes to one account
+ * happen one at a time, runs `work` under RLS, and writes its events in the same transaction.
+ */
+export async function changeKeys<T>(tx: Db, actor: Actor, work: (change: Change) => Promise<T>): Promise<T> {
+  const [account] = await tx
+    .select({ scopes: accounts.scopes, maxActiveKeys: accounts.maxActiveKeys, externalId: accounts.externalId })
+    .from(accounts)
+    .where(eq(accounts.id, actor.accountId))
+    .for("no key update");
+  if (!account) throw new ApiError("not_found", "Account not found");
+  const events: (AuditEntry & { key: StoredKey })[] = [];
+  const record: Change["record"] = (type, key, details) => events.push({ type, key, details });
+  const result = await underRls(tx, actor.accountId, () => work({ account, record }));
+  await writeAudit(tx, actor, events);
+  await queueKeyEvents(
+    tx,
+    events.map((event) => ({ ...event, externalId: account.externalId })),
+  );
+  return result;
+}
+
+export function requireUnrestricted(actor: Pick<Actor, "key">): void {
+  if (!actor.key?.restricted) return;
+  throw new ApiError(
+    "restricted_key",
+    "a restricted key (one with scopes, an expiry, allowed addresses or limits) cannot manage keys",
+  );
+}
+
+export function keyCap(account: { maxActiveKeys: number | null }): number {
+  return account.maxActiveKeys ?? settings().MAX_ACTIVE_KEYS;
+}
+
+/** A key and the one it replaced share a place. A disabled key keeps its own, since it can be enabled. */
+export async function requireRoomForKey(tx: Db, { account }: Change): Promise<void> {
+  const cap = keyCap(account);
+  const { taken } = onlyRow(
+    await tx.select({ taken: sql<number>`count(distinct lineage_id)::int` }).from(keys).where(isUsable),
+  );
+  if (taken < cap) return;
+  throw new ApiError("key_limit", `You may only have ${cap} active API keys. Revoke one before creating a new key.`);
+}
+
+export function requireWithinAccountScopes(accountScopes: Scopes, scopes: Scopes | undefined): void {
+  const beyond = scopes?.filter((scope) => !allowsScope(accountScopes, scope)) ?? [];
+  if (beyond.length > 0) throw new ApiError("invalid_body", `scopes: this account does not have ${beyond.join(", ")}`);
+}

@@ -1,0 +1,50 @@
+import { eq } from "drizzle-orm";
+import type { Actor } from "@/lib/audit/actor";
+import { type Db, onlyRow, transaction } from "@/lib/db/client";
+import { ApiError } from "@/lib/http/errors";
+import { keys } from "@/supabase/schema/keys";
+import { changeKeys, requireRoomForKey, requireUnrestricted, requireWithinAccountScopes } from "./change";
+import { findSpace, generateKey, keyHints, mainSpace } from "./format";
+import { digestOf, hashKey, lookupOf } from "./hash";
+import { newKeyId } from "./ids";
+import type { NewKey } from "./policy";
+import { selectKeys } from "./rows";
+import type { IssuedKey } from "./view";
+
+type KeyFields = NewKey & { device?: string | null; enabled?: boolean; lineageId?: string };
+
+/** Makes a secret and stores its row. Call it within `changeKeys`. */
+export async function insertKey(tx: Db, accountId: string, fields: KeyFields): Promise<IssuedKey> {
+  const space = findSpace(fields.space ?? mainSpace());
+  if (!space) throw new ApiError("conflict", `the key space "${fields.space}" is no longer configured`);
+  const plaintext = generateKey(space);
+  const id = newKeyId();
+  await tx.insert(keys).values({
+    ...fields,
+    ...keyHints(plaintext),
+    ...(await hashKey(plaintext)),
+    id,
+    accountId,
+    name: fields.name || null,
+    space: space.name,
+    lookup: lookupOf(digestOf(plaintext)),
+    lineageId: fields.lineageId ?? id,
+  });
+  return { key: onlyRow(await selectKeys(tx, { where: eq(keys.id, id) })), plaintext };
+}
+
+/** `createKey`, as part of a larger transaction. */
+export function createKeyIn(tx: Db, actor: Actor, fields: NewKey & Pick<KeyFields, "device">): Promise<IssuedKey> {
+  requireUnrestricted(actor);
+  return changeKeys(tx, actor, async (change) => {
+    requireWithinAccountScopes(change.account.scopes, fields.scopes);
+    await requireRoomForKey(tx, change);
+    const issued = await insertKey(tx, actor.accountId, fields);
+    change.record("key.created", issued.key);
+    return issued;
+  });
+}
+
+export function createKey(actor: Actor, fields: NewKey): Promise<IssuedKey> {
+  return transaction((tx) => createKeyIn(tx, actor, fields));
+}

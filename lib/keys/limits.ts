@@ -1,0 +1,104 @@
+import { batched } from "@/lib/db/batch";
+import { verificationQuery } from "@/lib/db/verification-pool";
+import { shared } from "@/lib/shared";
+import type { Quota, RateLimit } from "@/supabase/schema/base";
+
+/** A counter, and the limits that a request must stay within on it. */
+export type Meter = { counterId: string; rateLimit: RateLimit | null; quota: Quota | null };
+
+/** What is left of one limit. `resetAt` and `windowSeconds` are null for a quota that never refills. */
+export type Allowance = { limit: number; remaining: number; resetAt: Date | null; windowSeconds: number | null };
+
+export type Spending = {
+  code: "valid" | "rate_limited" | "quota_exceeded";
+  rateLimit: Allowance | null;
+  quota: Allowance | null;
+  /** Set on a refusal that waiting will end. */
+  retryAfterSeconds: number | null;
+};
+
+type Charge = { meters: Meter[]; cost: number };
+type Reading = [admitted: boolean, rateUsed: string, windowStartMs: number, quotaUsed: string | null, nowMs: number];
+
+/** When a quota that is in use at `now` is next refilled, and how long that period is. */
+export function refillPeriod(refill: Quota["refill"], now: Date): Pick<Allowance, "resetAt" | "windowSeconds"> {
+  if (refill === null) return { resetAt: null, windowSeconds: null };
+  const [year, month, day] = [now.getUTCFullYear(), now.getUTCMonth(), now.getUTCDate()];
+  const start = refill === "day" ? Date.UTC(year, month, day) : Date.UTC(year, month);
+  const end = refill === "day" ? Date.UTC(year, month, day + 1) : Date.UTC(year, month + 1);
+  return { resetAt: new Date(end), windowSeconds: (end - start) / 1000 };
+}
+
+function tighter(left: Allowance | null, right: Allowance): Allowance {
+  return left === null || right.remaining < left.remaining ? right : left;
+}
+
+/** Seconds until every limit that was too short has been reset, or null if one of them never will do. */
+function secondsToWait(short: Allowance[], cost: number, nowMs: number): number | null {
+  const waits = short.map(({ limit, resetAt }) => (resetAt && cost <= limit ? resetAt.getTime() - nowMs : Infinity));
+  const seconds = Math.max(1, Math.ceil(Math.max(...waits) / 1000));
+  return Number.isFinite(seconds) ? seconds : null;
+}
+
+function toSpending({ meters, cost }: Charge, readings: Reading[]): Spending {
+  const rates: Allowance[] = [];
+  const quotas: Allowance[] = [];
+  const [admitted, , , , nowMs] = readings[0] as Reading;
+  for (const [index, { rateLimit, quota }] of meters.entries()) {
+    const [, rateUsed, windowStartMs, quotaUsed] = readings[index] as Reading;
+    if (rateLimit) {
+      const { limit, windowSeconds } = rateLimit;
+      const resetAt = new Date(Math.round(windowStartMs) + windowSeconds * 1000);
+      rates.push({ limit, remaining: Math.max(0, limit - Number(rateUsed)), resetAt, windowSeconds });
+    }
+    if (quota) {
+      const { resetAt, windowSeconds } = refillPeriod(quota.refill, new Date(nowMs));
+      quotas.push({
+        limit: quota.limit,
+        remaining: Math.max(0, quota.limit - Number(quotaUsed)),
+        resetAt,
+        windowSeconds,
+      });
+    }
+  }
+  const rateLimit = rates.reduce<Allowance | null>(tighter, null);
+  const quota = quotas.reduce<Allowance | null>(tighter, null);
+  if (admitted) return { code: "valid", rateLimit, quota, retryAfterSeconds: null };
+  const short = [...rates, ...quotas].filter((allowance) => allowance.remaining < cost);
+  const code = rateLimit && rateLimit.remaining < cost ? "rate_limited" : "quota_exceeded";
+  return { code, rateLimit, quota, retryAfterSeconds: secondsToWait(short, cost, nowMs) };
+}
+
+const SPEND = `select * from keyward.spend(
+  $1::text::int[], $2::text::bigint[], $3::text::text[], $4::text::bigint[], $5::text::int[], $6::text::bigint[], $7::text::text[])`;
+
+/** Only for numbers and for ids that Keyward made, which need no quoting. */
+function arrayLiteral<T>(items: T[], pick: (item: T) => string | number | null | undefined): string {
+  return `{${items.map((item) => pick(item) ?? "null").join()}}`;
+}
+
+async function spendBatch(charges: Charge[], timeoutMs: number): Promise<Spending[]> {
+  const meters = charges.flatMap((charge) => charge.meters);
+  const readings = await verificationQuery<Reading>(
+    SPEND,
+    [
+      arrayLiteral(charges, (charge) => charge.meters.length),
+      arrayLiteral(charges, (charge) => charge.cost),
+      arrayLiteral(meters, (meter) => meter.counterId),
+      arrayLiteral(meters, (meter) => meter.rateLimit?.limit),
+      arrayLiteral(meters, (meter) => meter.rateLimit?.windowSeconds),
+      arrayLiteral(meters, (meter) => meter.quota?.limit),
+      arrayLiteral(meters, (meter) => meter.quota?.refill),
+    ],
+    timeoutMs,
+  );
+  return charges.map((charge) => toSpending(charge, readings.splice(0, charge.meters.length)));
+}
+
+// One lane: a second batch would mostly wait for the first one's row locks, and cost another commit.
+const spendInBatch = shared("spending", () => batched(1, spendBatch));
+
+/** Spends `cost` from every meter or from none. It is exact across instances, and committed on return. */
+export function spend(meters: Meter[], cost: number): Promise<Spending> {
+  return spendInBatch()({ meters, cost });
+}

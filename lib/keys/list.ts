@@ -1,0 +1,86 @@
+import { and, desc, eq, isNull, lt, type SQL, sql } from "drizzle-orm";
+import { z } from "zod";
+import { asAccount } from "@/lib/db/client";
+import { containsText, type Page, toPage } from "@/lib/db/paging";
+import { lineOfText, pageSize } from "@/lib/http/input";
+import { counters, keys } from "@/supabase/schema/keys";
+import { KEY_ID } from "./ids";
+import { keyStatus, selectKey, selectKeys } from "./rows";
+import { type KeyStatus, keyStatusSchema, type StoredKey, UNNAMED } from "./view";
+
+export const keyQuerySchema = z.object({
+  status: keyStatusSchema.optional(),
+  limit: pageSize(1000),
+  cursor: z.string().regex(KEY_ID, "must be the nextCursor of an earlier page").optional(),
+});
+
+export const keySearchSchema = z.object({
+  status: keyStatusSchema.optional(),
+  search: lineOfText(100).optional(),
+  offset: z.int().min(0).default(0),
+  limit: pageSize(25),
+});
+
+export type KeySearch = z.output<typeof keySearchSchema>;
+
+const newestFirst = desc(keys.id);
+
+function hasStatus(status: KeyStatus | undefined): SQL | undefined {
+  if (!status) return undefined;
+  // The second condition only lets Postgres use the index that leaves revoked keys out.
+  return and(eq(keyStatus, status), status === "revoked" ? undefined : isNull(keys.revokedAt));
+}
+
+/** One page of an account's keys, newest first. */
+export async function listKeys(
+  accountId: string,
+  { status, limit, cursor }: z.output<typeof keyQuerySchema>,
+): Promise<Page<StoredKey>> {
+  const where = and(hasStatus(status), cursor ? lt(keys.id, cursor) : undefined);
+  const rows = await asAccount(accountId, (tx) => selectKeys(tx, { where, orderBy: [newestFirst], limit: limit + 1 }));
+  return toPage(rows, limit);
+}
+
+/** Every key, newest first, for the surfaces that have no paging. */
+export function listAllKeys(accountId: string, only?: "unrevoked" | "active"): Promise<StoredKey[]> {
+  const where = only === "unrevoked" ? isNull(keys.revokedAt) : hasStatus(only);
+  return asAccount(accountId, (tx) => selectKeys(tx, { where, orderBy: [newestFirst] }));
+}
+
+/** Keys as the dashboard orders them: active ones first, revoked ones last. */
+export function searchKeys(accountId: string, { status, search, offset, limit }: KeySearch): Promise<StoredKey[]> {
+  const text = sql`concat_ws(' ', coalesce(${keys.name}, ${UNNAMED}), ${keys.keyPrefix}, ${keys.id}, ${keys.device})`;
+  const where = and(hasStatus(status), containsText(text, search));
+  const orderBy = [sql`revoked_at is not null`, sql`${keyStatus} <> 'active'`, newestFirst];
+  return asAccount(accountId, (tx) => selectKeys(tx, { where, orderBy, limit, offset }));
+}
+
+export function getKey(accountId: string, id: string): Promise<StoredKey | undefined> {
+  return asAccount(accountId, (tx) => selectKey(tx, id));
+}
+
+async function getKeyWhere(accountId: string, where: SQL): Promise<StoredKey | undefined> {
+  return (await asAccount(accountId, (tx) => selectKeys(tx, { where, limit: 1 })))[0];
+}
+
+export function getKeyBySerial(accountId: string, serial: number): Promise<StoredKey | undefined> {
+  return getKeyWhere(accountId, eq(keys.serial, serial));
+}
+
+/** The key that `key` was rotated from. */
+export async function getPredecessor(key: StoredKey): Promise<StoredKey | undefined> {
+  return key.lineageId === key.id ? undefined : getKeyWhere(key.accountId, eq(keys.replacedBy, key.id));
+}
+
+/** What is left of a key's rate limit in the current window. Null if it has none. */
+export async function rateRemaining({ accountId, lineageId, rateLimit }: StoredKey): Promise<number | null> {
+  if (!rateLimit) return null;
+  const inWindow = sql`window_started_at + make_interval(secs => ${rateLimit.windowSeconds}) > now()`;
+  const [counter] = await asAccount(accountId, (tx) =>
+    tx
+      .select()
+      .from(counters)
+      .where(and(eq(counters.id, lineageId), inWindow)),
+  );
+  return Math.max(0, rateLimit.limit - (counter?.windowUsed ?? 0));
+}

@@ -1,0 +1,48 @@
+import { and, eq } from "drizzle-orm";
+import { LRUCache } from "lru-cache";
+import pLimit from "p-limit";
+import { query } from "@/lib/db/client";
+import { log } from "@/lib/log";
+import { shared } from "@/lib/shared";
+import { keys } from "@/supabase/schema/keys";
+import { hashKey, isCurrentHash, matchesHash, type StoredHash } from "./hash";
+
+const MAX_REMEMBERED = 50_000;
+const MAX_WAITING_REHASHES = 1000;
+
+// That a key matches a hash never stops being true, so remembering it cannot delay a revocation.
+// Entries map the key's digest to that hash; the key itself is not kept.
+const proven = shared("proven-hashes", () => new LRUCache<string, string>({ max: MAX_REMEMBERED }));
+const rehashing = shared("rehashing", () => ({ ids: new Set<string>(), oneAtATime: pLimit(1) }));
+
+async function rehash(keyId: string, key: string, old: StoredHash): Promise<void> {
+  const fresh = await hashKey(key);
+  await query((db) =>
+    db
+      .update(keys)
+      .set(fresh)
+      .where(and(eq(keys.id, keyId), eq(keys.keyHash, old.keyHash))),
+  );
+}
+
+/** Off the request path. One that is skipped or fails is tried again at the key's next use. */
+function rehashLater(keyId: string, key: string, old: StoredHash): void {
+  const { ids, oneAtATime } = rehashing();
+  if (ids.has(keyId) || ids.size >= MAX_WAITING_REHASHES) return;
+  ids.add(keyId);
+  oneAtATime(() => rehash(keyId, key, old))
+    .catch((error) => log().warn({ keyId, error }, "could not re-hash a key"))
+    .finally(() => ids.delete(keyId));
+}
+
+export function isProven(digest: string, stored: StoredHash): boolean {
+  return proven().get(digest) === stored.keyHash;
+}
+
+/** Checks a key against its row's hash, and brings an outdated hash up to date. */
+export async function prove(keyId: string, key: string, digest: string, stored: StoredHash): Promise<boolean> {
+  if (!(await matchesHash(key, stored))) return false;
+  if (isCurrentHash(stored)) proven().set(digest, stored.keyHash);
+  else rehashLater(keyId, key, stored);
+  return true;
+}

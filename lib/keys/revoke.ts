@@ -1,0 +1,30 @@
+import { eq, sql } from "drizzle-orm";
+import type { Actor } from "@/lib/audit/actor";
+import { onlyRow, transaction } from "@/lib/db/client";
+import { keys } from "@/supabase/schema/keys";
+import { changeKeys, requireUnrestricted } from "./change";
+import { parseKeyId } from "./ids";
+import { selectKey, selectKeys } from "./rows";
+
+type Outcome = "revoked" | "already_revoked" | "not_found";
+
+/** Permanent. Any key may revoke itself. Once this returns, no instance accepts the key. */
+export function revokeKey(actor: Actor, id: string, { leaked = false }: { leaked?: boolean } = {}): Promise<Outcome> {
+  if (actor.key?.id !== parseKeyId(id)) requireUnrestricted(actor);
+  return transaction((tx) =>
+    changeKeys(tx, actor, async (change) => {
+      const key = await selectKey(tx, id);
+      if (!key) return "not_found";
+      if (key.status === "revoked") return "already_revoked";
+      const where = eq(keys.id, key.id);
+      await tx
+        .update(keys)
+        .set({ revokedAt: sql`now()`, leakedAt: leaked ? sql`now()` : null })
+        .where(where);
+      const revoked = onlyRow(await selectKeys(tx, { where }));
+      if (leaked) change.record("key.leaked", revoked);
+      change.record("key.revoked", revoked);
+      return "revoked";
+    }),
+  );
+}

@@ -1,0 +1,52 @@
+import { and, eq, ne, type SQL, sql } from "drizzle-orm";
+import type { Actor } from "@/lib/audit/actor";
+import { transaction } from "@/lib/db/client";
+import { ApiError } from "@/lib/http/errors";
+import { keys } from "@/supabase/schema/keys";
+import { changeKeys, requireUnrestricted } from "./change";
+import { insertKey } from "./create";
+import { isUsable, requireUnrevokedKey } from "./rows";
+import type { IssuedKey } from "./view";
+
+function endWithin(seconds: number): SQL {
+  return sql`least(expires_at, date_trunc('milliseconds', now()) + make_interval(secs => ${seconds}))`;
+}
+
+/**
+ * Issues a successor with the same name and policy, and ends the old key after the grace. Both draw
+ * on one counter, so a rotation adds no quota. It also ends the grace of any earlier key in the line,
+ * so at most two of them ever work.
+ */
+export function rotateKey(actor: Actor, id: string, graceSeconds: number): Promise<IssuedKey> {
+  requireUnrestricted(actor);
+  return transaction((tx) =>
+    changeKeys(tx, actor, async (change) => {
+      const old = await requireUnrevokedKey(tx, id);
+      if (old.replacedBy)
+        throw new ApiError("conflict", `this key was already rotated; rotate ${old.replacedBy} instead`);
+      if ((await tx.$count(keys, and(eq(keys.id, old.id), isUsable))) === 0) {
+        throw new ApiError("conflict", "this key has expired; extend its expiry or create a new key");
+      }
+      const earlier = await tx
+        .update(keys)
+        .set({ expiresAt: endWithin(0) })
+        .where(and(eq(keys.lineageId, old.lineageId), ne(keys.id, old.id), isUsable))
+        .returning({ id: keys.id });
+      const { space, enabled, scopes, allowedIps, rateLimit, metadata, device, lineageId } = old;
+      const issued = await insertKey(tx, actor.accountId, {
+        ...{ space, enabled, scopes, allowedIps, rateLimit, metadata, device, lineageId },
+        name: old.isNamed ? old.name : null,
+        expiresAt: old.expiresAt === null ? null : new Date(old.expiresAt),
+        quota: old.quota && { limit: old.quota.limit, refill: old.quota.refill },
+      });
+      await tx
+        .update(keys)
+        .set({ replacedBy: issued.key.id, expiresAt: endWithin(graceSeconds) })
+        .where(eq(keys.id, old.id));
+      const details = { replacedBy: issued.key.id, graceSeconds, endedGraceOf: earlier[0]?.id };
+      change.record("key.rotated", await requireUnrevokedKey(tx, old.id), details);
+      change.record("key.created", issued.key, { replaces: old.id });
+      return issued;
+    }),
+  );
+}

@@ -1,0 +1,112 @@
+import { eq, type SQL, sql } from "drizzle-orm";
+import type { z } from "zod";
+import type { Db } from "@/lib/db/client";
+import { ApiError } from "@/lib/http/errors";
+import type { Quota } from "@/supabase/schema/base";
+import { keys } from "@/supabase/schema/keys";
+import { parseKeyId } from "./ids";
+import { refillPeriod } from "./limits";
+import { type KeyStatus, type quotaViewSchema, type StoredKey, UNNAMED } from "./view";
+
+export const keyStatus = sql<KeyStatus>`keyward.key_status(revoked_at, enabled, expires_at)`;
+
+/** Keys that work now, or would if they were enabled. */
+export const isUsable = sql`revoked_at is null and (expires_at is null or expires_at > now())`;
+
+/** The column of a key's newest usage row with this outcome. */
+function latest(column: "last_at" | "last_ip", code: string): SQL {
+  return sql`(select ${sql.raw(column)} from keyward.key_usage u
+    where u.key_id = user_api_keys.id and u.code = ${code} order by u.hour desc limit 1)`;
+}
+
+/** What is used of the quota in `table`'s row, whose counter is `counterId`. */
+export function quotaUsed(table: "user_api_keys" | "accounts", counterId: "lineage_id" | "id"): SQL<number> {
+  const owner = sql.raw(table);
+  return sql`(select keyward.quota_used(c.quota_used, c.quota_spent_at, ${owner}.quota ->> 'refill', now())
+    from keyward.counters c where c.id = ${owner}.${sql.raw(counterId)}::text)`.mapWith(Number);
+}
+
+export function toQuotaView(quota: Quota | null, used: number | null): z.output<typeof quotaViewSchema> | null {
+  if (!quota) return null;
+  const resetAt = toIso(refillPeriod(quota.refill, new Date()).resetAt);
+  return { limit: quota.limit, refill: quota.refill, remaining: Math.max(0, quota.limit - (used ?? 0)), resetAt };
+}
+
+function toIso(time: Date | null): string | null {
+  return time?.toISOString() ?? null;
+}
+
+// Named one by one, because an account may not read the hash or the lookup.
+const columns = {
+  id: keys.id,
+  serial: keys.serial,
+  accountId: keys.accountId,
+  name: keys.name,
+  space: keys.space,
+  keyPrefix: keys.keyPrefix,
+  keyTail: keys.keyTail,
+  enabled: keys.enabled,
+  scopes: keys.scopes,
+  expiresAt: keys.expiresAt,
+  allowedIps: keys.allowedIps,
+  rateLimit: keys.rateLimit,
+  quota: keys.quota,
+  metadata: keys.metadata,
+  device: keys.device,
+  lineageId: keys.lineageId,
+  replacedBy: keys.replacedBy,
+  leakedAt: keys.leakedAt,
+  revokedAt: keys.revokedAt,
+  createdAt: keys.createdAt,
+  status: keyStatus,
+  used: quotaUsed("user_api_keys", "lineage_id"),
+  lastUsedAt: latest("last_at", "valid").mapWith(keys.createdAt),
+  lastIp: latest("last_ip", "valid").mapWith(String),
+  lastThrottledAt: sql`greatest(${latest("last_at", "rate_limited")}, ${latest("last_at", "quota_exceeded")})`.mapWith(
+    keys.createdAt,
+  ),
+};
+
+export type Selection = { where?: SQL; orderBy?: SQL[]; limit?: number; offset?: number };
+
+/** Call it under RLS, which is what keeps it to one account. */
+export async function selectKeys(
+  tx: Db,
+  { where, orderBy = [], limit = -1, offset = 0 }: Selection,
+): Promise<StoredKey[]> {
+  const rows = await tx
+    .select(columns)
+    .from(keys)
+    .where(where)
+    .orderBy(...orderBy)
+    .limit(limit)
+    .offset(offset);
+  return rows.map(({ used, ...row }) => ({
+    ...row,
+    name: row.name ?? UNNAMED,
+    isNamed: row.name !== null,
+    quota: toQuotaView(row.quota, used),
+    expiresAt: toIso(row.expiresAt),
+    lastUsedAt: toIso(row.lastUsedAt),
+    lastThrottledAt: toIso(row.lastThrottledAt),
+    leakedAt: toIso(row.leakedAt),
+    revokedAt: toIso(row.revokedAt),
+    createdAt: row.createdAt.toISOString(),
+  }));
+}
+
+/** Undefined for an id that is malformed, unknown or another account's. */
+export async function selectKey(tx: Db, id: string): Promise<StoredKey | undefined> {
+  const keyId = parseKeyId(id);
+  return keyId === null ? undefined : (await selectKeys(tx, { where: eq(keys.id, keyId) }))[0];
+}
+
+export function keyNotFound(): ApiError {
+  return new ApiError("not_found", "Key not found or already revoked");
+}
+
+export async function requireUnrevokedKey(tx: Db, id: string): Promise<StoredKey> {
+  const key = await selectKey(tx, id);
+  if (!key || key.status === "revoked") throw keyNotFound();
+  return key;
+}

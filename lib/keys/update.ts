@@ -1,0 +1,51 @@
+import { and, eq, isNull } from "drizzle-orm";
+import type { Actor } from "@/lib/audit/actor";
+import { differences } from "@/lib/audit/differences";
+import { type Db, transaction } from "@/lib/db/client";
+import { ApiError } from "@/lib/http/errors";
+import { keys } from "@/supabase/schema/keys";
+import { changeKeys, requireRoomForKey, requireUnrestricted, requireWithinAccountScopes } from "./change";
+import type { KeyChanges } from "./policy";
+import { isUsable, requireUnrevokedKey, selectKey } from "./rows";
+import type { StoredKey } from "./view";
+
+const EDITABLE = ["name", "enabled", "scopes", "expiresAt", "allowedIps", "rateLimit", "quota", "metadata"] as const;
+
+/** Absent fields stay as they are; null lifts a restriction. */
+export function updateKey(actor: Actor, id: string, { space, ...changes }: KeyChanges): Promise<StoredKey> {
+  requireUnrestricted(actor);
+  return transaction((tx) =>
+    changeKeys(tx, actor, async (change) => {
+      const before = await requireUnrevokedKey(tx, id);
+      const thisKey = eq(keys.id, before.id);
+      if (space !== undefined && space !== before.space) throw new ApiError("invalid_body", "space: cannot change");
+      requireWithinAccountScopes(change.account.scopes, changes.scopes);
+      if (changes.expiresAt !== undefined) {
+        if (before.replacedBy) throw new ApiError("conflict", "this key was rotated, so its expiry cannot change");
+        const revives = (await tx.$count(keys, and(thisKey, isUsable))) === 0;
+        if (revives) await requireRoomForKey(tx, change);
+      }
+      const { name, enabled = before.enabled } = changes;
+      await tx
+        .update(keys)
+        .set({ ...changes, enabled, name: name === "" ? null : name })
+        .where(thisKey);
+      const after = await requireUnrevokedKey(tx, id);
+      const details = differences(before, after, EDITABLE);
+      if (details) change.record("key.updated", after, details);
+      return after;
+    }),
+  );
+}
+
+/** Lifts the expiry that a key was given until its CLI fetched it. False if it has been revoked since. */
+export function releaseKey(tx: Db, actor: Actor, id: string, provisionalExpiry: Date): Promise<boolean> {
+  return changeKeys(tx, actor, async (change) => {
+    const untouched = and(eq(keys.id, id), eq(keys.expiresAt, provisionalExpiry), isNull(keys.replacedBy), isUsable);
+    await tx.update(keys).set({ expiresAt: null }).where(untouched);
+    const key = await selectKey(tx, id);
+    if (!key || key.status === "revoked") return false;
+    change.record("key.collected", key);
+    return true;
+  });
+}

@@ -1,0 +1,19 @@
+import { allowsScope, type Scopes } from "@/lib/keys/scopes";
+import type { Tool } from "./define-tool";
+import { TOOL_FILES, toolName } from "./tool-names";
+
+export type NamedTool = Tool & { name: string };
+
+export function loadTools(): Promise<NamedTool[]> {
+  return Promise.all(
+    TOOL_FILES.map(async (file) => ({ ...(await import(`./tools/${file}.ts`)).default, name: toolName(file) })),
+  );
+}
+
+export function scopesOfTool(tool: NamedTool): string[] {
+  return [`mcp:${tool.name}`, ...(tool.scopes ?? [])];
+}
+
+export function mayUseTool(tool: NamedTool, scopes: Scopes, restricted: boolean): boolean {
+  return scopesOfTool(tool).every((scope) => allowsScope(scopes, scope)) && !(tool.managesKeys && restricted);
+}

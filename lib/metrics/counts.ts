@@ -1,0 +1,12 @@
+import { shared } from "@/lib/shared";
+
+/** Plain numbers, because they change on every request. The metrics route reads them when it is scraped. */
+export const counts: () => { verifications: Record<string, number>; outages: number } = shared("counts", () => ({
+  verifications: {},
+  outages: 0,
+}));
+
+export function countVerification(code: string): void {
+  const { verifications } = counts();
+  verifications[code] = (verifications[code] ?? 0) + 1;
+}

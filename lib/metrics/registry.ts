@@ -1,0 +1,48 @@
+import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
+import { shared } from "@/lib/shared";
+import { bufferedUsage } from "@/lib/usage/record";
+import { counts } from "./counts";
+
+export const metrics: () => { registry: Registry; requestSeconds: Histogram<"route" | "status"> } = shared(
+  "metrics",
+  () => {
+    const registry = new Registry();
+    const registers = [registry];
+    collectDefaultMetrics({ register: registry });
+    new Counter({
+      name: "keyward_verifications_total",
+      help: "Keys checked, by outcome.",
+      labelNames: ["code"],
+      registers,
+      collect() {
+        this.reset();
+        for (const [code, count] of Object.entries(counts().verifications)) this.inc({ code }, count);
+      },
+    });
+    new Counter({
+      name: "keyward_unavailable_total",
+      help: "Operations given up because Postgres or Auth was down, slow or overloaded.",
+      registers,
+      collect() {
+        this.reset();
+        this.inc(counts().outages);
+      },
+    });
+    new Gauge({
+      name: "keyward_usage_buffered_rows",
+      help: "Usage counts that are waiting to be written.",
+      registers,
+      collect() {
+        this.set(bufferedUsage());
+      },
+    });
+    const requestSeconds = new Histogram({
+      name: "keyward_request_duration_seconds",
+      help: "Time to answer under `keyward serve`. The verify and forward routes are sampled, one request in 16.",
+      labelNames: ["route", "status"] as const,
+      buckets: [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.5, 1, 5],
+      registers,
+    });
+    return { registry, requestSeconds };
+  },
+);

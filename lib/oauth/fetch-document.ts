@@ -1,0 +1,45 @@
+import { lookup } from "node:dns/promises";
+import { once } from "node:events";
+import type { IncomingMessage } from "node:http";
+import { get } from "node:https";
+import { withDeadline } from "@/lib/http/deadline";
+import { ipInRanges, isPublicIp } from "@/lib/ip";
+import { settings } from "@/lib/settings";
+
+const TIMEOUT_MS = 2500;
+const MAX_BYTES = 5 * 1024;
+
+/**
+ * Fetches a client ID metadata document, whose URL a stranger chose. The name is resolved once, checked,
+ * and connected to by that very address, so nothing is ever sent to a private one. Redirects are not followed.
+ */
+export async function fetchDocument(input: string | URL | Request): Promise<Response> {
+  const url = new URL(String(input));
+  const signal = AbortSignal.timeout(TIMEOUT_MS);
+  const addresses = await withDeadline(
+    lookup(url.hostname.replace(/^\[|\]$/g, ""), { all: true }),
+    TIMEOUT_MS,
+    () => new Error("DNS timed out"),
+  );
+  const allowed = settings().OAUTH_METADATA_NETWORKS ?? [];
+  if (!addresses.every(({ address }) => isPublicIp(address) || ipInRanges(address, allowed)))
+    throw new Error("the address is not public");
+  const request = get(url, {
+    signal,
+    agent: false,
+    headers: { accept: "application/json" },
+    lookup: (_name, _options, done) => done(null, addresses),
+  });
+  // A later failure surfaces through the response.
+  request.on("error", () => {});
+  const [response] = (await once(request, "response")) as [IncomingMessage];
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of response) {
+    size += chunk.length;
+    if (size > MAX_BYTES) throw new Error("the document is too large");
+    chunks.push(chunk);
+  }
+  if (response.statusCode !== 200) throw new Error(`the server answered ${response.statusCode}`);
+  return new Response(Buffer.concat(chunks), { headers: { "cache-control": response.headers["cache-control"] ?? "" } });
+}

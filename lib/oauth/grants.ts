@@ -1,0 +1,90 @@
+import { and, desc, eq, sql } from "drizzle-orm";
+import { type Actor, outsideActor } from "@/lib/audit/actor";
+import { writeAudit } from "@/lib/audit/write";
+import { asAccount, type Db, query, transaction } from "@/lib/db/client";
+import { ApiError } from "@/lib/http/errors";
+import { isStorable } from "@/lib/http/input";
+import { findKeyById, type LiveKey } from "@/lib/keys/find";
+import { UNNAMED } from "@/lib/keys/view";
+import { keys } from "@/supabase/schema/keys";
+import { oauthGrants, oauthRecords } from "@/supabase/schema/oauth";
+import { isLiveRecord } from "./records";
+import { isMcpResource } from "./resource";
+
+export type ConnectedApp = {
+  id: string;
+  clientName: string;
+  returnsTo: string;
+  keyId: string;
+  keyName: string;
+  createdAt: string;
+};
+
+type Grant = typeof oauthGrants.$inferSelect;
+
+async function audit(tx: Db, actor: Actor, type: "app.connected" | "app.disconnected", grant: Grant): Promise<void> {
+  const [key] = await tx.select({ name: keys.name }).from(keys).where(eq(keys.id, grant.keyId));
+  const details = { app: grant.clientName, returnsTo: grant.returnsTo };
+  await writeAudit(tx, actor, [{ type, key: { id: grant.keyId, name: key?.name ?? UNNAMED }, details }]);
+}
+
+export function addGrant(actor: Actor, fields: Omit<Grant, "accountId" | "createdAt">): Promise<void> {
+  return transaction(async (tx) => {
+    const [grant] = await tx
+      .insert(oauthGrants)
+      .values({ ...fields, accountId: actor.accountId })
+      .returning();
+    if (grant) await audit(tx, actor, "app.connected", grant);
+  });
+}
+
+/** Ends a grant at its user's wish. Its tokens fail from the next call. */
+export function disconnectApp(actor: Actor, id: string): Promise<void> {
+  return transaction(async (tx) => {
+    const own = and(eq(oauthGrants.id, id), eq(oauthGrants.accountId, actor.accountId));
+    const [grant] = isStorable(id) ? await tx.delete(oauthGrants).where(own).returning() : [];
+    if (!grant) throw new ApiError("not_found", "This app is already disconnected.");
+    await audit(tx, actor, "app.disconnected", grant);
+  });
+}
+
+/** Ends a grant because its app revoked it, or because a code or a refresh token was used twice. */
+export function endGrant(id: string): Promise<void> {
+  return transaction(async (tx) => {
+    const [grant] = await tx.delete(oauthGrants).where(eq(oauthGrants.id, id)).returning();
+    if (grant) await audit(tx, outsideActor(grant.accountId, "Token revoked or reused"), "app.disconnected", grant);
+  });
+}
+
+export async function listConnectedApps(accountId: string): Promise<ConnectedApp[]> {
+  const rows = await asAccount(accountId, (tx) =>
+    tx
+      .select({ grant: oauthGrants, keyName: keys.name })
+      .from(oauthGrants)
+      .innerJoin(keys, eq(keys.id, oauthGrants.keyId))
+      .where(sql`revoked_at is null`)
+      .orderBy(desc(oauthGrants.createdAt)),
+  );
+  return rows.map(({ grant: { accountId, ...grant }, keyName }) => ({
+    ...grant,
+    keyName: keyName ?? UNNAMED,
+    createdAt: grant.createdAt.toISOString(),
+  }));
+}
+
+export async function keyOfGrant(grantId: string): Promise<LiveKey | undefined> {
+  const [grant] = await query((db) => db.select().from(oauthGrants).where(eq(oauthGrants.id, grantId)));
+  return grant && findKeyById(grant.keyId);
+}
+
+/** The key that an access token acts as, in whatever state. Nothing about it is cached. */
+export async function keyOfAccessToken(token: string): Promise<LiveKey | undefined> {
+  const [found] = await query((db) =>
+    db
+      .select({ keyId: oauthGrants.keyId, payload: oauthRecords.payload })
+      .from(oauthRecords)
+      .innerJoin(oauthGrants, eq(oauthGrants.id, oauthRecords.grantId))
+      .where(isLiveRecord("AccessToken", token)),
+  );
+  return found && isMcpResource(found.payload.aud) ? findKeyById(found.keyId) : undefined;
+}

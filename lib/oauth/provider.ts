@@ -1,0 +1,111 @@
+import { generateKeyPairSync } from "node:crypto";
+import { type Configuration, errors, Provider } from "oidc-provider";
+import { toApiError } from "@/lib/http/errors";
+import { deriveKey } from "@/lib/seal";
+import { settings } from "@/lib/settings";
+import { shared } from "@/lib/shared";
+import { fetchDocument } from "./fetch-document";
+import { keyOfGrant } from "./grants";
+import { isMcpResource, OAUTH_SCOPE } from "./resource";
+import { storageFor } from "./storage";
+
+const HOUR = 3600;
+const DAY = 24 * HOUR;
+
+export const INTERACTION_COOKIE = "keyward_interaction";
+
+const findAccount: Configuration["findAccount"] = async (_context, accountId, token) => {
+  if (token?.grantId) {
+    const key = await keyOfGrant(token.grantId);
+    if (key?.status !== "active" || key.account.blocked) return undefined;
+  }
+  return { accountId, claims: () => ({ sub: accountId }) };
+};
+
+function features(origin: string): Configuration["features"] {
+  return {
+    devInteractions: { enabled: false },
+    dPoP: { enabled: false },
+    pushedAuthorizationRequests: { enabled: false },
+    rpInitiatedLogout: { enabled: false },
+    userinfo: { enabled: false },
+    registration: { enabled: true, issueRegistrationAccessToken: false },
+    revocation: { enabled: true, allowedPolicy: (_context, client, token) => token.clientId === client.clientId },
+    clientIdMetadataDocument: { enabled: true, ack: "draft-03" },
+    resourceIndicators: {
+      enabled: true,
+      defaultResource: () => `${origin}/mcp`,
+      useGrantedResource: () => true,
+      getResourceServerInfo(_context, resource) {
+        if (!isMcpResource(resource)) throw new errors.InvalidTarget(`the only resource is ${origin}/mcp`);
+        return { scope: OAUTH_SCOPE, audience: resource, accessTokenFormat: "opaque" };
+      },
+    },
+  };
+}
+
+function configuration(origin: string): Configuration {
+  return {
+    adapter: storageFor,
+    features: features(origin),
+    findAccount,
+    fetch: fetchDocument,
+    routes: {
+      authorization: "/oauth/authorize",
+      token: "/oauth/token",
+      registration: "/oauth/register",
+      revocation: "/oauth/revoke",
+    },
+    interactions: { url: (_context, interaction) => `${origin}/oauth/consent/${interaction.uid}` },
+    cookies: {
+      names: { interaction: INTERACTION_COOKIE, resume: "keyward_resume", session: "keyward_oauth" },
+      keys: settings().API_KEY_HMAC_SECRET.map((secret) => deriveKey(secret, "oauth cookies").toString("hex")),
+    },
+    // The provider insists on a signing key. No ID token is ever issued, so a throwaway one does.
+    jwks: { keys: [generateKeyPairSync("ec", { namedCurve: "P-256" }).privateKey.export({ format: "jwk" })] },
+    // A native client's redirect may be https, an app's own scheme, or loopback with any port.
+    clientDefaults: {
+      application_type: "native",
+      token_endpoint_auth_method: "none",
+      id_token_signed_response_alg: "ES256",
+    },
+    clientAuthMethods: ["none"],
+    clientBasedCORS: () => true,
+    responseTypes: ["code"],
+    allowOmittingSingleRegisteredRedirectUri: false,
+    pkce: { required: () => true },
+    issueRefreshToken: (_context, client) => client.grantTypeAllowed("refresh_token"),
+    rotateRefreshToken: true,
+    expiresWithSession: () => false,
+    ttl: {
+      AuthorizationCode: 60,
+      AccessToken: HOUR,
+      RefreshToken: 30 * DAY,
+      Grant: 365 * DAY,
+      Interaction: HOUR,
+      Session: 60,
+    },
+    renderError(context, { error, error_description }) {
+      context.type = "text";
+      context.body = `This app's sign-in request cannot go on: ${error_description ?? "no reason was given"} (${error}).\nGo back to the app and try again.\n`;
+    },
+  };
+}
+
+const providers = shared("oauth-providers", () => new Map<string, Provider>());
+
+/** The authorization server whose issuer is `origin`, which must be one of our own. */
+export function providerFor(origin: string): Provider {
+  const known = providers().get(origin);
+  if (known) return known;
+  const provider = new Provider(origin, configuration(origin));
+  provider.proxy = true;
+  provider.on("server_error", (context, thrown) => {
+    const error = toApiError(thrown, context.get("x-request-id"));
+    if (error.code !== "unavailable") return;
+    context.status = error.status;
+    context.body = { error: "temporarily_unavailable", error_description: error.message };
+  });
+  providers().set(origin, provider);
+  return provider;
+}

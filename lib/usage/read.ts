@@ -1,0 +1,82 @@
+import { type SQL, sql } from "drizzle-orm";
+import { z } from "zod";
+import { asAccount, type Db } from "@/lib/db/client";
+import { ApiError } from "@/lib/http/errors";
+import { instant } from "@/lib/http/input";
+import { selectKey } from "@/lib/keys/rows";
+import { verifyCodeSchema } from "@/lib/keys/view";
+import { settings } from "@/lib/settings";
+
+const DAY_MS = 86_400_000;
+
+const bound = z.union([z.iso.date().transform((day) => `${day}T00:00:00Z`), z.string()]).pipe(instant);
+
+export const usageQuerySchema = z
+  .object({
+    from: bound.optional().describe("A time or a UTC date. Default: 24 hours, or by day 30 days, before `to`."),
+    to: bound.optional().describe("Exclusive. Default: now."),
+    interval: z.enum(["hour", "day"]).default("hour"),
+  })
+  .refine(({ from, to }) => !from || !to || from <= to, { path: ["from"], error: "must not be after to" });
+
+export const usageSchema = z
+  .object({
+    buckets: z.array(z.object({ start: z.iso.datetime(), counts: z.partialRecord(verifyCodeSchema, z.int()) })),
+  })
+  .meta({ id: "Usage" });
+
+export type UsageQuery = z.output<typeof usageQuerySchema>;
+export type Usage = z.output<typeof usageSchema>;
+
+async function selectUsage(tx: Db, ofKeys: SQL, { from, to, interval }: UsageQuery): Promise<Usage> {
+  const end = to ?? new Date(Date.now() + 1000);
+  const wanted = from?.getTime() ?? end.getTime() - (interval === "hour" ? 1 : 30) * DAY_MS;
+  const start = new Date(Math.max(wanted, Date.now() - settings().USAGE_RETENTION_DAYS * DAY_MS));
+  const rows = await tx.execute<{ start: string; counts: Usage["buckets"][number]["counts"] }>(sql`
+    select start, jsonb_object_agg(code, count) as counts from (
+      select date_trunc(${interval}, hour, 'UTC') as start, code, sum(count) as count
+      from keyward.key_usage
+      where ${ofKeys} and code in ${verifyCodeSchema.options}
+        and hour >= date_trunc(${interval}, ${start.toISOString()}::timestamptz, 'UTC') and hour < ${end.toISOString()}
+      group by 1, 2
+    ) totals group by start order by start`);
+  return { buckets: rows.map((row) => ({ start: new Date(row.start).toISOString(), counts: row.counts })) };
+}
+
+/** A key's requests per UTC hour or day, oldest first. Buckets with none are left out. */
+export function keyUsage(accountId: string, id: string, query: UsageQuery): Promise<Usage> {
+  return asAccount(accountId, async (tx) => {
+    const key = await selectKey(tx, id);
+    if (!key) throw new ApiError("not_found", "Key not found");
+    return selectUsage(tx, sql`key_id = ${key.id}`, query);
+  });
+}
+
+/** As `keyUsage`, for all of an account's keys together. */
+export function accountUsage(accountId: string, query: UsageQuery): Promise<Usage> {
+  return asAccount(accountId, (tx) =>
+    selectUsage(tx, sql`key_id = any (array(select id from keyward.user_api_keys))`, query),
+  );
+}
+
+export type DailyUse = { accepted: number; refused: number };
+
+/** The last `days` UTC days of several keys, oldest first, in one query. */
+export async function dailyUse(accountId: string, keyIds: string[], days: number): Promise<Record<string, DailyUse[]>> {
+  if (keyIds.length === 0) return {};
+  const firstDay = new Date((Math.floor(Date.now() / DAY_MS) - days + 1) * DAY_MS).toISOString();
+  const rows = await asAccount(accountId, (tx) =>
+    tx.execute<DailyUse & { id: string; day: number }>(sql`
+      select key_id as id, floor(date_part('epoch', hour - ${firstDay}::timestamptz) / 86400)::int as day,
+        coalesce(sum(count) filter (where code = 'valid'), 0)::float8 as accepted,
+        coalesce(sum(count) filter (where code <> 'valid'), 0)::float8 as refused
+      from keyward.key_usage
+      where key_id in ${keyIds} and code in ${verifyCodeSchema.options} and hour >= ${firstDay}
+      group by 1, 2`),
+  );
+  const series = Object.fromEntries(
+    keyIds.map((id) => [id, Array.from({ length: days }, () => ({ accepted: 0, refused: 0 }))]),
+  );
+  for (const { id, day, accepted, refused } of rows) if (day < days) series[id]?.splice(day, 1, { accepted, refused });
+  return series;
+}

@@ -1,0 +1,74 @@
+import { createHmac, hash, randomBytes } from "node:crypto";
+import { and, eq, or, type SQL, sql } from "drizzle-orm";
+import { type Account, selectAccount } from "@/lib/accounts/account";
+import { type Db, query } from "@/lib/db/client";
+import { type CookieJar, cookieOptions, readCookie } from "@/lib/http/cookies";
+import { settings } from "@/lib/settings";
+import { accounts } from "@/supabase/schema/accounts";
+import { walletSessions } from "@/supabase/schema/wallets";
+
+const COOKIE = "af_session";
+const LIFETIME_SECONDS = 30 * 86_400;
+
+const freshExpiry = sql`now() + make_interval(secs => ${LIFETIME_SECONDS})`;
+
+// A token is replaced at most once a minute and the one before it works for that minute. So parallel
+// requests all succeed, and a late response can never put an older cookie back.
+const justRotated = sql<boolean>`coalesce(rotated_at > now() - interval '1 minute', false)`;
+
+function hashOf(token: string): string {
+  return hash("sha256", token);
+}
+
+function successorOf(token: string, salt: string): string {
+  return createHmac("sha256", salt).update(token).digest("base64url");
+}
+
+function heldBy(token: string): SQL | undefined {
+  const isPrevious = and(eq(walletSessions.previousHash, hashOf(token)), justRotated);
+  return and(or(eq(walletSessions.tokenHash, hashOf(token)), isPrevious), sql`expires_at > now()`);
+}
+
+export async function startWalletSession(cookies: CookieJar, accountId: string): Promise<void> {
+  const token = randomBytes(32).toString("base64url");
+  await query((db) =>
+    db.insert(walletSessions).values({ tokenHash: hashOf(token), accountId, expiresAt: freshExpiry }),
+  );
+  cookies.set?.(COOKIE, token, cookieOptions(LIFETIME_SECONDS));
+}
+
+async function rotateIfDue(db: Db, token: string): Promise<void> {
+  const salt = randomBytes(16).toString("base64url");
+  await db
+    .update(walletSessions)
+    .set({
+      tokenHash: hashOf(successorOf(token, salt)),
+      previousHash: hashOf(token),
+      salt,
+      rotatedAt: sql`now()`,
+      expiresAt: freshExpiry,
+    })
+    .where(and(heldBy(token), sql`not ${justRotated}`));
+}
+
+/** The account behind the wallet cookie. Where cookies can be set, it also rotates the cookie. */
+export async function accountOfWalletCookie(cookies: CookieJar): Promise<Account | undefined> {
+  const token = settings().WALLET_SIGN_IN ? readCookie(cookies, COOKIE) : undefined;
+  if (!token) return undefined;
+  return query(async (db) => {
+    if (cookies.set) await rotateIfDue(db, token);
+    const [session] = await db.select().from(walletSessions).where(heldBy(token));
+    if (!session) return undefined;
+    if (session.salt && session.previousHash === hashOf(token)) {
+      cookies.set?.(COOKIE, successorOf(token, session.salt), cookieOptions(LIFETIME_SECONDS));
+    }
+    return selectAccount(db, eq(accounts.id, session.accountId));
+  });
+}
+
+export async function endWalletSession(cookies: CookieJar): Promise<void> {
+  const token = readCookie(cookies, COOKIE);
+  if (!token) return;
+  await query((db) => db.delete(walletSessions).where(heldBy(token)));
+  cookies.set?.(COOKIE, "", cookieOptions(0));
+}

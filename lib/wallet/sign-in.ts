@@ -1,0 +1,95 @@
+import { hash, randomBytes } from "node:crypto";
+import { and, eq, sql } from "drizzle-orm";
+import { createSiweMessage, parseSiweMessage } from "viem/siwe";
+import { getAddress, isAddressEqual, verifyMessage } from "viem/utils";
+import { z } from "zod";
+import { accountOfSubject } from "@/lib/accounts/account";
+import { query } from "@/lib/db/client";
+import { ApiError } from "@/lib/http/errors";
+import type { Exchange } from "@/lib/http/exchange";
+import { originOf, requireOwnOrigin } from "@/lib/http/origin";
+import { settings } from "@/lib/settings";
+import { throttle } from "@/lib/throttle/throttle";
+import { walletNonces } from "@/supabase/schema/wallets";
+import { startWalletSession } from "./session";
+
+const NONCE_LIFETIME_MS = 5 * 60_000;
+
+const addressSchema = z
+  .string()
+  .regex(/^0x[\da-fA-F]{40}$/, "must be 0x and 40 hex digits")
+  .transform((text) => getAddress(text.toLowerCase()));
+
+export const nonceRequestSchema = z.object({ address: addressSchema });
+export const nonceSchema = z.object({ nonce: z.string(), message: z.string(), expiresAt: z.iso.datetime() });
+export const signedMessageSchema = z.object({ address: addressSchema, message: z.string(), signature: z.string() });
+export const walletUserSchema = z.object({ user: z.object({ id: z.uuid(), address: z.string() }) });
+
+export function requireWalletSignIn(): void {
+  if (!settings().WALLET_SIGN_IN) throw new ApiError("not_found", "wallet sign-in is switched off; see WALLET_SIGN_IN");
+}
+
+export async function issueNonce(
+  exchange: Exchange,
+  { address }: z.output<typeof nonceRequestSchema>,
+): Promise<z.output<typeof nonceSchema>> {
+  await throttle("wallet nonce", exchange.ip);
+  const uri = originOf(exchange.headers);
+  const nonce = randomBytes(16).toString("hex");
+  const expiresAt = new Date(Date.now() + NONCE_LIFETIME_MS);
+  const statement = "Sign in to manage your API keys.";
+  const message = createSiweMessage({
+    address,
+    chainId: 1,
+    domain: new URL(uri).host,
+    uri,
+    nonce,
+    statement,
+    version: "1",
+    expirationTime: expiresAt,
+  });
+  await query((db) => db.insert(walletNonces).values({ messageHash: hash("sha256", message), expiresAt }));
+  return { nonce, message, expiresAt: expiresAt.toISOString() };
+}
+
+function signatureInvalid(): ApiError {
+  return new ApiError(
+    "signature_invalid",
+    "the signature is not this address's, or the message is not the one that was issued",
+  );
+}
+
+/** One conditional update, so that of two racing verifies exactly one wins. */
+async function spendNonce(message: string, claimedExpiry: Date | undefined): Promise<void> {
+  const issued = eq(walletNonces.messageHash, hash("sha256", message));
+  const spent = await query((db) =>
+    db.update(walletNonces).set({ used: true }).where(and(issued, sql`not used and expires_at > now()`)).returning(),
+  );
+  if (spent.length > 0) return;
+  const [known] = await query((db) => db.select().from(walletNonces).where(issued));
+  if (known?.used) throw new ApiError("nonce_used", "this message has already been used; ask for a new one");
+  if (known || (claimedExpiry && claimedExpiry < new Date()))
+    throw new ApiError("nonce_expired", "this message has expired; ask for a new one");
+  throw signatureInvalid();
+}
+
+/** Takes signatures of ordinary accounts. A contract wallet's could only be checked by asking a chain. */
+export async function signInWithWallet(
+  exchange: Exchange,
+  signed: z.output<typeof signedMessageSchema>,
+): Promise<z.output<typeof walletUserSchema>> {
+  requireOwnOrigin(exchange.headers);
+  await throttle("wallet sign-in", exchange.ip);
+  const { address, message } = signed;
+  // Bounded, because the parser's patterns backtrack.
+  const fields = message.length <= 2000 ? parseSiweMessage(message) : {};
+  const isSigned = await verifyMessage({ address, message, signature: signed.signature as `0x${string}` }).catch(
+    () => false,
+  );
+  if (!isSigned || !fields.address || !isAddressEqual(fields.address, address)) throw signatureInvalid();
+  await spendNonce(message, fields.expirationTime);
+  const account = await accountOfSubject("wallet", address.toLowerCase(), address);
+  if (!account || account.blocked) throw new ApiError("invalid_credentials", "this account is suspended");
+  await startWalletSession(exchange.cookies, account.id);
+  return { user: { id: account.id, address } };
+}

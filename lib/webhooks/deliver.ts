@@ -1,0 +1,108 @@
+import { eq, sql } from "drizzle-orm";
+import type { JobWithMetadata } from "pg-boss";
+import { Webhook } from "standardwebhooks";
+import { query } from "@/lib/db/client";
+import { rootCause } from "@/lib/log";
+import { shared } from "@/lib/shared";
+import { webhookDeliveries, webhooks } from "@/supabase/schema/webhooks";
+import { QUEUE, queue } from "./boss";
+import { openSigningSecret } from "./secret";
+
+const TIMEOUT_MS = 10_000;
+const PARALLEL_ATTEMPTS = 10;
+
+type Attempt = { lastStatus: number | null; lastError: string | null };
+type Job = JobWithMetadata<{ deliveryId: string }>;
+
+async function post(endpoint: typeof webhooks.$inferSelect, id: string, body: string): Promise<Attempt> {
+  const secret = await openSigningSecret(endpoint);
+  if (secret === null)
+    return { lastStatus: null, lastError: "its signing secret was sealed with a server secret that is no longer set" };
+  const now = new Date();
+  const headers = {
+    "content-type": "application/json",
+    "user-agent": "Keyward",
+    "webhook-id": id,
+    "webhook-timestamp": String(Math.floor(now.getTime() / 1000)),
+    "webhook-signature": new Webhook(secret).sign(id, now, body),
+  };
+  try {
+    const response = await fetch(endpoint.url, {
+      method: "POST",
+      headers,
+      body,
+      redirect: "manual",
+      signal: AbortSignal.timeout(TIMEOUT_MS),
+    });
+    await response.body?.cancel();
+    return { lastStatus: response.status, lastError: response.ok ? null : `answered ${response.status}` };
+  } catch (error) {
+    const cause = rootCause(error);
+    return {
+      lastStatus: null,
+      lastError:
+        cause.name === "TimeoutError"
+          ? "no answer in 10 seconds"
+          : `could not connect (${cause.code ?? cause.message})`,
+    };
+  }
+}
+
+/** Makes one attempt and logs it. It throws to have pg-boss try again. */
+async function attempt(job: Job): Promise<void> {
+  const thisDelivery = eq(webhookDeliveries.id, job.data.deliveryId);
+  const [found] = await query((db) =>
+    db
+      .select()
+      .from(webhookDeliveries)
+      .innerJoin(webhooks, eq(webhooks.id, webhookDeliveries.webhookId))
+      .where(thisDelivery),
+  );
+  if (!found || found.webhook_deliveries.status === "delivered") return;
+  const outcome = await post(found.webhooks, job.data.deliveryId, found.webhook_deliveries.body);
+  const failure = job.retryCount < job.retryLimit ? "pending" : "failed";
+  const status = outcome.lastError === null ? "delivered" : failure;
+  await query((db) =>
+    db
+      .update(webhookDeliveries)
+      .set({ ...outcome, status, attempts: sql`attempts + 1`, lastAttemptAt: sql`now()` })
+      .where(thisDelivery),
+  );
+  if (outcome.lastError !== null) throw new Error(outcome.lastError);
+}
+
+const inFlight = shared("webhook-attempts", () => new Set<Promise<unknown>>());
+
+async function run(job: Job): Promise<void> {
+  const boss = await queue();
+  // If even this fails, the job expires and pg-boss hands it out again.
+  await attempt(job)
+    .then(
+      () => boss.complete(QUEUE, job.id),
+      () => boss.fail(QUEUE, job.id),
+    )
+    .catch(() => {});
+}
+
+/** Starts the attempts that are due, a bounded number at a time. A slow endpoint holds up only its own. */
+export async function deliverDue(): Promise<void> {
+  const [pending] = await query((db) =>
+    db.select({ id: webhookDeliveries.id }).from(webhookDeliveries).where(sql`status = 'pending'`).limit(1),
+  );
+  if (!pending) return;
+  const attempts = inFlight();
+  for (;;) {
+    while (attempts.size >= PARALLEL_ATTEMPTS) await Promise.race(attempts);
+    const batchSize = PARALLEL_ATTEMPTS - attempts.size;
+    const jobs = await (await queue()).fetch<Job["data"]>(QUEUE, { batchSize, includeMetadata: true });
+    for (const job of jobs) {
+      const started: Promise<unknown> = run(job).finally(() => attempts.delete(started));
+      attempts.add(started);
+    }
+    if (jobs.length < batchSize) return;
+  }
+}
+
+export async function deliveriesSettled(): Promise<void> {
+  await Promise.all(inFlight());
+}

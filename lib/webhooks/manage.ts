@@ -1,0 +1,138 @@
+import { and, desc, eq, lt } from "drizzle-orm";
+import { z } from "zod";
+import type { Actor } from "@/lib/audit/actor";
+import { writeAudit } from "@/lib/audit/write";
+import { type Db, onlyRow, query, transaction } from "@/lib/db/client";
+import { type Page, toPage } from "@/lib/db/paging";
+import { ApiError } from "@/lib/http/errors";
+import { lineOfText, pageSize } from "@/lib/http/input";
+import { webhookDeliveries, webhooks } from "@/supabase/schema/webhooks";
+import { WEBHOOK_EVENTS } from "./events";
+import { queueAttempts } from "./queue";
+import { newSigningSecret } from "./secret";
+
+function isEndpoint(text: string): boolean {
+  const url = URL.parse(text);
+  return url !== null && /^https?:$/.test(url.protocol) && !url.username && !url.password;
+}
+
+export const newWebhookSchema = z.strictObject({
+  url: lineOfText(2000).refine(isEndpoint, "must be an http or https URL with no user name or password"),
+  events: z.array(z.enum(WEBHOOK_EVENTS)).min(1).max(20).nullish().describe("Default: all."),
+});
+
+export const webhookSchema = z
+  .object({ id: z.uuid(), url: z.string(), events: z.array(z.string()).nullable(), createdAt: z.iso.datetime() })
+  .meta({ id: "Webhook" });
+
+export const deliverySchema = z
+  .object({
+    id: z.uuid(),
+    type: z.string(),
+    status: z.enum(webhookDeliveries.status.enumValues),
+    attempts: z.int(),
+    lastStatus: z.int().nullable(),
+    lastError: z.string().nullable(),
+    lastAttemptAt: z.iso.datetime().nullable(),
+    createdAt: z.iso.datetime(),
+  })
+  .meta({ id: "Delivery" });
+
+export const deliveryQuerySchema = z.object({
+  limit: pageSize(50),
+  cursor: z.guid("must be the nextCursor of an earlier page").optional(),
+});
+
+export type WebhookView = z.output<typeof webhookSchema>;
+export type Delivery = z.output<typeof deliverySchema>;
+
+function toView({ id, url, events, createdAt }: typeof webhooks.$inferSelect): WebhookView {
+  return { id, url, events, createdAt: createdAt.toISOString() };
+}
+
+/** A URL's path or query may be a secret of the receiver's, so the audit log gets only the origin. */
+function auditDetails({ id, url }: WebhookView): Record<string, unknown> {
+  return { webhookId: id, origin: new URL(url).origin };
+}
+
+async function requireWebhook(db: Db, id: string): Promise<WebhookView> {
+  const [row] = z.guid().safeParse(id).success ? await db.select().from(webhooks).where(eq(webhooks.id, id)) : [];
+  if (!row) throw new ApiError("not_found", "Webhook not found");
+  return toView(row);
+}
+
+export function getWebhook(id: string): Promise<WebhookView> {
+  return query((db) => requireWebhook(db, id));
+}
+
+export async function listWebhooks(): Promise<WebhookView[]> {
+  return (await query((db) => db.select().from(webhooks).orderBy(desc(webhooks.createdAt)))).map(toView);
+}
+
+export async function createWebhook(
+  admin: Actor,
+  fields: z.output<typeof newWebhookSchema>,
+): Promise<WebhookView & { secret: string }> {
+  const { secret, sealedSecret } = await newSigningSecret();
+  return transaction(async (tx) => {
+    const webhook = toView(
+      onlyRow(
+        await tx
+          .insert(webhooks)
+          .values({ ...fields, sealedSecret })
+          .returning(),
+      ),
+    );
+    await writeAudit(tx, admin, [{ type: "webhook.created", details: auditDetails(webhook) }]);
+    return { ...webhook, secret };
+  });
+}
+
+export function deleteWebhook(admin: Actor, id: string): Promise<void> {
+  return transaction(async (tx) => {
+    const webhook = await requireWebhook(tx, id);
+    await tx.delete(webhooks).where(eq(webhooks.id, id));
+    await writeAudit(tx, admin, [{ type: "webhook.deleted", details: auditDetails(webhook) }]);
+  });
+}
+
+export function listDeliveries(
+  webhookId: string,
+  { limit, cursor }: z.output<typeof deliveryQuerySchema>,
+): Promise<Page<Delivery>> {
+  return query(async (db) => {
+    await requireWebhook(db, webhookId);
+    const where = and(
+      eq(webhookDeliveries.webhookId, webhookId),
+      cursor ? lt(webhookDeliveries.id, cursor) : undefined,
+    );
+    const rows = await db
+      .select()
+      .from(webhookDeliveries)
+      .where(where)
+      .orderBy(desc(webhookDeliveries.id))
+      .limit(limit + 1);
+    const deliveries = rows.map((row) =>
+      deliverySchema.parse({
+        ...row,
+        createdAt: row.createdAt.toISOString(),
+        lastAttemptAt: row.lastAttemptAt?.toISOString() ?? null,
+      }),
+    );
+    return toPage(deliveries, limit);
+  });
+}
+
+/** Sends an event again, with the same `webhook-id`. */
+export function resendDelivery(admin: Actor, webhookId: string, deliveryId: string): Promise<void> {
+  return transaction(async (tx) => {
+    const webhook = await requireWebhook(tx, webhookId);
+    const where = and(eq(webhookDeliveries.webhookId, webhookId), eq(webhookDeliveries.id, deliveryId));
+    const found = z.guid().safeParse(deliveryId).success
+      ? await tx.update(webhookDeliveries).set({ status: "pending" }).where(where).returning()
+      : [];
+    if (found.length === 0) throw new ApiError("not_found", "Delivery not found");
+    await queueAttempts(tx, [deliveryId]);
+    await writeAudit(tx, admin, [{ type: "webhook.resent", details: { ...auditDetails(webhook), deliveryId } }]);
+  });
+}

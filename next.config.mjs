@@ -1,0 +1,55 @@
+import { toolFiles } from "./scripts/tool-files.mjs";
+
+/**
+ * @param {string} source
+ * @param {Record<string, string>} fields
+ * @returns {{ source: string, headers: { key: string, value: string }[] }}
+ */
+function headersFor(source, fields) {
+  return { source, headers: Object.entries(fields).map(([key, value]) => ({ key, value })) };
+}
+
+/** @type {import("next").NextConfig} */
+export default {
+  poweredByHeader: false,
+  devIndicators: false,
+  agentRules: false,
+  allowedDevOrigins: ["127.0.0.1"],
+  outputFileTracingRoot: import.meta.dirname,
+  // Next's request log in development would print a CLI login's token, and an action's arguments.
+  logging: false,
+  env: { KEYWARD_MCP_TOOLS: toolFiles() },
+  // `npm test` checks types.
+  typescript: { ignoreBuildErrors: true },
+  // Loaded once from node_modules instead of being copied into each bundle.
+  serverExternalPackages: [
+    "@modelcontextprotocol/server",
+    "@supabase/ssr",
+    "@supabase/supabase-js",
+    "drizzle-orm",
+    "jose",
+    "light-my-request",
+    "oidc-provider",
+    "pg-boss",
+    "postgres",
+    "prom-client",
+  ],
+  // Preloading every route would cost memory on instances that only verify.
+  experimental: {
+    preloadEntriesOnStart: false,
+    serverActions: { bodySizeLimit: "64kb" },
+    proxyClientMaxBodySize: "128kb",
+  },
+  headers: async () => [
+    headersFor("/:path*", {
+      "X-Frame-Options": "DENY",
+      "X-Content-Type-Options": "nosniff",
+      "Referrer-Policy": "no-referrer",
+    }),
+    // MCP clients that run in a browser discover and sign in from their own origin. None of these reads a cookie.
+    headersFor("/:path(\\.well-known/oauth-.*|oauth/token|oauth/register|oauth/revoke)", {
+      "Access-Control-Allow-Origin": "*",
+      "Access-Control-Allow-Headers": "*",
+    }),
+  ],
+};

@@ -1,0 +1,58 @@
+import { randomBytes } from "node:crypto";
+import { type NextRequest, NextResponse } from "next/server";
+import { sessionAccessToken } from "@/lib/auth/supabase";
+import { MAX_BODY_BYTES, tooLarge } from "@/lib/http/body";
+import type { CookieJar } from "@/lib/http/cookies";
+import type { Exchange } from "@/lib/http/exchange";
+import { isWrite, originOf, requireOwnOrigin } from "@/lib/http/origin";
+import { publicRoute } from "@/lib/http/route";
+import { accountOfWalletCookie } from "@/lib/wallet/session";
+
+/** Pages only. An API route checks its own credential, and would be slowed for nothing. */
+export const config = {
+  matcher: [
+    "/",
+    "/(login|signup|forgot-password|reset-password|leaked|reference|auth/cli)",
+    "/(dashboard|admin|settings|oauth/consent)/:path*",
+  ],
+};
+
+function contentSecurityPolicy(): string {
+  const nonce = randomBytes(16).toString("base64");
+  const devOnly = process.env.NODE_ENV === "development" ? " 'unsafe-eval'" : "";
+  // Inline styles are allowed because menus and charts are positioned with them.
+  return `default-src 'self'; script-src 'self' 'nonce-${nonce}'${devOnly}; style-src 'self' 'unsafe-inline'; img-src 'self' data:; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'`;
+}
+
+/** A page cannot set cookies, so they are renewed here, for the browser and for the page that renders next. */
+async function renewSession(request: NextRequest, exchange: Exchange): Promise<void> {
+  const cookies: CookieJar = {
+    getAll: exchange.cookies.getAll,
+    set(name, value, options) {
+      exchange.cookies.set?.(name, value, options);
+      request.cookies.set(name, value);
+    },
+  };
+  // In an outage the page meets the same failure, and has the means to show it.
+  await Promise.allSettled([sessionAccessToken({ ...exchange, cookies }), accountOfWalletCookie(cookies)]);
+}
+
+export function proxy(request: NextRequest): Promise<Response> {
+  const prepare = publicRoute(async (_request, { exchange }) => {
+    if (isWrite(request.method)) {
+      requireOwnOrigin(request.headers);
+      if (Number(request.headers.get("content-length")) > MAX_BODY_BYTES) throw tooLarge();
+      // Next repeats the origin check against the Host header, which a proxy in front may have changed.
+      const origin = originOf(request.headers);
+      request.headers.set("origin", origin);
+      request.headers.set("x-forwarded-host", new URL(origin).host);
+    }
+    await renewSession(request, exchange);
+    const policy = contentSecurityPolicy();
+    const query = new URLSearchParams([...request.nextUrl.searchParams].filter(([name]) => name !== "_rsc"));
+    request.headers.set("content-security-policy", policy);
+    request.headers.set("x-keyward-path", request.nextUrl.pathname + (query.size > 0 ? `?${query}` : ""));
+    return NextResponse.next({ request: { headers: request.headers }, headers: { "Content-Security-Policy": policy } });
+  });
+  return prepare(request, { params: Promise.resolve({}) });
+}

@@ -1,0 +1,106 @@
+import { existsSync } from "node:fs";
+import { copyFile, mkdir, mkdtemp, readdir, rename, rm, writeFile } from "node:fs/promises";
+import { basename, dirname, join, resolve } from "node:path";
+import * as tar from "tar";
+import { connect } from "@/lib/db/pool";
+import { parseSettings } from "@/lib/settings";
+import { attach } from "./attach";
+import { loadSecrets, POSTGRES_FOLDER, SECRETS_FILE } from "./embedded/files";
+import { lockDataDir } from "./embedded/lock";
+import { prepareDataDir } from "./embedded/stack";
+import { progress } from "./terminal";
+
+// https://www.postgresql.org/docs/17/continuous-archiving.html#BACKUP-LOWLEVEL-BASE-BACKUP
+const LEFT_OUT = /^(postmaster\.(pid|opts)|pg_internal\.init.*|pgsql_tmp.*)$/;
+const LEFT_EMPTY = /^(pg_wal|pg_replslot|pg_dynshmem|pg_notify|pg_serial|pg_snapshots|pg_stat_tmp|pg_subtrans)$/;
+
+/** Files come and go while Postgres runs. Replaying the WAL puts that right. */
+async function copyLive(from: string, to: string): Promise<void> {
+  await mkdir(to, { recursive: true, mode: 0o700 });
+  for (const entry of await readdir(from, { withFileTypes: true })) {
+    const [source, target] = [join(from, entry.name), join(to, entry.name)];
+    if (LEFT_OUT.test(entry.name)) continue;
+    if (LEFT_EMPTY.test(entry.name)) await mkdir(target, { mode: 0o700 });
+    else {
+      await (entry.isDirectory() ? copyLive(source, target) : copyFile(source, target)).catch((error) => {
+        if (error.code !== "ENOENT") throw error;
+      });
+    }
+  }
+}
+
+/** A base backup and the WAL written during it, which a temporary slot keeps from being recycled. */
+async function copyCluster(from: string, to: string): Promise<void> {
+  const sql = connect(1);
+  try {
+    await sql`select pg_create_physical_replication_slot('keyward_backup_' || pg_backend_pid(), true, true)`;
+    const [start] = await sql`select pg_walfile_name(pg_backup_start('keyward', true)) as segment`;
+    // Keeps the connection from being closed as idle, which would abort the backup.
+    const keepAlive = setInterval(() => sql`select 1`.catch(() => {}), 60_000);
+    await copyLive(from, to).finally(() => clearInterval(keepAlive));
+    const [stop] = await sql`select labelfile, pg_walfile_name(lsn) as segment from pg_backup_stop(false)`;
+    await writeFile(join(to, "backup_label"), stop?.labelfile);
+    for (const name of await readdir(join(from, "pg_wal"))) {
+      if (/^[\dA-F]{24}$/.test(name) && name >= start?.segment && name <= stop?.segment)
+        await copyFile(join(from, "pg_wal", name), join(to, "pg_wal", name));
+    }
+  } finally {
+    await sql.end({ timeout: 1 });
+  }
+}
+
+function embeddedSettings(): ReturnType<typeof parseSettings> {
+  const given = parseSettings(process.env);
+  if (given.DATABASE_URL)
+    throw new Error(
+      "DATABASE_URL is set, and this command is for the embedded stack. Use the project's own backups, and keep API_KEY_HMAC_SECRET.",
+    );
+  return given;
+}
+
+export async function backup(file: string): Promise<void> {
+  const dataDir = resolve(embeddedSettings().KEYWARD_DATA_DIR);
+  if (existsSync(file)) throw new Error(`${file} already exists. Choose another name.`);
+  if (!existsSync(dirname(resolve(file)))) throw new Error(`The folder ${dirname(resolve(file))} does not exist.`);
+  await using _stack = await attach();
+  const work = await mkdtemp(join(dirname(resolve(file)), `.${basename(file)}.`));
+  try {
+    progress("Copying the database");
+    await copyCluster(join(dataDir, POSTGRES_FOLDER), join(work, POSTGRES_FOLDER));
+    // The secrets in force, which the environment may have set instead of the generated ones.
+    const secrets = {
+      ...(await loadSecrets(dataDir)),
+      hmacSecret: process.env.API_KEY_HMAC_SECRET,
+      serviceToken: process.env.KEYWARD_SERVICE_TOKEN,
+    };
+    await writeFile(join(work, SECRETS_FILE), JSON.stringify(secrets, null, 2), { mode: 0o600 });
+    await tar.create({ file: join(work, "archive"), cwd: work, gzip: { level: 3 }, mode: 0o600 }, [
+      SECRETS_FILE,
+      POSTGRES_FOLDER,
+    ]);
+    await rename(join(work, "archive"), file);
+  } finally {
+    await rm(work, { recursive: true, force: true });
+  }
+  console.log(`Wrote ${file}. It holds the server's secrets, so keep it private.`);
+}
+
+export async function restore(file: string): Promise<void> {
+  if (!existsSync(file)) throw new Error(`${file} does not exist.`);
+  const dataDir = await prepareDataDir(embeddedSettings());
+  await using _lock = await lockDataDir(dataDir);
+  if (existsSync(join(dataDir, POSTGRES_FOLDER)))
+    throw new Error(`${dataDir} already has a database. Move it away, or set KEYWARD_DATA_DIR to a new folder.`);
+  const work = await mkdtemp(join(dataDir, "restore."));
+  try {
+    await tar.extract({ file, cwd: work, strict: true, preserveOwner: false }).catch((error) => {
+      throw new Error(`${file} is damaged, or not a Keyward backup (${error.code ?? error.message}).`);
+    });
+    if (![SECRETS_FILE, `${POSTGRES_FOLDER}/backup_label`].every((name) => existsSync(join(work, name))))
+      throw new Error(`${file} is not a Keyward backup.`);
+    for (const name of [SECRETS_FILE, POSTGRES_FOLDER]) await rename(join(work, name), join(dataDir, name));
+  } finally {
+    await rm(work, { recursive: true, force: true });
+  }
+  console.log(`Restored into ${dataDir}. Start it with \`keyward serve\`.`);
+}

@@ -1,0 +1,120 @@
+import { randomUUID } from "node:crypto";
+import { sql } from "drizzle-orm";
+import { asAccount, query } from "@/lib/db/client";
+import { ipInRanges } from "@/lib/ip";
+import { serverSecretIds } from "@/lib/keys/hash";
+import { rootCause } from "@/lib/log";
+import { appUrl, settings } from "@/lib/settings";
+import { attach } from "./attach";
+import { MIGRATIONS, pendingMigrations } from "./schema-version";
+
+/** A check returns what it found, or `{warn}`. It fails by throwing. */
+type Check = () => Promise<string | { warn: string }>;
+
+const checkSettings: Check = async () => {
+  const { HOST, APP_URL, KEYWARD_SERVICE_TOKEN } = settings();
+  if (!APP_URL && !/^(127\.|localhost$|::1$)/.test(HOST))
+    return { warn: `HOST is ${HOST} but APP_URL is unset, so forms work only at ${appUrl()}` };
+  if (!/^https:|^http:\/\/(localhost|127\.)/.test(appUrl()))
+    return { warn: "APP_URL is not https, so keys and cookies travel in the clear" };
+  if (!KEYWARD_SERVICE_TOKEN)
+    return { warn: "KEYWARD_SERVICE_TOKEN is unset, so /api/verify and /metrics refuse everyone" };
+  return `valid; the public origin is ${appUrl()}`;
+};
+
+const checkDatabase: Check = async () => {
+  const [server] = await query((db) =>
+    db.execute(sql`select current_setting('server_version') as version, pg_is_in_recovery() as standby`),
+  );
+  if (server?.standby) throw new Error("DATABASE_URL is a read replica, where a revocation would arrive late");
+  return `Postgres ${server?.version}`;
+};
+
+const checkMigrations: Check = async () => {
+  const pending = await query(pendingMigrations);
+  if (pending.length > 0) throw new Error(`${pending.join(", ")} not applied; run \`keyward migrate\``);
+  return `up to date at ${MIGRATIONS.at(-1)}`;
+};
+
+const checkRls: Check = async () => {
+  const open = await query((db) =>
+    db.execute(
+      sql`select relname from pg_class where relnamespace = 'keyward'::regnamespace and relkind = 'r' and not relrowsecurity`,
+    ),
+  );
+  if (open.length > 0) throw new Error(`switched off on ${open.map((table) => table.relname).join(", ")}`);
+  const [stranger] = await asAccount(randomUUID(), (tx) =>
+    tx.execute(sql`select row_security_active('keyward.user_api_keys') as active, exists (select from keyward.user_api_keys) as sees_keys,
+      has_column_privilege('keyward.user_api_keys', 'key_hash', 'select') or has_column_privilege('keyward.user_api_keys', 'lookup', 'select') as sees_hashes,
+      has_table_privilege('keyward.audit_events', 'insert, update, delete, truncate') as edits_audit`),
+  );
+  if (!stranger?.active || stranger.sees_keys) throw new Error("one account can see another's keys");
+  if (stranger.sees_hashes) throw new Error("the authenticated role can read key hashes");
+  if (stranger.edits_audit) throw new Error("the authenticated role can change the audit log");
+  return "in force: a stranger sees no keys and no hashes";
+};
+
+const checkSecrets: Check = async () => {
+  const rows = await query(
+    (db) =>
+      db.execute<{ id: string; count: number }>(sql`select secret_id as id, count(*)::int from keyward.user_api_keys
+      where secret_id is not null and revoked_at is null and (expires_at is null or expires_at > now()) group by 1`),
+    60_000,
+  );
+  const [current, ...older] = serverSecretIds();
+  const total = (counted: (id: string) => boolean): number =>
+    rows.filter((row) => counted(row.id)).reduce((sum, row) => sum + row.count, 0);
+  const lost = total((id) => id !== current && !older.includes(id));
+  if (lost > 0)
+    throw new Error(`keys hashed with a secret that API_KEY_HMAC_SECRET does not list, which cannot verify: ${lost}`);
+  return `keys still on an older secret: ${total((id) => id !== current)}`;
+};
+
+const checkAuth: Check = async () => {
+  const { SUPABASE_URL, SUPABASE_PUBLISHABLE_KEY, SUPABASE_SECRET_KEY } = settings();
+  const headers = { apikey: SUPABASE_SECRET_KEY ?? SUPABASE_PUBLISHABLE_KEY };
+  const response = await fetch(`${SUPABASE_URL}/auth/v1/settings`, { headers, signal: AbortSignal.timeout(4000) });
+  if (!response.ok) throw new Error(`${SUPABASE_URL} answered ${response.status}; check SUPABASE_URL and its key`);
+  const [users] = await query((db) =>
+    db.execute(
+      sql`select row_security_active('auth.users') as hidden from (select count(*) from (select from auth.users limit 1) u) c`,
+    ),
+  );
+  if (users?.hidden)
+    throw new Error("row level security hides auth.users from DATABASE_URL's role, which needs BYPASSRLS");
+  return `answers at ${SUPABASE_URL}`;
+};
+
+const checkProxies: Check = async () => {
+  const { TRUSTED_PROXIES: trusted } = settings();
+  if (trusted && ipInRanges("192.0.2.1", trusted))
+    return { warn: "every address is trusted, which is safe only where the host overwrites X-Forwarded-For" };
+  if (trusted) return `X-Forwarded-For counts from ${trusted.join(", ")}`;
+  if (appUrl().startsWith("https:"))
+    return { warn: "APP_URL is https but TRUSTED_PROXIES is unset, so every caller has the proxy's address" };
+  return "no proxy is trusted, so X-Forwarded-For is ignored";
+};
+
+const CHECKS: Record<string, Check> = {
+  Settings: checkSettings,
+  Database: checkDatabase,
+  Migrations: checkMigrations,
+  "Row level security": checkRls,
+  "Server secret": checkSecrets,
+  Auth: checkAuth,
+  "Proxy trust": checkProxies,
+};
+
+/** Prints a line per check, and exits with 1 if any failed. */
+export async function doctor(): Promise<void> {
+  await using _stack = await attach();
+  for (const [name, check] of Object.entries(CHECKS)) {
+    try {
+      const found = await check();
+      console.log(typeof found === "string" ? `ok    ${name}: ${found}` : `warn  ${name}: ${found.warn}`);
+    } catch (error) {
+      console.log(`FAIL  ${name}: ${rootCause(error).message}`);
+      process.exitCode = 1;
+    }
+  }
+}

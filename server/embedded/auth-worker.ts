@@ -1,0 +1,39 @@
+import { parentPort, workerData } from "node:worker_threads";
+import { serve } from "@hono/node-server";
+import { App } from "@supabase/lite";
+import { createPostgresConnection } from "@supabase/lite/postgres";
+import type { AuthOptions } from "./auth";
+import { createMailer } from "./mailer";
+
+const options: AuthOptions & { port: number } = workerData;
+
+// Lite prints failed statements with their values, which may be tokens. Keyward logs the failure it is sent.
+console.error = () => {};
+
+const app = new App({
+  connection: createPostgresConnection({
+    url: options.databaseUrl,
+    postgresOptions: { max: 10, idle_timeout: 60, backoff: () => 0.1, onnotice: () => {} },
+  }),
+  auth: {
+    enabled: true,
+    jwt_secret: options.jwtSecret,
+    site_url: options.appUrl,
+    minimum_password_length: 8,
+    email: { enable_confirmations: options.smtpUrl !== undefined },
+  },
+  options: { server: { admin: false, disableStudio: true } },
+});
+app._mailer = createMailer(options);
+await app.ensureSystemSchema();
+
+/** Lite also has a Data API and shows its configuration to anyone, so only Auth's routes get through. */
+function onlyAuth(request: Request): Response | Promise<Response> {
+  return new URL(request.url).pathname.startsWith("/auth/v1/")
+    ? app.fetch(request)
+    : new Response(null, { status: 404 });
+}
+
+serve({ fetch: onlyAuth, hostname: "127.0.0.1", port: options.port, serverOptions: { keepAliveTimeout: 75_000 } }, () =>
+  parentPort?.postMessage("ready"),
+);

@@ -1,0 +1,54 @@
+import type { App } from "@supabase/lite";
+import type { AuthOptions } from "./auth";
+
+type Mailer = NonNullable<App["_mailer"]>;
+
+/** Embedded Auth is on loopback, so these links lead to the app instead, which redeems them. */
+export function createMailer({ appUrl, smtpUrl, smtpFrom }: AuthOptions): Mailer {
+  const link = (tokenHash: string, type: string): string =>
+    `${appUrl}/auth/confirm?token_hash=${tokenHash}&type=${type}`;
+
+  async function deliver(to: string, subject: string, text: string): Promise<void> {
+    if (!smtpUrl) return console.log(`Mail for ${to}, not sent because SMTP_URL is unset: ${subject}\n${text}`);
+    const { createTransport } = await import("nodemailer");
+    await createTransport(smtpUrl).sendMail({
+      from: smtpFrom ?? `Keyward <no-reply@${new URL(appUrl).hostname}>`,
+      to,
+      subject,
+      text,
+    });
+  }
+
+  /** Not awaited: a slow or failed delivery would show a stranger which addresses have an account. */
+  async function send(to: string, subject: string, text: string): Promise<void> {
+    deliver(to, subject, text).catch((error) => {
+      console.log(
+        JSON.stringify({
+          level: "error",
+          time: new Date(),
+          code: error.code,
+          msg: "could not send mail through SMTP_URL",
+        }),
+      );
+    });
+  }
+
+  const unused = (): Promise<void> => Promise.reject(new Error("Keyward does not use this kind of mail"));
+  return {
+    sendConfirmation: (to, tokenHash) =>
+      send(
+        to,
+        "Confirm your email",
+        `Open this link to finish signing up:\n\n${link(tokenHash, "signup")}\n\nIf you did not sign up, ignore this mail.\n`,
+      ),
+    sendRecovery: (to, tokenHash) =>
+      send(
+        to,
+        "Reset your password",
+        `Open this link within an hour to choose a new password:\n\n${link(tokenHash, "recovery")}\n\nIf you did not ask for it, ignore this mail.\n`,
+      ),
+    sendMagicLink: unused,
+    sendEmailChange: unused,
+    sendReauthentication: unused,
+  };
+}

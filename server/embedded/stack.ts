@@ -1,0 +1,59 @@
+import { access, constants, mkdir } from "node:fs/promises";
+import { resolve } from "node:path";
+import { appUrl, type GivenSettings } from "@/lib/settings";
+import { progress } from "../terminal";
+import { startAuth } from "./auth";
+import { loadSecrets, readRunning, writeRunning } from "./files";
+import { lockDataDir } from "./lock";
+import { startPostgres } from "./postgres";
+
+/** Settings that every instance on one database must agree on, and so are passed to one that joins. */
+const COMMON =
+  /^(APP_URL|API_KEY_\w+|KEYWARD_SERVICE_TOKEN|KEY_SPACES|KEY_SCOPES|MAX_ACTIVE_KEYS|\w+_RETENTION_DAYS|CLERK_\w+|WALLET_SIGN_IN)$/;
+
+function portOf(url: string | undefined): number {
+  return Number(URL.parse(url ?? "")?.port ?? 0);
+}
+
+export async function prepareDataDir(given: GivenSettings): Promise<string> {
+  const dataDir = resolve(given.KEYWARD_DATA_DIR);
+  try {
+    await mkdir(dataDir, { recursive: true, mode: 0o700 });
+    await access(dataDir, constants.W_OK | constants.X_OK);
+  } catch (error) {
+    throw new Error(
+      `KEYWARD_DATA_DIR must be a folder that this user can write to, and ${dataDir} is not (${(error as NodeJS.ErrnoException).code}).`,
+    );
+  }
+  return dataDir;
+}
+
+/** Starts Postgres and Auth on the data folder, and puts their settings in this process's environment. */
+export async function startEmbedded(given: GivenSettings): Promise<AsyncDisposable> {
+  const dataDir = await prepareDataDir(given);
+  await using parts = new AsyncDisposableStack();
+  parts.use(await lockDataDir(dataDir));
+  const [secrets, last] = await Promise.all([loadSecrets(dataDir), readRunning(dataDir)]);
+
+  progress(`Starting Postgres and Auth in ${dataDir}`);
+  const postgres = parts.use(await startPostgres(dataDir, secrets.postgresPassword, portOf(last.DATABASE_URL)));
+  const mail = { appUrl: appUrl(given), smtpUrl: given.SMTP_URL, smtpFrom: given.SMTP_FROM };
+  const auth = parts.use(
+    await startAuth({ databaseUrl: postgres.url, jwtSecret: secrets.jwtSecret, ...mail }, portOf(last.SUPABASE_URL)),
+  );
+
+  const common = Object.entries(process.env).filter(
+    ([name, value]) => COMMON.test(name) && name in given && value?.trim(),
+  );
+  const environment = {
+    DATABASE_URL: postgres.url,
+    SUPABASE_URL: auth.url,
+    SUPABASE_PUBLISHABLE_KEY: secrets.publishableKey,
+    API_KEY_HMAC_SECRET: secrets.hmacSecret,
+    KEYWARD_SERVICE_TOKEN: secrets.serviceToken,
+    ...Object.fromEntries(common),
+  };
+  await writeRunning(dataDir, environment);
+  Object.assign(process.env, environment);
+  return parts.move();
+}

@@ -1,0 +1,47 @@
+import { once } from "node:events";
+import { createServer, type Server } from "node:http";
+import { ApiError } from "@/lib/http/errors";
+import { type Listener, sendError } from "./front";
+
+const DRAIN_TIMEOUT_MS = 10_000;
+
+export type HttpServer = { server: Server; serve(listener: Listener): void; drain(): Promise<void> };
+
+function explain(error: NodeJS.ErrnoException, host: string, port: number): Error {
+  if (error.code === "EADDRINUSE")
+    return new Error(`Port ${port} is already in use. Stop what is using it, or set PORT to another.`);
+  return new Error(`Cannot listen on HOST ${host} and PORT ${port} (${error.code}).`);
+}
+
+/** Takes the port at once, so that a taken one fails before anything else starts. It answers 503 until `serve`. */
+export async function listen(host: string, port: number): Promise<HttpServer> {
+  let listener: Listener = (_request, response) =>
+    sendError(response, new ApiError("unavailable", "Keyward is starting", { "Retry-After": "1" }));
+  // Idle connections outlast a proxy's usual 60 s, so that the proxy is the one to close them.
+  const limits = {
+    headersTimeout: 10_000,
+    requestTimeout: 15_000,
+    connectionsCheckingInterval: 1000,
+    keepAliveTimeout: 75_000,
+  };
+  const server = createServer(limits, (request, response) => listener(request, response));
+  await once(server.listen({ host, port, backlog: 2048 }), "listening").catch((error) => {
+    throw explain(error, host, port);
+  });
+  return {
+    server,
+    serve(next) {
+      listener = next;
+    },
+    /** Stops taking connections and lets the requests in flight finish. */
+    async drain() {
+      const current = listener;
+      listener = (request, response) => current(request, response.setHeader("Connection", "close"));
+      const closeIdle = setInterval(() => server.closeIdleConnections(), 100);
+      const giveUp = setTimeout(() => server.closeAllConnections(), DRAIN_TIMEOUT_MS);
+      await new Promise((resolve) => server.close(resolve));
+      clearInterval(closeIdle);
+      clearTimeout(giveUp);
+    },
+  };
+}

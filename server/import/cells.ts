@@ -1,0 +1,71 @@
+import { z } from "zod";
+import { instant } from "@/lib/http/input";
+
+const YES = ["true", "t", "yes", "y", "1"];
+const NO = ["false", "f", "no", "n", "0"];
+
+export const flag = z
+  .preprocess((value) => String(value).toLowerCase(), z.enum([...YES, ...NO], "must be true or false"))
+  .transform((word) => YES.includes(word));
+
+/** Plain digits only: "1.000" is a thousand to some and one to others. */
+export const count = z
+  .preprocess(String, z.string().regex(/^\d{1,15}$/, "must be a whole number in plain digits"))
+  .transform(Number);
+
+/** JSON may hold an id as a number, which is exact only up to 2^53. */
+export function textOrNumber<T>(schema: z.ZodType<T, string>): z.ZodType<T> {
+  const text = z
+    .string("must be text; quote a long number")
+    .refine((value) => !/^\d[.,]\d+E\+\d+$/.test(value), "a spreadsheet has rounded it; export the column as text");
+  return z.preprocess((value) => (Number.isSafeInteger(value) ? String(value) : value), text.pipe(schema));
+}
+
+function fromJsonText(value: unknown): unknown {
+  try {
+    return typeof value === "string" ? JSON.parse(value) : value;
+  } catch {
+    return value;
+  }
+}
+
+/** An array, its JSON, Postgres's `{a,b}`, or words with separators between them. */
+export function list<T>(schema: z.ZodType<T>): z.ZodType<T> {
+  return z.preprocess((value) => {
+    if (typeof value !== "string" || value.startsWith("[")) return fromJsonText(value);
+    return value
+      .replace(/^\{(.*)\}$/, "$1")
+      .split(/[\s,;|"]+/)
+      .filter(Boolean);
+  }, schema);
+}
+
+/** An object, or its JSON. Other text is left as it is. */
+export function objectJson<T>(schema: z.ZodType<T>): z.ZodType<T> {
+  return z.preprocess((value) => (String(value).startsWith("{") ? fromJsonText(value) : value), schema);
+}
+
+/** ISO 8601 as Postgres and MySQL write it too, or Unix seconds or milliseconds. */
+export function time(assumeUtc: boolean): z.ZodType<Date> {
+  return z.preprocess((value, context) => {
+    const text = String(value);
+    if (/^(\d{10}|\d{13})$/.test(text)) return new Date(Number(text.padEnd(13, "0"))).toISOString();
+    const [, day, clock = "00:00", seconds = ":00", zone] =
+      /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d(?:\.\d+)?)?)? ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?$/i.exec(text) ?? [];
+    const shown = JSON.stringify(text.length <= 30 ? text : "…");
+    if (!day) context.addIssue(`${shown} is ambiguous or not a date; write it as 2030-01-31T12:00:00Z`);
+    else if (!zone && !assumeUtc)
+      context.addIssue(`${shown} is ambiguous without a time zone; add one, or pass --assume-utc`);
+    const offset = zone && /^[+-]/.test(zone) ? `${zone.slice(0, 3)}:${zone.length > 3 ? zone.slice(-2) : "00"}` : "Z";
+    return day ? `${day}T${clock}${seconds}${offset}` : "1970-01-01T00:00:00Z";
+  }, instant);
+}
+
+/** A SHA-256 in hex, base64 or base64url, as lower-case hex. */
+export const sha256 = z.string().transform((text, context) => {
+  const hex = /^(?:\\x|0x)?([\da-f]{64})$/i.exec(text)?.[1];
+  if (hex) return hex.toLowerCase();
+  if (/^[\w+/-]{42}[AEIMQUYcgkosw048]=?$/.test(text)) return Buffer.from(text, "base64").toString("hex");
+  context.addIssue("must be a SHA-256 in hex, base64 or base64url; salted and other hashes cannot be imported");
+  return z.NEVER;
+});

@@ -1,0 +1,81 @@
+import { SingleBar } from "cli-progress";
+import type { TransactionSql } from "postgres";
+import { connect } from "@/lib/db/pool";
+import { attach } from "../attach";
+import { refuseOtherSchema } from "../schema-version";
+import { progress } from "../terminal";
+import { applyStaged, checkStaged, createStaging, type Summary, stage } from "./load";
+import { collectProblems, type Problems } from "./problems";
+import { readRecords } from "./records";
+import { type Row, type RowOptions, rowParser } from "./row";
+import { openText, type TextFile } from "./text";
+
+const ROWS_PER_STATEMENT = 500;
+
+type Options = RowOptions & { dryRun?: boolean; encoding?: string };
+
+/** Streams the file into a temporary table, so memory does not grow with it. */
+async function stageFile(tx: TransactionSql, file: TextFile, options: Options, problems: Problems): Promise<void> {
+  const bar = new SingleBar({
+    format: "• Reading {bar} {percentage}%",
+    barCompleteChar: "█",
+    barIncompleteChar: "░",
+    noTTYOutput: file.size > 1e7,
+    notTTYSchedule: 5000,
+  });
+  const parseRow = rowParser(options, problems);
+  const rows: Row[] = [];
+  bar.start(file.size, 0);
+  try {
+    for await (const record of readRecords(
+      file.head,
+      file.chunks((count) => bar.increment(count)),
+      problems,
+    )) {
+      const row = parseRow(record);
+      if (problems.isFull()) return;
+      if (row && rows.push(row) === ROWS_PER_STATEMENT) await stage(tx, rows.splice(0));
+    }
+    await stage(tx, rows);
+  } finally {
+    bar.stop();
+  }
+}
+
+function describe({ imported, accounts, known, revoked }: Summary, dryRun: boolean): string {
+  const some = (count: number, noun: string): string =>
+    `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+  return [
+    `${dryRun ? "Dry run: would import" : "Imported"} ${some(imported, "key")}, with ${some(accounts, "new service account")}.`,
+    known > revoked && `Already here, and left unchanged: ${some(known - revoked, "key")}.`,
+    revoked > 0 && `Already here, and revoked as the file says: ${some(revoked, "key")}.`,
+  ]
+    .filter(Boolean)
+    .join(" ");
+}
+
+export async function importFile(path: string, options: Options): Promise<void> {
+  const file = await openText(path, options.encoding);
+  if (file.notice) progress(file.notice);
+  await using _stack = await attach();
+  await refuseOtherSchema();
+  const client = connect(1);
+  const problems = collectProblems();
+  try {
+    const summary = await client.begin(async (tx) => {
+      await createStaging(tx);
+      await stageFile(tx, file, options, problems);
+      await checkStaged(tx, problems);
+      problems.throwIfAny();
+      progress("Writing to the database");
+      // A dry run does all the work and undoes it, so what it reports is what a real one would.
+      await tx`savepoint before_import`;
+      const result = await applyStaged(tx);
+      if (options.dryRun) await tx`rollback to before_import`;
+      return result;
+    });
+    console.log(describe(summary, options.dryRun ?? false));
+  } finally {
+    await client.end({ timeout: 1 });
+  }
+}

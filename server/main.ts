@@ -1,0 +1,65 @@
+import { existsSync } from "node:fs";
+import { Command, Option } from "commander";
+import { rootCause } from "@/lib/log";
+import manifest from "@/package.json";
+import { adminCommand, envCommand, migrateCommand } from "./commands";
+
+if (existsSync(".env")) process.loadEnvFile();
+
+const program = new Command("keyward").description(manifest.description).version(manifest.version).showHelpAfterError();
+
+program
+  .command("serve")
+  .description("migrate and serve, with embedded Postgres and Auth unless a Supabase project is set")
+  .addOption(new Option("--dev", "reload pages and routes on edit").hideHelp())
+  .action(async (options) => (await import("./serve")).serve(options));
+
+program.command("migrate").description("bring the database up to date").action(migrateCommand);
+
+program
+  .command("env")
+  .description("print the running embedded stack's settings, for another instance to join it")
+  .action(envCommand);
+
+const admin = program.command("admin").description("choose who may use the admin pages and API");
+admin
+  .command("grant <email>")
+  .description("make an existing account an admin")
+  .action((email) => adminCommand(email, true));
+admin
+  .command("revoke <email>")
+  .description("make an admin an ordinary account")
+  .action((email) => adminCommand(email, false));
+
+program
+  .command("import <file>")
+  .description("import existing keys from CSV, JSON or JSON Lines, all or nothing")
+  .option("--dry-run", "check the file and say what would happen")
+  .option("--encoding <name>", "the code page of a file that is not Unicode, such as windows-1251")
+  .option("--assume-utc", "read dates with no time zone as UTC")
+  .option("--ignore-columns <list>", "leave these columns out, comma-separated")
+  .action(async (file, options) => (await import("./import/import")).importFile(file, options));
+
+program
+  .command("doctor")
+  .description("check settings, database, migrations, row level security, Auth and proxy trust")
+  .action(async () => (await import("./doctor")).doctor());
+
+program
+  .command("backup <file>")
+  .description("write the embedded database and its secrets to a file, also while it is running")
+  .action(async (file) => (await import("./backup")).backup(file));
+
+program
+  .command("restore <file>")
+  .description("restore a backup into a data folder that has no database")
+  .action(async (file) => (await import("./backup")).restore(file));
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  console.error(`keyward: ${rootCause(error).message}`);
+  process.exitCode = 1;
+}
+// Pools and Next's timers would keep the process alive. Output to a pipe is written first.
+process.stdout.write("", () => process.exit());

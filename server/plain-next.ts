@@ -1,0 +1,21 @@
+import { subscribe } from "node:diagnostics_channel";
+import type { IncomingMessage } from "node:http";
+import { stampRequest } from "@/lib/http/stamp";
+import { startBackgroundJobs } from "@/lib/jobs/background";
+import { runtime } from "@/lib/runtime";
+import { settings } from "@/lib/settings";
+import { refuseOtherSchema } from "./schema-version";
+
+/** Does for a host that runs plain Next what `keyward serve` does by itself, except migrating. */
+export async function startUnderPlainNext(): Promise<void> {
+  if (runtime().behindFront) return;
+  subscribe("http.server.request.start", (message) => stampRequest((message as { request: IncomingMessage }).request));
+  try {
+    settings();
+    await refuseOtherSchema();
+  } catch (error) {
+    console.error(`keyward: ${(error as Error).message}`);
+    process.exit(1);
+  }
+  startBackgroundJobs();
+}

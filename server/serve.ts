@@ -1,0 +1,47 @@
+import type { Server } from "node:http";
+import { generalPool } from "@/lib/db/client";
+import { verificationPool } from "@/lib/db/verification-pool";
+import { startBackgroundJobs, stopBackgroundJobs } from "@/lib/jobs/background";
+import { log } from "@/lib/log";
+import { runtime } from "@/lib/runtime";
+import { appUrl, parseSettings, settings } from "@/lib/settings";
+import { flushUsage } from "@/lib/usage/record";
+import { startEmbedded } from "./embedded/stack";
+import { createFront, type Listener } from "./front";
+import { listen } from "./http-server";
+import { migrate } from "./migrate";
+import { packagePath } from "./paths";
+import { progress, stopRequested } from "./terminal";
+
+async function startNext(httpServer: Server, dev: boolean): Promise<Listener> {
+  const { HOST, PORT } = settings();
+  Object.assign(process.env, { NODE_ENV: dev ? "development" : "production", NEXT_TELEMETRY_DISABLED: "1" });
+  const { default: next } = await import("next");
+  const app = next({ dev, webpack: true, dir: packagePath(""), hostname: HOST, port: PORT, httpServer });
+  await app.prepare();
+  return app.getRequestHandler();
+}
+
+/** Runs until a signal, then stops its parts in the reverse order of their start. So does a failed start. */
+export async function serve({ dev = false }: { dev?: boolean }): Promise<void> {
+  const given = parseSettings(process.env);
+  const stopped = stopRequested();
+  await using parts = new AsyncDisposableStack();
+  const http = await listen(given.HOST, given.PORT);
+  if (!given.DATABASE_URL) parts.use(await startEmbedded(given));
+
+  const applied = await migrate(settings().DATABASE_URL);
+  if (applied.length > 0) progress(`Applied ${applied.join(", ")}`);
+  parts.defer(async () => void (await Promise.all([generalPool().close(), verificationPool().close()])));
+
+  runtime().behindFront = true;
+  http.serve(createFront(await startNext(http.server, dev)));
+  startBackgroundJobs();
+  parts.defer(stopBackgroundJobs);
+  parts.defer(flushUsage);
+  parts.defer(http.drain);
+  process.on("unhandledRejection", (error) => log().error({ error }, "unhandled rejection"));
+  console.log(`Keyward is ready at ${appUrl()}`);
+  await stopped;
+  progress("Stopping");
+}

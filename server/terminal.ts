@@ -1,0 +1,11 @@
+/** Progress goes to standard error, so that a command's result can be piped. */
+export function progress(message: string): void {
+  console.error(`• ${message}`);
+}
+
+/** Resolves at the first signal. Repeats are ignored, because npm passes on a Ctrl-C that the terminal also sent. */
+export function stopRequested(): Promise<void> {
+  return new Promise((resolve) => {
+    for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => resolve());
+  });
+}

@@ -1,0 +1,33 @@
+import { sql } from "drizzle-orm";
+import { bigint, index, jsonb, pgPolicy, text, uuid } from "drizzle-orm/pg-core";
+import { authenticatedRole, authUid } from "drizzle-orm/supabase";
+import { accounts } from "./accounts";
+import { bytewiseText, instant, keyward } from "./base";
+
+export const auditEvents = keyward.table(
+  "audit_events",
+  {
+    id: bigint({ mode: "number" }).primaryKey().generatedAlwaysAsIdentity(),
+    accountId: uuid()
+      .notNull()
+      .references(() => accounts.id, { onDelete: "cascade" }),
+    type: text().notNull(),
+    keyId: bytewiseText(),
+    keyName: text(),
+    details: jsonb().$type<Record<string, unknown>>().notNull(),
+    /** Not a foreign key: what an admin did stays on record after the admin is gone. */
+    actorId: uuid(),
+    actorLabel: text().notNull(),
+    credential: text().notNull(),
+    actorKeyId: text(),
+    ip: text(),
+    requestId: text(),
+    createdAt: instant().notNull().defaultNow(),
+  },
+  (table) => [
+    index("audit_by_account").on(table.accountId, table.id),
+    index("audit_by_key").on(table.keyId, table.id),
+    index("audit_by_time").using("brin", table.createdAt),
+    pgPolicy("select_own", { for: "select", to: authenticatedRole, using: sql`account_id = ${authUid}` }),
+  ],
+);

@@ -1,0 +1,77 @@
+import { sql } from "drizzle-orm";
+import { bigint, boolean, index, jsonb, pgPolicy, text, uuid } from "drizzle-orm/pg-core";
+import { authenticatedRole, authUid } from "drizzle-orm/supabase";
+import { accounts } from "./accounts";
+import { bytewiseText, instant, keyward, type Quota, type RateLimit } from "./base";
+
+const isOwn = sql`account_id = ${authUid}`;
+
+export const keys = keyward.table(
+  "user_api_keys",
+  {
+    id: bytewiseText().primaryKey(),
+    /** The id on `/me/api-keys`. */
+    serial: bigint({ mode: "number" }).generatedAlwaysAsIdentity(),
+    accountId: uuid()
+      .notNull()
+      .references(() => accounts.id, { onDelete: "cascade" }),
+    /** Null when none was given. */
+    name: text(),
+    space: text().notNull(),
+    keyPrefix: text().notNull(),
+    keyTail: text().notNull(),
+    /** The first 128 bits of the key's SHA-256. `uuid` is Postgres's fixed 16-byte type. */
+    lookup: uuid().notNull().unique(),
+    /** `$<scheme>$…` */
+    keyHash: text().notNull(),
+    /** A fingerprint of the server secret in `keyHash`. Null for plain SHA-256. */
+    secretId: text(),
+    enabled: boolean().notNull().default(true),
+    scopes: text().array(),
+    expiresAt: instant(),
+    allowedIps: text().array(),
+    rateLimit: jsonb().$type<RateLimit>(),
+    quota: jsonb().$type<Quota>(),
+    metadata: jsonb().$type<Record<string, unknown>>(),
+    /** What the CLI that logged in called its machine. */
+    device: text(),
+    /** The first key in this line of rotations. A line has one counter and takes one place under the cap. */
+    lineageId: bytewiseText().notNull(),
+    replacedBy: bytewiseText(),
+    /** The expiry that a `key.expiring` event has been sent for. */
+    announcedExpiry: instant(),
+    leakedAt: instant(),
+    leakDismissed: boolean().notNull().default(false),
+    revokedAt: instant(),
+    createdAt: instant().notNull().defaultNow(),
+  },
+  (table) => [
+    index("keys_by_account").on(table.accountId, table.id),
+    index("keys_unrevoked_by_account").on(table.accountId, table.id).where(sql`revoked_at is null`),
+    index("keys_by_expiry").on(table.expiresAt).where(sql`revoked_at is null and expires_at is not null`),
+    index("keys_leaked_by_account").on(table.accountId).where(sql`leaked_at is not null`),
+    pgPolicy("select_own", { for: "select", to: authenticatedRole, using: isOwn }),
+    pgPolicy("insert_own", { for: "insert", to: authenticatedRole, withCheck: isOwn }),
+    pgPolicy("update_own", { for: "update", to: authenticatedRole, using: isOwn, withCheck: isOwn }),
+  ],
+);
+
+/** What has been spent of a rate limit and a quota. A trigger adds the row when a limit is first set. */
+export const counters = keyward.table(
+  "counters",
+  {
+    /** A key's `lineageId`, or an account's id. */
+    id: bytewiseText().primaryKey(),
+    accountId: uuid()
+      .notNull()
+      .references(() => accounts.id, { onDelete: "cascade" }),
+    windowStartedAt: instant(),
+    windowUsed: bigint({ mode: "number" }).notNull().default(0),
+    quotaSpentAt: instant(),
+    quotaUsed: bigint({ mode: "number" }).notNull().default(0),
+  },
+  (table) => [
+    index("counters_by_account").on(table.accountId),
+    pgPolicy("select_own", { for: "select", to: authenticatedRole, using: isOwn }),
+  ],
+);

@@ -1,0 +1,11 @@
+import { integer, text } from "drizzle-orm/pg-core";
+import { instant, keyward } from "./base";
+
+export const throttles = keyward
+  .table("throttles", {
+    /** A hash of the action and of the address or email that attempts it. */
+    bucket: text().primaryKey(),
+    attempts: integer().notNull(),
+    resetsAt: instant().notNull(),
+  })
+  .enableRLS();
