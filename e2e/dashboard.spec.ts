@@ -180,6 +180,7 @@ test("a key's page shows its requests, what is left, its last address, and wheth
   await page.reload();
   await expect(page.getByText("The old key is still in use.")).toBeVisible();
   await page.getByRole("link", { name: "See the old key" }).click();
+  await page.waitForURL(`**/${old.id}`);
   for (const period of ["24 hours", "7 days", "30 days"]) {
     await page.getByRole("link", { name: period }).click();
     await expect(page.getByRole("link", { name: period })).toHaveAttribute("aria-current", "true");

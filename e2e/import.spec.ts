@@ -152,6 +152,7 @@ test("keys made by the real better-auth plugin are exported by the documented qu
     valid: true,
     externalId: userId,
     name: "plain",
+    scopes: [],
     rateLimit: { limit: 10 },
   });
   expect(await verify(keys.limited)).toMatchObject({

@@ -89,6 +89,8 @@ const schema = z.object({
   WEBHOOK_RETRY_SECONDS: wholeNumber(1, 3600).default(5),
 });
 
+export const SETTING_NAMES: string[] = Object.keys(schema.shape);
+
 /** Settings as given, before the embedded stack has filled in its own. */
 export type GivenSettings = z.output<typeof schema>;
 
@@ -104,7 +106,7 @@ function requireAll(given: GivenSettings, names: readonly (keyof GivenSettings)[
 
 /** Throws one sentence that names the bad setting and never repeats its value. Blank means unset. */
 export function parseSettings(environment: Environment): GivenSettings {
-  const values = Object.keys(schema.shape).map((name) => [name, environment[name]?.trim() || undefined]);
+  const values = SETTING_NAMES.map((name) => [name, environment[name]?.trim() || undefined]);
   const result = schema.safeParse(Object.fromEntries(values));
   if (!result.success) {
     const problems = result.error.issues.map((issue) => `${String(issue.path[0])} ${issue.message}`);

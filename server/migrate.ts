@@ -8,7 +8,7 @@ import { migrateQueue } from "@/lib/webhooks/boss";
 import { packagePath } from "./paths";
 import { pendingMigrations } from "./schema-version";
 
-export async function applyMigrations(tx: Db, names: string[]): Promise<void> {
+async function applyMigrations(tx: Db, names: string[]): Promise<void> {
   const [auth] = await tx.execute(sql`select to_regclass('auth.users') as users`);
   if (!auth?.users) throw new Error("DATABASE_URL is not a Supabase database: it has no auth.users table.");
   await tx.execute(sql`create schema if not exists keyward_migrations`);
@@ -36,9 +36,7 @@ export async function migrate(databaseUrl: string): Promise<string[]> {
     return await drizzle(client).transaction(async (tx) => {
       await tx.execute(sql`select pg_advisory_xact_lock(hashtext('keyward migrations'))`);
       const pending = await pendingMigrations(tx);
-      if (pending.length === 0) return pending;
-      await applyMigrations(tx, pending);
-      // The queue's tables change only along with ours: an upgrade of pg-boss comes with a migration, if an empty one.
+      if (pending.length > 0) await applyMigrations(tx, pending);
       await migrateQueue(databaseUrl);
       return pending;
     });

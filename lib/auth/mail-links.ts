@@ -11,32 +11,31 @@ export type MailProof = { tokenHash: string; type: "signup" | "recovery" } | { c
 export async function requestPasswordReset(exchange: Exchange, email: string): Promise<void> {
   await throttle("password reset", exchange.ip);
   await throttle("password reset", email);
-  try {
-    await askAuth(authClient(exchange).resetPasswordForEmail(email, { redirectTo: `${mailLanding()}?type=recovery` }));
-  } catch (error) {
-    // Auth throttles mail only to addresses that it knows, so passing that on would give them away.
-    if (!(error instanceof ApiError && error.code === "rate_limited")) throw error;
-  }
+  await askAuth(authClient(exchange).resetPasswordForEmail(email, { redirectTo: `${mailLanding()}?type=recovery` }));
+}
+
+function linkSpent(): ApiError {
+  return new ApiError("expired", "This link has expired or was already used. Ask for a new one.");
 }
 
 /** Signs in by a link, which works once. */
 export async function redeemMailLink(exchange: Exchange, proof: MailProof): Promise<void> {
   await throttle("mail link", exchange.ip);
+  if (!/^[\w-]{1,200}$/.test("code" in proof ? proof.code : proof.tokenHash)) throw linkSpent();
   const auth = authClient(exchange);
   const { data } = await askAuth<Awaited<ReturnType<typeof auth.verifyOtp>>>(
     "code" in proof
       ? auth.exchangeCodeForSession(proof.code)
       : auth.verifyOtp({ token_hash: proof.tokenHash, type: proof.type }),
   );
-  if (!data.session) throw new ApiError("expired", "This link has expired or was already used. Ask for a new one.");
+  if (!data.session) throw linkSpent();
 }
 
 /** Sets the signed-in user's password and ends their other sessions. Keys are not affected. */
 export async function changePassword(exchange: Exchange, password: string): Promise<void> {
   const auth = authClient(exchange);
   const { error } = await askAuth(auth.updateUser({ password }));
-  if (error?.name === "AuthSessionMissingError")
-    throw new ApiError("expired", "This link has expired. Ask for a new one.");
+  if (error?.name === "AuthSessionMissingError") throw linkSpent();
   if (error && error.code !== "same_password") throw authFailure(error);
   await askAuth(auth.signOut({ scope: "others" }));
 }

@@ -10,7 +10,7 @@ import { log } from "@/lib/log";
 import { appUrl } from "@/lib/settings";
 import { throttle } from "@/lib/throttle/throttle";
 import { actorOf, toCaller } from "./caller";
-import { AUTH_DOWN, askAuth, authClient } from "./supabase-client";
+import { AUTH_DOWN, askAuth, authClient, isMailThrottled } from "./supabase-client";
 
 export const emailSchema = z
   .string()
@@ -67,6 +67,7 @@ async function register(exchange: Exchange, login: Login): Promise<Session | nul
   const options = { emailRedirectTo: mailLanding() };
   const { data, error } = await askAuth(authClient(exchange).signUp({ ...login, options }));
   if (error?.code === "user_already_exists" || error?.code === "email_exists") throw emailTaken();
+  if (isMailThrottled(error) && (await accountOfEmail(login.email))) return null;
   if (error) throw authFailure(error);
   return data.session;
 }

@@ -34,12 +34,17 @@ export function authClient({ cookies, ip }: Pick<Exchange, "cookies" | "ip">): A
   }).auth;
 }
 
+/** Auth spaces out mail only to addresses that it knows, so passing this on would give them away. */
+export function isMailThrottled(error: AuthError | null): boolean {
+  return error?.code === "over_email_send_rate_limit";
+}
+
 /** Awaits a call to Auth. An outage and Auth's own throttle are thrown; any other error is the caller's to read. */
 export async function askAuth<T extends { error: AuthError | null }>(call: Promise<T>): Promise<T> {
   const result = await withDeadline(call, TIMEOUT_MS, () => unavailable("Supabase Auth did not answer in time"));
   if (isAuthRetryableFetchError(result.error) || result.error?.name === "AuthUnknownError")
     throw unavailable(AUTH_DOWN);
-  if (result.error?.status === 429) {
+  if (result.error?.status === 429 && !isMailThrottled(result.error)) {
     throw new ApiError("rate_limited", "Too many attempts. Try again in a minute.", { "Retry-After": "60" });
   }
   return result;

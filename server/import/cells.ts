@@ -4,13 +4,17 @@ import { instant } from "@/lib/http/input";
 const YES = ["true", "t", "yes", "y", "1"];
 const NO = ["false", "f", "no", "n", "0"];
 
+function asText(value: unknown): string {
+  return typeof value === "string" ? value : JSON.stringify(value);
+}
+
 export const flag = z
-  .preprocess((value) => String(value).toLowerCase(), z.enum([...YES, ...NO], "must be true or false"))
+  .preprocess((value) => asText(value).toLowerCase(), z.enum([...YES, ...NO], "must be true or false"))
   .transform((word) => YES.includes(word));
 
 /** Plain digits only: "1.000" is a thousand to some and one to others. */
 export const count = z
-  .preprocess(String, z.string().regex(/^\d{1,15}$/, "must be a whole number in plain digits"))
+  .preprocess(asText, z.string().regex(/^\d{1,15}$/, "must be a whole number in plain digits"))
   .transform(Number);
 
 /** JSON may hold an id as a number, which is exact only up to 2^53. */
@@ -42,13 +46,16 @@ export function list<T>(schema: z.ZodType<T>): z.ZodType<T> {
 
 /** An object, or its JSON. Other text is left as it is. */
 export function objectJson<T>(schema: z.ZodType<T>): z.ZodType<T> {
-  return z.preprocess((value) => (String(value).startsWith("{") ? fromJsonText(value) : value), schema);
+  return z.preprocess(
+    (value) => (typeof value === "string" && value.startsWith("{") ? fromJsonText(value) : value),
+    schema,
+  );
 }
 
 /** ISO 8601 as Postgres and MySQL write it too, or Unix seconds or milliseconds. */
 export function time(assumeUtc: boolean): z.ZodType<Date> {
   return z.preprocess((value, context) => {
-    const text = String(value);
+    const text = asText(value);
     if (/^(\d{10}|\d{13})$/.test(text)) return new Date(Number(text.padEnd(13, "0"))).toISOString();
     const [, day, clock = "00:00", seconds = ":00", zone] =
       /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d(?:\.\d+)?)?)? ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?$/i.exec(text) ?? [];

@@ -1,0 +1,86 @@
+import { once } from "node:events";
+import { connect } from "node:net";
+
+export type Load = {
+  port: number;
+  /** Whole HTTP requests, sent in turn. */
+  requests: Buffer[];
+  /** What every answer, a 200, must contain. */
+  expected: string;
+  connections?: number;
+  /** Ends at whichever comes first. */
+  seconds: number;
+  count?: number;
+};
+
+/** `generatorShare` is the part of one core that this process used: well under 1, it was not the limit. */
+export type Result = { perSecond: number; medianMs: number; p99Ms: number; generatorShare: number };
+
+export function httpRequest(route: string, headers: Record<string, string>, body: string = ""): Buffer {
+  const fields = Object.entries({
+    Host: "localhost",
+    ...headers,
+    ...(body && { "Content-Length": Buffer.byteLength(body) }),
+  });
+  return Buffer.from(
+    `${route} HTTP/1.1\r\n${fields.map(([name, value]) => `${name}: ${value}\r\n`).join("")}\r\n${body}`,
+  );
+}
+
+function isComplete(answer: string): boolean {
+  const bodyStart = answer.indexOf("\r\n\r\n") + 4;
+  if (bodyStart < 4) return false;
+  const length = /content-length: (\d+)/i.exec(answer)?.[1];
+  return length ? answer.length >= bodyStart + Number(length) : answer.endsWith("0\r\n\r\n");
+}
+
+/**
+ * Keeps one request open on each connection, over bare sockets: autocannon costs more than an empty
+ * handler does, and wrk does not come from npm. Every answer is checked.
+ */
+export async function runLoad({
+  port,
+  requests,
+  expected,
+  connections = 32,
+  seconds,
+  count = Infinity,
+}: Load): Promise<Result> {
+  const latencies: number[] = [];
+  const [started, cpuBefore] = [performance.now(), process.cpuUsage()];
+  let sent = 0;
+  async function drive(): Promise<void> {
+    let [answer, sentAt] = ["", 0];
+    function sendNext(): void {
+      sentAt = performance.now();
+      if (sent < count && sentAt < started + seconds * 1000) socket.write(requests[sent++ % requests.length] as Buffer);
+      else socket.destroy();
+    }
+    const buffer = Buffer.alloc(256 * 1024);
+    function callback(size: number): boolean {
+      answer += buffer.toString("latin1", 0, size);
+      if (!isComplete(answer)) return true;
+      if (!answer.startsWith("HTTP/1.1 200") || !answer.includes(expected))
+        socket.destroy(new Error(`wrong answer: ${answer.slice(0, 1000)}`));
+      else {
+        latencies.push(performance.now() - sentAt);
+        answer = "";
+        sendNext();
+      }
+      return true;
+    }
+    const socket = connect({ port, host: "127.0.0.1", noDelay: true, onread: { buffer, callback } }, sendNext);
+    socket.on("end", () => socket.destroy(new Error("the server closed a connection")));
+    await once(socket, "close", { signal: AbortSignal.timeout((seconds + 30) * 1000) });
+  }
+  await Promise.all(Array.from({ length: connections }, drive));
+  const [elapsedMs, cpu] = [performance.now() - started, process.cpuUsage(cpuBefore)];
+  const sorted = Float64Array.from(latencies).sort();
+  const quantile = (share: number): number => sorted[Math.floor(sorted.length * share)] ?? Number.NaN;
+  return {
+    perSecond: (latencies.length / elapsedMs) * 1000,
+    medianMs: quantile(0.5),
+    p99Ms: quantile(0.99),
+    generatorShare: (cpu.user + cpu.system) / 1000 / elapsedMs,
+  };
+}

@@ -1,0 +1,3 @@
+import { withAuth } from "@/lib/auth";
+
+export const GET = withAuth(() => Response.json({ valid: true }));

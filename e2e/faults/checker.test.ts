@@ -1,0 +1,24 @@
+import { expect, test } from "vitest";
+import { findViolations } from "./checker";
+
+const keys = [{ id: "k", line: "k", quota: 2 }];
+const check = (start, code, status = 200) => ({ kind: "verify", keyId: "k", start, end: start + 5, status, code });
+const retire = (start, status = 200) => ({ kind: "retire", keyId: "k", start, end: start + 5, status });
+
+test.each([
+  [[], [retire(10), check(12, "valid"), check(8, "revoked"), check(20, "revoked")]],
+  [[], [retire(10, 503), check(20, "valid"), check(30, "revoked")]],
+  [[], [check(0, "valid"), check(10, undefined, 503), check(20, "quota_exceeded")]],
+  [["accepted after its revocation"], [retire(10), check(20, "valid")]],
+  [["acknowledged key lost"], [check(0, "not_found")]],
+  [["quota overspent"], [check(0, "valid"), check(10, "valid"), check(20, "valid")]],
+  [["good key called invalid"], [check(0, "revoked"), retire(10)]],
+  [["good key called invalid"], [check(0, "quota_exceeded")]],
+  [["hung past its deadline"], [{ ...check(0, "valid"), end: 9000 }]],
+  [
+    ["internal error", "good credential refused"],
+    [retire(0, 500), retire(10, 401)],
+  ],
+])("finds %j", (rules, operations) => {
+  expect(findViolations({ keys, operations }).map(({ rule }) => rule)).toEqual(rules);
+});

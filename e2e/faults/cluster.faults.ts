@@ -1,0 +1,140 @@
+import { expect, test } from "@playwright/test";
+import { call, ok, send, serviceToken, signUp, signUpAdmin, stack, tally } from "../support/api";
+import { startNginx } from "../support/nginx";
+import { findProgram } from "../support/programs";
+import { startProject } from "../support/project";
+import { openDatabase, postgresPid, serveLocally, startInstance } from "../support/stack";
+import { findViolations } from "./checker";
+import { startLoad } from "./load";
+import { startPgBouncer } from "./pgbouncer";
+
+test.beforeAll(() => {
+  for (const program of ["nginx", "pgbouncer"])
+    expect(findProgram(program), `the fault tests need ${program}`).toBeTruthy();
+});
+
+/** Three instances on one Postgres, behind nginx and through PgBouncer. */
+async function startCluster(parts) {
+  const project = parts.use(await startProject());
+  const pooler = parts.use(await startPgBouncer(project.env.DATABASE_URL));
+  const env = { ...project.env, DATABASE_URL: pooler.url, MAX_ACTIVE_KEYS: "100000", TRUSTED_PROXIES: "127.0.0.1" };
+  const instances = await Promise.all([1, 2, 3].map(() => startInstance(env)));
+  parts.defer(() => Promise.all(instances.map((instance) => instance.stop())));
+  const servers = instances.map((instance) => `server 127.0.0.1:${instance.env.PORT} max_fails=0;`).join(" ");
+  const { url } = parts.use(
+    await startNginx("nginx-proxy.conf", { "server 127.0.0.1:3000 fail_timeout=1s;": servers }),
+  );
+  return { project, pooler, instances, env, url };
+}
+
+const until = (read) => expect.poll(read, { timeout: 40_000, intervals: [100] });
+const isOutage = (status) => status === 503;
+
+test("the promises hold while instances die, Postgres restarts and stalls, and Auth stops", async () => {
+  await using parts = new AsyncDisposableStack();
+  const { project, pooler, instances, url } = await startCluster(parts);
+  const users = await Promise.all([1, 2, 3, 4].map(() => signUp(url)));
+  using load = startLoad({ url, serviceToken: project.serviceToken, users });
+
+  async function recovers() {
+    for (const instance of instances)
+      await until(
+        async () =>
+          (await call("POST /api/verify", { as: project.serviceToken, body: { key: users[0].key }, on: instance.url }))
+            .body.valid,
+      ).toBe(true);
+    const since = performance.now();
+    await until(() =>
+      Math.min(load.count("create", since), load.count("retire", since), load.count("verify", since) / 30),
+    ).toBeGreaterThan(12);
+  }
+  async function outage(begin, end = () => {}) {
+    const since = performance.now();
+    await begin();
+    await until(() => load.count("verify", since, isOutage))
+      .toBeGreaterThan(15)
+      .finally(end);
+    await recovers();
+  }
+
+  await recovers();
+  for (const [index, signal] of ["SIGKILL", "SIGTERM", "SIGKILL"].entries()) {
+    await instances[index].stop(signal);
+    instances[index] = await startInstance(instances[index].env);
+    await recovers();
+  }
+  // A fast shutdown, then a crash that must be recovered from the write-ahead log.
+  for (const signal of ["SIGINT", "SIGQUIT"]) await outage(() => process.kill(postgresPid(project.dataDir), signal));
+  await outage(
+    () => pooler.child.kill("SIGSTOP"),
+    () => pooler.child.kill("SIGCONT"),
+  );
+
+  await project.stopAuth();
+  const authStopped = performance.now();
+  await until(() => load.count("create", authStopped, isOutage)).toBeGreaterThan(3);
+  await until(() => load.count("verify", authStopped)).toBeGreaterThan(300);
+  expect(load.count("verify", authStopped, (status) => status !== 200)).toBe(0);
+  await project.startAuth();
+  await recovers();
+
+  expect((await load.stop()).filter((answer) => answer.status !== 200)).toEqual([]);
+  const outcomes = tally(load.history.operations.map(({ kind, status, code }) => `${kind} ${code ?? status}`));
+  console.log(`${load.history.operations.length} requests on ${load.history.keys.length} keys:`, outcomes);
+  expect(
+    findViolations(load.history).slice(0, 10),
+    instances.map((instance) => instance.stdout.match(/.*"level":"error".*/)).join(),
+  ).toEqual([]);
+  expect(Object.keys(outcomes)).toEqual(
+    expect.arrayContaining(["verify valid", "verify revoked", "verify expired", "verify quota_exceeded"]),
+  );
+});
+
+test("the checker catches a deliberately cached verification", async () => {
+  const cache = new Map();
+  await using caching = await serveLocally(async (request, response, payload) => {
+    const answer =
+      cache.get(payload) ??
+      (await send(stack.url + request.url, { method: request.method, headers: request.headers, payload }));
+    if (answer.body.valid) cache.set(payload, answer);
+    response.writeHead(answer.status, { "content-type": "application/json" }).end(answer.text);
+  });
+  using load = startLoad({ url: caching.url, serviceToken, users: [await signUp()] });
+  await until(() => load.count("retire", 0)).toBeGreaterThan(6);
+  await load.stop();
+  expect(findViolations(load.history).map(({ rule }) => rule)).toContain("accepted after its revocation");
+});
+
+test("through a small transaction pool, 200 parallel calls each run as their own account, and webhooks flow", async () => {
+  await using parts = new AsyncDisposableStack();
+  const { url: on, env } = await startCluster(parts);
+  const { key: as } = await signUpAdmin(on, env);
+  const accounts = [];
+  for (let count = 0; count < 200; count++) {
+    const { id } = await ok("POST /api/admin/accounts", { as, on, body: { name: `Customer ${count}` } });
+    accounts.push(await ok(`POST /api/admin/accounts/${id}/keys`, { as, on }));
+  }
+  const lists = await Promise.all(accounts.map(({ key }) => ok("GET /api/keys", { as: key, on })));
+  expect(lists.map(({ keys }) => keys.map((key) => key.id))).toEqual(accounts.map(({ id }) => [id]));
+
+  let deliveries = 0;
+  const receiver = parts.use(await serveLocally((_request, response) => response.end(String(++deliveries))));
+  await ok("POST /api/admin/webhooks", { as, on, body: { url: receiver.url } });
+  await Promise.all(accounts.slice(0, 40).map(({ key }) => ok("DELETE /api/keys/self", { as: key, on })));
+  await until(() => deliveries).toBe(40);
+});
+
+test("more requests than an instance can hold are shed with 503, and it recovers", async () => {
+  await using instance = await startInstance(stack.joinEnv);
+  await using sql = openDatabase(stack.joinEnv.DATABASE_URL);
+  const user = await signUp(instance.url);
+  const get = () => send(`${instance.url}/api/me`, { headers: { "x-api-key": user.key } });
+  await get();
+  const answers = await sql.begin(async (tx) => {
+    await tx`lock table keyward.user_api_keys`;
+    return Promise.all(Array.from({ length: 900 }, get));
+  });
+  expect(tally(answers.map((answer) => answer.status))).toEqual({ 503: 900 });
+  expect(answers.map((answer) => answer.body.error)).toContain("the server is overloaded");
+  await until(async () => (await get()).status).toBe(200);
+});

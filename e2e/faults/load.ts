@@ -1,0 +1,85 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { send } from "../support/api";
+import { DEADLINE_MS } from "./checker";
+
+const MAX_OPERATIONS = 400_000;
+const MAX_MS = 180_000;
+
+/** Creates, verifies, rotates and revokes until stopped, and records every request. */
+export function startLoad({ url, serviceToken, users }) {
+  const history = { keys: [], operations: [] };
+  const secrets = new Map();
+  let deadline = Date.now() + MAX_MS;
+  const isRunning = () => Date.now() < deadline && history.operations.length < MAX_OPERATIONS;
+
+  async function record(kind, keyId, route, as, body) {
+    const [method, path] = route.split(" ");
+    const start = performance.now();
+    const options = {
+      method,
+      headers: { authorization: `Bearer ${as}` },
+      payload: JSON.stringify(body),
+      signal: AbortSignal.timeout(DEADLINE_MS + 1000),
+    };
+    const answer = await send(url + path, options).catch(() => ({}));
+    history.operations.push({
+      kind,
+      keyId,
+      start,
+      end: performance.now(),
+      status: answer.status,
+      code: answer.body?.code,
+    });
+    return answer;
+  }
+
+  function remember({ status, body }, { line = body?.id, quota }) {
+    if (status !== 201) return null;
+    secrets.set(body.id, body.key);
+    history.keys.push({ id: body.id, line, quota });
+    return history.keys.at(-1);
+  }
+
+  const verify = ({ id }) => record("verify", id, "POST /api/verify", serviceToken, { key: secrets.get(id) });
+
+  async function manage(user, worker) {
+    for (let turn = worker; isRunning(); turn++) {
+      const [as, quota] = [turn % 3 === 0 ? user.token : user.key, turn % 2 === 0 ? 15 : undefined];
+      let key = remember(await record("create", null, "POST /api/keys", as, { quota: quota && { limit: quota } }), {
+        quota,
+      });
+      await sleep(150);
+      if (key && turn % 4 < 2)
+        key =
+          remember(await record("retire", key.id, `POST /api/keys/${key.id}/rotate`, as, { graceSeconds: 0 }), key) ??
+          key;
+      await sleep(150);
+      if (key && turn % 5 !== 0) await record("retire", key.id, `DELETE /api/keys/${key.id}`, as);
+      if (key) await verify(key);
+    }
+  }
+
+  async function use(worker) {
+    for (let turn = worker; isRunning(); turn++) {
+      const key = history.keys.at(-1 - (turn % 12));
+      await sleep(key && (await verify(key)).status === 200 ? 2 : 50);
+    }
+  }
+
+  const workers = Promise.all([...users.map(manage), ...Array.from({ length: 8 }, (_, worker) => use(worker))]);
+  return {
+    history,
+    /** How many requests of a kind, begun after `since`, were answered with a status that `matches`. */
+    count: (kind, since, matches = (status) => status < 300) =>
+      history.operations.filter((entry) => entry.kind === kind && entry.start > since && matches(entry.status)).length,
+    /** Ends the load, then asks once about every acknowledged key. Returns those last answers. */
+    async stop() {
+      deadline = 0;
+      await workers;
+      const answers = [];
+      for (const key of history.keys) answers.push(await verify(key));
+      return answers;
+    },
+    [Symbol.dispose]: () => void (deadline = 0),
+  };
+}

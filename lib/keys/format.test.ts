@@ -1,0 +1,58 @@
+import { readFileSync } from "node:fs";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { generateKey, keyHints } from "./format";
+import { KEY_ID, keyIdToUuid, newKeyId, parseKeyId } from "./ids";
+
+// The scanner rule is taken from the docs, so that what they say is what is tested.
+const doc = readFileSync("docs/leaks.md", "utf8");
+const { hasValidChecksum } = await import(
+  `data:text/javascript,${encodeURIComponent(/```js\n(.*?)```/s.exec(doc)[1])}`
+);
+const pattern = new RegExp(/regex = '''(.*)'''/.exec(doc)[1]);
+
+const ALPHABET = [..."ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_"];
+const prefixes = fc.stringMatching(/^[A-Za-z][\w-]{0,23}$/);
+
+test("a key is its prefix and 48 characters, whose checksum fails if any one is changed", () => {
+  const property = fc.property(prefixes, fc.nat(47), fc.constantFrom(...ALPHABET), (prefix, position, character) => {
+    const key = generateKey({ prefix, hex: false });
+    expect(key).toMatch(new RegExp(`^${prefix}[\\w-]{48}$`));
+    const changed = [...key].with(prefix.length + position, character).join("");
+    expect([hasValidChecksum(key), hasValidChecksum(changed)]).toEqual([true, changed === key]);
+  });
+  fc.assert(property, { seed: 1, numRuns: 500 });
+});
+
+test("a hex key is its prefix and 64 digits", () => {
+  fc.assert(
+    fc.property(prefixes, (prefix) => new RegExp(`^${prefix}[\\da-f]{64}$`).test(generateKey({ prefix, hex: true }))),
+    { seed: 1 },
+  );
+});
+
+test("the scanner's pattern finds whole keys of both default spaces", () => {
+  for (let count = 0; count < 300; count++) {
+    const key = generateKey({ prefix: count % 2 ? "sf_live_" : "sft_live_", hex: false });
+    expect(pattern.exec(`API_KEY="${key}"`)?.[1]).toBe(key);
+  }
+});
+
+test("hints never show more than a third of a key", () => {
+  fc.assert(
+    fc.property(
+      fc.string({ minLength: 8, maxLength: 100, size: "max" }),
+      (key) => Object.values(keyHints(key)).join("").length <= key.length / 3,
+    ),
+    { seed: 1 },
+  );
+});
+
+test("ids are ordered by time, and each spelling names the same key", () => {
+  const ids = Array.from({ length: 1000 }, newKeyId);
+  expect(ids.toSorted()).toEqual(ids);
+  for (const id of ids) {
+    expect(id).toMatch(KEY_ID);
+    expect([id, id.replace("key_", "k_"), keyIdToUuid(id)].map(parseKeyId)).toEqual([id, id, id]);
+  }
+});

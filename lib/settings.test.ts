@@ -1,0 +1,39 @@
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { parseSettings, SETTING_NAMES } from "./settings";
+
+test.each([
+  [{ PORT: "80a" }, "PORT"],
+  [{ APP_URL: "keys.example.com" }, "APP_URL"],
+  [{ APP_URL: "https://example.com/keys" }, "APP_URL must be an origin"],
+  [{ API_KEY_HASH: "md5" }, "API_KEY_HASH"],
+  [{ API_KEY_HMAC_SECRET: "hunter2" }, "API_KEY_HMAC_SECRET must be at least 32"],
+  [{ KEY_SPACES: "api:a_,data:a_" }, "KEY_SPACES must not repeat"],
+  [{ KEY_SPACES: "api" }, "KEY_SPACES"],
+  [{ TRUSTED_PROXIES: "nginx" }, "TRUSTED_PROXIES"],
+  [{ WALLET_SIGN_IN: "perhaps" }, "WALLET_SIGN_IN"],
+  [
+    { DATABASE_URL: "postgres://a:hunter2@db/x" },
+    "SUPABASE_URL, SUPABASE_PUBLISHABLE_KEY, API_KEY_HMAC_SECRET must be set",
+  ],
+  [{ CLERK_ISSUER: "https://clerk.example.com" }, "CLERK_AUTHORIZED_PARTIES must be set"],
+])("%j is refused by name, without its value", (environment, message) => {
+  expect(() => parseSettings(environment)).toThrow(message);
+  expect(() => parseSettings(environment)).not.toThrow("hunter2");
+});
+
+test("blank means unset, and optional features are off", () => {
+  const given = parseSettings({ PORT: " ", DATABASE_URL: "", KEY_SCOPES: "a:b, c" });
+  expect(given).toMatchObject({
+    PORT: 3000,
+    MAX_ACTIVE_KEYS: 10,
+    KEY_SCOPES: ["a:b", "c"],
+    WALLET_SIGN_IN: false,
+    CLERK_ISSUER: undefined,
+  });
+});
+
+test("every setting is documented", () => {
+  const doc = readFileSync("docs/settings.md", "utf8");
+  expect(SETTING_NAMES.filter((name) => !doc.includes(`\`${name}\``))).toEqual([]);
+});
