@@ -6,8 +6,13 @@ const slots = globalThis as unknown as Record<symbol, unknown>;
  */
 export function shared<T>(name: string, create: () => T): () => T {
   const slot = Symbol.for(`keyward.${name}`);
+  // Reading a property of the global object is slow enough to show in a verification's profile.
+  let value: T | undefined;
   return () => {
-    slots[slot] ??= create();
-    return slots[slot] as T;
+    if (value === undefined) {
+      slots[slot] ??= create();
+      value = slots[slot] as T;
+    }
+    return value;
   };
 }

@@ -1,14 +1,14 @@
-import { hash } from "node:crypto";
 import { settings } from "@/lib/settings";
-import { shared } from "@/lib/shared";
 import { invalidCredential, readBearer } from "./presented";
 
-// Digests are compared, so the time that a comparison takes says nothing about a token.
-const digests = shared(
-  "service-tokens",
-  () => new Set(settings().KEYWARD_SERVICE_TOKEN?.map((token) => hash("sha256", token))),
-);
+/** Takes the same time wherever the two differ. `timingSafeEqual` would need a buffer made on every request. */
+function isSameSecret(given: string, secret: string): boolean {
+  let difference = given.length ^ secret.length;
+  for (let index = 0; index < secret.length; index++) difference |= given.charCodeAt(index) ^ secret.charCodeAt(index);
+  return difference === 0;
+}
 
 export function requireServiceToken(authorization: string | null | undefined): void {
-  if (!digests().has(hash("sha256", readBearer(authorization)))) throw invalidCredential({ claimsKey: false });
+  const given = readBearer(authorization);
+  if (!settings().KEYWARD_SERVICE_TOKEN?.some((token) => isSameSecret(given, token))) throw invalidCredential({ claimsKey: false });
 }

@@ -3,7 +3,7 @@ import { unavailable } from "@/lib/http/errors";
 const MAX_BATCH_SIZE = 500;
 const MAX_WAITING = 10_000;
 // A verification is at most a read and then a write, and an outage must be reported within 5 s.
-const TIMEOUT_MS = 2400;
+export const STEP_TIMEOUT_MS = 2400;
 
 type Waiter<In, Out> = { input: In; deadline: number; resolve(output: Out): void; reject(error: unknown): void };
 
@@ -49,7 +49,7 @@ export function batched<In, Out>(
   return (input) =>
     new Promise((resolve, reject) => {
       if (waiting.length >= MAX_WAITING) return reject(unavailable("too many verifications are waiting"));
-      waiting.push({ input, deadline: performance.now() + TIMEOUT_MS, resolve, reject });
+      waiting.push({ input, deadline: performance.now() + STEP_TIMEOUT_MS, resolve, reject });
       schedule();
     });
 }

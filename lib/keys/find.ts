@@ -1,5 +1,6 @@
 import type { Account } from "@/lib/accounts/account";
-import { batched } from "@/lib/db/batch";
+import { batched, STEP_TIMEOUT_MS } from "@/lib/db/batch";
+import { onlyRow } from "@/lib/db/client";
 import { verificationQuery } from "@/lib/db/verification-pool";
 import { shared } from "@/lib/shared";
 import type { Quota, RateLimit } from "@/supabase/schema/base";
@@ -26,77 +27,60 @@ export type LiveKey = StoredHash & {
   account: Account;
 };
 
+// One JSON array a key: parsing it costs this process less than two dozen columns would.
 const SELECT = `
-  select k.id, k.name, k.key_prefix, k.space, keyward.key_status(k.revoked_at, k.enabled, k.expires_at),
-    k.lineage_id, k.key_hash, k.secret_id, k.scopes, k.expires_at, k.allowed_ips, k.rate_limit, k.quota, k.metadata,
+  select json_build_array(
+    k.id, k.name, k.key_prefix, k.space, keyward.key_status(k.revoked_at, k.enabled, k.expires_at),
+    nullif(k.lineage_id, k.id), k.key_hash, k.secret_id, k.scopes, k.expires_at, k.allowed_ips, k.rate_limit, k.quota, k.metadata,
     a.id, u.email, a.name, a.external_id, a.is_admin, a.scopes, a.rate_limit, a.quota,
-    keyward.is_blocked(a.suspended, u.banned_until, u.deleted_at)
+    keyward.is_blocked(a.suspended, u.banned_until, u.deleted_at))
   from keyward.user_api_keys k
   join keyward.accounts a on a.id = k.account_id
   left join auth.users u on u.id = a.user_id`;
 
-// biome-ignore lint/suspicious/noExplicitAny: columns are typed by position in toLiveKey
+// biome-ignore lint/suspicious/noExplicitAny: the values are typed by position in toLiveKey
 type Row = any[];
 
 function toLiveKey(row: Row): LiveKey {
-  const [
-    id,
-    name,
-    keyPrefix,
-    space,
-    status,
-    lineageId,
-    keyHash,
-    secretId,
-    scopes,
-    expiresAt,
-    allowedIps,
-    rateLimit,
-    quota,
-    metadata,
-  ] = row;
-  const account = {
-    id: row[14],
-    email: row[15],
-    name: row[16],
-    externalId: row[17],
-    isAdmin: row[18],
-    scopes: row[19],
-    rateLimit: row[20],
-    quota: row[21],
-    blocked: row[22],
-  };
   return {
-    id,
-    name: name ?? UNNAMED,
-    keyPrefix,
-    space,
-    status,
-    lineageId,
-    keyHash,
-    secretId,
-    scopes,
-    expiresAt,
-    allowedIps,
-    rateLimit,
-    quota,
-    metadata,
-    account,
+    id: row[0],
+    name: row[1] ?? UNNAMED,
+    keyPrefix: row[2],
+    space: row[3],
+    status: row[4],
+    lineageId: row[5] ?? row[0],
+    keyHash: row[6],
+    secretId: row[7],
+    scopes: row[8],
+    expiresAt: row[9] === null ? null : new Date(row[9]),
+    allowedIps: row[10],
+    rateLimit: row[11],
+    quota: row[12],
+    metadata: row[13],
+    account: {
+      id: row[14],
+      email: row[15],
+      name: row[16],
+      externalId: row[17],
+      isAdmin: row[18],
+      scopes: row[19],
+      rateLimit: row[20],
+      quota: row[21],
+      blocked: row[22],
+    },
   };
 }
 
-// The subselect hides the array's length from the planner, which then keeps one plan for every batch.
+// The inner subselect hides the array's length from the planner, which then keeps one plan for every batch.
 const BY_LOOKUPS = `
-  select found.*, wanted.position::int
-  from unnest((select $1::text::uuid[])) with ordinality wanted (lookup, position),
-  lateral (${SELECT} where k.lookup = wanted.lookup limit 1) found`;
+  select array_to_json(array(
+    select (${SELECT} where k.lookup = wanted.lookup)
+    from unnest((select $1::text::uuid[])) with ordinality wanted (lookup, position) order by position))`;
 
 const findByLookup = shared("key-reads", () =>
   batched(2, async (lookups: string[], timeoutMs): Promise<(LiveKey | undefined)[]> => {
-    const found = new Array<LiveKey | undefined>(lookups.length);
-    const rows = await verificationQuery<Row>(BY_LOOKUPS, [`{${lookups.join()}}`], timeoutMs);
-    for (const row of rows) found[row.at(-1) - 1] = toLiveKey(row);
-    return found;
+    const [rows] = onlyRow(await verificationQuery<[(Row | null)[]]>(BY_LOOKUPS, [`{${lookups.join()}}`], timeoutMs));
+    return rows.map((row) => (row ? toLiveKey(row) : undefined));
   }),
 );
 
@@ -108,8 +92,8 @@ export async function findKey(key: string): Promise<LiveKey | undefined> {
 }
 
 async function findOne(condition: string, values: string[]): Promise<LiveKey | undefined> {
-  const [row] = await verificationQuery<Row>(`${SELECT} where ${condition} limit 1`, values, 2400);
-  return row && toLiveKey(row);
+  const [found] = await verificationQuery<[Row]>(`${SELECT} where ${condition} limit 1`, values, STEP_TIMEOUT_MS);
+  return found && toLiveKey(found[0]);
 }
 
 export function findKeyById(id: string): Promise<LiveKey | undefined> {
