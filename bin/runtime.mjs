@@ -6,6 +6,9 @@ import { delimiter, dirname, join } from "node:path";
 
 const RELAUNCHED = "KEYWARD_RELAUNCHED";
 
+// Under load V8 would grow its young generation by another 100 MB, for no gain in speed.
+const HEAP_FLAG = "--max-semi-space-size=16";
+
 /**
  * Stops this process once its parent is gone, which is how a `kill -9` of npm or of a launcher reaches it.
  * @returns {void}
@@ -18,12 +21,15 @@ export function stopWithParent() {
 }
 
 /**
- * Returns on Node 24 or later. On an older one it runs this same command with the `node` package's
- * binary instead, passes signals on, and exits as that does.
+ * Returns once this is Node 24 or later, with our heap flag. To get there it runs the same command again: in place
+ * on a new enough Node, and on an older one with the `node` package's binary, passing signals on.
  * @returns {Promise<void>}
  */
 export async function ensureRuntime() {
+  const args = [...process.execArgv, HEAP_FLAG, ...process.argv.slice(1)];
   if (Number.parseInt(process.versions.node, 10) >= 24) {
+    if (!process.execArgv.includes(HEAP_FLAG) && process.platform !== "win32")
+      process.execve?.(process.execPath, [process.execPath, ...args]);
     if (process.env[RELAUNCHED]) stopWithParent();
     delete process.env[RELAUNCHED];
     return;
@@ -37,7 +43,7 @@ export async function ensureRuntime() {
     process.exit(1);
   }
   const env = { ...process.env, [RELAUNCHED]: "1", PATH: `${folder}${delimiter}${process.env.PATH}` };
-  const child = spawn(node, process.argv.slice(1), { stdio: "inherit", env });
+  const child = spawn(node, args, { stdio: "inherit", env });
   for (const signal of /** @type {const} */ (["SIGINT", "SIGTERM", "SIGHUP"]))
     process.on(signal, () => child.kill(signal));
   process.exit(await new Promise((resolve) => child.once("exit", (code) => resolve(code ?? 1))));

@@ -67,7 +67,9 @@ create function keyward.spend(
   sizes int[], costs bigint[],
   counter_ids text[], rate_limits bigint[], window_seconds int[], quota_limits bigint[], refills text[]
 ) returns table (admitted boolean, rate_used bigint, window_start_ms float8, quota_used bigint, now_ms float8)
-language plpgsql set search_path = '' set enable_seqscan = off set plan_cache_mode = force_generic_plan as $$
+language plpgsql set search_path = '' set enable_seqscan = off set plan_cache_mode = force_generic_plan
+-- Gives up before its caller does, so that a request which was told 503 does not spend later.
+set lock_timeout = '1500ms' as $$
 declare
   ids text[];
   window_starts timestamptz[];

@@ -30,7 +30,7 @@ CREATE TABLE "keyward"."wallet_sessions" (
 	"token_hash" text PRIMARY KEY NOT NULL,
 	"previous_hash" text,
 	"salt" text,
-	"rotated_at" timestamp (3) with time zone,
+	"seen_at" timestamp (3) with time zone,
 	"account_id" uuid NOT NULL,
 	"expires_at" timestamp (3) with time zone NOT NULL
 );

@@ -1,4 +1,6 @@
-import { call, inDays, inParallel, ok, signUp, status, tally, verify } from "./support/api";
+import { once } from "node:events";
+import { request } from "node:http";
+import { call, inDays, inParallel, ok, signUp, stack, status, tally, verify } from "./support/api";
 import { expect, test } from "./support/fixtures";
 
 const NOT_FOUND = { status: 404, body: { error: "Key not found or already revoked" } };
@@ -249,4 +251,31 @@ test("a leak report revokes the keys that exist, and answers the same either way
   expect([known.status, known.text]).toEqual([202, unknown.text]);
   expect(await user.listKeys()).toMatchObject(Array(2).fill({ status: "revoked", leakedAt: expect.any(String) }));
   expect(await status("POST /api/keys/leaked", { body: { keys: Array(1001).fill("x") } })).toBe(400);
+});
+
+test("a request held open past its key's revocation changes nothing", async ({ user }) => {
+  const revokeStarter = {
+    jsonrpc: "2.0",
+    id: 1,
+    method: "tools/call",
+    params: { name: "revoke_key", arguments: { id: user.keyId } },
+  };
+  for (const [path, body] of [
+    ["/api/keys", { name: "Late" }],
+    ["/me/api-keys", { name: "Late" }],
+    ["/mcp", revokeStarter],
+  ]) {
+    const stolen = await user.createKey();
+    const headers = {
+      "x-api-key": stolen.key,
+      "content-type": "application/json",
+      accept: "application/json, text/event-stream",
+    };
+    const held = request(stack.url + path, { method: "POST", headers });
+    await new Promise((resolve) => held.write(" ", resolve));
+    await ok(`POST ${path === "/mcp" ? "/api/keys" : path}`, { as: stolen.key, body: { name: "In time" } });
+    await ok(`DELETE /api/keys/${stolen.id}`, { as: user.key });
+    const [response] = await once(held.end(JSON.stringify(body)), "response");
+    expect(response.resume().statusCode, path).toBe(401);
+  }
 });

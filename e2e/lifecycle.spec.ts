@@ -196,3 +196,18 @@ test("retention removes old usage and audit events, and keeps a key's last use",
   expect((await user.listKeys())[0].lastUsedAt).toBe("2020-04-10T00:00:00.000Z");
   expect((await ok("GET /api/audit", { as: user.token })).events).toEqual([]);
 });
+
+test("a change that is answered 503 for being slow does not commit afterwards", async () => {
+  await using own = await startStack();
+  await using sql = openDatabase(own.joinEnv.DATABASE_URL);
+  const user = await signUp(own.url);
+  // Two statements that are each within their own limit, and together past the deadline.
+  await sql.unsafe(`create function dawdle() returns trigger language plpgsql as 'begin perform pg_sleep(2.2); return null; end';
+    create trigger dawdle after insert on keyward.user_api_keys execute function public.dawdle();
+    create trigger dawdle after insert on keyward.audit_events execute function public.dawdle()`);
+  expect(
+    await status(`POST /api/keys/${user.keyId}/rotate`, { as: user.key, body: { graceSeconds: 0 }, on: own.url }),
+  ).toBe(503);
+  await sql`select from keyward.accounts for update`;
+  expect(await user.listKeys()).toMatchObject([{ id: user.keyId, status: "active" }]);
+});

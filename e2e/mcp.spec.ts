@@ -133,6 +133,11 @@ test("a key lists and calls only the tools that it may use, and a refused call s
     }
   }
   expect((await verify(user.key)).valid).toBe(true);
+  const once = await user.createKey({ quota: { limit: 1 } });
+  expect((await mcp(once.key, "tools/call", { name: "revoke_key", arguments: { id: user.keyId } })).body.code).toBe(
+    "restricted_key",
+  );
+  expect((await verify(once.key)).valid).toBe(true);
   const metered = await user.createKey({ scopes: ["mcp:whoami"], quota: { limit: 1 } });
   const statuses = [];
   for (const name of ["list_keys", "whoami", "whoami"])

@@ -79,7 +79,11 @@ test("with a secret key Auth is told the user's address; while it is down users 
 
   const [name, value] = (await sessionCookie(user, project.env)).split("=base64-");
   const stale = `${name}=base64-${Buffer.from(JSON.stringify({ ...JSON.parse(Buffer.from(value, "base64url")), expires_at: 1 })).toString("base64url")}`;
-  for (failure of [(response) => response.writeHead(500).end("{}"), () => {}]) {
+  for (failure of [
+    (response) => response.writeHead(500).end("{}"),
+    (response) => response.writeHead(401).end('{"message":"Invalid API key"}'),
+    () => {},
+  ]) {
     const [byToken, byCookie, byKey] = await Promise.all(
       [{ as: user.token }, { cookie: stale }, { as: user.key }].map((credential) =>
         call("GET /api/me", { ...credential, on }),

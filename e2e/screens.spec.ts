@@ -31,7 +31,7 @@ async function inspect(page, name) {
     if (folder)
       await page.screenshot({
         path: join(folder, `${name}-${width}-${colorScheme}.png`),
-        fullPage: true,
+        fullPage: !name.startsWith("dialog"),
         caret: "initial",
       });
     expect

@@ -72,7 +72,12 @@ test("the cookie rotates under parallel requests, the old one then ends, and log
   const cookie = cookieFrom(answers[0]);
   expect(cookie).not.toBe(old);
   expect(answers.map((answer) => [answer.status, cookieFrom(answer)])).toEqual(Array(12).fill([200, cookie]));
-  await sql`update keyward.wallet_sessions set rotated_at = now() - interval '61 seconds' where account_id = ${signedIn.body.user.id}`;
+  const passMinute = () =>
+    sql`update keyward.wallet_sessions set seen_at = seen_at - interval '61 seconds' where account_id = ${signedIn.body.user.id}`;
+  await passMinute();
+  expect(cookieFrom(await call("GET /api/me", { cookie: old })), "a lost response is made up for").toBe(cookie);
+  expect(await status("GET /api/me", { cookie })).toBe(200);
+  await passMinute();
   expect(await status("GET /api/me", { cookie: old })).toBe(401);
   const newest = cookieFrom(await call("GET /api/me", { cookie }));
   expect(await status("POST /auth/logout", { cookie: newest })).toBe(204);

@@ -30,6 +30,7 @@ async function become(file, words) {
 function lint() {
   run("biome", ["check", "--error-on-warnings"], { stdout: 1 });
   run("tsc", [], { stdout: 1 });
+  run("tsc", ["-p", "bench"], { stdout: 1 });
   run("knip", [], { stdout: 1 });
 }
 
@@ -37,7 +38,7 @@ function lint() {
 const TASKS = {
   build: buildAll,
   prepare: buildAll,
-  lint,
+  lint: () => install("bench").then(lint),
   async keyward() {
     await (args[0] === "serve" && !args.includes("--dev") ? buildAll() : buildCommand());
     await become("dist/keyward.js", args);

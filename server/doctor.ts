@@ -3,6 +3,7 @@ import { sql } from "drizzle-orm";
 import { asAccount, query } from "@/lib/db/client";
 import { ipInRanges } from "@/lib/ip";
 import { serverSecretIds } from "@/lib/keys/hash";
+import { isUsable } from "@/lib/keys/rows";
 import { rootCause } from "@/lib/log";
 import { appUrl, settings } from "@/lib/settings";
 import { attach } from "./attach";
@@ -58,7 +59,7 @@ const checkSecrets: Check = async () => {
   const rows = await query(
     (db) =>
       db.execute<{ id: string; count: number }>(sql`select secret_id as id, count(*)::int from keyward.user_api_keys
-      where secret_id is not null and revoked_at is null and (expires_at is null or expires_at > now()) group by 1`),
+      where secret_id is not null and ${isUsable} group by 1`),
     60_000,
   );
   const [current, ...older] = serverSecretIds();

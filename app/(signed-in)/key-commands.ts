@@ -6,6 +6,7 @@ import { createKey } from "@/lib/keys/create";
 import { keyChangesSchema, keyNameSchema, newKeySchema, rotationSchema } from "@/lib/keys/policy";
 import { revokeKey } from "@/lib/keys/revoke";
 import { rotateKey } from "@/lib/keys/rotate";
+import { unknownKey } from "@/lib/keys/rows";
 import { updateKey } from "@/lib/keys/update";
 import type { IssuedKey } from "@/lib/keys/view";
 
@@ -32,5 +33,5 @@ export async function rotate(actor: Actor, id: unknown, graceSeconds: unknown): 
 }
 
 export async function revoke(actor: Actor, id: unknown): Promise<void> {
-  if ((await revokeKey(actor, String(id))) === "not_found") throw new ApiError("not_found", "Key not found");
+  if ((await revokeKey(actor, String(id))) === "not_found") throw unknownKey();
 }

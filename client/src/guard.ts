@@ -8,7 +8,7 @@ export type Demand = Pick<VerifyRequest, "space" | "scopes" | "cost"> & {
   onError?: (error: unknown) => void;
 };
 
-export type Refusal = { status: number; headers: Fields; body: { error: string; code: string } };
+type Refusal = { status: number; headers: Fields; body: { error: string; code: string } };
 export type Decision = { key: VerifiedKey; headers: Fields } | Refusal;
 
 const REFUSALS: Record<string, [status: number, message: string]> = {

@@ -69,7 +69,10 @@ export function ActivityTable({ events, linkKeys }: { events: AuditEvent[]; link
           {events.map((event) => (
             <tr key={event.id}>
               <td className="md:w-1/2">
-                <span className="font-medium">{AUDIT_TYPES[event.type]}</span>{" "}
+                <span className="font-medium">
+                  {AUDIT_TYPES[event.type]}
+                  {event.keyId && ":"}
+                </span>{" "}
                 {event.keyId && (
                   <bdi>
                     {linkKeys ? (

@@ -14,7 +14,7 @@ import { curlLine, RevealDialog } from "./reveal";
 type Issued = { apiKey: KeyRecord; plaintext: string };
 
 /** One account's: the user's own, or the one that an admin is looking at. */
-export type KeyActions = {
+type KeyActions = {
   create(label: string, policy: object): Promise<ActionResult<Issued>>;
   update(id: string, changes: object): Promise<ActionResult>;
   rotate(id: string, graceSeconds: number): Promise<ActionResult<Issued>>;

@@ -18,6 +18,8 @@ export async function startPgBouncer(databaseUrl) {
     default_pool_size: 5,
     max_client_conn: 500,
     server_login_retry: 1,
+    // So that a client seldom gets the same server twice, and any reliance on that shows.
+    server_round_robin: 1,
   };
   const lines = [
     "[databases]",

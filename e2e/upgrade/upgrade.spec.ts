@@ -36,6 +36,10 @@ async function restore(sql, { migrations, tables }) {
   });
 }
 
+test("the current release has a data set", () => {
+  expect(readdirSync(FOLDER)).toContain(`${JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8")).version}.json`);
+});
+
 for (const file of readdirSync(FOLDER)) {
   test(`what ${file} stored opens whole, and its keys verify`, async () => {
     const release = JSON.parse(readFileSync(join(FOLDER, file), "utf8"));

@@ -5,7 +5,7 @@ import { containsText, type Page, toPage } from "@/lib/db/paging";
 import { ApiError } from "@/lib/http/errors";
 import { lineOfText, pageSize } from "@/lib/http/input";
 import { keyCap } from "@/lib/keys/change";
-import { isUsable, quotaUsed, toQuotaView } from "@/lib/keys/rows";
+import { isUsable, placesTaken, quotaUsed, toQuotaView } from "@/lib/keys/rows";
 import { quotaViewSchema, rateLimitViewSchema } from "@/lib/keys/view";
 import { authUsers } from "@/supabase/auth-users";
 import { accounts } from "@/supabase/schema/accounts";
@@ -48,7 +48,7 @@ async function selectViews(db: Db, where: SQL | undefined, limit: number): Promi
       maxActiveKeys: accounts.maxActiveKeys,
       createdAt: accounts.createdAt,
       used: quotaUsed("accounts", "id"),
-      activeKeys: sql<number>`(select count(distinct lineage_id)::int from keyward.user_api_keys where account_id = accounts.id and ${isUsable})`,
+      activeKeys: sql<number>`(select ${placesTaken} from keyward.user_api_keys where account_id = accounts.id and ${isUsable})`,
     })
     .from(accounts)
     .leftJoin(authUsers, eq(authUsers.id, accounts.userId))

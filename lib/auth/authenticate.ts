@@ -1,9 +1,10 @@
-import { ApiError } from "@/lib/http/errors";
+import { withDeadline } from "@/lib/http/deadline";
+import { ApiError, unavailable } from "@/lib/http/errors";
 import type { Exchange } from "@/lib/http/exchange";
 import { isWrite, requireOwnOrigin } from "@/lib/http/origin";
 import { findDefaultKey } from "@/lib/keys/find";
 import { mainSpace } from "@/lib/keys/format";
-import { admit, type Demand } from "@/lib/keys/verify";
+import { admit, type Demand, isLive } from "@/lib/keys/verify";
 import { type Caller, type Identity, toCaller } from "./caller";
 import { identifyCookie, identifyPresented } from "./identify";
 import { invalidCredential, type Presented, readPresented, unauthenticated } from "./presented";
@@ -45,8 +46,7 @@ async function identify(
   return { identity, presented };
 }
 
-/** Resolves a request's credential to a caller whom `options` admit, or throws the error to answer with. */
-export async function authenticate(exchange: Exchange, method: string, options: AuthOptions): Promise<Caller> {
+async function resolveCaller(exchange: Exchange, method: string, options: AuthOptions): Promise<Caller> {
   const { scopes = [], space = mainSpace(), cost = 1, userOnly = false, metered = true } = options;
   const { identity, presented } = await identify(exchange, space);
   if (!presented && isWrite(method)) requireOwnOrigin(exchange.headers);
@@ -55,7 +55,7 @@ export async function authenticate(exchange: Exchange, method: string, options: 
 
   if (identity.credential === "key") {
     if (!userOnly) return enforce(identity, demand, exchange, wording);
-    if (identity.key?.status !== "active" || identity.account.blocked) throw invalidCredential(wording);
+    if (!isLive(identity.key)) throw invalidCredential(wording);
     throw new ApiError("user_required", "this endpoint requires a signed-in user");
   }
   const key = metered
@@ -65,6 +65,14 @@ export async function authenticate(exchange: Exchange, method: string, options: 
   // A plan's scopes bind its user too, except that people can always see their own keys.
   const wanted = metered ? scopes : scopes.filter((scope) => scope !== "keys:read");
   return enforce({ ...identity, key }, { ...demand, scopes: wanted, fromAnywhere: true }, exchange, wording);
+}
+
+/** Resolves a request's credential to a caller whom `options` admit, or throws the error to answer with. */
+export function authenticate(exchange: Exchange, method: string, options: AuthOptions): Promise<Caller> {
+  // Each step has a deadline too, but a user's request takes several.
+  return withDeadline(resolveCaller(exchange, method, options), 4800, () =>
+    unavailable("the database or Supabase Auth is too slow"),
+  );
 }
 
 /** The key in a request's headers, of any space and whatever its restrictions, as long as it is active. */

@@ -29,6 +29,11 @@ export type Caller = {
   requestId: string;
 };
 
+export type CallerHandler<Params> = (
+  request: Request,
+  context: { caller: Caller; params: Params },
+) => Response | Promise<Response>;
+
 export function toCaller({ credential, account, key }: Identity, { ip, requestId }: Exchange): Caller {
   return {
     id: account.id,

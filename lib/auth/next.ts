@@ -4,10 +4,10 @@ import { cache } from "react";
 import type { ActionResult } from "@/lib/http/action-result";
 import { ApiError, type ErrorCode, toApiError } from "@/lib/http/errors";
 import { beginExchange, type Exchange } from "@/lib/http/exchange";
-import { originOf, requireOwnOrigin } from "@/lib/http/origin";
-import { requireAdmin } from "./admin";
+import { requireOwnOrigin } from "@/lib/http/origin";
 import { type Caller, toCaller } from "./caller";
 import { identifyCookie } from "./identify";
+import { requireAdmin } from "./management";
 
 /** The signed-in user of the page being rendered. The proxy has already renewed their cookies. */
 export const currentUser: () => Promise<Caller | null> = cache(async () => {
@@ -66,25 +66,4 @@ export function adminAction<T>(work: (admin: Caller) => Promise<T>): Promise<Act
     requireAdmin(user);
     return work(user);
   });
-}
-
-/** The origin that the page being rendered was asked for at, for the commands that it shows. */
-export async function pageOrigin(): Promise<string> {
-  return originOf(await headers());
-}
-
-export type SearchParams = Promise<Record<string, string | string[] | undefined>>;
-
-/** A page's query, with the first value of each parameter and no empty ones. */
-export async function readSearch(searchParams: SearchParams): Promise<Record<string, string | undefined>> {
-  return Object.fromEntries(
-    Object.entries(await searchParams).map(([name, value]) => [name, [value].flat()[0] || undefined]),
-  );
-}
-
-/** Shows the not-found page where a route would answer 404. */
-export function orNotFound<T>(found: Promise<T>): Promise<T> {
-  return found.catch((error) =>
-    error instanceof ApiError && error.status === 404 ? notFound() : Promise.reject(error),
-  );
 }

@@ -10,5 +10,6 @@ function isSameSecret(given: string, secret: string): boolean {
 
 export function requireServiceToken(authorization: string | null | undefined): void {
   const given = readBearer(authorization);
-  if (!settings().KEYWARD_SERVICE_TOKEN?.some((token) => isSameSecret(given, token))) throw invalidCredential({ claimsKey: false });
+  if (!settings().KEYWARD_SERVICE_TOKEN?.some((token) => isSameSecret(given, token)))
+    throw invalidCredential({ claimsKey: false });
 }

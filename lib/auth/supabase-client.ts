@@ -4,6 +4,7 @@ import { cookieOptions } from "@/lib/http/cookies";
 import { withDeadline } from "@/lib/http/deadline";
 import { ApiError, unavailable } from "@/lib/http/errors";
 import type { Exchange } from "@/lib/http/exchange";
+import { log } from "@/lib/log";
 import { settings } from "@/lib/settings";
 
 const TIMEOUT_MS = 4000;
@@ -12,11 +13,21 @@ type AuthClient = SupabaseClient["auth"];
 
 export const AUTH_DOWN = "Supabase Auth is unavailable";
 
+/** Whether a failure says nothing about the user's credential. */
+function isOutage(url: string, status: number, body: string): boolean {
+  // Auth's own refusals carry a code. One without is a gateway's, as for a wrong SUPABASE_URL or project key.
+  if ([401, 403, 404].includes(status)) return !/"(error_)?code"\s*:\s*"/.test(body);
+  return status >= 500 || (status === 429 && url.includes("refresh_token"));
+}
+
+/** Outages become 503s, because supabase-js ends the session when a refresh fails with a status that it does not retry. */
 async function fetchAuth(input: RequestInfo | URL, init?: RequestInit): Promise<Response> {
   const response = await fetch(input, { ...init, cache: "no-store", signal: AbortSignal.timeout(TIMEOUT_MS) });
-  // supabase-js ends the session when a refresh fails with a status that it does not retry, such as these.
-  const isPassing = response.status >= 500 || (response.status === 429 && String(input).includes("refresh_token"));
-  return isPassing ? new Response(response.body, { status: 503 }) : response;
+  if (response.ok) return response;
+  const body = await response.text();
+  if (!isOutage(String(input), response.status, body)) return new Response(body, response);
+  log().warn({ status: response.status }, "Supabase Auth failed, or refused the project's key");
+  return new Response(body, { status: 503 });
 }
 
 /** The embedded Auth server and a Supabase project both go through this. Only the server talks to either. */

@@ -2,7 +2,7 @@ import { publicRoute, type RouteHandler, type RouteOptions } from "@/lib/http/ro
 import { MAX_UNITS } from "@/lib/keys/policy";
 import { keepAliveForUsage } from "@/lib/usage/keep-alive";
 import { type AuthOptions, authenticate } from "./authenticate";
-import type { Caller } from "./caller";
+import type { CallerHandler } from "./caller";
 
 /**
  * Protects a route handler. It runs only for a key, a JWT or a session cookie that `options` admit;
@@ -13,7 +13,7 @@ import type { Caller } from "./caller";
  *     });
  */
 export function withAuth<Params = object>(
-  handler: (request: Request, context: { caller: Caller; params: Params }) => Response | Promise<Response>,
+  handler: CallerHandler<Params>,
   options: AuthOptions & RouteOptions = {},
 ): RouteHandler<Params> {
   const { cost = 1 } = options;

@@ -1,4 +1,5 @@
 import { unavailable } from "@/lib/http/errors";
+import { LEAST_TIME_MS } from "./pool";
 
 const MAX_BATCH_SIZE = 500;
 const MAX_WAITING = 10_000;
@@ -28,8 +29,13 @@ export function batched<In, Out>(
   }
 
   async function dispatch(): Promise<void> {
-    const batch = waiting.splice(0, MAX_BATCH_SIZE);
     scheduled = false;
+    // A batch has only as long as its oldest call, so calls with too little time left are shed on their own.
+    const cutoff = performance.now() + LEAST_TIME_MS + 50;
+    while (waiting[0] && waiting[0].deadline < cutoff)
+      waiting.shift()?.reject(unavailable("the database is overloaded"));
+    const batch = waiting.splice(0, MAX_BATCH_SIZE);
+    if (batch.length === 0) return;
     busyLanes++;
     schedule();
     try {

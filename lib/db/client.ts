@@ -1,6 +1,7 @@
 import { sql } from "drizzle-orm";
 import type { PgDatabase } from "drizzle-orm/pg-core";
 import { drizzle, type PostgresJsQueryResultHKT } from "drizzle-orm/postgres-js";
+import { unavailable } from "@/lib/http/errors";
 import { settings } from "@/lib/settings";
 import { shared } from "@/lib/shared";
 import { createPool, type Pool } from "./pool";
@@ -9,6 +10,7 @@ import { createPool, type Pool } from "./pool";
 export type Db = PgDatabase<PostgresJsQueryResultHKT>;
 
 const TIMEOUT_MS = 4000;
+const COMMIT_TIME_MS = 200;
 
 export const generalPool: () => Pool = shared("pool", () => createPool(settings().DATABASE_POOL_SIZE));
 
@@ -20,13 +22,17 @@ export function query<T>(work: (db: Db) => PromiseLike<T>, timeoutMs: number = T
 /** As `query`, in one transaction. Postgres ends it if this process stalls, so that its locks are freed. */
 export function transaction<T>(work: (tx: Db) => PromiseLike<T>, timeoutMs: number = TIMEOUT_MS): Promise<T> {
   const limit = String(timeoutMs);
+  const lastCommit = performance.now() + timeoutMs - COMMIT_TIME_MS;
   return query(
     (db) =>
       db.transaction(async (tx) => {
         await tx.execute(sql`select
           set_config('statement_timeout', ${limit}, true),
           set_config('idle_in_transaction_session_timeout', ${limit}, true)`);
-        return work(tx);
+        const result = await work(tx);
+        // The caller has been told 503, or is about to be. A rotation that committed now would lose its new key.
+        if (performance.now() > lastCommit) throw unavailable("the database did not answer in time");
+        return result;
       }),
     timeoutMs,
   );

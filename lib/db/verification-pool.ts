@@ -4,7 +4,10 @@ import { shared } from "@/lib/shared";
 import { createPool, type Pool } from "./pool";
 
 /** Verification has its own connections, so that a slow dashboard query never delays an API call. */
-export const verificationPool: () => Pool = shared("verification-pool", () => createPool(4));
+export const verificationPool: () => Pool = shared("verification-pool", () =>
+  // It opens no transactions, so it may prepare; `verificationQuery` decides whether it does.
+  createPool(4, { prepare: true, fetch_types: false }),
+);
 
 const canPrepare = new WeakMap<Sql, boolean>();
 

@@ -1,4 +1,5 @@
 import type { z } from "zod";
+import { markedEncoding } from "@/lib/encoding";
 import { ApiError } from "./errors";
 import { parseInput } from "./input";
 
@@ -8,16 +9,6 @@ const utf8 = new TextDecoder("utf-8", { fatal: true });
 
 export function tooLarge(): ApiError {
   return new ApiError("too_large", `request body is over the limit of 64 KiB (${MAX_BODY_BYTES} bytes)`);
-}
-
-/** JSON begins with an ASCII character, so its first bytes tell the encoding even with no BOM. */
-function detectEncoding(bytes: Uint8Array, contentType: string | null | undefined): string {
-  const [first, second, third, fourth] = bytes;
-  if ((first === 0 && second === 0) || (third === 0 && fourth === 0)) return "utf-32";
-  if (first === 0xef && second === 0xbb) return "utf-8";
-  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return "utf-16le";
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return "utf-16be";
-  return /charset\s*=\s*"?([\w-]{1,30})/i.exec(contentType ?? "")?.[1]?.toLowerCase() ?? "utf-8";
 }
 
 function decode(bytes: Uint8Array, encoding: string): string {
@@ -34,7 +25,8 @@ function decode(bytes: Uint8Array, encoding: string): string {
 
 /** Parses a body as JSON whatever its media type. */
 export function parseJson(bytes: Uint8Array, contentType: string | null | undefined): unknown {
-  const text = decode(bytes, detectEncoding(bytes, contentType));
+  const declared = contentType && /charset\s*=\s*"?([\w-]{1,30})/i.exec(contentType)?.[1]?.toLowerCase();
+  const text = decode(bytes, markedEncoding(bytes) ?? (declared || "utf-8"));
   try {
     return JSON.parse(text);
   } catch {

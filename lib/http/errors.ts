@@ -1,5 +1,5 @@
+import { counts } from "@/lib/counts";
 import { log } from "@/lib/log";
-import { counts } from "@/lib/metrics/counts";
 import { redact } from "@/lib/redact";
 
 const STATUS_BY_CODE = {

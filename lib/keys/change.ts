@@ -1,4 +1,4 @@
-import { eq, sql } from "drizzle-orm";
+import { eq } from "drizzle-orm";
 import type { Actor } from "@/lib/audit/actor";
 import { type AuditEntry, writeAudit } from "@/lib/audit/write";
 import { type Db, onlyRow, underRls } from "@/lib/db/client";
@@ -7,7 +7,7 @@ import { settings } from "@/lib/settings";
 import { queueKeyEvents } from "@/lib/webhooks/queue";
 import { accounts } from "@/supabase/schema/accounts";
 import { keys } from "@/supabase/schema/keys";
-import { isUsable } from "./rows";
+import { isUsable, placesTaken } from "./rows";
 import { allowsScope, type Scopes } from "./scopes";
 import type { StoredKey } from "./view";
 
@@ -51,12 +51,10 @@ export function keyCap(account: { maxActiveKeys: number | null }): number {
   return account.maxActiveKeys ?? settings().MAX_ACTIVE_KEYS;
 }
 
-/** A key and the one it replaced share a place. A disabled key keeps its own, since it can be enabled. */
+/** A disabled key keeps its place, since it can be enabled. */
 export async function requireRoomForKey(tx: Db, { account }: Change): Promise<void> {
   const cap = keyCap(account);
-  const { taken } = onlyRow(
-    await tx.select({ taken: sql<number>`count(distinct lineage_id)::int` }).from(keys).where(isUsable),
-  );
+  const { taken } = onlyRow(await tx.select({ taken: placesTaken }).from(keys).where(isUsable));
   if (taken < cap) return;
   throw new ApiError("key_limit", `You may only have ${cap} active API keys. Revoke one before creating a new key.`);
 }

@@ -13,6 +13,9 @@ export const keyStatus = sql<KeyStatus>`keyward.key_status(revoked_at, enabled, 
 /** Keys that work now, or would if they were enabled. */
 export const isUsable = sql`revoked_at is null and (expires_at is null or expires_at > now())`;
 
+/** Over usable keys: the places that they take under the cap. A key and the one it replaced share one. */
+export const placesTaken = sql<number>`count(distinct lineage_id)::int`;
+
 /** The column of a key's newest usage row with this outcome. */
 function latest(column: "last_at" | "last_ip", code: string): SQL {
   return sql`(select ${sql.raw(column)} from keyward.key_usage u
@@ -101,6 +104,11 @@ export async function selectKey(tx: Db, id: string): Promise<StoredKey | undefin
   return keyId === null ? undefined : (await selectKeys(tx, { where: eq(keys.id, keyId) }))[0];
 }
 
+export function unknownKey(): ApiError {
+  return new ApiError("not_found", "Key not found");
+}
+
+/** For changes, which a revoked key cannot take either. */
 export function keyNotFound(): ApiError {
   return new ApiError("not_found", "Key not found or already revoked");
 }

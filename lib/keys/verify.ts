@@ -1,6 +1,6 @@
 import type { Account } from "@/lib/accounts/account";
+import { countVerification } from "@/lib/counts";
 import { ipInRanges } from "@/lib/ip";
-import { countVerification } from "@/lib/metrics/counts";
 import { recordUse } from "@/lib/usage/record";
 import { findKey, type LiveKey } from "./find";
 import { type Meter, type Spending, spend } from "./limits";
@@ -25,6 +25,11 @@ function unmetered(code: VerifyCode): Verdict {
 
 export function scopesInForce(account: Account, key: LiveKey | undefined): Scopes {
   return commonScopes(key?.scopes ?? null, account.scopes);
+}
+
+/** Whether a key would pass as far as its state and its account's go. */
+export function isLive(key: LiveKey | undefined): boolean {
+  return key?.status === "active" && !key.account.blocked;
 }
 
 /** The order of these checks is part of the API. */

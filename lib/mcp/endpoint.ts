@@ -2,15 +2,16 @@ import { isIP } from "node:net";
 import { createMcpHandler } from "@modelcontextprotocol/server";
 import { z } from "zod";
 import { enforce } from "@/lib/auth/authenticate";
-import type { Caller, Identity } from "@/lib/auth/caller";
+import { type Caller, type Identity, toCaller } from "@/lib/auth/caller";
 import { identifyKey } from "@/lib/auth/identify";
 import { invalidCredential, type Presented, readPresented, unauthenticated } from "@/lib/auth/presented";
-import { readJson } from "@/lib/http/body";
+import { parseJson, readBytes } from "@/lib/http/body";
 import { ApiError } from "@/lib/http/errors";
 import type { Exchange } from "@/lib/http/exchange";
 import { originOf, ownOrigins } from "@/lib/http/origin";
+import { requireUnrestricted } from "@/lib/keys/change";
 import { mainSpace } from "@/lib/keys/format";
-import { scopesInForce } from "@/lib/keys/verify";
+import { isLive } from "@/lib/keys/verify";
 import { keyOfAccessToken } from "@/lib/oauth/grants";
 import { OAUTH_SCOPE } from "@/lib/oauth/resource";
 import { appUrl } from "@/lib/settings";
@@ -34,12 +35,10 @@ async function identifyClient({ secret, claimsKey }: Presented): Promise<Identit
   return key ? { credential: "oauth", account: key.account, key } : identifyKey(secret, mainSpace());
 }
 
-/** The scopes that a request needs are asked for up front, so that a refused call spends nothing. */
-function scopesNeeded({ account, key }: Identity, messages: unknown[], tools: NamedTool[]): string[] {
-  const hasAnyTool = scopesInForce(account, key)?.some((scope) => scope === "mcp" || scope.startsWith("mcp:")) ?? true;
-  if (!hasAnyTool) return ["mcp"];
-  const called = messages.map((message) => toolCallSchema.safeParse(message).data?.params.name);
-  return tools.filter((tool) => called.includes(tool.name)).flatMap(scopesOfTool);
+/** The scopes that a request needs. They are asked for up front, so that a refused call spends nothing. */
+function scopesNeeded({ scopes }: Caller, called: NamedTool[]): string[] {
+  const hasAnyTool = scopes?.some((scope) => scope === "mcp" || scope.startsWith("mcp:")) ?? true;
+  return hasAnyTool ? called.flatMap(scopesOfTool) : ["mcp"];
 }
 
 async function admitRequest(
@@ -49,13 +48,18 @@ async function admitRequest(
 ): Promise<{ caller: Caller; body: unknown }> {
   const presented = readPresented(exchange.headers);
   if (!presented) throw unauthenticated();
+  // Read first, so that a request cannot be held open past its key's revocation.
+  const bytes = await readBytes(request);
   const identity = await identifyClient(presented);
   if (!identity) throw invalidCredential(presented);
-  const isLive = identity.key?.status === "active" && !identity.account.blocked;
-  const body = isLive && request.method === "POST" ? await readJson(request) : undefined;
+  const hasMessages = isLive(identity.key) && request.method === "POST";
+  const body = hasMessages ? parseJson(bytes, request.headers.get("content-type")) : undefined;
   // Each message of a 2025 batch costs one. GET and DELETE carry none, and are answered 405.
-  const messages = body === undefined ? [] : [body].flat();
-  const demand = { scopes: scopesNeeded(identity, messages, tools), ip: exchange.ip, cost: messages.length };
+  const messages = hasMessages ? [body].flat() : [];
+  const names = messages.map((message) => toolCallSchema.safeParse(message).data?.params.name);
+  const [claimed, called] = [toCaller(identity, exchange), tools.filter((tool) => names.includes(tool.name))];
+  if (called.some((tool) => tool.managesKeys)) requireUnrestricted(claimed);
+  const demand = { scopes: scopesNeeded(claimed, called), ip: exchange.ip, cost: messages.length };
   return { caller: await enforce(identity, demand, exchange, presented), body };
 }
 

@@ -1,7 +1,7 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
+import { counts } from "@/lib/counts";
 import { shared } from "@/lib/shared";
 import { bufferedUsage } from "@/lib/usage/record";
-import { counts } from "./counts";
 
 export const metrics: () => { registry: Registry; requestSeconds: Histogram<"route" | "status"> } = shared(
   "metrics",

@@ -1,10 +1,11 @@
-import { and, desc, eq, sql } from "drizzle-orm";
+import { and, desc, eq } from "drizzle-orm";
 import { type Actor, outsideActor } from "@/lib/audit/actor";
 import { writeAudit } from "@/lib/audit/write";
 import { asAccount, type Db, query, transaction } from "@/lib/db/client";
 import { ApiError } from "@/lib/http/errors";
 import { isStorable } from "@/lib/http/input";
 import { findKeyById, type LiveKey } from "@/lib/keys/find";
+import { isUsable } from "@/lib/keys/rows";
 import { UNNAMED } from "@/lib/keys/view";
 import { keys } from "@/supabase/schema/keys";
 import { oauthGrants, oauthRecords } from "@/supabase/schema/oauth";
@@ -62,7 +63,7 @@ export async function listConnectedApps(accountId: string): Promise<ConnectedApp
       .select({ grant: oauthGrants, keyName: keys.name })
       .from(oauthGrants)
       .innerJoin(keys, eq(keys.id, oauthGrants.keyId))
-      .where(sql`revoked_at is null`)
+      .where(isUsable)
       .orderBy(desc(oauthGrants.createdAt)),
   );
   return rows.map(({ grant: { accountId, ...grant }, keyName }) => ({

@@ -1,6 +1,7 @@
 import { generateKeyPairSync } from "node:crypto";
 import { type Configuration, errors, Provider } from "oidc-provider";
 import { toApiError } from "@/lib/http/errors";
+import { isLive } from "@/lib/keys/verify";
 import { deriveKey } from "@/lib/seal";
 import { settings } from "@/lib/settings";
 import { shared } from "@/lib/shared";
@@ -15,10 +16,7 @@ const DAY = 24 * HOUR;
 export const INTERACTION_COOKIE = "keyward_interaction";
 
 const findAccount: Configuration["findAccount"] = async (_context, accountId, token) => {
-  if (token?.grantId) {
-    const key = await keyOfGrant(token.grantId);
-    if (key?.status !== "active" || key.account.blocked) return undefined;
-  }
+  if (token?.grantId && !isLive(await keyOfGrant(token.grantId))) return undefined;
   return { accountId, claims: () => ({ sub: accountId }) };
 };
 

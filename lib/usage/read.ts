@@ -1,9 +1,8 @@
 import { type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
 import { asAccount, type Db } from "@/lib/db/client";
-import { ApiError } from "@/lib/http/errors";
 import { instant } from "@/lib/http/input";
-import { selectKey } from "@/lib/keys/rows";
+import { selectKey, unknownKey } from "@/lib/keys/rows";
 import { verifyCodeSchema } from "@/lib/keys/view";
 import { settings } from "@/lib/settings";
 
@@ -47,7 +46,7 @@ async function selectUsage(tx: Db, ofKeys: SQL, { from, to, interval }: UsageQue
 export function keyUsage(accountId: string, id: string, query: UsageQuery): Promise<Usage> {
   return asAccount(accountId, async (tx) => {
     const key = await selectKey(tx, id);
-    if (!key) throw new ApiError("not_found", "Key not found");
+    if (!key) throw unknownKey();
     return selectUsage(tx, sql`key_id = ${key.id}`, query);
   });
 }

@@ -12,9 +12,9 @@ const LIFETIME_SECONDS = 30 * 86_400;
 
 const freshExpiry = sql`now() + make_interval(secs => ${LIFETIME_SECONDS})`;
 
-// A token is replaced at most once a minute and the one before it works for that minute. So parallel
-// requests all succeed, and a late response can never put an older cookie back.
-const justRotated = sql<boolean>`coalesce(rotated_at > now() - interval '1 minute', false)`;
+// A token is replaced a minute after it was first presented, and the one before it works until then. So parallel
+// requests all succeed, a lost response signs nobody out, and a late one cannot put an older cookie back.
+const isSettled = sql`coalesce(seen_at <= now() - interval '1 minute', false)`;
 
 function hashOf(token: string): string {
   return hash("sha256", token);
@@ -25,7 +25,7 @@ function successorOf(token: string, salt: string): string {
 }
 
 function heldBy(token: string): SQL | undefined {
-  const isPrevious = and(eq(walletSessions.previousHash, hashOf(token)), justRotated);
+  const isPrevious = and(eq(walletSessions.previousHash, hashOf(token)), sql`not ${isSettled}`);
   return and(or(eq(walletSessions.tokenHash, hashOf(token)), isPrevious), sql`expires_at > now()`);
 }
 
@@ -39,16 +39,20 @@ export async function startWalletSession(cookies: CookieJar, accountId: string):
 
 async function rotateIfDue(db: Db, token: string): Promise<void> {
   const salt = randomBytes(16).toString("base64url");
+  const isCurrent = and(eq(walletSessions.tokenHash, hashOf(token)), sql`expires_at > now()`);
+  const rotated = {
+    tokenHash: hashOf(successorOf(token, salt)),
+    previousHash: hashOf(token),
+    salt,
+    seenAt: null,
+    expiresAt: freshExpiry,
+  };
+  // The token from signing in has none before it, and is replaced at its first use.
   await db
     .update(walletSessions)
-    .set({
-      tokenHash: hashOf(successorOf(token, salt)),
-      previousHash: hashOf(token),
-      salt,
-      rotatedAt: sql`now()`,
-      expiresAt: freshExpiry,
-    })
-    .where(and(heldBy(token), sql`not ${justRotated}`));
+    .set(rotated)
+    .where(and(isCurrent, sql`(previous_hash is null or ${isSettled})`));
+  await db.update(walletSessions).set({ seenAt: sql`now()` }).where(and(isCurrent, sql`seen_at is null`));
 }
 
 /** The account behind the wallet cookie. Where cookies can be set, it also rotates the cookie. */

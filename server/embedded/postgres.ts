@@ -20,6 +20,8 @@ const SETTINGS = {
   shared_buffers: "256MB",
   max_wal_size: "2GB",
   jit: "off",
+  // Ends a statement that waits for a lock once its caller has given up. Windows cannot.
+  client_connection_check_interval: process.platform === "win32" ? "0" : "1s",
   // By default a failed statement's row is written to the log, hashes and all.
   log_error_verbosity: "terse",
   log_checkpoints: "off",

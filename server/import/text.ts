@@ -2,6 +2,7 @@ import { createReadStream } from "node:fs";
 import { stat } from "node:fs/promises";
 import { buffer } from "node:stream/consumers";
 import iconv from "iconv-lite";
+import { markedEncoding } from "@/lib/encoding";
 
 const HEAD_BYTES = 64 * 1024;
 
@@ -11,14 +12,6 @@ export type TextFile = {
   notice?: string;
   chunks(onBytes: (count: number) => void): AsyncIterable<string>;
 };
-
-function markedEncoding([first, second, third, fourth]: Buffer): string | undefined {
-  if (first === 0xef && second === 0xbb) return "utf-8";
-  if ((first === 0 && second === 0) || (third === 0 && fourth === 0)) return "utf-32";
-  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return "utf-16le";
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return "utf-16be";
-  return undefined;
-}
 
 /** Reads the whole file, since the first accent may be on its last row. */
 async function guessEncoding(path: string): Promise<string> {

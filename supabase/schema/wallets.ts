@@ -19,7 +19,8 @@ export const walletSessions = keyward
       previousHash: text(),
       /** The current token is the HMAC of the previous one under this. */
       salt: text(),
-      rotatedAt: instant(),
+      /** When the current token was first presented. */
+      seenAt: instant(),
       accountId: uuid()
         .notNull()
         .references(() => accounts.id, { onDelete: "cascade" }),

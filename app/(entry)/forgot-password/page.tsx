@@ -4,8 +4,8 @@ import type { ReactNode } from "react";
 import { ForgotPasswordForm } from "@/components/auth/password-forms";
 import { Panel } from "@/components/shell/panel";
 import { withQuery } from "@/components/ui/layout";
-import { readSearch, type SearchParams } from "@/lib/auth/next";
 import { safeReturnPath } from "@/lib/http/origin";
+import { readSearch, type SearchParams } from "@/lib/http/page";
 import { forgotPasswordAction } from "../actions";
 
 export const metadata: Metadata = { title: "Reset your password" };

@@ -7,8 +7,9 @@ import { WalletButton } from "@/components/auth/wallet-button";
 import { Panel } from "@/components/shell/panel";
 import { withQuery } from "@/components/ui/layout";
 import { Notice } from "@/components/ui/notice";
-import { currentUser, readSearch, type SearchParams } from "@/lib/auth/next";
+import { currentUser } from "@/lib/auth/next";
 import { safeReturnPath } from "@/lib/http/origin";
+import { readSearch, type SearchParams } from "@/lib/http/page";
 import { settings } from "@/lib/settings";
 import { signInAction } from "../actions";
 

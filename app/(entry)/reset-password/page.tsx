@@ -3,7 +3,7 @@ import Link from "next/link";
 import type { ReactNode } from "react";
 import { ResetPasswordForm } from "@/components/auth/password-forms";
 import { Panel } from "@/components/shell/panel";
-import { readSearch, type SearchParams } from "@/lib/auth/next";
+import { readSearch, type SearchParams } from "@/lib/http/page";
 import { resetPasswordAction } from "../actions";
 
 export const metadata: Metadata = { title: "Choose a new password" };

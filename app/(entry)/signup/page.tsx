@@ -1,8 +1,8 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import { Signup } from "@/components/auth/signup";
-import { pageOrigin, readSearch, type SearchParams } from "@/lib/auth/next";
 import { safeReturnPath } from "@/lib/http/origin";
+import { pageOrigin, readSearch, type SearchParams } from "@/lib/http/page";
 import { signUpAction } from "../actions";
 
 export const metadata: Metadata = { title: "Sign up" };

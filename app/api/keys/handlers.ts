@@ -2,7 +2,7 @@ import type { Actor } from "@/lib/audit/actor";
 import { auditCsv } from "@/lib/audit/csv";
 import { auditExportSchema, listAudit } from "@/lib/audit/list";
 import { actorOf } from "@/lib/auth/caller";
-import { withAuth } from "@/lib/auth/with-auth";
+import { withManagement } from "@/lib/auth/management";
 import { readOptionalBody } from "@/lib/http/body";
 import { readQuery } from "@/lib/http/input";
 import type { RouteHandler } from "@/lib/http/route";
@@ -22,8 +22,7 @@ export type AccountHandler<Params> = (request: Request, actor: Actor, params: Pa
 type OneKey = { keyId: string };
 
 export function forOwnAccount<Params>(handler: AccountHandler<Params>, scopes?: string[]): RouteHandler<Params> {
-  return withAuth<Params>((request, { caller, params }) => handler(request, actorOf(caller), params), {
-    metered: false,
+  return withManagement<Params>((request, { caller, params }) => handler(request, actorOf(caller), params), {
     scopes,
   });
 }

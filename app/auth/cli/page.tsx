@@ -2,8 +2,9 @@ import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import { decideLoginAction } from "@/app/(entry)/actions";
 import { CliApproval } from "@/components/auth/cli-approval";
-import { readSearch, requireUser, type SearchParams } from "@/lib/auth/next";
+import { requireUser } from "@/lib/auth/next";
 import { findPendingLogin } from "@/lib/cli-login/login";
+import { readSearch, type SearchParams } from "@/lib/http/page";
 
 export const metadata: Metadata = { title: "Log in a command line" };
 

@@ -12,7 +12,7 @@ export function configPath(): string {
   return join(process.env.XDG_CONFIG_HOME || join(homedir(), ".config"), "sf", "config.json");
 }
 
-export function readSaved(): Saved | undefined {
+function readSaved(): Saved | undefined {
   if (!existsSync(configPath())) return undefined;
   try {
     const bytes = readFileSync(configPath());

@@ -6,7 +6,8 @@ import { keySetup } from "@/components/keys/key-setup";
 import { Filters } from "@/components/ui/filters";
 import { Empty, PageHeader, Pager, withQuery } from "@/components/ui/layout";
 import { accountQuerySchema, searchAccounts } from "@/lib/accounts/view";
-import { readSearch, requireAdminUser, type SearchParams } from "@/lib/auth/next";
+import { requireAdminUser } from "@/lib/auth/next";
+import { readSearch, type SearchParams } from "@/lib/http/page";
 import { createAccountAction } from "./actions";
 
 export const metadata: Metadata = { title: "Accounts" };

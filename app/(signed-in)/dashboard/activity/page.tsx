@@ -6,7 +6,8 @@ import { Filters } from "@/components/ui/filters";
 import { PageHeader, Pager, withQuery } from "@/components/ui/layout";
 import { auditQuerySchema, listAudit } from "@/lib/audit/list";
 import { AUDIT_TYPES } from "@/lib/audit/types";
-import { readSearch, requireUser, type SearchParams } from "@/lib/auth/next";
+import { requireUser } from "@/lib/auth/next";
+import { readSearch, type SearchParams } from "@/lib/http/page";
 import { getKey, searchKeys } from "@/lib/keys/list";
 
 export const metadata: Metadata = { title: "Activity" };

@@ -6,7 +6,8 @@ import { ConfirmButton } from "@/components/ui/action-dialog";
 import { Empty, PageHeader, Section } from "@/components/ui/layout";
 import { Snippets } from "@/components/ui/snippets";
 import { Time } from "@/components/ui/time";
-import { pageOrigin, requireUser } from "@/lib/auth/next";
+import { requireUser } from "@/lib/auth/next";
+import { pageOrigin } from "@/lib/http/page";
 import { type ConnectedApp, listConnectedApps } from "@/lib/oauth/grants";
 import { disconnectAction } from "./actions";
 

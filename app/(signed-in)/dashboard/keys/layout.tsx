@@ -1,7 +1,8 @@
 import type { ReactNode } from "react";
 import { KeyDialogs } from "@/components/keys/key-dialogs";
 import { keySetup } from "@/components/keys/key-setup";
-import { pageOrigin, requireUser } from "@/lib/auth/next";
+import { requireUser } from "@/lib/auth/next";
+import { pageOrigin } from "@/lib/http/page";
 import { createApiKey, revokeApiKey, rotateApiKey, updateApiKey } from "./actions";
 
 export default async function KeysLayout({ children }: { children: ReactNode }): Promise<ReactNode> {

@@ -5,7 +5,8 @@ import { keySetup } from "@/components/keys/key-setup";
 import { TryIt } from "@/components/try-it/try-it";
 import { buttonStyle } from "@/components/ui/button-style";
 import { Empty, PageHeader } from "@/components/ui/layout";
-import { pageOrigin, requireUser } from "@/lib/auth/next";
+import { requireUser } from "@/lib/auth/next";
+import { pageOrigin } from "@/lib/http/page";
 import { listAllKeys } from "@/lib/keys/list";
 
 export const metadata: Metadata = { title: "Try it" };

@@ -1,7 +1,7 @@
 import type { AccountHandler } from "@/app/api/keys/handlers";
 import { getAccount } from "@/lib/accounts/view";
-import { withAdmin } from "@/lib/auth/admin";
 import { actorOf } from "@/lib/auth/caller";
+import { withAdmin } from "@/lib/auth/management";
 import type { RouteHandler } from "@/lib/http/route";
 
 /** Runs a handler as an admin, on the account that the path names. */

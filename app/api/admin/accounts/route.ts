@@ -1,7 +1,7 @@
 import { createServiceAccount, serviceAccountSchema } from "@/lib/accounts/manage";
 import { accountQuerySchema, searchAccounts } from "@/lib/accounts/view";
-import { withAdmin } from "@/lib/auth/admin";
 import { actorOf } from "@/lib/auth/caller";
+import { withAdmin } from "@/lib/auth/management";
 import { readBody } from "@/lib/http/body";
 import { readQuery } from "@/lib/http/input";
 

@@ -1,5 +1,5 @@
-import { withAdmin } from "@/lib/auth/admin";
 import { actorOf } from "@/lib/auth/caller";
+import { withAdmin } from "@/lib/auth/management";
 import { readBody } from "@/lib/http/body";
 import { createWebhook, listWebhooks, newWebhookSchema } from "@/lib/webhooks/manage";
 

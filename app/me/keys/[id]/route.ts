@@ -1,12 +1,12 @@
-import { withAuth } from "@/lib/auth";
 import { actorOf } from "@/lib/auth/caller";
-import { ApiError } from "@/lib/http/errors";
+import { withManagement } from "@/lib/auth/management";
 import { revokeKey } from "@/lib/keys/revoke";
+import { unknownKey } from "@/lib/keys/rows";
 
-export const DELETE = withAuth<{ id: string }>(
+export const DELETE = withManagement<{ id: string }>(
   async (_request, { caller, params }) => {
-    if ((await revokeKey(actorOf(caller), params.id)) === "not_found") throw new ApiError("not_found", "Key not found");
+    if ((await revokeKey(actorOf(caller), params.id)) === "not_found") throw unknownKey();
     return Response.json({ ok: true });
   },
-  { userOnly: true, metered: false },
+  { userOnly: true },
 );

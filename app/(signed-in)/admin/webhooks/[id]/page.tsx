@@ -2,7 +2,8 @@ import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import { PageHeader, Pager } from "@/components/ui/layout";
 import { DeliveryTable } from "@/components/webhooks/delivery-table";
-import { orNotFound, readSearch, requireAdminUser, type SearchParams } from "@/lib/auth/next";
+import { requireAdminUser } from "@/lib/auth/next";
+import { orNotFound, readSearch, type SearchParams } from "@/lib/http/page";
 import { deliveryQuerySchema, getWebhook, listDeliveries } from "@/lib/webhooks/manage";
 import { resendAction } from "../actions";
 

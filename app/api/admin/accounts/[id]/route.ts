@@ -1,6 +1,6 @@
 import { accountChangesSchema, updateAccount } from "@/lib/accounts/manage";
 import { getAccount } from "@/lib/accounts/view";
-import { withAdmin } from "@/lib/auth/admin";
+import { withAdmin } from "@/lib/auth/management";
 import { readBody } from "@/lib/http/body";
 import { forAccount } from "../for-account";
 

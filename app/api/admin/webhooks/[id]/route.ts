@@ -1,5 +1,5 @@
-import { withAdmin } from "@/lib/auth/admin";
 import { actorOf } from "@/lib/auth/caller";
+import { withAdmin } from "@/lib/auth/management";
 import { deleteWebhook } from "@/lib/webhooks/manage";
 
 export const DELETE = withAdmin<{ id: string }>(async (_request, { caller, params }) => {

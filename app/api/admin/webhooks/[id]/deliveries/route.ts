@@ -1,4 +1,4 @@
-import { withAdmin } from "@/lib/auth/admin";
+import { withAdmin } from "@/lib/auth/management";
 import { readQuery } from "@/lib/http/input";
 import { deliveryQuerySchema, listDeliveries } from "@/lib/webhooks/manage";
 

@@ -1,5 +1,5 @@
-import { withAdmin } from "@/lib/auth/admin";
 import { actorOf } from "@/lib/auth/caller";
+import { withAdmin } from "@/lib/auth/management";
 import { resendDelivery } from "@/lib/webhooks/manage";
 
 export const POST = withAdmin<{ id: string; deliveryId: string }>(async (_request, { caller, params }) => {

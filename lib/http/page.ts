@@ -1,0 +1,25 @@
+import { headers } from "next/headers";
+import { notFound } from "next/navigation";
+import { ApiError } from "./errors";
+import { originOf } from "./origin";
+
+/** The origin that the page being rendered was asked for at, for the commands that it shows. */
+export async function pageOrigin(): Promise<string> {
+  return originOf(await headers());
+}
+
+export type SearchParams = Promise<Record<string, string | string[] | undefined>>;
+
+/** A page's query, with the first value of each parameter and no empty ones. */
+export async function readSearch(searchParams: SearchParams): Promise<Record<string, string | undefined>> {
+  return Object.fromEntries(
+    Object.entries(await searchParams).map(([name, value]) => [name, [value].flat()[0] || undefined]),
+  );
+}
+
+/** Shows the not-found page where a route would answer 404. */
+export function orNotFound<T>(found: Promise<T>): Promise<T> {
+  return found.catch((error) =>
+    error instanceof ApiError && error.status === 404 ? notFound() : Promise.reject(error),
+  );
+}
