@@ -33,13 +33,14 @@ export async function migrate(databaseUrl: string): Promise<string[]> {
     await client.unsafe("select 1").catch((error) => {
       throw new Error(`Cannot connect to DATABASE_URL: ${error.message || error.code}`);
     });
-    return await drizzle(client).transaction(async (tx) => {
+    const applied = await drizzle(client).transaction(async (tx) => {
       await tx.execute(sql`select pg_advisory_xact_lock(hashtext('keyward migrations'))`);
       const pending = await pendingMigrations(tx);
       if (pending.length > 0) await applyMigrations(tx, pending);
-      await migrateQueue(databaseUrl);
       return pending;
     });
+    await migrateQueue(databaseUrl);
+    return applied;
   } finally {
     await client.end({ timeout: 1 });
   }

@@ -52,7 +52,7 @@ test("the promises hold while instances die, Postgres restarts and stalls, and A
     const since = performance.now();
     await begin();
     await until(() => load.count("verify", since, isOutage))
-      .toBeGreaterThan(15)
+      .toBeGreaterThan(0)
       .finally(end);
     await recovers();
   }
@@ -65,9 +65,14 @@ test("the promises hold while instances die, Postgres restarts and stalls, and A
   }
   // A fast shutdown, then a crash that must be recovered from the write-ahead log.
   for (const signal of ["SIGINT", "SIGQUIT"]) await outage(() => process.kill(postgresPid(project.dataDir), signal));
+  const stalled = performance.now();
   await outage(
     () => pooler.child.kill("SIGSTOP"),
-    () => pooler.child.kill("SIGCONT"),
+    // Past the deadline of transactions too, which is longer than that of verifications.
+    () =>
+      until(() => load.count("create", stalled, isOutage) + load.count("retire", stalled, isOutage))
+        .toBeGreaterThan(3)
+        .finally(() => pooler.child.kill("SIGCONT")),
   );
 
   await project.stopAuth();

@@ -1,10 +1,13 @@
-import type { ConstructorOptions, PgBoss } from "pg-boss";
+import { sql } from "drizzle-orm";
+import type { ConstructorOptions, JobInsert, PgBoss } from "pg-boss";
+import type { Db } from "@/lib/db/client";
 import { unavailable } from "@/lib/http/errors";
 import { log } from "@/lib/log";
 import { settings } from "@/lib/settings";
 import { shared } from "@/lib/shared";
 
 export const QUEUE = "webhooks";
+const SCHEMA = "keyward_jobs";
 
 async function startBoss(databaseUrl: string, options: ConstructorOptions): Promise<PgBoss> {
   const { PgBoss } = await import("pg-boss");
@@ -12,7 +15,7 @@ async function startBoss(databaseUrl: string, options: ConstructorOptions): Prom
   // Makes pg-boss's driver read `sslmode` as libpq and our own driver do.
   url.searchParams.set("uselibpqcompat", "true");
   const driver = { connectionString: url.href, max: 2, connectionTimeoutMillis: 4000, query_timeout: 30_000 };
-  const boss = new PgBoss({ ...driver, schema: "keyward_jobs", schedule: false, ...options });
+  const boss = new PgBoss({ ...driver, schema: SCHEMA, schedule: false, registerInstance: false, ...options });
   boss.on("error", (error) => log().warn({ error }, "the webhook queue failed"));
   return boss.start().catch(async (error) => {
     await boss.stop({ graceful: false }).catch(() => {});
@@ -26,9 +29,18 @@ export async function migrateQueue(databaseUrl: string): Promise<void> {
   await boss.createQueue(QUEUE).finally(() => boss.stop({ graceful: false }));
 }
 
+/**
+ * Uses no connection but `tx`'s. The running queue might want one of its own, which a pooler cannot give
+ * while such transactions hold them all.
+ */
+export async function addJobs(tx: Db, jobs: JobInsert[]): Promise<void> {
+  const { PgBoss, fromDrizzle } = await import("pg-boss");
+  await new PgBoss({ db: fromDrizzle(tx, sql), schema: SCHEMA }).insert(QUEUE, jobs);
+}
+
 const running = shared("boss", (): { boss?: Promise<PgBoss> } => ({}));
 
-/** Started at first need, so that a server with no webhooks neither loads nor polls it. */
+/** Started at first need, so that a server with no webhooks does not poll it. */
 export function queue(): Promise<PgBoss> {
   running().boss ??= startBoss(settings().DATABASE_URL, {
     migrate: false,

@@ -1,10 +1,9 @@
-import { sql } from "drizzle-orm";
 import { v7 } from "uuid";
 import type { Db } from "@/lib/db/client";
 import { type StoredKey, toKeyView } from "@/lib/keys/view";
 import { settings } from "@/lib/settings";
 import { webhookDeliveries, webhooks } from "@/supabase/schema/webhooks";
-import { QUEUE, queue } from "./boss";
+import { addJobs } from "./boss";
 import { WEBHOOK_EVENTS } from "./events";
 
 export type KeyEvent = { type: string; key: StoredKey; externalId: string | null };
@@ -21,8 +20,7 @@ export async function queueAttempts(tx: Db, deliveryIds: string[]): Promise<void
     retryDelayMax: 6 * 3600,
   };
   const jobs = deliveryIds.map((deliveryId) => ({ data: { deliveryId }, expireInSeconds: 20, ...retries }));
-  const { fromDrizzle } = await import("pg-boss");
-  await (await queue()).insert(QUEUE, jobs, { db: fromDrizzle(tx, sql) });
+  await addJobs(tx, jobs);
 }
 
 function toBody({ type, key, externalId }: KeyEvent): string {
