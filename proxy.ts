@@ -33,8 +33,9 @@ async function renewSession(request: NextRequest, exchange: Exchange): Promise<v
       request.cookies.set(name, value);
     },
   };
+  // The page keeps the old wallet cookie, so that the new one counts as seen only when the browser sends it.
   // In an outage the page meets the same failure, and has the means to show it.
-  await Promise.allSettled([sessionAccessToken({ ...exchange, cookies }), accountOfWalletCookie(cookies)]);
+  await Promise.allSettled([sessionAccessToken({ ...exchange, cookies }), accountOfWalletCookie(exchange.cookies)]);
 }
 
 export function proxy(request: NextRequest): Promise<Response> {

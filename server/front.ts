@@ -84,6 +84,16 @@ function observe(request: IncomingMessage, response: ServerResponse, path: strin
   });
 }
 
+/** Next answers some paths that are not with a 500. */
+function isDecodable(path: string): boolean {
+  try {
+    decodeURIComponent(path);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 /** Answers the two verification routes itself, at a small part of what Next's router costs, and hands on the rest. */
 export function createFront(next: Listener): Listener {
   const logsEverything = settings().LOG_LEVEL === "debug";
@@ -103,6 +113,8 @@ export function createFront(next: Listener): Listener {
     }
     const requestId = stampRequest(request);
     observe(request, response, path, requestId);
+    if (!isDecodable(path))
+      return sendError(response, new ApiError("bad_path", "the path has a malformed % escape"), requestId);
     if (openInNext >= MAX_OPEN_NEXT_REQUESTS)
       return sendError(response, unavailable("the server is overloaded"), requestId);
     openInNext++;

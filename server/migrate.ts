@@ -4,13 +4,13 @@ import { drizzle } from "drizzle-orm/postgres-js";
 import type { Db } from "@/lib/db/client";
 import { connect } from "@/lib/db/pool";
 import { rootCause } from "@/lib/log";
-import { migrateQueue } from "@/lib/webhooks/boss";
+import { installQueue } from "@/lib/webhooks/boss";
 import { packagePath } from "./paths";
-import { pendingMigrations } from "./schema-version";
+import { hasTable, pendingMigrations } from "./schema-version";
 
 async function applyMigrations(tx: Db, names: string[]): Promise<void> {
-  const [auth] = await tx.execute(sql`select to_regclass('auth.users') as users`);
-  if (!auth?.users) throw new Error("DATABASE_URL is not a Supabase database: it has no auth.users table.");
+  if (!(await hasTable(tx, "auth", "users")))
+    throw new Error("DATABASE_URL is not a Supabase database: it has no auth.users table.");
   await tx.execute(sql`create schema if not exists keyward_migrations`);
   await tx.execute(
     sql`create table if not exists keyward_migrations.applied (name text primary key, applied_at timestamptz not null default now())`,
@@ -33,14 +33,13 @@ export async function migrate(databaseUrl: string): Promise<string[]> {
     await client.unsafe("select 1").catch((error) => {
       throw new Error(`Cannot connect to DATABASE_URL: ${error.message || error.code}`);
     });
-    const applied = await drizzle(client).transaction(async (tx) => {
+    return await drizzle(client).transaction(async (tx) => {
       await tx.execute(sql`select pg_advisory_xact_lock(hashtext('keyward migrations'))`);
       const pending = await pendingMigrations(tx);
       if (pending.length > 0) await applyMigrations(tx, pending);
+      if (!(await hasTable(tx, "keyward_jobs", "version"))) await installQueue(tx);
       return pending;
     });
-    await migrateQueue(databaseUrl);
-    return applied;
   } finally {
     await client.end({ timeout: 1 });
   }

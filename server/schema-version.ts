@@ -5,10 +5,14 @@ import { ApiError } from "@/lib/http/errors";
 
 export const MIGRATIONS: string[] = journal.entries.map((entry) => entry.tag);
 
+/** Not `to_regclass`, whose cache can miss a table that was made while this transaction waited for a lock. */
+export async function hasTable(db: Db, schema: string, name: string): Promise<boolean> {
+  return (await db.execute(sql`select from pg_tables where schemaname = ${schema} and tablename = ${name}`)).length > 0;
+}
+
 /** The migrations that this build has and the database lacks. Throws if the database has one that this build lacks. */
 export async function pendingMigrations(db: Db): Promise<string[]> {
-  const [history] = await db.execute(sql`select to_regclass('keyward_migrations.applied') as name`);
-  const rows = history?.name
+  const rows = (await hasTable(db, "keyward_migrations", "applied"))
     ? await db.execute<{ name: string }>(sql`select name from keyward_migrations.applied order by name`)
     : [];
   const applied = rows.map((row) => row.name);

@@ -2,6 +2,7 @@ import { cookies, headers } from "next/headers";
 import { notFound, redirect } from "next/navigation";
 import { cache } from "react";
 import type { ActionResult } from "@/lib/http/action-result";
+import type { CookieJar } from "@/lib/http/cookies";
 import { ApiError, type ErrorCode, toApiError } from "@/lib/http/errors";
 import { beginExchange, type Exchange } from "@/lib/http/exchange";
 import { requireOwnOrigin } from "@/lib/http/origin";
@@ -9,10 +10,24 @@ import { type Caller, toCaller } from "./caller";
 import { identifyCookie } from "./identify";
 import { requireAdmin } from "./management";
 
+async function currentExchange(setsCookies: boolean): Promise<Exchange> {
+  const jar = await cookies();
+  const set: CookieJar["set"] = (...cookie) => {
+    try {
+      jar.set(...cookie);
+    } catch {
+      // A page called this action while rendering. The proxy has already sent the same cookie.
+    }
+  };
+  return {
+    ...beginExchange(await headers()),
+    cookies: { getAll: () => jar.getAll(), set: setsCookies ? set : undefined },
+  };
+}
+
 /** The signed-in user of the page being rendered. The proxy has already renewed their cookies. */
 export const currentUser: () => Promise<Caller | null> = cache(async () => {
-  const jar = await cookies();
-  const exchange = { ...beginExchange(await headers()), cookies: { getAll: () => jar.getAll() } };
+  const exchange = await currentExchange(false);
   const identity = await identifyCookie(exchange);
   return identity ? toCaller(identity, exchange) : null;
 });
@@ -34,7 +49,7 @@ export async function publicAction<T>(
   work: (exchange: Exchange) => Promise<T>,
   fallback?: string,
 ): Promise<ActionResult<T>> {
-  const exchange = { ...beginExchange(await headers()), cookies: await cookies() };
+  const exchange = await currentExchange(true);
   try {
     requireOwnOrigin(exchange.headers);
     const data = await work(exchange);

@@ -26,7 +26,7 @@ async function fetchAuth(input: RequestInfo | URL, init?: RequestInit): Promise<
   if (response.ok) return response;
   const body = await response.text();
   if (!isOutage(String(input), response.status, body)) return new Response(body, response);
-  log().warn({ status: response.status }, "Supabase Auth failed, or refused the project's key");
+  log().warn({ authStatus: response.status }, "Supabase Auth failed, or refused the project's key");
   return new Response(body, { status: 503 });
 }
 

@@ -7,6 +7,7 @@ const STATUS_BY_CODE = {
   invalid_body: 400,
   invalid_query: 400,
   bad_id: 400,
+  bad_path: 400,
   unauthenticated: 401,
   invalid_api_key: 401,
   invalid_token: 401,

@@ -1,7 +1,6 @@
 import { sql } from "drizzle-orm";
-import type { ConstructorOptions, JobInsert, PgBoss } from "pg-boss";
+import type { JobInsert, PgBoss } from "pg-boss";
 import type { Db } from "@/lib/db/client";
-import { unavailable } from "@/lib/http/errors";
 import { log } from "@/lib/log";
 import { settings } from "@/lib/settings";
 import { shared } from "@/lib/shared";
@@ -9,24 +8,33 @@ import { shared } from "@/lib/shared";
 export const QUEUE = "webhooks";
 const SCHEMA = "keyward_jobs";
 
-async function startBoss(databaseUrl: string, options: ConstructorOptions): Promise<PgBoss> {
+/** Creates pg-boss's tables and our queue, as part of the migrations' transaction. */
+export async function installQueue(tx: Db): Promise<void> {
+  const { getConstructionPlans } = await import("pg-boss");
+  await tx.execute(sql.raw(getConstructionPlans(SCHEMA).replace(/^\s*BEGIN;|COMMIT;\s*$/g, "")));
+  await tx.execute(sql`select ${sql.identifier(SCHEMA)}.create_queue(${QUEUE}, '{"policy": "standard"}')`);
+}
+
+async function startBoss(): Promise<PgBoss> {
   const { PgBoss } = await import("pg-boss");
-  const url = new URL(databaseUrl);
+  const url = new URL(settings().DATABASE_URL);
   // Makes pg-boss's driver read `sslmode` as libpq and our own driver do.
   url.searchParams.set("uselibpqcompat", "true");
   const driver = { connectionString: url.href, max: 2, connectionTimeoutMillis: 4000, query_timeout: 30_000 };
-  const boss = new PgBoss({ ...driver, schema: SCHEMA, schedule: false, registerInstance: false, ...options });
+  const upkeep = {
+    migrate: false,
+    schedule: false,
+    registerInstance: false,
+    superviseIntervalSeconds: 10,
+    monitorIntervalSeconds: 10,
+  };
+  const boss = new PgBoss({ ...driver, ...upkeep, schema: SCHEMA });
   boss.on("error", (error) => log().warn({ error }, "the webhook queue failed"));
   return boss.start().catch(async (error) => {
     await boss.stop({ graceful: false }).catch(() => {});
+    running().boss = undefined;
     throw error;
   });
-}
-
-/** pg-boss keeps its own tables and upgrades them itself, under its own lock. */
-export async function migrateQueue(databaseUrl: string): Promise<void> {
-  const boss = await startBoss(databaseUrl, { supervise: false });
-  await boss.createQueue(QUEUE).finally(() => boss.stop({ graceful: false }));
 }
 
 /**
@@ -42,16 +50,9 @@ const running = shared("boss", (): { boss?: Promise<PgBoss> } => ({}));
 
 /** Started at first need, so that a server with no webhooks does not poll it. */
 export function queue(): Promise<PgBoss> {
-  running().boss ??= startBoss(settings().DATABASE_URL, {
-    migrate: false,
-    superviseIntervalSeconds: 10,
-    monitorIntervalSeconds: 10,
-  }).catch((error) => {
-    running().boss = undefined;
-    log().warn({ error }, "the webhook queue did not start");
-    throw unavailable("the webhook queue is unavailable");
-  });
-  return running().boss as Promise<PgBoss>;
+  const state = running();
+  state.boss ??= startBoss();
+  return state.boss;
 }
 
 export async function stopQueue(): Promise<void> {

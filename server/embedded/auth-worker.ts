@@ -2,6 +2,7 @@ import { parentPort, workerData } from "node:worker_threads";
 import { serve } from "@hono/node-server";
 import { App } from "@supabase/lite";
 import { createPostgresConnection } from "@supabase/lite/postgres";
+import pLimit from "p-limit";
 import type { AuthOptions } from "./auth";
 import { createMailer } from "./mailer";
 
@@ -27,11 +28,16 @@ const app = new App({
 app._mailer = createMailer(options);
 await app.ensureSystemSchema();
 
+// Lite refreshes outside a transaction, and takes two refreshes that overlap for a stolen token: it ends the session.
+const oneRefreshAtATime = pLimit(1);
+
 /** Lite also has a Data API and shows its configuration to anyone, so only Auth's routes get through. */
 function onlyAuth(request: Request): Response | Promise<Response> {
-  return new URL(request.url).pathname.startsWith("/auth/v1/")
-    ? app.fetch(request)
-    : new Response(null, { status: 404 });
+  const { pathname, searchParams } = new URL(request.url);
+  if (!pathname.startsWith("/auth/v1/")) return new Response(null, { status: 404 });
+  return searchParams.get("grant_type") === "refresh_token"
+    ? oneRefreshAtATime(() => app.fetch(request))
+    : app.fetch(request);
 }
 
 serve({ fetch: onlyAuth, hostname: "127.0.0.1", port: options.port, serverOptions: { keepAliveTimeout: 75_000 } }, () =>
