@@ -97,3 +97,20 @@ test("with a secret key Auth is told the user's address; while it is down users 
     ]);
   }
 });
+
+test("embedded Auth's old rows are pruned, and live sessions stay", async () => {
+  await using project = await startProject();
+  await using instance = await startInstance(project.env);
+  const [idle, live] = [await signUp(instance.url), await signUp(instance.url)];
+  await project.sql`update auth.sessions set created_at = now() - interval '401 days', refreshed_at = null where user_id = ${idle.id}`;
+  expect(
+    (await project.sql`update auth.audit_log_entries set created_at = now() - interval '91 days'`).count,
+  ).toBeGreaterThan(0);
+  await project.stopAuth();
+  await project.startAuth();
+  expect([...(await project.sql`select user_id::text from auth.refresh_tokens`)]).toEqual([{ user_id: live.id }]);
+  expect(await project.sql`select from auth.audit_log_entries`).toHaveLength(0);
+  expect(
+    await Promise.all([idle, live].map(({ token }) => status("GET /api/me", { as: token, on: instance.url }))),
+  ).toEqual([401, 200]);
+});

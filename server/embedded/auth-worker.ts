@@ -4,6 +4,7 @@ import { App } from "@supabase/lite";
 import { createPostgresConnection } from "@supabase/lite/postgres";
 import pLimit from "p-limit";
 import type { AuthOptions } from "./auth";
+import { pruneAuthTables } from "./auth-retention";
 import { createMailer } from "./mailer";
 
 const options: AuthOptions & { port: number } = workerData;
@@ -11,11 +12,13 @@ const options: AuthOptions & { port: number } = workerData;
 // Lite prints failed statements with their values, which may be tokens. Keyward logs the failure it is sent.
 console.error = () => {};
 
+const connection = createPostgresConnection({
+  url: options.databaseUrl,
+  postgresOptions: { max: 10, idle_timeout: 60, backoff: () => 0.1, onnotice: () => {} },
+});
+
 const app = new App({
-  connection: createPostgresConnection({
-    url: options.databaseUrl,
-    postgresOptions: { max: 10, idle_timeout: 60, backoff: () => 0.1, onnotice: () => {} },
-  }),
+  connection,
   auth: {
     enabled: true,
     jwt_secret: options.jwtSecret,
@@ -27,6 +30,9 @@ const app = new App({
 });
 app._mailer = createMailer(options);
 await app.ensureSystemSchema();
+await pruneAuthTables(connection.driver);
+// One that meets an outage is made up for by the next.
+setInterval(() => pruneAuthTables(connection.driver).catch(() => {}), 86_400_000);
 
 // Lite refreshes outside a transaction, and takes two refreshes that overlap for a stolen token: it ends the session.
 const oneRefreshAtATime = pLimit(1);
