@@ -96,6 +96,22 @@ test("the server actions take a cookie only, and word their failures", async ({ 
   expect(await status("GET /me", { as: other.key })).toBe(200);
 });
 
+test("the dashboard's pages of keys have each key once: active, then others, then revoked", async ({ user }) => {
+  const [cookie, made] = [await sessionCookie(user), []];
+  for (const name of ["a", "b", "c", "d", "e", "f"]) made.push(await user.createKey({ name }));
+  for (const index of [0, 2, 3, 5]) await ok(`DELETE /api/keys/${made[index].id}`, { as: user.key });
+  await ok(`PATCH /api/keys/${made[4].id}`, { as: user.key, body: { enabled: false } });
+  const pages = await Promise.all(
+    [0, 2, 4, 6].map((offset) => action("listApiKeys", [{ offset, limit: 2 }], { cookie })),
+  );
+  expect(pages.map(({ data }) => data.map((record) => record.label))).toEqual([
+    ["b", "Starter key"],
+    ["e", "f"],
+    ["d", "c"],
+    ["a"],
+  ]);
+});
+
 test("a key made on any surface is listed, used and revoked on every other, under one cap", async ({ user }) => {
   const [as, cookie] = [user.token, await sessionCookie(user)];
   const surfaces = [

@@ -1,4 +1,4 @@
-import { and, desc, eq, isNull, lt, type SQL, sql } from "drizzle-orm";
+import { and, desc, eq, isNotNull, isNull, lt, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
 import { asAccount } from "@/lib/db/client";
 import { containsText, type Page, toPage } from "@/lib/db/paging";
@@ -51,8 +51,27 @@ export function listAllKeys(accountId: string, only?: "unrevoked" | "active"): P
 export function searchKeys(accountId: string, { status, search, offset, limit }: KeySearch): Promise<StoredKey[]> {
   const text = sql`concat_ws(' ', coalesce(${keys.name}, ${UNNAMED}), ${keys.keyPrefix}, ${keys.id}, ${keys.device})`;
   const where = and(hasStatus(status), containsText(text, search));
-  const orderBy = [sql`revoked_at is not null`, sql`${keyStatus} <> 'active'`, newestFirst];
-  return asAccount(accountId, (tx) => selectKeys(tx, { where, orderBy, limit, offset }));
+  const [unrevoked, revoked] = [and(where, isNull(keys.revokedAt)), and(where, isNotNull(keys.revokedAt))];
+  // In two parts, so that thousands of revoked keys come off an index instead of being sorted.
+  return asAccount(accountId, async (tx) => {
+    const first = await selectKeys(tx, {
+      where: unrevoked,
+      orderBy: [sql`${keyStatus} <> 'active'`, newestFirst],
+      limit,
+      offset,
+    });
+    if (first.length === limit) return first;
+    const skipped = first.length > 0 || offset === 0 ? 0 : offset - (await tx.$count(keys, unrevoked));
+    return [
+      ...first,
+      ...(await selectKeys(tx, {
+        where: revoked,
+        orderBy: [newestFirst],
+        limit: limit - first.length,
+        offset: skipped,
+      })),
+    ];
+  });
 }
 
 export function getKey(accountId: string, id: string): Promise<StoredKey | undefined> {
