@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { httpRequest, type Load, runLoad } from "./load.ts";
 import { seedPeer } from "./peer/seed.ts";
+import { printPostgresCost } from "./primary.ts";
 import { compare, judge, judgeRatio, ROUNDS } from "./rounds.ts";
 import { giveAccountsUsers, hashLines, importLines, newKeys, PLENTY, runSql, seedKeys, seedOwner } from "./seed.ts";
 import { finished, launch, memoryOf, ROOT, type Server, type Stack, startServer, startStack } from "./servers.ts";
@@ -152,6 +153,17 @@ async function pages({ stack, busyOwner }: Setup): Promise<void> {
   }
 }
 
+async function primary({ stack, keys }: Setup): Promise<void> {
+  const [plain, limited] = [verifying(stack, keys), verifying(stack, await seedKeys(stack, "metered", 1000, true))];
+  await settle(stack);
+  await printPostgresCost(stack, {
+    "no limits": plain,
+    "with limits": limited,
+    "no limits, one connection": { ...plain, connections: 1 },
+    "with limits, one connection": { ...limited, connections: 1 },
+  });
+}
+
 async function scale(): Promise<void> {
   const keys = newKeys(10_000);
   await using small = await startStack();
@@ -192,6 +204,7 @@ export const CASES: Record<string, (setup: Setup) => Promise<void>> = {
   latency,
   next: nextRoute,
   pages,
+  primary,
   first: firstSight,
   scale,
   memory,
