@@ -2,10 +2,10 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { batched } from "./batch";
 
-function controlled() {
+function controlled(pacing = { lanes: 1 }) {
   const sent = [];
   const ask = batched(
-    1,
+    pacing,
     (inputs) =>
       new Promise((resolve, reject) =>
         sent.push({ inputs, answer: () => resolve(inputs.map((input) => input * 2)), reject }),
@@ -24,6 +24,18 @@ test("calls of one turn share a statement, and a later call never joins one that
   await expect.poll(() => sent.map((batch) => batch.inputs)).toEqual([[1, 2], [1]]);
   sent[1].reject(new Error("down"));
   await expect(late).rejects.toThrow("down");
+});
+
+test("enough calls leave before the turn ends, but only on a free lane", async () => {
+  const { sent, ask } = controlled({ lanes: 2, leaveAt: 2 });
+  const answers = Promise.all([1, 2, 3, 4, 5, 6, 7].map(ask));
+  expect(sent.map((batch) => batch.inputs.join())).toEqual(["1,2", "3,4"]);
+  await nextTurn();
+  expect(sent).toHaveLength(2);
+  for (const batch of sent) batch.answer();
+  await expect.poll(() => sent[2]?.inputs).toEqual([5, 6, 7]);
+  sent[2].answer();
+  expect(await answers).toEqual([2, 4, 6, 8, 10, 12, 14]);
 });
 
 test("the queue is bounded", async () => {

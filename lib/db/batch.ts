@@ -8,6 +8,13 @@ export const STEP_TIMEOUT_MS = 2400;
 
 type Waiter<In, Out> = { input: In; deadline: number; resolve(output: Out): void; reject(error: unknown): void };
 
+type Pacing = {
+  /** How many statements may be under way at once. */
+  lanes: number;
+  /** This many calls leave without waiting for the turn to end, so that Postgres works while the rest are read. */
+  leaveAt?: number;
+};
+
 /**
  * Lets calls that arrive together share one statement. A call only ever joins a statement that has
  * not been sent, so it sees all that was committed before it began. Nothing waits for a batch to
@@ -15,7 +22,7 @@ type Waiter<In, Out> = { input: In; deadline: number; resolve(output: Out): void
  * `send` answers in the order of its inputs.
  */
 export function batched<In, Out>(
-  lanes: number,
+  { lanes, leaveAt = Infinity }: Pacing,
   send: (inputs: In[], timeoutMs: number) => Promise<Out[]>,
 ): (input: In) => Promise<Out> {
   const waiting: Waiter<In, Out>[] = [];
@@ -25,11 +32,14 @@ export function batched<In, Out>(
   function schedule(): void {
     if (scheduled || busyLanes >= lanes || waiting.length === 0) return;
     scheduled = true;
-    setImmediate(dispatch);
+    setImmediate(() => {
+      scheduled = false;
+      void dispatch();
+    });
   }
 
   async function dispatch(): Promise<void> {
-    scheduled = false;
+    if (busyLanes >= lanes) return;
     // A batch has only as long as its oldest call, so calls with too little time left are shed on their own.
     const cutoff = performance.now() + LEAST_TIME_MS + 50;
     while (waiting[0] && waiting[0].deadline < cutoff)
@@ -56,6 +66,7 @@ export function batched<In, Out>(
     new Promise((resolve, reject) => {
       if (waiting.length >= MAX_WAITING) return reject(unavailable("too many verifications are waiting"));
       waiting.push({ input, deadline: performance.now() + STEP_TIMEOUT_MS, resolve, reject });
-      schedule();
+      if (waiting.length >= leaveAt) void dispatch();
+      else schedule();
     });
 }

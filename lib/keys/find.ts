@@ -78,7 +78,7 @@ const BY_LOOKUPS = `
     from unnest((select $1::text::uuid[])) with ordinality wanted (lookup, position) order by position))`;
 
 const findByLookup = shared("key-reads", () =>
-  batched(2, async (lookups: string[], timeoutMs): Promise<(LiveKey | undefined)[]> => {
+  batched({ lanes: 2, leaveAt: 12 }, async (lookups: string[], timeoutMs): Promise<(LiveKey | undefined)[]> => {
     const [rows] = onlyRow(await verificationQuery<[(Row | null)[]]>(BY_LOOKUPS, [`{${lookups.join()}}`], timeoutMs));
     return rows.map((row) => (row ? toLiveKey(row) : undefined));
   }),

@@ -96,7 +96,7 @@ async function spendBatch(charges: Charge[], timeoutMs: number): Promise<Spendin
 }
 
 // One lane: a second batch would mostly wait for the first one's row locks, and cost another commit.
-const spendInBatch = shared("spending", () => batched(1, spendBatch));
+const spendInBatch = shared("spending", () => batched({ lanes: 1 }, spendBatch));
 
 /** Spends `cost` from every meter or from none. It is exact across instances, and committed on return. */
 export function spend(meters: Meter[], cost: number): Promise<Spending> {
