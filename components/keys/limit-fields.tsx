@@ -84,9 +84,9 @@ export function LimitFields({ options, limits }: { options: ScopeOption[]; limit
           placeholder="None"
           defaultValue={limits?.quota?.limit}
         />
-        <Select label="Refills" name="refill" defaultValue={limits?.quota ? (limits.quota.refill ?? "") : "month"}>
-          <option value="day">Daily (UTC)</option>
-          <option value="month">Monthly (UTC)</option>
+        <Select label="Refills, UTC" name="refill" defaultValue={limits?.quota ? (limits.quota.refill ?? "") : "month"}>
+          <option value="day">Daily</option>
+          <option value="month">Monthly</option>
           <option value="">Never</option>
         </Select>
       </div>
