@@ -164,6 +164,15 @@ async function primary({ stack, keys }: Setup): Promise<void> {
   });
 }
 
+/** Imported hashes move to Argon2id as they are used, a bounded number at a time. The rounds should not time that. */
+async function moveToArgon2(stack: Stack, keys: string[]): Promise<void> {
+  for (let attempt = 0; attempt < 40; attempt++) {
+    await runLoad({ ...verifying(stack, keys), seconds: 4, connections: 2 });
+    if ((await runSql(stack, "select from keyward.user_api_keys where secret_id is not null")) === keys.length) return;
+  }
+  throw new Error("the imported keys were not all re-hashed");
+}
+
 async function scale(): Promise<void> {
   const keys = newKeys(10_000);
   await using small = await startStack();
@@ -174,9 +183,7 @@ async function scale(): Promise<void> {
   judge("time", seconds, "at most", 120, " s");
   judge("peak memory", peakMb, "at most", 300, " MB");
   for (const stack of [small, large]) {
-    // Imported hashes are moved to Argon2id as they are used, a bounded number at a time.
-    for (let first = 0; first < keys.length; first += 500)
-      await runLoad({ ...verifying(stack, keys.slice(first, first + 500)), seconds: 0.7, connections: 2 });
+    await moveToArgon2(stack, keys);
     await settle(stack);
   }
   const results = await compare("The same 10,000 keys in turn", {

@@ -11,10 +11,11 @@ export function newKeys(count: number): string[] {
   return Array.from({ length: count }, () => `sf_live_${randomBytes(36).toString("base64url")}`);
 }
 
-export async function runSql(stack: Stack, text: string): Promise<void> {
+/** Returns how many rows the statement touched. */
+export async function runSql(stack: Stack, text: string): Promise<number> {
   const client = new Client(stack.env.DATABASE_URL);
   await client.connect();
-  await client.query(text).finally(() => client.end());
+  return (await client.query(text).finally(() => client.end())).rowCount ?? 0;
 }
 
 /** Runs the real `keyward import` on these CSV lines, and returns its time and peak memory. */
@@ -45,8 +46,8 @@ export async function seedKeys(
 }
 
 /** Makes the keys' accounts Supabase users', so that verifying also reads `auth.users`. */
-export function giveAccountsUsers(stack: Stack): Promise<void> {
-  return runSql(
+export async function giveAccountsUsers(stack: Stack): Promise<void> {
+  await runSql(
     stack,
     `insert into auth.users (id, email) select id, external_id || '@example.com' from keyward.accounts where kind = 'service';
     update keyward.accounts set kind = 'supabase', user_id = id where kind = 'service'`,
