@@ -12,9 +12,9 @@ export const flag = z
   .preprocess((value) => asText(value).toLowerCase(), z.enum([...YES, ...NO], "must be true or false"))
   .transform((word) => YES.includes(word));
 
-/** Plain digits only: "1.000" is a thousand to some and one to others. */
+/** Plain digits, or "1000.0" as data frames write it. "1.000" is a thousand to some and one to others. */
 export const count = z
-  .preprocess(asText, z.string().regex(/^\d{1,15}$/, "must be a whole number in plain digits"))
+  .preprocess(asText, z.string().regex(/^\d{1,15}(\.00?)?$/, "must be a whole number in plain digits"))
   .transform(Number);
 
 /** JSON may hold an id as a number, which is exact only up to 2^53. */

@@ -30,6 +30,14 @@ test("a file reads the same however it is cut into chunks", async () => {
   }
 });
 
+test("a count may end in .0, and one whose separators are ambiguous is refused", async () => {
+  const withQuota = (quota) => read(`externalId;key;quota\nc1;${KEY};${quota}\n`, 1000);
+  for (const quota of ["12000", "12000.0", "12000.00"])
+    expect(await withQuota(quota)).toMatchObject([{ quota: { limit: 12_000 } }]);
+  for (const quota of ["12.000", "12,000", "1.2E+04", "12.5"])
+    await expect(withQuota(quota)).rejects.toThrow("row 2, column quota: must be a whole number in plain digits");
+});
+
 test("a damaged file is read or refused in our own words, which never hold the key", async () => {
   const damage = fc.oneof(
     fc.constantFrom('"', "\n", ";", "{", "]", "\0", '"toString":1,', '"quota":{"toString":1},'),

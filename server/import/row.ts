@@ -35,10 +35,15 @@ function cellsSchema(assumeUtc: boolean): z.ZodType<Cells> {
     scopes: list(scopesSchema),
     allowedIps: list(allowedIpsSchema),
     rateLimit: objectJson(
-      z.union([rateLimitSchema, count.pipe(rateLimitSchema.shape.limit)], "must be a whole number from 1"),
+      z.union(
+        [rateLimitSchema, count.pipe(rateLimitSchema.shape.limit)],
+        "must be a whole number from 1, in plain digits",
+      ),
     ),
     rateWindowSeconds: count.pipe(rateLimitSchema.shape.windowSeconds),
-    quota: objectJson(z.union([quotaSchema, count.pipe(quotaSchema.shape.limit)], "must be a whole number")),
+    quota: objectJson(
+      z.union([quotaSchema, count.pipe(quotaSchema.shape.limit)], "must be a whole number in plain digits"),
+    ),
     quotaRefill: z
       .string()
       .toLowerCase()
