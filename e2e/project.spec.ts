@@ -1,3 +1,4 @@
+import { mock } from "node:test";
 import { call, send, sessionCookie, signUp, status } from "./support/api";
 import { expect, test } from "./support/fixtures";
 import { keyward } from "./support/programs";
@@ -108,9 +109,27 @@ test("embedded Auth's old rows are pruned, and live sessions stay", async () => 
   ).toBeGreaterThan(0);
   await project.stopAuth();
   await project.startAuth();
-  expect([...(await project.sql`select user_id::text from auth.refresh_tokens`)]).toEqual([{ user_id: live.id }]);
+  await expect
+    .poll(async () => [...(await project.sql`select user_id::text from auth.refresh_tokens`)])
+    .toEqual([{ user_id: live.id }]);
   expect(await project.sql`select from auth.audit_log_entries`).toHaveLength(0);
   expect(
     await Promise.all([idle, live].map(({ token }) => status("GET /api/me", { as: token, on: instance.url }))),
   ).toEqual([401, 200]);
+});
+
+test("embedded Auth starts and signs people up when its pruning fails", async () => {
+  await using project = await startProject();
+  await using instance = await startInstance(project.env);
+  await signUp(instance.url);
+  await project.sql.unsafe(`create function auth.refuse() returns trigger language plpgsql as 'begin raise ''no deleting''; end';
+    create trigger refuse before delete on auth.audit_log_entries execute function auth.refuse()`);
+  await project.stopAuth();
+  const printed = mock.method(console, "error", () => {});
+  using _restore = { [Symbol.dispose]: () => printed.mock.restore() };
+  await project.startAuth();
+  await expect
+    .poll(() => printed.mock.calls.flatMap((call) => call.arguments))
+    .toEqual([expect.stringContaining("old rows were not pruned (no deleting)")]);
+  expect(await status("GET /api/me", { as: (await signUp(instance.url)).token, on: instance.url })).toBe(200);
 });

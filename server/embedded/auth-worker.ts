@@ -3,7 +3,7 @@ import { serve } from "@hono/node-server";
 import { App } from "@supabase/lite";
 import { createPostgresConnection } from "@supabase/lite/postgres";
 import pLimit from "p-limit";
-import type { AuthOptions } from "./auth";
+import type { AuthOptions, WorkerMessage } from "./auth";
 import { pruneAuthTables } from "./auth-retention";
 import { createMailer } from "./mailer";
 
@@ -30,9 +30,6 @@ const app = new App({
 });
 app._mailer = createMailer(options);
 await app.ensureSystemSchema();
-await pruneAuthTables(connection.driver);
-// One that meets an outage is made up for by the next.
-setInterval(() => pruneAuthTables(connection.driver).catch(() => {}), 86_400_000);
 
 // Lite refreshes outside a transaction, and takes two refreshes that overlap for a stolen token: it ends the session.
 const oneRefreshAtATime = pLimit(1);
@@ -46,6 +43,19 @@ function onlyAuth(request: Request): Response | Promise<Response> {
     : app.fetch(request);
 }
 
-serve({ fetch: onlyAuth, hostname: "127.0.0.1", port: options.port, serverOptions: { keepAliveTimeout: 75_000 } }, () =>
-  parentPort?.postMessage("ready"),
+const tell = (message: WorkerMessage): void => parentPort?.postMessage(message);
+
+async function pruneDaily(): Promise<void> {
+  await pruneAuthTables(connection.driver).catch((error) =>
+    tell({ warning: `Embedded Auth's old rows were not pruned (${error.message}). The next try is in a day` }),
+  );
+  setTimeout(pruneDaily, 86_400_000);
+}
+
+serve(
+  { fetch: onlyAuth, hostname: "127.0.0.1", port: options.port, serverOptions: { keepAliveTimeout: 75_000 } },
+  () => {
+    tell("ready");
+    void pruneDaily();
+  },
 );

@@ -11,12 +11,20 @@ export type AuthOptions = {
   smtpUrl?: string;
   smtpFrom?: string;
 };
+/** The first one is "ready". */
+export type WorkerMessage = "ready" | { warning: string };
 export type Auth = AsyncDisposable & { url: string };
 
 /** Supabase Lite, on a thread of its own: its bcrypt is JavaScript, and would hold up verifications. */
 export async function startAuth(options: AuthOptions, preferredPort?: number): Promise<Auth> {
   const port = await freePort(preferredPort);
-  const launch = (): Worker => new Worker(packagePath("dist/auth-worker.js"), { workerData: { ...options, port } });
+  const launch = (): Worker =>
+    new Worker(packagePath("dist/auth-worker.js"), { workerData: { ...options, port } }).on(
+      "message",
+      (message: WorkerMessage) => {
+        if (message !== "ready") progress(message.warning);
+      },
+    );
   let worker = launch();
   await once(worker, "message").catch((error) => {
     throw new Error(`Embedded Auth did not start: ${error.message}`);
