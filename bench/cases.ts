@@ -1,56 +1,13 @@
 import { join } from "node:path";
-import { httpRequest, type Load, runLoad } from "./load.ts";
-import { seedPeer } from "./peer/seed.ts";
+import { httpRequest, type Load } from "./load.ts";
 import { printPostgresCost } from "./primary.ts";
 import { compare, judge, judgeRatio, ROUNDS } from "./rounds.ts";
-import { giveAccountsUsers, hashLines, importLines, newKeys, PLENTY, runSql, seedKeys, seedOwner } from "./seed.ts";
-import { finished, launch, memoryOf, ROOT, type Server, type Stack, startServer, startStack } from "./servers.ts";
+import { newKeys, PLENTY, runSql, seedKeys, seedOwner } from "./seed.ts";
+import { finished, launch, ROOT, startServer } from "./servers.ts";
+import { type Setup, settle, VALID, verifying } from "./setup.ts";
+import { memory, scale } from "./size.ts";
 
-const VALID = '"valid":true';
 const FRESH_KEYS_PER_ROUND = 30_000;
-
-export type Setup = {
-  stack: Stack;
-  keys: string[];
-  peer: Awaited<ReturnType<typeof seedPeer>> & { server: Server };
-  empty: Server;
-  busyOwner: { cookie: string; keyId: string };
-};
-
-/** Every case runs with one account's 5,000 revoked keys and 90 days of usage in the database. */
-export async function setUp(parts: AsyncDisposableStack): Promise<Setup> {
-  const stack = parts.use(await startStack());
-  const [busyOwner, keys, peer] = [
-    await seedOwner(stack, "busy@example.com", true),
-    await seedKeys(stack, "plain", 1000),
-    await seedPeer(stack),
-  ];
-  const server = parts.use(await startServer(["peer/server.ts"], peer.env));
-  await settle(stack);
-  return {
-    stack,
-    keys,
-    busyOwner,
-    peer: { ...peer, server },
-    empty: parts.use(await startServer(["peer/server.ts"], { EMPTY: "1" })),
-  };
-}
-
-async function settle(stack: Stack): Promise<void> {
-  await giveAccountsUsers(stack);
-  await runSql(stack, "vacuum analyze");
-  await runSql(stack, "checkpoint");
-}
-
-/** The same requests for all three servers. */
-function verifying(stack: Stack, keys: string[], { port }: Server = stack): Omit<Load, "seconds"> {
-  const headers = { Authorization: `Bearer ${stack.env.KEYWARD_SERVICE_TOKEN}`, "Content-Type": "application/json" };
-  return {
-    port,
-    expected: VALID,
-    requests: keys.map((key) => httpRequest("POST /api/verify", headers, JSON.stringify({ key }))),
-  };
-}
 
 async function verify({ stack, keys, peer, empty }: Setup): Promise<void> {
   const results = await compare("POST /api/verify, 1,000 keys in turn", {
@@ -164,47 +121,6 @@ async function primary({ stack, keys }: Setup): Promise<void> {
   });
 }
 
-/** Imported hashes move to Argon2id as they are used, a bounded number at a time. The rounds should not time that. */
-async function moveToArgon2(stack: Stack, keys: string[]): Promise<void> {
-  for (let attempt = 0; attempt < 40; attempt++) {
-    await runLoad({ ...verifying(stack, keys), seconds: 4, connections: 2 });
-    if ((await runSql(stack, "select from keyward.user_api_keys where secret_id is not null")) === keys.length) return;
-  }
-  throw new Error("the imported keys were not all re-hashed");
-}
-
-async function scale(): Promise<void> {
-  const keys = newKeys(10_000);
-  await using small = await startStack();
-  await using large = await startStack();
-  await importLines(small, hashLines(keys, keys.length));
-  const { seconds, peakMb } = await importLines(large, hashLines(keys, 1_000_000));
-  console.log("\nImporting 1,000,000 hashes for 200,000 accounts");
-  judge("time", seconds, "at most", 120, " s");
-  judge("peak memory", peakMb, "at most", 300, " MB");
-  for (const stack of [small, large]) {
-    await moveToArgon2(stack, keys);
-    await settle(stack);
-  }
-  const results = await compare("The same 10,000 keys in turn", {
-    "of 10,000": verifying(small, keys),
-    "of 1,000,000": verifying(large, keys),
-  });
-  judgeRatio("1,000,000 stored against 10,000", results["of 1,000,000"], results["of 10,000"], 0.8);
-}
-
-async function memory(): Promise<void> {
-  await using stack = await startStack();
-  const load = { ...verifying(stack, await seedKeys(stack, "plain", 1000)), count: 250_000, seconds: 120 };
-  const readings = [memoryOf(stack.pid)];
-  for (let step = 0; step < 8; step++) readings.push(await runLoad(load).then(() => memoryOf(stack.pid)));
-  console.log(
-    `\nMemory of the app with embedded Auth, idle and after each 250,000 verifications\n  ${readings.map(Math.round).join(", ")} MB`,
-  );
-  judge("after a million", readings[4] ?? Number.NaN, "at most", 400, " MB");
-}
-
-/** Those that take no argument start stacks of their own. */
 export const CASES: Record<string, (setup: Setup) => Promise<void>> = {
   verify,
   limits,

@@ -4,6 +4,7 @@ import { type Load, runLoad } from "./load.ts";
 import type { Stack } from "./servers.ts";
 
 const MICROSECONDS_PER_TICK = 10_000;
+const VERIFICATIONS = 30_000;
 
 /** The processor time of a stack's Postgres so far: the server, its live children and those that have ended. */
 function postgresMicroseconds(stack: Stack): number {
@@ -17,12 +18,12 @@ function postgresMicroseconds(stack: Stack): number {
 
 /** Prints what one verification of each kind costs Postgres, usage writes included. */
 export async function printPostgresCost(stack: Stack, loads: Record<string, Omit<Load, "seconds">>): Promise<void> {
-  console.log("\nPostgres's processor time per verification, over 30,000 of them");
+  console.log(`\nPostgres's processor time per verification, over ${VERIFICATIONS} of them`);
   if (!existsSync("/proc/self")) return console.log("  measured on Linux only");
   for (const [name, load] of Object.entries(loads)) {
     await runLoad({ ...load, seconds: 2 });
     const before = postgresMicroseconds(stack);
-    await runLoad({ ...load, seconds: 120, count: 30_000 });
-    console.log(`  ${name.padEnd(28)}${Math.round((postgresMicroseconds(stack) - before) / 30_000)} µs`);
+    await runLoad({ ...load, seconds: 120, count: VERIFICATIONS });
+    console.log(`  ${name.padEnd(28)}${Math.round((postgresMicroseconds(stack) - before) / VERIFICATIONS)} µs`);
   }
 }

@@ -1,6 +1,7 @@
 import { cpus, totalmem } from "node:os";
-import { CASES, setUp } from "./cases.ts";
+import { CASES } from "./cases.ts";
 import { ROUNDS, SECONDS } from "./rounds.ts";
+import { setUp } from "./setup.ts";
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(CASES);
 const unknown = chosen.find((name) => !(name in CASES));

@@ -1,0 +1,49 @@
+import { httpRequest, type Load } from "./load.ts";
+import { seedPeer } from "./peer/seed.ts";
+import { giveAccountsUsers, runSql, seedKeys, seedOwner } from "./seed.ts";
+import { type Server, type Stack, startServer, startStack } from "./servers.ts";
+
+export const VALID = '"valid":true';
+
+export type Setup = {
+  stack: Stack;
+  keys: string[];
+  peer: Awaited<ReturnType<typeof seedPeer>> & { server: Server };
+  empty: Server;
+  busyOwner: { cookie: string; keyId: string };
+};
+
+/** Every case runs with one account's 5,000 revoked keys and 90 days of usage in the database. */
+export async function setUp(parts: AsyncDisposableStack): Promise<Setup> {
+  const stack = parts.use(await startStack());
+  const [busyOwner, keys, peer] = [
+    await seedOwner(stack, "busy@example.com", true),
+    await seedKeys(stack, "plain", 1000),
+    await seedPeer(stack),
+  ];
+  const server = parts.use(await startServer(["peer/server.ts"], peer.env));
+  await settle(stack);
+  return {
+    stack,
+    keys,
+    busyOwner,
+    peer: { ...peer, server },
+    empty: parts.use(await startServer(["peer/server.ts"], { EMPTY: "1" })),
+  };
+}
+
+export async function settle(stack: Stack): Promise<void> {
+  await giveAccountsUsers(stack);
+  await runSql(stack, "vacuum analyze");
+  await runSql(stack, "checkpoint");
+}
+
+/** The same requests for all three servers. */
+export function verifying(stack: Stack, keys: string[], { port }: Server = stack): Omit<Load, "seconds"> {
+  const headers = { Authorization: `Bearer ${stack.env.KEYWARD_SERVICE_TOKEN}`, "Content-Type": "application/json" };
+  return {
+    port,
+    expected: VALID,
+    requests: keys.map((key) => httpRequest("POST /api/verify", headers, JSON.stringify({ key }))),
+  };
+}
