@@ -1,0 +1,72 @@
+import { z } from "zod";
+import { accountChangesSchema, serviceAccountSchema } from "@/lib/accounts/manage";
+import { accountQuerySchema, accountViewSchema } from "@/lib/accounts/view";
+import { usageQuerySchema, usageSchema } from "@/lib/usage/read";
+import { deliveryQuerySchema, deliverySchema, newWebhookSchema, webhookSchema } from "@/lib/webhooks/manage";
+import { type Operation, pageOf, success } from "../operation";
+import { accountOperations } from "./keys";
+
+export const admin: Operation[] = [
+  {
+    route: "GET /api/admin/accounts",
+    summary: "Search accounts",
+    auth: "admin",
+    query: accountQuerySchema,
+    answers: { 200: pageOf("accounts", accountViewSchema) },
+  },
+  {
+    route: "POST /api/admin/accounts",
+    summary: "Create a service account",
+    auth: "admin",
+    body: serviceAccountSchema,
+    answers: { 201: accountViewSchema },
+  },
+  {
+    route: "GET /api/admin/accounts/{id}",
+    summary: "Read an account",
+    auth: "admin",
+    answers: { 200: accountViewSchema },
+  },
+  {
+    route: "PATCH /api/admin/accounts/{id}",
+    summary: "Set an account's plan, or suspend it",
+    auth: "admin",
+    body: accountChangesSchema,
+    answers: { 200: accountViewSchema },
+  },
+  {
+    route: "GET /api/admin/accounts/{id}/usage",
+    summary: "Count all of an account's requests",
+    auth: "admin",
+    query: usageQuerySchema,
+    answers: { 200: usageSchema },
+  },
+  ...accountOperations("/api/admin/accounts/{id}", "admin"),
+  {
+    route: "GET /api/admin/webhooks",
+    summary: "List webhooks",
+    auth: "admin",
+    answers: { 200: z.object({ webhooks: z.array(webhookSchema) }) },
+  },
+  {
+    route: "POST /api/admin/webhooks",
+    summary: "Add a webhook",
+    auth: "admin",
+    body: newWebhookSchema,
+    answers: { 201: webhookSchema.extend({ secret: z.string() }) },
+  },
+  { route: "DELETE /api/admin/webhooks/{id}", summary: "Remove a webhook", auth: "admin", answers: { 200: success } },
+  {
+    route: "GET /api/admin/webhooks/{id}/deliveries",
+    summary: "Read the delivery log",
+    auth: "admin",
+    query: deliveryQuerySchema,
+    answers: { 200: pageOf("deliveries", deliverySchema) },
+  },
+  {
+    route: "POST /api/admin/webhooks/{id}/deliveries/{deliveryId}/resend",
+    summary: "Send an event again",
+    auth: "admin",
+    answers: { 202: success },
+  },
+];

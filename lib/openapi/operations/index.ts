@@ -1,0 +1,19 @@
+import type { Operation } from "../operation";
+import { accounts, cliLogin } from "./accounts";
+import { admin } from "./admin";
+import { compatible } from "./compatible";
+import { keys, verification } from "./keys";
+import { mcp } from "./mcp";
+import { operating } from "./operating";
+
+/** Every route, by tag. A test fails when one is missing, and every response in the tests is checked against it. */
+export const OPERATIONS: Record<string, Operation[]> = {
+  Keys: keys,
+  Verification: verification,
+  Accounts: accounts,
+  "CLI login": cliLogin,
+  Admin: admin,
+  "Compatible surfaces": compatible,
+  "MCP and OAuth": mcp,
+  Operating: operating,
+};

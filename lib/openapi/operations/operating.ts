@@ -1,0 +1,20 @@
+import { z } from "zod";
+import { type Operation, success } from "../operation";
+
+export const operating: Operation[] = [
+  {
+    route: "GET /health",
+    summary: "Whether this instance can serve",
+    auth: "none",
+    answers: { 200: z.object({ status: z.literal("ok") }) },
+  },
+  { route: "GET /metrics", summary: "Prometheus metrics", auth: "service", answers: { 200: null } },
+  { route: "POST /api/jobs", summary: "Run the background jobs once", auth: "service", answers: { 200: success } },
+  {
+    route: "GET /api/jobs",
+    summary: "The same, for schedulers that can only send GET",
+    auth: "service",
+    answers: { 200: success },
+  },
+  { route: "GET /api/openapi.json", summary: "This document", auth: "none", answers: { 200: z.looseObject({}) } },
+];
