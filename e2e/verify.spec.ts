@@ -223,3 +223,17 @@ test("metrics need the service token and count verifications", async ({ user }) 
   expect(await status("GET /metrics", { as: user.key })).toBe(401);
   expect(await ok("GET /metrics", { as: serviceToken })).toMatch(/^keyward_verifications_total\{code="valid"\} [1-9]/m);
 });
+
+test("the last expiry that can be set verifies, though it is in the year 10000 where Postgres is", async ({
+  user,
+  sql,
+}) => {
+  const expiresAt = "9999-12-31T23:59:59.999Z";
+  const { id, key } = await user.createKey({ expiresAt });
+  expect((await sql`select expires_at::text from keyward.user_api_keys where id = ${id}`)[0].expires_at).toMatch(
+    /^10000-/,
+  );
+  expect(await verify(key)).toMatchObject({ valid: true, expiresAt });
+  const successor = await ok(`POST /api/keys/${id}/rotate`, { as: user.key });
+  expect((await user.listKeys())[0]).toMatchObject({ id: successor.id, expiresAt });
+});

@@ -7,7 +7,8 @@ import postgres from "postgres";
 import { freePort } from "../../server/embedded/ports";
 import { keyward, ROOT, scratch, start, waitFor } from "./programs";
 
-const DEFAULTS = { AUTH_ATTEMPTS_PER_MINUTE: "100000", KEY_SCOPES: "orders:read,orders:write" };
+// Keyward and its Postgres run far from UTC, so that nothing comes to depend on the machine's zone.
+const DEFAULTS = { AUTH_ATTEMPTS_PER_MINUTE: "100000", KEY_SCOPES: "orders:read,orders:write", TZ: "Pacific/Chatham" };
 
 /** From below the range that the system hands out, so that nothing takes it before its server starts. */
 export async function sparePort() {

@@ -31,7 +31,8 @@ export type LiveKey = StoredHash & {
 const SELECT = `
   select json_build_array(
     k.id, k.name, k.key_prefix, k.space, keyward.key_status(k.revoked_at, k.enabled, k.expires_at),
-    nullif(k.lineage_id, k.id), k.key_hash, k.secret_id, k.scopes, k.expires_at, k.allowed_ips, k.rate_limit, k.quota, k.metadata,
+    nullif(k.lineage_id, k.id), k.key_hash, k.secret_id, k.scopes, extract(epoch from k.expires_at) * 1000,
+    k.allowed_ips, k.rate_limit, k.quota, k.metadata,
     a.id, u.email, a.name, a.external_id, a.is_admin, a.scopes, a.rate_limit, a.quota,
     keyward.is_blocked(a.suspended, u.banned_until, u.deleted_at))
   from keyward.user_api_keys k

@@ -79,6 +79,7 @@ export async function runnerFor(folder: string): Promise<Runner> {
   const env = {
     PATH: process.env.PATH,
     SystemRoot: process.env.SystemRoot,
+    TZ: process.env.TZ,
     LC_ALL: "C",
   } as unknown as NodeJS.ProcessEnv;
   return { ...runner, options: { ...runner.options, env } };
