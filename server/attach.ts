@@ -1,9 +1,10 @@
 import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { parseSettings } from "@/lib/settings";
-import { readRunning, SECRETS_FILE } from "./embedded/files";
+import { readRunning, SECRETS_FILE, writeRunning } from "./embedded/files";
 import { isLocked } from "./embedded/lock";
-import { startEmbedded } from "./embedded/stack";
+import { COMMON_SETTINGS, startEmbedded } from "./embedded/stack";
+import { exitOnSignal } from "./terminal";
 
 /**
  * Gives a command its database: the configured project's, the running embedded stack's, or one that is
@@ -13,18 +14,22 @@ export async function attach({ create = false }: { create?: boolean } = {}): Pro
   const given = parseSettings(process.env);
   if (given.DATABASE_URL) return null;
   const dataDir = resolve(given.KEYWARD_DATA_DIR);
-  if (await isLocked(dataDir)) {
-    for (const [name, value] of Object.entries(await readRunning(dataDir))) process.env[name] ||= value;
-    return null;
-  }
+  const [isRunning, last] = [await isLocked(dataDir), await readRunning(dataDir)];
+  // A service's settings are seldom in the shell that runs a command, and a backup or an import needs its secret.
+  for (const [name, value] of Object.entries(last))
+    if (isRunning || COMMON_SETTINGS.test(name)) process.env[name] ||= value;
+  if (isRunning) return null;
   if (!create && !existsSync(join(dataDir, SECRETS_FILE))) {
     throw new Error(
       `There is no Keyward data in ${dataDir}. Run \`keyward serve\` first, or set KEYWARD_DATA_DIR or DATABASE_URL.`,
     );
   }
-  const stack = await startEmbedded(given);
+
+  const stack = await startEmbedded(parseSettings(process.env));
   // Postgres is in its own process group, so Ctrl-C would leave it running.
-  for (const signal of ["SIGINT", "SIGTERM"])
-    process.on(signal, () => stack[Symbol.asyncDispose]().then(() => process.exit(130)));
-  return stack;
+  const parts = exitOnSignal();
+  parts.use(stack);
+  // What this command was given is not for the next one.
+  parts.defer(() => writeRunning(dataDir, last));
+  return parts;
 }

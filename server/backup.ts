@@ -1,14 +1,14 @@
-import { existsSync } from "node:fs";
+import { existsSync, rmSync } from "node:fs";
 import { copyFile, mkdir, mkdtemp, readdir, rename, rm, writeFile } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import * as tar from "tar";
 import { connect } from "@/lib/db/pool";
 import { parseSettings } from "@/lib/settings";
 import { attach } from "./attach";
-import { loadSecrets, POSTGRES_FOLDER, SECRETS_FILE } from "./embedded/files";
+import { loadSecrets, POSTGRES_FOLDER, RUNNING_FILE, SECRETS_FILE } from "./embedded/files";
 import { lockDataDir } from "./embedded/lock";
 import { prepareDataDir } from "./embedded/stack";
-import { progress } from "./terminal";
+import { exitOnSignal, progress } from "./terminal";
 
 // https://www.postgresql.org/docs/17/continuous-archiving.html#BACKUP-LOWLEVEL-BASE-BACKUP
 const LEFT_OUT = /^(postmaster\.(pid|opts)|pg_internal\.init.*|pgsql_tmp.*)$/;
@@ -49,6 +49,14 @@ async function copyCluster(from: string, to: string): Promise<void> {
   }
 }
 
+/** It will hold the database and its secrets, so it goes when the command ends, by Ctrl-C too. */
+async function makeWorkFolder(prefix: string): Promise<string> {
+  exitOnSignal();
+  const folder = await mkdtemp(prefix);
+  process.once("exit", () => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }));
+  return folder;
+}
+
 function embeddedSettings(): ReturnType<typeof parseSettings> {
   const given = parseSettings(process.env);
   if (given.DATABASE_URL)
@@ -63,25 +71,21 @@ export async function backup(file: string): Promise<void> {
   if (existsSync(file)) throw new Error(`${file} already exists. Choose another name.`);
   if (!existsSync(dirname(resolve(file)))) throw new Error(`The folder ${dirname(resolve(file))} does not exist.`);
   await using _stack = await attach();
-  const work = await mkdtemp(join(dirname(resolve(file)), `.${basename(file)}.`));
-  try {
-    progress("Copying the database");
-    await copyCluster(join(dataDir, POSTGRES_FOLDER), join(work, POSTGRES_FOLDER));
-    // The secrets in force, which the environment may have set instead of the generated ones.
-    const secrets = {
-      ...(await loadSecrets(dataDir)),
-      hmacSecret: process.env.API_KEY_HMAC_SECRET,
-      serviceToken: process.env.KEYWARD_SERVICE_TOKEN,
-    };
-    await writeFile(join(work, SECRETS_FILE), JSON.stringify(secrets, null, 2), { mode: 0o600 });
-    await tar.create({ file: join(work, "archive"), cwd: work, gzip: { level: 3 }, mode: 0o600 }, [
-      SECRETS_FILE,
-      POSTGRES_FOLDER,
-    ]);
-    await rename(join(work, "archive"), file);
-  } finally {
-    await rm(work, { recursive: true, force: true });
-  }
+  const work = await makeWorkFolder(join(dirname(resolve(file)), `.${basename(file)}.`));
+  progress("Copying the database");
+  await copyCluster(join(dataDir, POSTGRES_FOLDER), join(work, POSTGRES_FOLDER));
+  // The secrets in force, which the environment may have set instead of the generated ones.
+  const secrets = {
+    ...(await loadSecrets(dataDir)),
+    hmacSecret: process.env.API_KEY_HMAC_SECRET,
+    serviceToken: process.env.KEYWARD_SERVICE_TOKEN,
+  };
+  await writeFile(join(work, SECRETS_FILE), JSON.stringify(secrets, null, 2), { mode: 0o600 });
+  await tar.create({ file: join(work, "archive"), cwd: work, gzip: { level: 3 }, mode: 0o600 }, [
+    SECRETS_FILE,
+    POSTGRES_FOLDER,
+  ]);
+  await rename(join(work, "archive"), file);
   console.log(`Wrote ${file}. It holds the server's secrets, so keep it private.`);
 }
 
@@ -91,16 +95,14 @@ export async function restore(file: string): Promise<void> {
   await using _lock = await lockDataDir(dataDir);
   if (existsSync(join(dataDir, POSTGRES_FOLDER)))
     throw new Error(`${dataDir} already has a database. Move it away, or set KEYWARD_DATA_DIR to a new folder.`);
-  const work = await mkdtemp(join(dataDir, "restore."));
-  try {
-    await tar.extract({ file, cwd: work, strict: true, preserveOwner: false }).catch((error) => {
-      throw new Error(`${file} is damaged, or not a Keyward backup (${error.code ?? error.message}).`);
-    });
-    if (![SECRETS_FILE, `${POSTGRES_FOLDER}/backup_label`].every((name) => existsSync(join(work, name))))
-      throw new Error(`${file} is not a Keyward backup.`);
-    for (const name of [SECRETS_FILE, POSTGRES_FOLDER]) await rename(join(work, name), join(dataDir, name));
-  } finally {
-    await rm(work, { recursive: true, force: true });
-  }
+  const work = await makeWorkFolder(join(dataDir, "restore."));
+  await tar.extract({ file, cwd: work, strict: true, preserveOwner: false }).catch((error) => {
+    throw new Error(`${file} is damaged, or not a Keyward backup (${error.code ?? error.message}).`);
+  });
+  if (![SECRETS_FILE, `${POSTGRES_FOLDER}/backup_label`].every((name) => existsSync(join(work, name))))
+    throw new Error(`${file} is not a Keyward backup.`);
+  // Commands would take an earlier database's secret from it.
+  await rm(join(dataDir, RUNNING_FILE), { force: true });
+  for (const name of [SECRETS_FILE, POSTGRES_FOLDER]) await rename(join(work, name), join(dataDir, name));
   console.log(`Restored into ${dataDir}. Start it with \`keyward serve\`.`);
 }

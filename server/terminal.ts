@@ -9,3 +9,16 @@ export function stopRequested(): Promise<void> {
     for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => resolve());
   });
 }
+
+let beforeExit: AsyncDisposableStack | undefined;
+
+/** From now on a signal disposes of what is on the returned stack, and then exits in the ordinary way. */
+export function exitOnSignal(): AsyncDisposableStack {
+  if (!beforeExit) {
+    beforeExit = new AsyncDisposableStack();
+    void stopRequested()
+      .then(() => beforeExit?.disposeAsync())
+      .finally(() => process.exit(130));
+  }
+  return beforeExit;
+}

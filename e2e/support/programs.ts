@@ -4,6 +4,7 @@ import { existsSync, mkdtempSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { expect } from "@playwright/test";
 
 export const ROOT = join(import.meta.dirname, "../..");
 
@@ -50,3 +51,9 @@ export function keyward(args, env) {
 export function sf(args, env, input) {
   return start(process.execPath, [join(ROOT, "client/dist/sf.js"), ...args], { env, input });
 }
+
+/** Matches a run of `keyward` that failed with one line. */
+export const oneLine = (pattern) => ({
+  code: 1,
+  stderr: expect.stringMatching(new RegExp(`^keyward: [^\\n]*${pattern}[^\\n]*\\n$`)),
+});

@@ -6,7 +6,7 @@ import { z } from "zod";
 
 export const SECRETS_FILE = "secrets.json";
 export const POSTGRES_FOLDER = "postgres";
-const RUNNING_FILE = "running.json";
+export const RUNNING_FILE = "running.json";
 
 const secretsSchema = z.object({
   postgresPassword: z.string(),

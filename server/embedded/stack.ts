@@ -8,8 +8,8 @@ import { lockDataDir } from "./lock";
 import { startPostgres } from "./postgres";
 
 /** Settings that every instance on one database must agree on, and so are passed to one that joins. */
-const COMMON =
-  /^(APP_URL|API_KEY_\w+|KEYWARD_SERVICE_TOKEN|KEY_SPACES|KEY_SCOPES|MAX_ACTIVE_KEYS|\w+_RETENTION_DAYS|CLERK_\w+|WALLET_SIGN_IN)$/;
+export const COMMON_SETTINGS =
+  /^(APP_URL|TRUSTED_PROXIES|API_KEY_\w+|KEYWARD_SERVICE_TOKEN|KEY_SPACES|KEY_SCOPES|MAX_ACTIVE_KEYS|\w+_RETENTION_DAYS|CLERK_\w+|WALLET_SIGN_IN)$/;
 
 function portOf(url: string | undefined): number {
   return Number(URL.parse(url ?? "")?.port ?? 0);
@@ -43,7 +43,7 @@ export async function startEmbedded(given: GivenSettings): Promise<AsyncDisposab
   );
 
   const common = Object.entries(process.env).filter(
-    ([name, value]) => COMMON.test(name) && name in given && value?.trim(),
+    ([name, value]) => COMMON_SETTINGS.test(name) && name in given && value?.trim(),
   );
   const environment = {
     DATABASE_URL: postgres.url,

@@ -1,0 +1,61 @@
+import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { ok, signUp, verify } from "./support/api";
+import { expect, test } from "./support/fixtures";
+import { keyward, oneLine, scratch, waitFor } from "./support/programs";
+import { postgresPid, startStack } from "./support/stack";
+
+test("a backup taken while serving restores keys, sessions and secrets", async () => {
+  await using own = await startStack();
+  const [user, file] = [await signUp(own.url), join(scratch(), "backup.tgz")];
+  let isDone = false;
+  const writing = (async () => {
+    for (let count = 0; !isDone && count < 5000; count++)
+      await ok(`PATCH /api/keys/${user.keyId}`, { as: user.key, body: { name: `v${count}` }, on: own.url });
+  })();
+  expect(await keyward(["backup", file], own.env).exited.finally(() => (isDone = true))).toMatchObject({ code: 0 });
+  await writing;
+  expect(statSync(file).mode & 0o777).toBe(0o600);
+  const KEYWARD_DATA_DIR = join(scratch(), "restored");
+  const damaged = join(scratch(), "damaged.tgz");
+  writeFileSync(damaged, readFileSync(file).subarray(0, -5000));
+  expect(await keyward(["restore", damaged], { KEYWARD_DATA_DIR }).exited).toMatchObject(oneLine("damaged"));
+  expect((await keyward(["restore", file], { KEYWARD_DATA_DIR }).exited).code).toBe(0);
+  expect(await keyward(["restore", file], { KEYWARD_DATA_DIR }).exited).toMatchObject(
+    oneLine("already has a database"),
+  );
+  await using restored = await startStack({ KEYWARD_DATA_DIR });
+  const { name } = await verify(user.key, {}, { on: restored.url, token: own.serviceToken });
+  expect((await ok("GET /api/audit?limit=1", { as: user.token, on: restored.url })).events[0].keyName).toBe(name);
+});
+
+test("a backup of a stopped stack holds the secret that it last served with, whatever other commands were given", async () => {
+  const own = await startStack({ API_KEY_HMAC_SECRET: "s".repeat(40), TRUSTED_PROXIES: "10.0.0.1" });
+  const [user, file] = [await signUp(own.url), join(scratch(), "backup.tgz")];
+  await own.stop();
+  const run = (args, env) => keyward(args, { KEYWARD_DATA_DIR: own.dataDir, ...env }).exited;
+  expect((await run(["doctor"], { API_KEY_HMAC_SECRET: "x".repeat(40) })).stdout).toMatch(
+    /FAIL {2}Server secret.*counts from 10.0.0.1/s,
+  );
+  expect((await run(["backup", file])).code).toBe(0);
+  const KEYWARD_DATA_DIR = join(scratch(), "restored");
+  expect((await run(["restore", file], { KEYWARD_DATA_DIR })).code).toBe(0);
+  await using restored = await startStack({ KEYWARD_DATA_DIR });
+  expect((await verify(user.key, {}, { on: restored.url, token: own.serviceToken })).valid).toBe(true);
+});
+
+test("an interrupted backup leaves no copy behind", async () => {
+  await using own = await startStack();
+  const folder = scratch();
+  // With Postgres paused, the backup cannot end before it is interrupted.
+  process.kill(postgresPid(own.dataDir), "SIGSTOP");
+  try {
+    const backup = keyward(["backup", join(folder, "backup.tgz")], own.env);
+    await waitFor(backup, () => backup.stderr.includes("Copying"));
+    expect(readdirSync(folder)).toHaveLength(1);
+    expect((await backup.stop("SIGINT")).code).toBe(130);
+    expect(readdirSync(folder)).toEqual([]);
+  } finally {
+    process.kill(postgresPid(own.dataDir), "SIGCONT");
+  }
+});
