@@ -1,7 +1,7 @@
 import { mock } from "node:test";
 import { call, send, sessionCookie, signUp, status } from "./support/api";
 import { expect, test } from "./support/fixtures";
-import { keyward } from "./support/programs";
+import { keyward, waitFor } from "./support/programs";
 import { startProject } from "./support/project";
 import { serveLocally, sparePort, startInstance } from "./support/stack";
 
@@ -29,6 +29,10 @@ test("a role that is no superuser and does not own auth migrates and serves, and
   ).toBe(200);
   expect(await run("doctor")).toMatchObject({ code: 0, stdout: expect.stringMatching(/^(ok .*\n){7}$/) });
 
+  await project.sql`create policy open on keyward.audit_events for select to authenticated using (true)`;
+  expect((await run("doctor")).stdout).toContain(
+    "FAIL  Row level security: one account can see another's rows in audit_events",
+  );
   await project.sql`create policy open on keyward.user_api_keys for select to authenticated using (true)`;
   expect(await user.listKeys()).toHaveLength(2);
   const { code, stdout } = await run("doctor", {
@@ -54,6 +58,16 @@ test("instances that start together migrate once, and an older build refuses a n
     await expect(startInstance(project.env, { plainNext })).rejects.toThrow(
       /newer than this build.*9999_from_the_future/,
     );
+});
+
+test("an instance that waits for another's migration still stops at SIGTERM", async () => {
+  await using project = await startProject();
+  await project.sql.begin(async (tx) => {
+    await tx`select pg_advisory_xact_lock(hashtext('keyward migrations'))`;
+    const waiting = keyward(["serve"], { ...project.env, PORT: await sparePort() });
+    await waitFor(waiting, async () => (await tx`select from pg_locks where not granted`).length > 0);
+    expect((await waiting.stop()).code).toBe(0);
+  });
 });
 
 test("with a secret key Auth is told the user's address; while it is down users get 503, keep their cookie, and keys work", async () => {

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { sql } from "drizzle-orm";
-import { asAccount, query } from "@/lib/db/client";
+import { asAccount, query, transaction, underRls } from "@/lib/db/client";
 import { ipInRanges } from "@/lib/ip";
 import { serverSecretIds } from "@/lib/keys/hash";
 import { isUsable } from "@/lib/keys/rows";
@@ -37,6 +37,19 @@ const checkMigrations: Check = async () => {
   return `up to date at ${MIGRATIONS.at(-1)}`;
 };
 
+/** Tries one row, since showing that a stranger sees none would read the whole table. */
+function strangerSeesRowOf(name: string): Promise<boolean> {
+  const table = sql`keyward.${sql.identifier(name)}`;
+  return transaction(async (tx) => {
+    const [row] = await tx.execute(sql`select ctid::text as place from ${table} limit 1`);
+    if (!row) return false;
+    const seen = await underRls(tx, randomUUID(), () =>
+      tx.execute(sql`select from ${table} where ctid = ${row.place}::tid`),
+    );
+    return seen.length > 0;
+  });
+}
+
 const checkRls: Check = async () => {
   const open = await query((db) =>
     db.execute(
@@ -52,7 +65,13 @@ const checkRls: Check = async () => {
   if (!stranger?.active || stranger.sees_keys) throw new Error("one account can see another's keys");
   if (stranger.sees_hashes) throw new Error("the authenticated role can read key hashes");
   if (stranger.edits_audit) throw new Error("the authenticated role can change the audit log");
-  return "in force: a stranger sees no keys and no hashes";
+  const readable = await query((db) =>
+    db.execute<{ name: string }>(sql`select relname as name from pg_class where relnamespace = 'keyward'::regnamespace
+      and relkind = 'r' and has_table_privilege('authenticated', oid, 'select')`),
+  );
+  for (const { name } of readable)
+    if (await strangerSeesRowOf(name)) throw new Error(`one account can see another's rows in ${name}`);
+  return "in force: a stranger sees no rows and no hashes";
 };
 
 const checkSecrets: Check = async () => {

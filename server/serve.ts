@@ -30,7 +30,9 @@ export async function serve({ dev = false }: { dev?: boolean }): Promise<void> {
   const http = await listen(given.HOST, given.PORT);
   if (!given.DATABASE_URL) parts.use(await startEmbedded(given));
 
-  const applied = await migrate(settings().DATABASE_URL);
+  // Another instance's migration can hold this one up for any time. Leaving rolls ours back.
+  const applied = await Promise.race([migrate(settings().DATABASE_URL), stopped]);
+  if (!applied) return;
   if (applied.length > 0) progress(`Applied ${applied.join(", ")}`);
   parts.defer(async () => void (await Promise.all([generalPool().close(), verificationPool().close()])));
 
