@@ -84,14 +84,15 @@ test("a failure and a redirect are retried under one id, logged, and can be rese
 });
 
 test("a receiver that never answers times out, and holds up no other", async () => {
-  await using silent = await receiver(["key.created"], () => {});
-  await using prompt = await receiver(["key.created"]);
-  await api("POST /api/keys");
-  await expect.poll(() => prompt.received.length + silent.received.length).toBe(2);
-  expect((await silent.log())[0].attempts).toBe(0);
+  await using silent = await receiver(["key.updated"], () => {});
+  await using prompt = await receiver(["key.updated"]);
+  await Promise.all(
+    Array.from({ length: 30 }, (_, count) => api(`PATCH /api/keys/${admin.keyId}`, { name: `v${count}` })),
+  );
+  await expect.poll(() => [prompt.received.length, silent.received.length]).toEqual([30, 10]);
   await expect
     .poll(silent.log, { timeout: 30_000 })
-    .toMatchObject([{ status: "pending", lastError: "no answer in 10 seconds" }]);
+    .toContainEqual(expect.objectContaining({ status: "pending", lastError: "no answer in 10 seconds" }));
 });
 
 test("a change, its audit event and its webhook commit together or not at all", async () => {

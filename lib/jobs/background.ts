@@ -1,7 +1,7 @@
 import { announceExpiringKeys } from "@/lib/keys/expiring";
 import { log } from "@/lib/log";
 import { shared } from "@/lib/shared";
-import { stopQueue } from "@/lib/webhooks/boss";
+import { stopQueue, tidyQueue } from "@/lib/webhooks/boss";
 import { deliverDue, deliveriesSettled } from "@/lib/webhooks/deliver";
 import { resealSigningSecrets } from "@/lib/webhooks/secret";
 import { deleteExpiredRows } from "./retention";
@@ -10,11 +10,14 @@ async function sweep(): Promise<void> {
   await deleteExpiredRows();
   while (await announceExpiringKeys());
   await resealSigningSecrets();
+  await tidyQueue();
 }
+
+const stopping = shared("jobs-stopping", () => new AbortController());
 
 const JOBS = [
   { name: "sweep", everyMs: 60_000, run: sweep },
-  { name: "webhooks", everyMs: 1000, run: deliverDue },
+  { name: "webhooks", everyMs: 1000, run: () => deliverDue(stopping().signal) },
 ];
 
 const timers = shared("jobs", () => new Map<string, NodeJS.Timeout>());
@@ -34,6 +37,7 @@ export function startBackgroundJobs(): void {
 export async function stopBackgroundJobs(): Promise<void> {
   for (const timer of timers().values()) clearTimeout(timer);
   timers().clear();
+  stopping().abort();
   await deliveriesSettled();
   await stopQueue();
 }

@@ -1,6 +1,6 @@
 import { sql } from "drizzle-orm";
 import type { JobInsert, PgBoss } from "pg-boss";
-import type { Db } from "@/lib/db/client";
+import { type Db, query } from "@/lib/db/client";
 import { log } from "@/lib/log";
 import { settings } from "@/lib/settings";
 import { shared } from "@/lib/shared";
@@ -53,6 +53,12 @@ export function queue(): Promise<PgBoss> {
   const state = running();
   state.boss ??= startBoss();
   return state.boss;
+}
+
+/** Hands out stuck jobs again and deletes old ones. pg-boss's own timer does so only in a process that stays up and has used it. */
+export async function tidyQueue(): Promise<void> {
+  const jobs = await query((db) => db.execute(sql`select from ${sql.identifier(SCHEMA)}.job limit 1`));
+  if (jobs.length > 0) await (await queue()).supervise(QUEUE);
 }
 
 export async function stopQueue(): Promise<void> {

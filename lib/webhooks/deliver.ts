@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { eq, sql } from "drizzle-orm";
 import type { JobWithMetadata } from "pg-boss";
 import { Webhook } from "standardwebhooks";
@@ -9,7 +10,9 @@ import { QUEUE, queue } from "./boss";
 import { openSigningSecret } from "./secret";
 
 const TIMEOUT_MS = 10_000;
-const PARALLEL_ATTEMPTS = 10;
+const ROUND_MS = 30_000;
+const PARALLEL_ATTEMPTS = 100;
+const PARALLEL_ATTEMPTS_PER_ENDPOINT = 10;
 
 type Attempt = { lastStatus: number | null; lastError: string | null };
 type Job = JobWithMetadata<{ deliveryId: string }>;
@@ -84,22 +87,30 @@ async function run(job: Job): Promise<void> {
     .catch(() => {});
 }
 
-/** Starts the attempts that are due, a bounded number at a time. A slow endpoint holds up only its own. */
-export async function deliverDue(): Promise<void> {
+/**
+ * Starts attempts as they come due, until none is left, `stopping` is signalled or the round is over. An endpoint
+ * gets only a share of them at a time, so that a slow one does not hold up the others.
+ */
+export async function deliverDue(stopping: AbortSignal): Promise<void> {
   const [pending] = await query((db) =>
     db.select({ id: webhookDeliveries.id }).from(webhookDeliveries).where(sql`status = 'pending'`).limit(1),
   );
   if (!pending) return;
-  const attempts = inFlight();
-  for (;;) {
-    while (attempts.size >= PARALLEL_ATTEMPTS) await Promise.race(attempts);
+  const [attempts, boss, end] = [inFlight(), await queue(), performance.now() + ROUND_MS];
+  while (!stopping.aborted && performance.now() < end) {
     const batchSize = PARALLEL_ATTEMPTS - attempts.size;
-    const jobs = await (await queue()).fetch<Job["data"]>(QUEUE, { batchSize, includeMetadata: true });
+    const options = { batchSize, groupConcurrency: PARALLEL_ATTEMPTS_PER_ENDPOINT, includeMetadata: true } as const;
+    const wasIdle = attempts.size === 0;
+    // Taken before the fetch, so that an attempt which ends during it is not waited for again.
+    const oneEnded = Promise.race(attempts);
+    const jobs = batchSize > 0 ? await boss.fetch<Job["data"]>(QUEUE, options) : [];
     for (const job of jobs) {
       const started: Promise<unknown> = run(job).finally(() => attempts.delete(started));
       attempts.add(started);
     }
-    if (jobs.length < batchSize) return;
+    if (jobs.length > 0) continue;
+    if (wasIdle) return;
+    await Promise.race([oneEnded, sleep(1000)]);
   }
 }
 

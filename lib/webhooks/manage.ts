@@ -132,7 +132,7 @@ export function resendDelivery(admin: Actor, webhookId: string, deliveryId: stri
       ? await tx.update(webhookDeliveries).set({ status: "pending" }).where(where).returning()
       : [];
     if (found.length === 0) throw new ApiError("not_found", "Delivery not found");
-    await queueAttempts(tx, [deliveryId]);
+    await queueAttempts(tx, found);
     await writeAudit(tx, admin, [{ type: "webhook.resent", details: { ...auditDetails(webhook), deliveryId } }]);
   });
 }

@@ -12,14 +12,19 @@ export type KeyEvent = { type: string; key: StoredKey; externalId: string | null
 const RETRY_LIMIT = 18;
 
 /** Queues attempts in `tx`, so that they exist exactly when the change that caused them does. */
-export async function queueAttempts(tx: Db, deliveryIds: string[]): Promise<void> {
+export async function queueAttempts(tx: Db, deliveries: { id: string; webhookId: string }[]): Promise<void> {
   const retries = {
     retryLimit: RETRY_LIMIT,
     retryDelay: settings().WEBHOOK_RETRY_SECONDS,
     retryBackoff: true,
     retryDelayMax: 6 * 3600,
   };
-  const jobs = deliveryIds.map((deliveryId) => ({ data: { deliveryId }, expireInSeconds: 20, ...retries }));
+  const jobs = deliveries.map(({ id, webhookId }) => ({
+    data: { deliveryId: id },
+    group: { id: webhookId },
+    expireInSeconds: 20,
+    ...retries,
+  }));
   await addJobs(tx, jobs);
 }
 
@@ -42,8 +47,5 @@ export async function queueKeyEvents(tx: Db, events: KeyEvent[]): Promise<void> 
   });
   if (deliveries.length === 0) return;
   await tx.insert(webhookDeliveries).values(deliveries);
-  await queueAttempts(
-    tx,
-    deliveries.map((delivery) => delivery.id),
-  );
+  await queueAttempts(tx, deliveries);
 }

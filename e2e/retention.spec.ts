@@ -1,0 +1,56 @@
+import { ok, serviceToken, signUp } from "./support/api";
+import { expect, test } from "./support/fixtures";
+import { openDatabase, startStack } from "./support/stack";
+
+/** Tables whose rows last as long as the account, key or endpoint that they belong to. */
+const KEPT = ["accounts", "counters", "user_api_keys", "webhooks"];
+
+/** For every other table, a row whose age is `@`. */
+const rowsOf = ({ id, keyId }) => ({
+  audit_events: `(account_id, type, details, actor_label, credential, created_at)
+    values ('${id}', 'key.updated', '{}', 'Nobody', 'none', @)`,
+  cli_logins: "(token_hash, expires_at) values (random(), @)",
+  key_usage: `values ('${keyId}', 'revoked', @, 1, @)`,
+  oauth_grants: `values (random(), '${id}', '${keyId}', 'App', 'app.example', @)`,
+  oauth_records: "(model, id_hash, payload, expires_at) values ('Client', random(), '{}', @)",
+  throttles: "values (random(), 1, @)",
+  usage_batches: "values (gen_random_uuid(), @)",
+  wallet_nonces: "values (random(), false, @)",
+  wallet_sessions: `(token_hash, account_id, expires_at) values (random(), '${id}', @)`,
+  webhook_deliveries: `(id, webhook_id, type, body, status, created_at)
+    select gen_random_uuid(), id, 'key.updated', '{}', 'delivered', @ from keyward.webhooks`,
+});
+
+test("every table that grows loses its old rows, and only those", async () => {
+  await using own = await startStack();
+  await using sql = openDatabase(own.joinEnv.DATABASE_URL);
+  const rows = rowsOf(await signUp(own.url));
+  const tables = await sql`select tablename from pg_tables where schemaname = 'keyward'`;
+  expect(tables.map((table) => table.tablename).sort()).toEqual([...KEPT, ...Object.keys(rows)].sort());
+
+  const statements = [
+    ...Object.entries(rows).map(([table, row]) => [`keyward.${table}`, row]),
+    ["keyward_jobs.job", "(name, state, completed_on, deletion_seconds) values ('webhooks', 'completed', @, 604800)"],
+  ];
+  await sql`insert into keyward.webhooks (url, sealed_secret) values ('http://127.0.0.1/unused', '')`;
+  await sql.unsafe(`truncate ${statements.map(([table]) => table)}`);
+  await sql.begin(async (tx) => {
+    for (const time of ["now() - interval '3 years'", "now() + interval '1 hour'"]) {
+      for (const [table, row] of statements) await tx.unsafe(`insert into ${table} ${row.replaceAll("@", time)}`);
+    }
+  });
+  await ok("POST /api/jobs", { as: own.serviceToken, on: own.url });
+  for (const [table] of statements) await expect.poll(() => sql.unsafe(`select from ${table}`), table).toHaveLength(1);
+});
+
+test("a key's last use outlives its usage", async ({ user, sql }) => {
+  await sql`insert into keyward.key_usage select ${user.keyId}, code, date_trunc('hour', now()) - days * interval '24 hours', 1, '2020-01-01Z'::timestamptz + (200 - days) * interval '24 hours'
+    from (values ('valid', 100), ('valid', 200), ('revoked', 100), ('revoked', 80)) old (code, days)`;
+  await ok("POST /api/jobs", { as: serviceToken });
+  await expect
+    .poll(async () =>
+      (await sql`select code from keyward.key_usage where key_id = ${user.keyId} order by hour`).map((row) => row.code),
+    )
+    .toEqual(["valid", "revoked"]);
+  expect((await user.listKeys())[0].lastUsedAt).toBe("2020-04-10T00:00:00.000Z");
+});
