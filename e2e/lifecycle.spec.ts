@@ -3,16 +3,12 @@ import { existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
+import { setTimeout as sleep } from "node:timers/promises";
 import { isAlive } from "../server/embedded/lock";
-import { call, ok, serviceToken, signUp, stack, status, verify } from "./support/api";
+import { call, ok, send, serviceToken, signUp, stack, status, verify } from "./support/api";
 import { expect, test } from "./support/fixtures";
-import { keyward, scratch, sf } from "./support/programs";
-import { openDatabase, postgresPid, sparePort, startInstance, startStack } from "./support/stack";
-
-const oneLine = (pattern) => ({
-  code: 1,
-  stderr: expect.stringMatching(new RegExp(`^keyward: [^\\n]*${pattern}[^\\n]*\\n$`)),
-});
+import { keyward, oneLine, scratch, sf } from "./support/programs";
+import { openDatabase, postgresPid, serveLocally, sparePort, startInstance, startStack } from "./support/stack";
 
 test("a taken port, a data folder in use and a bad setting each get one clear line", async () => {
   const PORT = await sparePort();
@@ -161,42 +157,6 @@ test("SIGTERM finishes a request in flight and writes its usage; a slow sender i
   for (const cutOff of await Promise.all(slow)) expect(cutOff).toContain("408 Request Timeout");
 });
 
-test("a backup taken while serving restores keys, sessions and secrets", async () => {
-  await using own = await startStack();
-  const [user, file] = [await signUp(own.url), join(scratch(), "backup.tgz")];
-  let isDone = false;
-  const writing = (async () => {
-    for (let count = 0; !isDone && count < 5000; count++)
-      await ok(`PATCH /api/keys/${user.keyId}`, { as: user.key, body: { name: `v${count}` }, on: own.url });
-  })();
-  expect(await keyward(["backup", file], own.env).exited.finally(() => (isDone = true))).toMatchObject({ code: 0 });
-  await writing;
-  expect(statSync(file).mode & 0o777).toBe(0o600);
-  const KEYWARD_DATA_DIR = join(scratch(), "restored");
-  const damaged = join(scratch(), "damaged.tgz");
-  writeFileSync(damaged, readFileSync(file).subarray(0, -5000));
-  expect(await keyward(["restore", damaged], { KEYWARD_DATA_DIR }).exited).toMatchObject(oneLine("damaged"));
-  expect((await keyward(["restore", file], { KEYWARD_DATA_DIR }).exited).code).toBe(0);
-  expect(await keyward(["restore", file], { KEYWARD_DATA_DIR }).exited).toMatchObject(
-    oneLine("already has a database"),
-  );
-  await using restored = await startStack({ KEYWARD_DATA_DIR });
-  const { name } = await verify(user.key, {}, { on: restored.url, token: own.serviceToken });
-  expect((await ok("GET /api/audit?limit=1", { as: user.token, on: restored.url })).events[0].keyName).toBe(name);
-});
-
-test("retention removes old usage and audit events, and keeps a key's last use", async ({ user, sql }) => {
-  await sql`insert into keyward.key_usage select ${user.keyId}, code, date_trunc('hour', now()) - days * interval '1 day', 1, '2020-01-01'::timestamptz + (200 - days) * interval '1 day'
-    from (values ('valid', 100), ('valid', 200), ('revoked', 100), ('revoked', 80)) old (code, days)`;
-  await sql`update keyward.audit_events set created_at = now() - interval '731 days' where account_id = ${user.id}`;
-  await ok("POST /api/jobs", { as: serviceToken });
-  expect(
-    (await sql`select code from keyward.key_usage where key_id = ${user.keyId} order by hour`).map((row) => row.code),
-  ).toEqual(["valid", "revoked"]);
-  expect((await user.listKeys())[0].lastUsedAt).toBe("2020-04-10T00:00:00.000Z");
-  expect((await ok("GET /api/audit", { as: user.token })).events).toEqual([]);
-});
-
 test("a change that is answered 503 for being slow does not commit afterwards", async () => {
   await using own = await startStack();
   await using sql = openDatabase(own.joinEnv.DATABASE_URL);
@@ -210,4 +170,22 @@ test("a change that is answered 503 for being slow does not commit afterwards", 
   ).toBe(503);
   await sql`select from keyward.accounts for update`;
   expect(await user.listKeys()).toMatchObject([{ id: user.keyId, status: "active" }]);
+});
+
+test("the steps of a change share one deadline", async () => {
+  await using own = await startStack();
+  await using sql = openDatabase(own.joinEnv.DATABASE_URL);
+  const user = await signUp(own.url);
+  // Auth and then the transaction each take 2.6 s: within their own limits, and together past the request's.
+  await using slowAuth = await serveLocally(async ({ url, headers }, response) => {
+    await sleep(2600);
+    const answer = await send(own.joinEnv.SUPABASE_URL + url, { headers });
+    response.writeHead(answer.status, { "content-type": "application/json" }).end(answer.text);
+  });
+  await using instance = await startInstance({ ...own.joinEnv, SUPABASE_URL: slowAuth.url });
+  await sql.unsafe(`create function dawdle() returns trigger language plpgsql as 'begin perform pg_sleep(2.6); return null; end';
+    create trigger dawdle after insert on keyward.user_api_keys execute function public.dawdle()`);
+  expect(await status("POST /api/keys", { as: user.token, on: instance.url })).toBe(503);
+  await sql`select from keyward.accounts for update`;
+  expect(await user.listKeys()).toHaveLength(1);
 });

@@ -1,4 +1,4 @@
-import { withDeadline } from "@/lib/http/deadline";
+import { REQUEST_TIMEOUT_MS, withDeadline } from "@/lib/http/deadline";
 import { ApiError, unavailable } from "@/lib/http/errors";
 import type { Exchange } from "@/lib/http/exchange";
 import { isWrite, requireOwnOrigin } from "@/lib/http/origin";
@@ -70,7 +70,7 @@ async function resolveCaller(exchange: Exchange, method: string, options: AuthOp
 /** Resolves a request's credential to a caller whom `options` admit, or throws the error to answer with. */
 export function authenticate(exchange: Exchange, method: string, options: AuthOptions): Promise<Caller> {
   // Each step has a deadline too, but a user's request takes several.
-  return withDeadline(resolveCaller(exchange, method, options), 4800, () =>
+  return withDeadline(resolveCaller(exchange, method, options), REQUEST_TIMEOUT_MS, () =>
     unavailable("the database or Supabase Auth is too slow"),
   );
 }

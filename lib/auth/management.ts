@@ -1,4 +1,5 @@
 import { readBytes } from "@/lib/http/body";
+import { withOneDeadline } from "@/lib/http/deadline";
 import { ApiError } from "@/lib/http/errors";
 import { publicRoute, type RouteHandler, type RouteOptions } from "@/lib/http/route";
 import { requireUnrestricted } from "@/lib/keys/change";
@@ -20,7 +21,9 @@ export function withManagement<Params = object>(
     const whole = request.body
       ? new Request(url, { method, headers, body: new Uint8Array(await readBytes(request)) })
       : request;
-    return handler(whole, { caller: await authenticate(exchange, method, { ...options, metered: false }), params });
+    return withOneDeadline(async () =>
+      handler(whole, { caller: await authenticate(exchange, method, { ...options, metered: false }), params }),
+    );
   }, options);
 }
 

@@ -3,6 +3,7 @@ import { notFound, redirect } from "next/navigation";
 import { cache } from "react";
 import type { ActionResult } from "@/lib/http/action-result";
 import type { CookieJar } from "@/lib/http/cookies";
+import { withOneDeadline } from "@/lib/http/deadline";
 import { ApiError, type ErrorCode, toApiError } from "@/lib/http/errors";
 import { beginExchange, type Exchange } from "@/lib/http/exchange";
 import { requireOwnOrigin } from "@/lib/http/origin";
@@ -69,11 +70,12 @@ export function userAction<T>(
   work: (user: Caller, exchange: Exchange) => Promise<T>,
   fallback?: string,
 ): Promise<ActionResult<T>> {
-  return publicAction(async (exchange) => {
+  const asUser = async (exchange: Exchange): Promise<T> => {
     const identity = await identifyCookie(exchange);
     if (!identity) throw new ApiError("unauthenticated", "Unauthorized");
     return work(toCaller(identity, exchange), exchange);
-  }, fallback);
+  };
+  return publicAction((exchange) => withOneDeadline(() => asUser(exchange)), fallback);
 }
 
 export function adminAction<T>(work: (admin: Caller) => Promise<T>): Promise<ActionResult<T>> {

@@ -1,7 +1,7 @@
 import { createServerClient } from "@supabase/ssr";
 import { type AuthError, isAuthRetryableFetchError, type SupabaseClient } from "@supabase/supabase-js";
 import { cookieOptions } from "@/lib/http/cookies";
-import { withDeadline } from "@/lib/http/deadline";
+import { timeLeft, withDeadline } from "@/lib/http/deadline";
 import { ApiError, unavailable } from "@/lib/http/errors";
 import type { Exchange } from "@/lib/http/exchange";
 import { log } from "@/lib/log";
@@ -52,7 +52,9 @@ export function isMailThrottled(error: AuthError | null): boolean {
 
 /** Awaits a call to Auth. An outage and Auth's own throttle are thrown; any other error is the caller's to read. */
 export async function askAuth<T extends { error: AuthError | null }>(call: Promise<T>): Promise<T> {
-  const result = await withDeadline(call, TIMEOUT_MS, () => unavailable("Supabase Auth did not answer in time"));
+  const result = await withDeadline(call, timeLeft(TIMEOUT_MS), () =>
+    unavailable("Supabase Auth did not answer in time"),
+  );
   if (isAuthRetryableFetchError(result.error) || result.error?.name === "AuthUnknownError")
     throw unavailable(AUTH_DOWN);
   if (result.error?.status === 429 && !isMailThrottled(result.error)) {

@@ -1,6 +1,7 @@
 import { sql } from "drizzle-orm";
 import type { PgDatabase } from "drizzle-orm/pg-core";
 import { drizzle, type PostgresJsQueryResultHKT } from "drizzle-orm/postgres-js";
+import { timeLeft } from "@/lib/http/deadline";
 import { unavailable } from "@/lib/http/errors";
 import { settings } from "@/lib/settings";
 import { shared } from "@/lib/shared";
@@ -16,13 +17,16 @@ export const generalPool: () => Pool = shared("pool", () => createPool(settings(
 
 /** Runs as the tables' owner, whom RLS does not bind. Use the `db` given: nested calls can starve the pool. */
 export function query<T>(work: (db: Db) => PromiseLike<T>, timeoutMs: number = TIMEOUT_MS): Promise<T> {
-  return generalPool().run(timeoutMs, async (client) => await work(drizzle(client, { casing: "snake_case" })));
+  return generalPool().run(
+    timeLeft(timeoutMs),
+    async (client) => await work(drizzle(client, { casing: "snake_case" })),
+  );
 }
 
 /** As `query`, in one transaction. Postgres ends it if this process stalls, so that its locks are freed. */
 export function transaction<T>(work: (tx: Db) => PromiseLike<T>, timeoutMs: number = TIMEOUT_MS): Promise<T> {
   const limit = String(timeoutMs);
-  const lastCommit = performance.now() + timeoutMs - COMMIT_TIME_MS;
+  const lastCommit = performance.now() + timeLeft(timeoutMs) - COMMIT_TIME_MS;
   return query(
     (db) =>
       db.transaction(async (tx) => {

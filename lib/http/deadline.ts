@@ -1,3 +1,27 @@
+import { AsyncLocalStorage } from "node:async_hooks";
+import { shared } from "@/lib/shared";
+
+/** How long a request may wait for Postgres and Auth in all, so that its 503 comes within 5 s. */
+export const REQUEST_TIMEOUT_MS = 4800;
+
+const budgets = shared("request-budget", () => new AsyncLocalStorage<{ deadline: number }>());
+
+/** Makes the steps of `work` share one deadline, as far as they ask `timeLeft`. */
+export function withOneDeadline<T>(work: () => Promise<T>): Promise<T> {
+  const budget = { deadline: performance.now() + REQUEST_TIMEOUT_MS };
+  // Timers that a request starts inherit its context, and must not inherit a deadline that has passed.
+  return budgets()
+    .run(budget, work)
+    .finally(() => {
+      budget.deadline = Infinity;
+    });
+}
+
+/** A step's own timeout, or what is left of the request's if that is less. */
+export function timeLeft(timeoutMs: number): number {
+  return Math.min(timeoutMs, Math.floor((budgets().getStore()?.deadline ?? Infinity) - performance.now()));
+}
+
 /** Settles as `work` does, or rejects with what `onTimeout` returns. The work itself is not stopped. */
 export function withDeadline<T>(work: PromiseLike<T>, timeoutMs: number, onTimeout: () => Error): Promise<T> {
   return new Promise((resolve, reject) => {

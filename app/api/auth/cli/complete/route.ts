@@ -3,16 +3,19 @@ import { actorOf } from "@/lib/auth/caller";
 import { approveLogin } from "@/lib/cli-login/login";
 import { approvalSchema } from "@/lib/cli-login/token";
 import { readJson } from "@/lib/http/body";
+import { withOneDeadline } from "@/lib/http/deadline";
 import { ApiError } from "@/lib/http/errors";
 import { publicRoute } from "@/lib/http/route";
 
 export const POST = publicRoute(async (request, { exchange }) => {
   const token = approvalSchema.safeParse(await readJson(request)).data?.sessionToken;
   if (!token) throw new ApiError("invalid_body", "sessionToken required");
-  const user = await authenticate(exchange, request.method, { userOnly: true, metered: false }).catch((error) => {
-    const isNoUser = error instanceof ApiError && (error.status === 401 || error.code === "user_required");
-    throw isNoUser ? new ApiError("unauthenticated", "Not authenticated") : error;
+  await withOneDeadline(async () => {
+    const user = await authenticate(exchange, request.method, { userOnly: true, metered: false }).catch((error) => {
+      const isNoUser = error instanceof ApiError && (error.status === 401 || error.code === "user_required");
+      throw isNoUser ? new ApiError("unauthenticated", "Not authenticated") : error;
+    });
+    await approveLogin(actorOf(user), token);
   });
-  await approveLogin(actorOf(user), token);
   return Response.json({ ok: true });
 });
