@@ -5,6 +5,7 @@ import { ApiError } from "@/lib/http/errors";
 import { keys } from "@/supabase/schema/keys";
 import { changeKeys, requireUnrestricted } from "./change";
 import { insertKey } from "./create";
+import type { NewKey } from "./policy";
 import { isUsable, requireUnrevokedKey } from "./rows";
 import type { IssuedKey } from "./view";
 
@@ -33,12 +34,14 @@ export function rotateKey(actor: Actor, id: string, graceSeconds: number): Promi
         .where(and(eq(keys.lineageId, old.lineageId), ne(keys.id, old.id), isUsable))
         .returning({ id: keys.id });
       const { space, enabled, scopes, allowedIps, rateLimit, metadata, device, lineageId } = old;
-      const issued = await insertKey(tx, actor.accountId, {
-        ...{ space, enabled, scopes, allowedIps, rateLimit, metadata, device, lineageId },
+      // Required, so that a new restriction cannot be left out here and vanish on rotation.
+      const policy: Required<NewKey> = {
+        ...{ space, scopes, allowedIps, rateLimit, metadata },
         name: old.isNamed ? old.name : null,
         expiresAt: old.expiresAt === null ? null : new Date(old.expiresAt),
         quota: old.quota && { limit: old.quota.limit, refill: old.quota.refill },
-      });
+      };
+      const issued = await insertKey(tx, actor.accountId, { ...policy, enabled, device, lineageId });
       await tx
         .update(keys)
         .set({ replacedBy: issued.key.id, expiresAt: endWithin(graceSeconds) })

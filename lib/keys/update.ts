@@ -5,11 +5,11 @@ import { type Db, transaction } from "@/lib/db/client";
 import { ApiError } from "@/lib/http/errors";
 import { keys } from "@/supabase/schema/keys";
 import { changeKeys, requireRoomForKey, requireUnrestricted, requireWithinAccountScopes } from "./change";
-import type { KeyChanges } from "./policy";
+import { type KeyChanges, keyChangesSchema } from "./policy";
 import { isUsable, requireUnrevokedKey, selectKey } from "./rows";
 import type { StoredKey } from "./view";
 
-const EDITABLE = ["name", "enabled", "scopes", "expiresAt", "allowedIps", "rateLimit", "quota", "metadata"] as const;
+const EDITABLE = keyChangesSchema.keyof().options;
 
 /** Absent fields stay as they are; null lifts a restriction. */
 export function updateKey(actor: Actor, id: string, { space, ...changes }: KeyChanges): Promise<StoredKey> {
