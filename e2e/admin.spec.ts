@@ -115,8 +115,13 @@ test("the admin pages create an account, set its plan, issue its key and suspend
   await press(dialog, "Create account");
   await press(page, "Edit plan");
   await dialog.getByLabel("Quota").fill("500");
+  const account = `/api/admin/accounts/${page.url().split("/").at(-1)}`;
+  await ok(`PATCH ${account}`, { as: admin.key, body: { maxActiveKeys: 3 } });
   await press(dialog, "Save");
   await expect(page.getByText("500 of 500 left this month")).toBeVisible();
+  expect((await ok(`GET ${account}`, { as: admin.key })).maxActiveKeys, "a change made while the dialog was open").toBe(
+    3,
+  );
   await press(page, "Create key");
   await dialog.getByLabel("Name", { exact: true }).fill("Theirs");
   await press(dialog, "Create key");

@@ -85,6 +85,29 @@ test("a key is created with a whole policy, edited, disabled and rotated", async
   ]);
 });
 
+test("editing a key sends only what was edited, so it lifts no restriction that the form did not show", async ({
+  page,
+  user,
+  sql,
+}) => {
+  const { id } = await user.createKey({ name: "Stale", allowedIps: [] });
+  await sql`update keyward.user_api_keys set scopes = '{retired:scope}' where id = ${id}`;
+  await signIn(page, user);
+  await page.goto("/dashboard/keys");
+  await chooseFromMenu(page, "Stale", "Edit");
+  const meanwhile = { quota: { limit: 5 }, expiresAt: inDays(3) };
+  await ok(`PATCH /api/keys/${id}`, { as: user.key, body: meanwhile });
+  await page.getByLabel("Name", { exact: true }).fill("Renamed");
+  await button(page, "Save").click();
+  await expect(page.getByRole("dialog")).toBeHidden();
+  expect((await user.listKeys())[0]).toMatchObject({
+    ...meanwhile,
+    name: "Renamed",
+    allowedIps: [],
+    scopes: ["retired:scope"],
+  });
+});
+
 test("a key is created, copied and revoked by keyboard alone", async ({ page, user }) => {
   async function tabTo(target) {
     await expect(target).toBeEnabled();

@@ -7,7 +7,7 @@ import type { ActionResult } from "@/lib/http/action-result";
 import { LimitFields, readLimits, readScopes, ScopeFields, type ScopeOption } from "../keys/limit-fields";
 import { DialogOpener } from "../ui/action-dialog";
 import { Input } from "../ui/field";
-import { textOf } from "../ui/form";
+import { edited, textOf } from "../ui/form";
 
 export function NewAccountButton({
   scopes,
@@ -41,6 +41,10 @@ export function NewAccountButton({
   );
 }
 
+function readPlan(data: FormData): object {
+  return { ...readLimits(data), maxActiveKeys: data.get("cap") ? Number(data.get("cap")) : null };
+}
+
 export function EditPlanButton({
   account,
   scopes,
@@ -56,7 +60,7 @@ export function EditPlanButton({
       title="Edit plan"
       description="These limits cover all of the account's keys together. Its owner cannot lift them."
       submit="Save"
-      action={(data) => save({ ...readLimits(data), maxActiveKeys: data.get("cap") ? Number(data.get("cap")) : null })}
+      action={(data, initial) => save(edited(readPlan(data), readPlan(initial)))}
       done="Plan saved"
     >
       <LimitFields options={scopes} limits={account} />

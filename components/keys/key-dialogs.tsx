@@ -6,7 +6,7 @@ import type { ActionResult } from "@/lib/http/action-result";
 import type { KeyView } from "@/lib/keys/view";
 import { ActionDialog } from "../ui/action-dialog";
 import { Select } from "../ui/field";
-import { textOf } from "../ui/form";
+import { edited, textOf } from "../ui/form";
 import { Time } from "../ui/time";
 import { PolicyFields, type PolicyOptions, readPolicy } from "./policy-fields";
 import { curlLine, RevealDialog } from "./reveal";
@@ -67,7 +67,7 @@ function TaskDialog({ task }: { task: Task }): ReactNode {
       <ActionDialog
         title={<>Edit {name}</>}
         submit="Save"
-        action={(data) => actions.update(key.id, { ...readPolicy(data, key), name: textOf(data, "name") })}
+        action={(data, initial) => actions.update(key.id, edited(readPolicy(data), readPolicy(initial)))}
         done="Key saved"
         onClose={onClose}
       >

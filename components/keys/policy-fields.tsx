@@ -95,17 +95,17 @@ function readMetadata(text: string): unknown {
   }
 }
 
-export function readPolicy(data: FormData, existing?: KeyView): object {
+export function readPolicy(data: FormData): object {
   const addresses = textOf(data, "allowedIps")
     .split(/[\s,]+/)
     .filter(Boolean);
-  // An empty list allows no address. The form cannot show that apart from no list, and must not lift it.
-  const keepsEmptyList = existing?.allowedIps?.length === 0;
+
   return {
     ...readLimits(data),
+    name: textOf(data, "name"),
     space: data.get("space") ?? undefined,
     expiresAt: readExpiry(data),
-    allowedIps: addresses.length > 0 || keepsEmptyList ? addresses : null,
+    allowedIps: addresses.length > 0 ? addresses : null,
     metadata: readMetadata(textOf(data, "metadata")),
   };
 }

@@ -15,7 +15,7 @@ export type ActionDialogProps<T> = {
   description?: ReactNode;
   submit: string;
   variant?: Variant;
-  action(data: FormData): Promise<ActionResult<T>>;
+  action(data: FormData, initial: FormData): Promise<ActionResult<T>>;
   /** A sentence to toast before closing, or what to do instead of closing. */
   done: string | ((data: T) => void);
   onClose(): void;
@@ -47,7 +47,7 @@ export function ActionDialog<T>({
     <Dialog title={title} description={description} onClose={close}>
       <Form
         error={error}
-        onSubmit={(data) => run(() => action(data), finish)}
+        onSubmit={(data, initial) => run(() => action(data, initial), finish)}
         footer={<DialogButtons submit={submit} variant={variant} pending={pending} onCancel={close} />}
       >
         {children}
