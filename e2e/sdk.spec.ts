@@ -121,3 +121,15 @@ test("the SDK times out, and never repeats a call", async () => {
   });
   expect(requests).toBe(2);
 });
+
+test("an invalid date or number is refused, not sent as the null that lifts a restriction", async ({ user }) => {
+  const client = createClient({ baseUrl: stack.url, apiKey: user.key, serviceToken });
+  for (const [attempt, message] of [
+    [() => client.apiKeys.create({ expiresAt: new Date("soon") }), "expiresAt: is an invalid date"],
+    [() => client.apiKeys.create({ metadata: JSON.parse('{"size": 1e999}') }), "size: must be a finite number"],
+    [() => client.verify({ key: user.key, cost: Number.NaN }), "cost: must be a finite number"],
+    [() => client.apiKeys.usage(user.keyId, { from: new Date("soon") }), "from: is an invalid date"],
+  ])
+    await expect(attempt()).rejects.toMatchObject({ name: "KeywardError", message });
+  expect(await user.listKeys()).toHaveLength(1);
+});

@@ -6,9 +6,25 @@ export type Call = { token?: string; query?: object; body?: object; headers?: Re
 /** Above the 5 s in which the server reports its own outages. */
 const DEFAULT_TIMEOUT_MS = 10_000;
 
+/** JSON writes these as null, which the server would take for "no restriction". */
+function requireWritable(name: string, value: unknown, code: "invalid_body" | "invalid_query"): void {
+  if (value instanceof Date && Number.isNaN(value.getTime()))
+    throw new KeywardError(code, `${name}: is an invalid date`);
+  if (typeof value === "number" && !Number.isFinite(value))
+    throw new KeywardError(code, `${name}: must be a finite number`);
+}
+
+function toJson(body: object): string {
+  return JSON.stringify(body, function (this: Record<string, unknown>, name, value) {
+    requireWritable(name, this[name], "invalid_body");
+    return value;
+  });
+}
+
 function toUrl(baseUrl: string, path: string, query: object = {}): URL {
   const url = new URL(baseUrl.replace(/\/+$/, "") + path);
   for (const [name, value] of Object.entries(query)) {
+    requireWritable(name, value, "invalid_query");
     if (value !== undefined) url.searchParams.set(name, value instanceof Date ? value.toISOString() : String(value));
   }
   return url;
@@ -54,7 +70,7 @@ export async function request<T>(
     ...(call.token && { authorization: `Bearer ${call.token}` }),
     ...(call.body && { "content-type": "application/json" }),
   };
-  const body = call.body && JSON.stringify(call.body);
+  const body = call.body && toJson(call.body);
   const signal = AbortSignal.timeout(timeoutMs);
   const [response, text] = await fetch(url, { method, headers, body, signal, redirect: "manual" })
     .then(async (answer) => [answer, await answer.text()] as const)
