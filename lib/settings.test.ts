@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import fc from "fast-check";
 import { expect, test } from "vitest";
 import { parseSettings, SETTING_NAMES } from "./settings";
 
@@ -36,4 +37,19 @@ test("blank means unset, and optional features are off", () => {
 test("every setting is documented", () => {
   const doc = readFileSync("docs/settings.md", "utf8");
   expect(SETTING_NAMES.filter((name) => !doc.includes(`\`${name}\``))).toEqual([]);
+});
+
+test("any value of any setting is taken or refused by name, and never repeated", () => {
+  const start = fc.constantFrom("", "http://", "postgres://a:", "smtp://[", "10.0.0.0/", "api:", "-", ",");
+  fc.assert(
+    fc.property(fc.constantFrom(...SETTING_NAMES), start, fc.string({ unit: "binary" }), (name, before, after) => {
+      try {
+        parseSettings({ [name]: `${before}hunter2${after}` });
+      } catch ({ message }) {
+        expect(message).toContain(name);
+        expect(message).not.toContain("hunter2");
+      }
+    }),
+    { seed: 1, numRuns: 2000 },
+  );
 });

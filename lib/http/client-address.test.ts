@@ -1,3 +1,5 @@
+import { isIP } from "node:net";
+import fc from "fast-check";
 import { expect, test } from "vitest";
 import { clientAddress } from "./client-address";
 
@@ -13,4 +15,21 @@ test.each([
   ["unless every address is trusted", undefined, "198.51.100.1", ["0.0.0.0/0"], "198.51.100.1"],
 ])("%s", (_name, peer, forwardedFor, trusted, expected) => {
   expect(clientAddress(peer, forwardedFor, trusted)).toBe(expected);
+});
+
+test("whatever a client writes ahead of the proxy's entry is ignored, and any entry is an address or unknown", () => {
+  const pieces = fc.oneof(
+    fc.constantFrom(...",[]:%/ ", "10.0.0.2", "::ffff:"),
+    fc.ipV4Extended(),
+    fc.ipV6(),
+    fc.string(),
+  );
+  fc.assert(
+    fc.property(fc.array(pieces, { maxLength: 5 }), (parts) => {
+      expect(clientAddress("10.0.0.1", `${parts.join("")}, 192.0.2.1`, PROXIES)).toBe("192.0.2.1");
+      const address = clientAddress("10.0.0.1", parts.join(""), PROXIES);
+      expect(address === null || isIP(address) > 0, String(address)).toBe(true);
+    }),
+    { seed: 1, numRuns: 2000 },
+  );
 });

@@ -1,0 +1,213 @@
+import { randomUUID } from "node:crypto";
+import fc from "fast-check";
+import { generatePrivateKey, privateKeyToAccount } from "viem/accounts";
+import { callAction } from "./support/actions";
+import { call, inDays, newEmail, ok, PASSWORD, sessionCookie, signUp, signUpAdmin } from "./support/api";
+import { expect, test } from "./support/fixtures";
+import { expectCalm, inUrl, pathsIn, SEED, spoil, values } from "./support/fuzz";
+import { mcp } from "./support/oauth";
+import { serveLocally, startStack } from "./support/stack";
+
+// Generated input adds webhooks, which hear of every account, so these tests have a stack of their own.
+let own, on, admin, receiver, secret, seed;
+
+const api = (route, body) => ok(route, { as: admin.key, body, on });
+const sample = (arbitrary, numRuns) => fc.sample(arbitrary, { seed: seed++, numRuns });
+
+test.beforeAll(async () => {
+  own = await startStack({ WALLET_SIGN_IN: "true", MAX_ACTIVE_KEYS: "100000" });
+  on = own.url;
+  [admin, receiver] = [await signUpAdmin(on, own.env), await serveLocally((_request, response) => response.end())];
+  secret = (await signUp(on)).key;
+});
+
+test.beforeEach(() => void (seed = SEED));
+
+// Tools and actions answer 200 whatever happens, so it is the log that shows their internal errors.
+test.afterEach(() => expect(own.output().match(/.*("level":"error"|_live_[\w-]{40}).*/g)).toBeNull());
+
+test.afterAll(() => Promise.all([own.stop(), receiver.close()]));
+
+const limits = {
+  scopes: ["orders:read"],
+  rateLimit: { limit: 9, windowSeconds: 60 },
+  quota: { limit: 9, refill: "day" },
+};
+const policy = {
+  ...limits,
+  name: "a",
+  space: "api",
+  expiresAt: inDays(1),
+  allowedIps: ["10.0.0.0/8"],
+  metadata: { a: "b" },
+};
+const newKey = async (base = "/api") => (await api(`POST ${base}/keys`)).id;
+const newAccount = async () => (await api("POST /api/admin/accounts", { name: "a" })).id;
+const hookFields = () => ({ url: receiver.url, events: ["key.rotated"] });
+
+async function newLogin() {
+  const sessionToken = randomUUID();
+  await api("POST /api/auth/cli", { sessionToken });
+  return sessionToken;
+}
+
+async function newDelivery() {
+  const { id } = await api("POST /api/admin/webhooks", { url: receiver.url, events: ["key.revoked"] });
+  await api(`DELETE /api/keys/${await newKey()}`);
+  return { id, deliveryId: (await api(`GET /api/admin/webhooks/${id}/deliveries`)).deliveries[0].id };
+}
+
+/** Sends what `makeGood` makes, which must be accepted, and then that with each of its values spoiled in turn. */
+async function fuzz(makeGood, send, accepted) {
+  const good = await makeGood();
+  await accepted(await send(good));
+  for (const path of pathsIn(good)) {
+    for (const bad of [...sample(values(secret).text, 2), ...sample(values(secret).value, 2)])
+      await send(spoil(await makeGood(), path, bad));
+  }
+}
+
+async function goodPath(template) {
+  if (template.includes("{deliveryId}")) return newDelivery();
+  if (template.includes("/webhooks/")) return { id: (await api("POST /api/admin/webhooks", hookFields())).id };
+  if (template.startsWith("/me/keys/")) return { id: await newKey() };
+  if (template.startsWith("/me/api-keys/")) return { id: (await api("POST /me/api-keys", { name: "a" })).id };
+  if (!template.includes("{id}")) return template.includes("{keyId}") ? { keyId: await newKey() } : {};
+  const id = await newAccount();
+  return template.includes("{keyId}") ? { id, keyId: await newKey(`/api/admin/accounts/${id}`) } : { id };
+}
+
+/** A good value for every field of a route's body. */
+async function goodBody(template, schema) {
+  if (template === "/oauth/register") return { redirect_uris: ["https://app.example/callback"], client_name: "a" };
+  const wallet = template.startsWith("/auth/") && privateKeyToAccount(generatePrivateKey());
+  if (template === "/auth/verify") {
+    const { message } = await api("POST /auth/nonce", { address: wallet.address });
+    return { address: wallet.address, message, signature: await wallet.signMessage({ message }) };
+  }
+  const known = {
+    ...{ ...policy, ...hookFields(), enabled: true, suspended: false, maxActiveKeys: 5, graceSeconds: 60 },
+    ...{
+      key: admin.key,
+      keys: ["unknown"],
+      ip: "10.0.0.1",
+      cost: 1,
+      address: wallet.address,
+      externalId: randomUUID(),
+    },
+    ...{ email: newEmail(), password: PASSWORD, device: "a", pollChallenge: "c".repeat(43) },
+    sessionToken: template.endsWith("/complete") ? await newLogin() : randomUUID(),
+  };
+  expect(Object.keys(known)).toEqual(expect.arrayContaining(Object.keys(schema.properties)));
+  return Object.fromEntries(Object.keys(schema.properties).map((field) => [field, known[field]]));
+}
+
+/** These get only the shapeless input here. Their well-formed requests are spoiled in tests of their own. */
+const OWN_PROTOCOL = /\/mcp$|^\/oauth\/(authorize|token|revoke)/;
+
+test("no route answers generated input with a 5xx, or repeats a secret in an error", async () => {
+  test.slow();
+  for (const [template, item] of Object.entries((await api("GET /api/openapi.json")).paths)) {
+    for (const [method, { requestBody, parameters = [], security }] of Object.entries(item)) {
+      const schema = !OWN_PROTOCOL.test(template) && requestBody?.content["application/json"].schema;
+      const takesUsers = template === "/v1/me" || !security.some((scheme) => scheme.apiKey);
+      const as = security[0]?.serviceToken ? own.serviceToken : takesUsers ? admin.token : admin.key;
+      const makeGood = async () => ({
+        ...(await goodPath(template)),
+        ...(schema && { body: await goodBody(template, schema) }),
+      });
+      const send = async ({ body, ...ids }, { query = {}, raw } = {}) => {
+        const path = template.replace(
+          /\{(\w+)\}/g,
+          (_, name) => inUrl(typeof ids[name] === "string" ? ids[name] : JSON.stringify(ids[name])) || "-",
+        );
+        const all = { ...(template.endsWith("/poll") && { token: await newLogin() }), ...query };
+        const route = `${method.toUpperCase()} ${path}?${new URLSearchParams(all)}`;
+        const caller = template.endsWith("/self") ? (await api("POST /api/keys")).key : as;
+        const headers = { "content-type": "application/json", accept: "application/json, text/event-stream" };
+        const answer = await call(route, { as: caller, body, raw, headers, on });
+        expectCalm(answer, `${route} ${raw ?? JSON.stringify(body)}`, secret);
+        return answer;
+      };
+      if (!OWN_PROTOCOL.test(template))
+        await fuzz(makeGood, send, ({ status, text }) =>
+          expect(status, `${method} ${template}: ${text}`).toBeLessThan(400),
+        );
+
+      const { text, value } = values(secret);
+      const good = await makeGood();
+      for (const { name } of parameters.filter((parameter) => parameter.in === "query")) {
+        for (const bad of sample(text, 8)) await send(good, { query: { [name]: bad } });
+      }
+      if (method === "get") continue;
+      const shapeless = fc.oneof(fc.uint8Array().map(Buffer.from), value.map(JSON.stringify));
+      for (const raw of [...sample(shapeless, 4), JSON.stringify({ ...good.body, [secret]: 1 })])
+        await send(good, { raw });
+    }
+  }
+});
+
+test("nor does any MCP tool", async () => {
+  const resultOf = ({ text }) => JSON.parse(/^data: (.*)$/m.exec(text)[1]).result;
+  const { tools } = resultOf(await mcp(admin.key, "tools/list", {}, { on }));
+  const range = { from: inDays(-1), to: inDays(0), interval: "hour", status: "active", limit: 5 };
+  for (const { name, inputSchema } of tools) {
+    const makeGood = async () => {
+      const id = await newKey();
+      const known = { ...range, id, cursor: id };
+      return {
+        name,
+        arguments: Object.fromEntries(Object.keys(inputSchema.properties).map((field) => [field, known[field]])),
+      };
+    };
+    const send = async (params) => {
+      const answer = await mcp(admin.key, "tools/call", params, { on });
+      expectCalm(answer, JSON.stringify(params), secret);
+      expect(answer.text.includes(secret), `${name} echoed a key`).toBe(false);
+      return answer;
+    };
+    await fuzz(makeGood, send, (answer) => expect(resultOf(answer)?.structuredContent, answer.text).toBeDefined());
+  }
+});
+
+test("nor does any server action", async () => {
+  test.slow();
+  const [cookie, account] = [await sessionCookie(admin, own.joinEnv), await newAccount()];
+  const theirKey = () => newKey(`/api/admin/accounts/${account}`);
+  const ARGUMENTS = {
+    "/dashboard/keys createApiKey": () => ["a", policy],
+    "/dashboard/keys listApiKeys": () => [{ status: "active", search: "a", offset: 0, limit: 5 }],
+    "/dashboard/keys updateApiKey": async () => [await newKey(), { name: "b" }],
+    "/dashboard/keys rotateApiKey": async () => [await newKey(), 0],
+    "/dashboard/keys revokeApiKey": async () => [await newKey()],
+    "/dashboard/keys dismissLeakNotice": () => [[admin.keyId]],
+    "/admin/accounts createAccountAction": () => [{ name: "a" }],
+    [`/admin/accounts/${account} updateAccountAction`]: async () => [await newAccount(), { maxActiveKeys: 5 }],
+    [`/admin/accounts/${account} createKeyAction`]: () => [account, "a", {}],
+    [`/admin/accounts/${account} updateKeyAction`]: async () => [account, await theirKey(), {}],
+    [`/admin/accounts/${account} rotateKeyAction`]: async () => [account, await theirKey(), 0],
+    [`/admin/accounts/${account} revokeKeyAction`]: async () => [account, await theirKey()],
+    "/admin/webhooks createWebhookAction": () => [hookFields()],
+    "/admin/webhooks deleteWebhookAction": async () => [(await api("POST /api/admin/webhooks", hookFields())).id],
+    "/admin/webhooks resendAction": async () => Object.values(await newDelivery()),
+    "/auth/cli decideLoginAction": async () => [await newLogin(), true],
+    "/leaked reportLeakAction": () => [["unknown"]],
+    "/signup signUpAction": () => [newEmail(), PASSWORD, "/"],
+    "/login signInAction": () => [admin.email, PASSWORD],
+    "/forgot-password forgotPasswordAction": () => ["/", newEmail()],
+    // These need a mail or a browser to succeed, so they go as far as looking up what they are given.
+    "/reset-password resetPasswordAction ?": () => [{ tokenHash: "unknown", type: "recovery" }, PASSWORD],
+    "/dashboard/apps disconnectAction ?": () => ["unknown"],
+    "/oauth/consent/unknown allowAction ?": () => ["unknown", admin.keyId],
+    "/oauth/consent/unknown denyAction ?": () => ["unknown"],
+  };
+  for (const [action, makeGood] of Object.entries(ARGUMENTS)) {
+    const [page, name, fails] = action.split(" ");
+    const send = async (args) => {
+      const result = await callAction(page, name, args, { cookie, headers: { origin: on }, on });
+      expect(String(result.error).includes(secret), `${name} echoed a key`).toBe(false);
+      return result;
+    };
+    await fuzz(makeGood, send, (result) => expect(result.success, `${name}: ${result.error}`).toBe(!fails));
+  }
+});
