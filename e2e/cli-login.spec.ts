@@ -79,7 +79,7 @@ test("a key that is never collected expires with its login, which is cleaned up"
   expect(await poll()).toMatchObject({ status: 410, body: { status: "expired" } });
   expect(await approve(user.token)).toMatchObject(GONE);
   await ok("POST /api/jobs", { as: serviceToken });
-  expect(await sql`select from keyward.cli_logins where device = ${user.id}`).toHaveLength(0);
+  await expect.poll(() => sql`select from keyward.cli_logins where device = ${user.id}`).toHaveLength(0);
 });
 
 test("neither a dump of the database nor the log holds a key or a login token", async ({ user, sql }) => {

@@ -155,9 +155,11 @@ test("registration takes an app's own scheme, refuses unsafe redirects, and drop
   const clients = sql`model = 'Client' and payload ->> 'client_id' in (${unused}, ${app.client_id})`;
   await sql`update keyward.oauth_records set expires_at = expires_at - interval '25 hours' where ${clients}`;
   await ok("POST /api/jobs", { as: serviceToken });
-  expect([...(await sql`select payload ->> 'client_id' as id from keyward.oauth_records where ${clients}`)]).toEqual([
-    { id: app.client_id },
-  ]);
+  await expect
+    .poll(async () => [
+      ...(await sql`select payload ->> 'client_id' as id from keyward.oauth_records where ${clients}`),
+    ])
+    .toEqual([{ id: app.client_id }]);
 });
 
 test("a client ID metadata document is fetched within limits, and never from a private address", async ({

@@ -3,7 +3,8 @@ import { send } from "../support/api";
 import { DEADLINE_MS } from "./checker";
 
 const MAX_OPERATIONS = 400_000;
-const MAX_MS = 180_000;
+/** No less than the timeout of a fault test, which ends first and says so. */
+const MAX_MS = 240_000;
 
 /** Creates, verifies, rotates and revokes until stopped, and records every request. */
 export function startLoad({ url, serviceToken, users }) {
