@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { isAlive } from "../server/embedded/lock";
 import { ok, signUp, verify } from "./support/api";
 import { expect, test } from "./support/fixtures";
 import { keyward, oneLine, scratch, waitFor } from "./support/programs";
@@ -32,12 +33,16 @@ test("a backup taken while serving restores keys, sessions and secrets", async (
 test("a backup of a stopped stack holds the secret that it last served with, whatever other commands were given", async () => {
   const own = await startStack({ API_KEY_HMAC_SECRET: "s".repeat(40), TRUSTED_PROXIES: "10.0.0.1" });
   const [user, file] = [await signUp(own.url), join(scratch(), "backup.tgz")];
+  expect((await keyward(["env"], own.env).exited).stdout, "is each instance's own").not.toContain("TRUSTED_PROXIES");
   await own.stop();
   const run = (args, env) => keyward(args, { KEYWARD_DATA_DIR: own.dataDir, ...env }).exited;
   expect((await run(["doctor"], { API_KEY_HMAC_SECRET: "x".repeat(40) })).stdout).toMatch(
     /FAIL {2}Server secret.*counts from 10.0.0.1/s,
   );
-  expect((await run(["backup", file])).code).toBe(0);
+  expect(await run(["backup", file])).toMatchObject({
+    code: 0,
+    stderr: expect.stringMatching(/last run: .*API_KEY_HMAC_SECRET/),
+  });
   const KEYWARD_DATA_DIR = join(scratch(), "restored");
   expect((await run(["restore", file], { KEYWARD_DATA_DIR })).code).toBe(0);
   await using restored = await startStack({ KEYWARD_DATA_DIR });
@@ -58,4 +63,14 @@ test("an interrupted backup leaves no copy behind", async () => {
   } finally {
     process.kill(postgresPid(own.dataDir), "SIGCONT");
   }
+});
+
+test("nor does it leave running the Postgres that it started", async () => {
+  const [own, folder] = [await startStack(), scratch()];
+  await own.stop();
+  const backup = keyward(["backup", join(folder, "backup.tgz")], own.env);
+  await waitFor(backup, () => backup.stderr.includes("Copying"));
+  const postgres = postgresPid(own.dataDir);
+  await backup.stop("SIGINT");
+  expect([isAlive(postgres), readdirSync(folder).filter((name) => name !== "backup.tgz")]).toEqual([false, []]);
 });

@@ -5,7 +5,7 @@ import * as tar from "tar";
 import { connect } from "@/lib/db/pool";
 import { parseSettings } from "@/lib/settings";
 import { attach } from "./attach";
-import { loadSecrets, POSTGRES_FOLDER, RUNNING_FILE, SECRETS_FILE } from "./embedded/files";
+import { loadSecrets, POSTGRES_FOLDER, SECRETS_FILE, SERVED_FILE } from "./embedded/files";
 import { lockDataDir } from "./embedded/lock";
 import { prepareDataDir } from "./embedded/stack";
 import { exitOnSignal, progress } from "./terminal";
@@ -102,7 +102,7 @@ export async function restore(file: string): Promise<void> {
   if (![SECRETS_FILE, `${POSTGRES_FOLDER}/backup_label`].every((name) => existsSync(join(work, name))))
     throw new Error(`${file} is not a Keyward backup.`);
   // Commands would take an earlier database's secret from it.
-  await rm(join(dataDir, RUNNING_FILE), { force: true });
+  await rm(join(dataDir, SERVED_FILE), { force: true });
   for (const name of [SECRETS_FILE, POSTGRES_FOLDER]) await rename(join(work, name), join(dataDir, name));
   console.log(`Restored into ${dataDir}. Start it with \`keyward serve\`.`);
 }

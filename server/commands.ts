@@ -4,7 +4,7 @@ import { updateAccount } from "@/lib/accounts/manage";
 import { outsideActor } from "@/lib/audit/actor";
 import { parseSettings, settings } from "@/lib/settings";
 import { attach } from "./attach";
-import { readRunning } from "./embedded/files";
+import { RUNNING_FILE, readSettings } from "./embedded/files";
 import { isLocked } from "./embedded/lock";
 import { migrate } from "./migrate";
 import { refuseOtherSchema } from "./schema-version";
@@ -19,7 +19,7 @@ export async function envCommand(): Promise<void> {
   const dataDir = resolve(parseSettings(process.env).KEYWARD_DATA_DIR);
   if (!(await isLocked(dataDir)))
     throw new Error(`No embedded stack is running on ${dataDir}. Start one with \`keyward serve\`.`);
-  for (const [name, value] of Object.entries(await readRunning(dataDir)))
+  for (const [name, value] of Object.entries(await readSettings(dataDir, RUNNING_FILE)))
     console.log(`${name}=${value.replace(/\s*,\s*/g, ",").trim()}`);
 }
 

@@ -28,7 +28,8 @@ export async function serve({ dev = false }: { dev?: boolean }): Promise<void> {
   const stopped = stopRequested();
   await using parts = new AsyncDisposableStack();
   const http = await listen(given.HOST, given.PORT);
-  if (!given.DATABASE_URL) parts.use(await startEmbedded(given));
+  if (!given.DATABASE_URL) parts.use(await startEmbedded(given, "serve"));
+  process.on("unhandledRejection", (error) => log().error({ error }, "unhandled rejection"));
 
   // Another instance's migration can hold this one up for any time. Leaving rolls ours back.
   const applied = await Promise.race([migrate(settings().DATABASE_URL), stopped]);
@@ -42,7 +43,6 @@ export async function serve({ dev = false }: { dev?: boolean }): Promise<void> {
   parts.defer(stopBackgroundJobs);
   parts.defer(flushUsage);
   parts.defer(http.drain);
-  process.on("unhandledRejection", (error) => log().error({ error }, "unhandled rejection"));
   console.log(`Keyward is ready at ${appUrl()}`);
   await stopped;
   progress("Stopping");

@@ -10,15 +10,12 @@ export function stopRequested(): Promise<void> {
   });
 }
 
-let beforeExit: AsyncDisposableStack | undefined;
+const beforeExit: (() => PromiseLike<void>)[] = [];
 
-/** From now on a signal disposes of what is on the returned stack, and then exits in the ordinary way. */
-export function exitOnSignal(): AsyncDisposableStack {
-  if (!beforeExit) {
-    beforeExit = new AsyncDisposableStack();
-    void stopRequested()
-      .then(() => beforeExit?.disposeAsync())
-      .finally(() => process.exit(130));
-  }
-  return beforeExit;
+/** From now on a signal waits for `cleanUps`, which may be called twice, and then exits in the ordinary way. */
+export function exitOnSignal(...cleanUps: (() => PromiseLike<void>)[]): void {
+  beforeExit.push(...cleanUps);
+  void stopRequested()
+    .then(() => Promise.all(beforeExit.map((cleanUp) => cleanUp())))
+    .finally(() => process.exit(130));
 }

@@ -6,7 +6,12 @@ import { z } from "zod";
 
 export const SECRETS_FILE = "secrets.json";
 export const POSTGRES_FOLDER = "postgres";
+/** All that another instance or a command needs to join the stack that runs on the folder, or that last did. */
 export const RUNNING_FILE = "running.json";
+/** The settings that `keyward serve` was last given, as far as they matter to other commands. */
+export const SERVED_FILE = "served.json";
+
+type SettingsFile = typeof RUNNING_FILE | typeof SERVED_FILE;
 
 const secretsSchema = z.object({
   postgresPassword: z.string(),
@@ -47,13 +52,12 @@ export async function loadSecrets(dataDir: string): Promise<Secrets> {
   }
 }
 
-/** The settings of the stack that runs on this folder, or that last did. */
-export async function readRunning(dataDir: string): Promise<Record<string, string>> {
-  return readFile(join(dataDir, RUNNING_FILE), "utf8")
+export async function readSettings(dataDir: string, file: SettingsFile): Promise<Record<string, string>> {
+  return readFile(join(dataDir, file), "utf8")
     .then(JSON.parse)
     .catch(() => ({}));
 }
 
-export function writeRunning(dataDir: string, environment: Record<string, string>): Promise<void> {
-  return writePrivate(join(dataDir, RUNNING_FILE), environment);
+export function writeSettings(dataDir: string, file: SettingsFile, environment: Record<string, string>): Promise<void> {
+  return writePrivate(join(dataDir, file), environment);
 }

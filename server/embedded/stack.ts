@@ -3,13 +3,13 @@ import { resolve } from "node:path";
 import { appUrl, type GivenSettings } from "@/lib/settings";
 import { progress } from "../terminal";
 import { startAuth } from "./auth";
-import { loadSecrets, readRunning, writeRunning } from "./files";
+import { loadSecrets, RUNNING_FILE, readSettings, SERVED_FILE, writeSettings } from "./files";
 import { lockDataDir } from "./lock";
 import { startPostgres } from "./postgres";
 
 /** Settings that every instance on one database must agree on, and so are passed to one that joins. */
-export const COMMON_SETTINGS =
-  /^(APP_URL|TRUSTED_PROXIES|API_KEY_\w+|KEYWARD_SERVICE_TOKEN|KEY_SPACES|KEY_SCOPES|MAX_ACTIVE_KEYS|\w+_RETENTION_DAYS|CLERK_\w+|WALLET_SIGN_IN)$/;
+const COMMON =
+  /^(APP_URL|API_KEY_\w+|KEYWARD_SERVICE_TOKEN|KEY_SPACES|KEY_SCOPES|MAX_ACTIVE_KEYS|\w+_RETENTION_DAYS|CLERK_\w+|WALLET_SIGN_IN)$/;
 
 function portOf(url: string | undefined): number {
   return Number(URL.parse(url ?? "")?.port ?? 0);
@@ -29,11 +29,11 @@ export async function prepareDataDir(given: GivenSettings): Promise<string> {
 }
 
 /** Starts Postgres and Auth on the data folder, and puts their settings in this process's environment. */
-export async function startEmbedded(given: GivenSettings): Promise<AsyncDisposable> {
+export async function startEmbedded(given: GivenSettings, purpose: "serve" | "command"): Promise<AsyncDisposable> {
   const dataDir = await prepareDataDir(given);
   await using parts = new AsyncDisposableStack();
   parts.use(await lockDataDir(dataDir));
-  const [secrets, last] = await Promise.all([loadSecrets(dataDir), readRunning(dataDir)]);
+  const [secrets, last] = await Promise.all([loadSecrets(dataDir), readSettings(dataDir, RUNNING_FILE)]);
 
   progress(`Starting Postgres and Auth in ${dataDir}`);
   const postgres = parts.use(await startPostgres(dataDir, secrets.postgresPassword, portOf(last.DATABASE_URL)));
@@ -43,7 +43,7 @@ export async function startEmbedded(given: GivenSettings): Promise<AsyncDisposab
   );
 
   const common = Object.entries(process.env).filter(
-    ([name, value]) => COMMON_SETTINGS.test(name) && name in given && value?.trim(),
+    ([name, value]) => COMMON.test(name) && name in given && value?.trim(),
   );
   const environment = {
     DATABASE_URL: postgres.url,
@@ -53,7 +53,14 @@ export async function startEmbedded(given: GivenSettings): Promise<AsyncDisposab
     KEYWARD_SERVICE_TOKEN: secrets.serviceToken,
     ...Object.fromEntries(common),
   };
-  await writeRunning(dataDir, environment);
+  await writeSettings(dataDir, RUNNING_FILE, environment);
+  if (purpose === "serve") {
+    const proxies = given.TRUSTED_PROXIES && { TRUSTED_PROXIES: given.TRUSTED_PROXIES.join() };
+    await writeSettings(dataDir, SERVED_FILE, {
+      ...(Object.fromEntries(common) as Record<string, string>),
+      ...proxies,
+    });
+  }
   Object.assign(process.env, environment);
   return parts.move();
 }
