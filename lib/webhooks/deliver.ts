@@ -75,6 +75,13 @@ async function attempt(job: Job): Promise<void> {
 }
 
 const inFlight = shared("webhook-attempts", () => new Set<Promise<unknown>>());
+const fetches = shared("webhook-fetches", () => new Set<Promise<unknown>>());
+
+function track<T>(set: Set<Promise<unknown>>, work: Promise<T>): Promise<T> {
+  const tracked: Promise<T> = work.finally(() => set.delete(tracked));
+  set.add(tracked);
+  return tracked;
+}
 
 async function run(job: Job): Promise<void> {
   const boss = await queue();
@@ -87,33 +94,35 @@ async function run(job: Job): Promise<void> {
     .catch(() => {});
 }
 
-/**
- * Starts attempts as they come due, until none is left, `stopping` is signalled or the round is over. An endpoint
- * gets only a share of them at a time, so that a slow one does not hold up the others.
- */
+/** Starts as many due attempts as there is room for. An endpoint gets only a share, so that a slow one holds up no other. */
+async function startDue(): Promise<boolean> {
+  const attempts = inFlight();
+  const batchSize = PARALLEL_ATTEMPTS - attempts.size;
+  if (batchSize <= 0) return false;
+  const options = { batchSize, groupConcurrency: PARALLEL_ATTEMPTS_PER_ENDPOINT, includeMetadata: true } as const;
+  const jobs = await (await queue()).fetch<Job["data"]>(QUEUE, options);
+  for (const job of jobs) void track(attempts, run(job));
+  return jobs.length > 0;
+}
+
+/** Starts attempts as they come due, until none is left, `stopping` is signalled or the round is over. */
 export async function deliverDue(stopping: AbortSignal): Promise<void> {
   const [pending] = await query((db) =>
     db.select({ id: webhookDeliveries.id }).from(webhookDeliveries).where(sql`status = 'pending'`).limit(1),
   );
   if (!pending) return;
-  const [attempts, boss, end] = [inFlight(), await queue(), performance.now() + ROUND_MS];
+  const end = performance.now() + ROUND_MS;
   while (!stopping.aborted && performance.now() < end) {
-    const batchSize = PARALLEL_ATTEMPTS - attempts.size;
-    const options = { batchSize, groupConcurrency: PARALLEL_ATTEMPTS_PER_ENDPOINT, includeMetadata: true } as const;
-    const wasIdle = attempts.size === 0;
-    // Taken before the fetch, so that an attempt which ends during it is not waited for again.
-    const oneEnded = Promise.race(attempts);
-    const jobs = batchSize > 0 ? await boss.fetch<Job["data"]>(QUEUE, options) : [];
-    for (const job of jobs) {
-      const started: Promise<unknown> = run(job).finally(() => attempts.delete(started));
-      attempts.add(started);
-    }
-    if (jobs.length > 0) continue;
-    if (wasIdle) return;
-    await Promise.race([oneEnded, sleep(1000)]);
+    // Taken before the fetch, since an attempt that ends during it may make room which the fetch did not see.
+    const underWay = [...inFlight()];
+    if (await track(fetches(), startDue())) continue;
+    if (underWay.length === 0) return;
+    await Promise.race([...underWay, sleep(1000)]);
   }
 }
 
+/** A job that was fetched and then abandoned would take up its endpoint's share until it expired. */
 export async function deliveriesSettled(): Promise<void> {
-  await Promise.all(inFlight());
+  await Promise.allSettled(fetches());
+  await Promise.allSettled(inFlight());
 }
