@@ -58,13 +58,17 @@ function sameText(left: string, right: string): boolean {
   return left.length === right.length && timingSafeEqual(Buffer.from(left), Buffer.from(right));
 }
 
+export function isArgon2(keyHash: string): boolean {
+  return keyHash.startsWith("$argon2id$");
+}
+
 /** False also for an unknown scheme, and for a server secret that is no longer listed. */
 export async function matchesHash(key: string, { keyHash, secretId }: StoredHash): Promise<boolean> {
   if (keyHash.startsWith("$sha256$")) return sameText(keyHash, sha256Hash(digestOf(key)).keyHash);
   const secret = serverSecrets().find((candidate) => candidate.id === secretId);
   if (!secret) return false;
   if (keyHash.startsWith("$hmac-sha256$")) return sameText(keyHash, hmacHash(key, secret));
-  return keyHash.startsWith("$argon2id$") && argon2.verify(keyHash, key, { secret: secret.bytes });
+  return isArgon2(keyHash) && argon2.verify(keyHash, key, { secret: secret.bytes });
 }
 
 /** Whether `hashKey` would use the same scheme, cost and secret today. */

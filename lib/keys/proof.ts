@@ -7,14 +7,14 @@ import { unavailable } from "@/lib/http/errors";
 import { log } from "@/lib/log";
 import { shared } from "@/lib/shared";
 import { keys } from "@/supabase/schema/keys";
-import { hashKey, isCurrentHash, matchesHash, type StoredHash } from "./hash";
+import { hashKey, isArgon2, isCurrentHash, matchesHash, type StoredHash } from "./hash";
 
 const OVERLOADED = "too many keys are waiting to be hashed";
 const MAX_REMEMBERED = 50_000;
 const MAX_WAITING_REHASHES = 1000;
 const MAX_WAITING_CHECKS = 10_000;
 /** The size of Node's thread pool. Any more would wait in its queue, which has no bound and no deadline. */
-const PARALLEL_CHECKS = 4;
+const PARALLEL_CHECKS = Number(process.env.UV_THREADPOOL_SIZE) || 4;
 
 // That a key matches a hash never stops being true, so remembering it cannot delay a revocation.
 // Entries map the key's digest to that hash; the key itself is not kept.
@@ -45,8 +45,9 @@ function rehashLater(keyId: string, key: string, old: StoredHash): void {
     .finally(() => ids.delete(keyId));
 }
 
-/** Requests that bring the same key at once share one check. One that has waited too long is shed. */
+/** Requests that bring the same key at once share one Argon2 check. One that has waited too long is shed. */
 function checkHash(key: string, digest: string, stored: StoredHash): Promise<boolean> {
+  if (!isArgon2(stored.keyHash)) return matchesHash(key, stored);
   const { open, slots } = checking();
   const id = digest + stored.keyHash;
   const underWay = open.get(id);
