@@ -13,8 +13,8 @@ const OVERLOADED = "too many keys are waiting to be hashed";
 const MAX_REMEMBERED = 50_000;
 const MAX_WAITING_REHASHES = 1000;
 const MAX_WAITING_CHECKS = 10_000;
-/** The size of Node's thread pool. Any more would wait in its queue, which has no bound and no deadline. */
-const PARALLEL_CHECKS = Number(process.env.UV_THREADPOOL_SIZE) || 4;
+/** Enough to keep Node's thread pool fed. The rest wait here, since its own queue has no bound and no deadline. */
+const PARALLEL_CHECKS = 32;
 
 // That a key matches a hash never stops being true, so remembering it cannot delay a revocation.
 // Entries map the key's digest to that hash; the key itself is not kept.
