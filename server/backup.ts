@@ -2,7 +2,7 @@ import { existsSync, rmSync } from "node:fs";
 import { copyFile, mkdir, mkdtemp, readdir, rename, rm, writeFile } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import * as tar from "tar";
-import { connect } from "@/lib/db/pool";
+import { connect } from "@/lib/db/connection";
 import { parseSettings } from "@/lib/settings";
 import { attach } from "./attach";
 import { loadSecrets, POSTGRES_FOLDER, SECRETS_FILE, SERVED_FILE } from "./embedded/files";
@@ -31,7 +31,7 @@ async function copyLive(from: string, to: string): Promise<void> {
 
 /** A base backup and the WAL written during it, which a temporary slot keeps from being recycled. */
 async function copyCluster(from: string, to: string): Promise<void> {
-  const sql = connect(1);
+  const sql = connect();
   try {
     await sql`select pg_create_physical_replication_slot('keyward_backup_' || pg_backend_pid(), true, true)`;
     const [start] = await sql`select pg_walfile_name(pg_backup_start('keyward', true)) as segment`;

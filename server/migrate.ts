@@ -2,7 +2,7 @@ import { readFile } from "node:fs/promises";
 import { sql } from "drizzle-orm";
 import { drizzle } from "drizzle-orm/postgres-js";
 import type { Db } from "@/lib/db/client";
-import { connect } from "@/lib/db/pool";
+import { connect } from "@/lib/db/connection";
 import { rootCause } from "@/lib/log";
 import { installQueue } from "@/lib/webhooks/boss";
 import { packagePath } from "./paths";
@@ -28,7 +28,7 @@ async function applyMigrations(tx: Db, names: string[]): Promise<void> {
  * and keeps no names, so it could neither let instances start together nor refuse a newer schema.
  */
 export async function migrate(databaseUrl: string): Promise<string[]> {
-  const client = connect(1, databaseUrl);
+  const client = connect(databaseUrl);
   try {
     await client.unsafe("select 1").catch((error) => {
       throw new Error(`Cannot connect to DATABASE_URL: ${error.message || error.code}`);

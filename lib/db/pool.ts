@@ -1,20 +1,20 @@
 import pLimit from "p-limit";
-import postgres, { type Sql } from "postgres";
+import type { Sql } from "postgres";
 import { withDeadline } from "@/lib/http/deadline";
 import { ApiError, unavailable } from "@/lib/http/errors";
 import { log, rootCause } from "@/lib/log";
-import { settings } from "@/lib/settings";
+import { connect, type DriverOptions } from "./connection";
 
 const MAX_WAITING = 1000;
 
 /** Work that has queued until less than this is left is shed unsent. It would mostly time out, and cost a connection. */
 export const LEAST_TIME_MS = 750;
 
-type DriverOptions = { prepare?: boolean; fetch_types?: boolean };
-
 // SQLSTATE classes for a lost connection, refused login, rollback, exhausted resources, lock timeout,
 // shutdown and I/O failure, and a read-only standby; then the driver's and the socket's own codes.
 const OUTAGE = /^(08|28|3D|40|53|55P03|57|58|25006|25P03|CONNECT|E[A-Z_]+$)/;
+// After these the driver keeps what was left of the old socket's work, and would fail the next query with it.
+const BROKEN = /^(CONNECT|ECONNRESET|EPIPE|ETIMEDOUT)/;
 
 export type Pool = {
   /** Runs `work` with a connection to itself. An outage, a full queue or the deadline is a 503. */
@@ -22,43 +22,41 @@ export type Pool = {
   close(): Promise<void>;
 };
 
-/**
- * Nothing is prepared by default. The driver would prepare even its COMMIT, and when a pooler loses that, the
- * driver's retry ends the aborted transaction without an error: a change would be acknowledged and lost.
- */
-export function connect(size: number, url: string = settings().DATABASE_URL, options: DriverOptions = {}): Sql {
-  return postgres(url, {
-    max: size,
-    prepare: false,
-    connect_timeout: 5,
-    idle_timeout: 300,
-    backoff: () => 0.1,
-    onnotice: () => {},
-    ...options,
-  });
-}
-
+/** Lends whole connections. The driver's own pool would hand on one that a lost transaction still writes to. */
 export function createPool(size: number, options?: DriverOptions): Pool {
-  const open = (): Sql => connect(size, undefined, options);
-  let sql = open();
+  const connections = new Set<Sql>();
+  const idle: Sql[] = [];
   // The driver would pipeline extra queries behind a slow one, and has no bound on its own queue.
   const slots = pLimit(size);
+  let closed = false;
 
-  /** The driver cannot time a query out, and a stalled socket may never close. So start afresh. */
-  function replace(stalled: Sql): void {
-    if (sql !== stalled) return;
-    sql = open();
-    void stalled.end({ timeout: 5 });
+  function open(): Sql {
+    if (closed) throw unavailable("the database is unavailable");
+    const sql = connect(undefined, options);
+    connections.add(sql);
+    return sql;
   }
 
-  function attempt<T>(timeoutMs: number, work: (sql: Sql) => PromiseLike<T>): Promise<T> {
+  function discard(sql: Sql): void {
+    if (connections.delete(sql)) void sql.end({ timeout: 5 });
+  }
+
+  async function attempt<T>(timeoutMs: number, work: (sql: Sql) => PromiseLike<T>): Promise<T> {
     if (timeoutMs < LEAST_TIME_MS) throw unavailable("the database is overloaded");
-    const used = sql;
-    return withDeadline(work(used), timeoutMs, () => {
-      replace(used);
-      log().warn("the database did not answer in time");
-      return unavailable("the database did not answer in time");
-    });
+    const sql = idle.pop() ?? open();
+    try {
+      return await withDeadline(work(sql), timeoutMs, () => {
+        // The driver cannot time a query out, and a stalled socket may never close. The idle ones may be stalled too.
+        for (const suspect of [sql, ...idle.splice(0)]) discard(suspect);
+        log().warn("the database did not answer in time");
+        return unavailable("the database did not answer in time");
+      });
+    } catch (error) {
+      if (BROKEN.test(String(rootCause(error).code))) discard(sql);
+      throw error;
+    } finally {
+      if (connections.has(sql)) idle.push(sql);
+    }
   }
 
   return {
@@ -73,6 +71,9 @@ export function createPool(size: number, options?: DriverOptions): Pool {
         throw unavailable("the database is unavailable");
       }
     },
-    close: () => sql.end({ timeout: 2 }),
+    async close() {
+      closed = true;
+      await Promise.all([...connections].map((sql) => sql.end({ timeout: 2 })));
+    },
   };
 }

@@ -1,6 +1,6 @@
 import { SingleBar } from "cli-progress";
 import type { TransactionSql } from "postgres";
-import { connect } from "@/lib/db/pool";
+import { connect } from "@/lib/db/connection";
 import { attach } from "../attach";
 import { refuseOtherSchema } from "../schema-version";
 import { progress } from "../terminal";
@@ -59,7 +59,7 @@ export async function importFile(path: string, options: Options): Promise<void> 
   if (file.notice) progress(file.notice);
   await using _stack = await attach();
   await refuseOtherSchema();
-  const client = connect(1);
+  const client = connect();
   const problems = collectProblems();
   try {
     const summary = await client.begin(async (tx) => {
