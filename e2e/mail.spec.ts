@@ -1,29 +1,16 @@
-import { once } from "node:events";
-import { text } from "node:stream/consumers";
-import { SMTPServer } from "smtp-server";
 import { call, newEmail, PASSWORD, status } from "./support/api";
 import { copyKey, expect, fillLogin, test } from "./support/fixtures";
 import { beginLogin } from "./support/main-flow";
+import { startSmtp } from "./support/smtp";
 import { startStack } from "./support/stack";
 
 // This stack has its own Auth at another URL than the shared one, and runs from the same build.
-let own, smtp;
-const inbox = [];
+let own, smtp, inbox;
 
 test.beforeAll(async () => {
-  smtp = new SMTPServer({
-    authOptional: true,
-    disabledCommands: ["STARTTLS"],
-    async onData(stream, session, done) {
-      inbox.push({
-        to: session.envelope.rcptTo[0].address,
-        body: (await text(stream)).replaceAll("=\r\n", "").replaceAll("=3D", "="),
-      });
-      done();
-    },
-  });
-  await once(smtp.listen(0, "127.0.0.1"), "listening");
-  own = await startStack({ SMTP_URL: `smtp://127.0.0.1:${smtp.server.address().port}` });
+  smtp = await startSmtp();
+  ({ inbox } = smtp);
+  own = await startStack({ SMTP_URL: smtp.url });
 });
 
 test.afterAll(() => own.stop().then(() => smtp.close()));

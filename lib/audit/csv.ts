@@ -1,4 +1,4 @@
-import { stringify } from "csv-stringify/sync";
+import { csvRows } from "@/lib/http/csv";
 import { type AuditEvent, type AuditQuery, listAudit } from "./list";
 import type { Reader } from "./reader";
 
@@ -15,9 +15,6 @@ const HEADER = [
   "details",
 ];
 
-// A spreadsheet runs a cell that starts with = + - or @ as a formula; escape_formulas puts an apostrophe first.
-const FORMAT = { escape_formulas: true, quoted_string: true, record_delimiter: "windows" } as const;
-
 function toCells({ createdAt, type, keyId, keyName, actor, ip, requestId, details }: AuditEvent): unknown[] {
   return [
     createdAt,
@@ -33,7 +30,7 @@ function toCells({ createdAt, type, keyId, keyName, actor, ip, requestId, detail
   ];
 }
 
-/** Every matching event as CSV, read a page at a time. The BOM makes Excel read it as UTF-8. */
+/** Every matching event as CSV, read a page at a time. */
 export async function auditCsv(
   accountId: string,
   reader: Reader,
@@ -44,9 +41,9 @@ export async function auditCsv(
   // Read before the response starts, so that an outage is still a 503.
   let page = await readPage();
   return new ReadableStream({
-    start: (controller) => controller.enqueue(Buffer.from(stringify([HEADER], { ...FORMAT, bom: true }))),
+    start: (controller) => controller.enqueue(csvRows([], HEADER)),
     async pull(controller) {
-      controller.enqueue(Buffer.from(stringify(page.items.map(toCells), FORMAT)));
+      controller.enqueue(csvRows(page.items.map(toCells)));
       if (page.nextCursor) page = await readPage(page.nextCursor);
       else controller.close();
     },

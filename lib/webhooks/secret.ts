@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
-import { and, eq } from "drizzle-orm";
-import { deriveKey, seal, unseal } from "@/lib/base/seal";
+import { and, eq, sql } from "drizzle-orm";
+import { sealForServer, unsealForServer } from "@/lib/base/seal";
 import { settings } from "@/lib/base/settings";
 import { query } from "@/lib/db/client";
 import { webhooks } from "@/supabase/schema/webhooks";
@@ -16,20 +16,15 @@ export function newSigningSecret(): string {
   return `whsec_${randomBytes(32).toString("base64")}`;
 }
 
-export async function sealSecrets({ secret, authorization }: Secrets): Promise<Sealed> {
-  const key = deriveKey(settings().API_KEY_HMAC_SECRET[0], PURPOSE);
-  return {
-    sealedSecret: await seal(secret, key),
-    sealedAuthorization: authorization && (await seal(authorization, key)),
-  };
+export async function sealAuthorization(authorization: string | null): Promise<string | null> {
+  return authorization && sealForServer(authorization, PURPOSE);
 }
 
-async function openWithAny(sealed: string): Promise<{ text: string; isOutdated: boolean } | null> {
-  for (const [index, serverSecret] of settings().API_KEY_HMAC_SECRET.entries()) {
-    const text = await unseal(sealed, deriveKey(serverSecret, PURPOSE)).catch(() => null);
-    if (text !== null) return { text, isOutdated: index > 0 };
-  }
-  return null;
+export async function sealSecrets({ secret, authorization }: Secrets): Promise<Sealed> {
+  return {
+    sealedSecret: await sealForServer(secret, PURPOSE),
+    sealedAuthorization: await sealAuthorization(authorization),
+  };
 }
 
 /** Opens an endpoint's secrets with any listed server secret, and moves them under the first. Null if none fits. */
@@ -38,12 +33,13 @@ export async function openSecrets({
   sealedSecret,
   sealedAuthorization,
 }: Sealed & { id: string }): Promise<Secrets | null> {
-  const secret = await openWithAny(sealedSecret);
-  const authorization = sealedAuthorization === null ? undefined : await openWithAny(sealedAuthorization);
+  const secret = await unsealForServer(sealedSecret, PURPOSE);
+  const authorization = sealedAuthorization === null ? undefined : await unsealForServer(sealedAuthorization, PURPOSE);
   if (secret === null || authorization === null) return null;
   const secrets = { secret: secret.text, authorization: authorization?.text ?? null };
   if (secret.isOutdated || authorization?.isOutdated) {
-    const [resealed, unchanged] = [await sealSecrets(secrets), eq(webhooks.sealedSecret, sealedSecret)];
+    const resealed = await sealSecrets(secrets);
+    const unchanged = sql`(sealed_secret, sealed_authorization) is not distinct from (${sealedSecret}::text, ${sealedAuthorization}::text)`;
     await query((db) =>
       db
         .update(webhooks)

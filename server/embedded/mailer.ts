@@ -1,4 +1,5 @@
 import type { App } from "@supabase/lite";
+import { sendMail } from "@/lib/mail/smtp";
 import type { AuthOptions } from "./auth";
 
 type Mailer = NonNullable<App["_mailer"]>;
@@ -10,13 +11,7 @@ export function createMailer({ appUrl, smtpUrl, smtpFrom }: AuthOptions): Mailer
 
   async function deliver(to: string, subject: string, text: string): Promise<void> {
     if (!smtpUrl) return console.log(`Mail for ${to}, not sent because SMTP_URL is unset: ${subject}\n${text}`);
-    const { createTransport } = await import("nodemailer");
-    await createTransport(smtpUrl).sendMail({
-      from: smtpFrom ?? `Keyward <no-reply@${new URL(appUrl).hostname}>`,
-      to,
-      subject,
-      text,
-    });
+    await sendMail({ smtpUrl, smtpFrom, appUrl }, { to, subject, text });
   }
 
   /** Not awaited: a slow or failed delivery would show a stranger which addresses have an account. */

@@ -5,6 +5,7 @@ import { readerOf } from "@/lib/audit/reader";
 import { actorOf, type Caller } from "@/lib/auth/caller";
 import { withManagement } from "@/lib/auth/management";
 import { readOptionalBody } from "@/lib/http/body";
+import { csvResponse } from "@/lib/http/csv";
 import { readQuery } from "@/lib/http/input";
 import type { RouteHandler } from "@/lib/http/route";
 import { createKey } from "@/lib/keys/create";
@@ -64,13 +65,7 @@ export const usage: AccountHandler<OneKey> = async (request, actor, { keyId }) =
 export const audit: AccountHandler<object> = async (request, actor, _params, { isAdmin }) => {
   const reader = readerOf({ isAdmin, key: actor.key });
   const { format, ...filter } = readQuery(request, auditExportSchema);
-  if (format === "csv") {
-    const headers = {
-      "Content-Type": "text/csv; charset=utf-8",
-      "Content-Disposition": 'attachment; filename="keyward-activity.csv"',
-    };
-    return new Response(await auditCsv(actor.accountId, reader, filter), { headers });
-  }
+  if (format === "csv") return csvResponse(await auditCsv(actor.accountId, reader, filter), "keyward-activity.csv");
   const { items, nextCursor } = await listAudit(actor.accountId, reader, filter);
   return Response.json({ events: items, nextCursor });
 };
