@@ -1,45 +1,24 @@
 import { randomUUID } from "node:crypto";
-import { readFileSync, rmSync } from "node:fs";
 import fc from "fast-check";
 import postgres from "postgres";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import journal from "../drizzle/meta/_journal.json";
-import { generalPool } from "../lib/db/client";
 import { deleteExpiredRows } from "../lib/jobs/retention";
-import { digestOf, lookupOf, sha256Hash } from "../lib/policy/hash";
-import { newKeyId } from "../lib/policy/ids";
+import { digestOf } from "../lib/policy/hash";
 import { verifyKey } from "../lib/verification/decide";
 import { findKey, findKeyById } from "../lib/verification/find";
 import { memory } from "../lib/verification/memory";
-import { verificationPool } from "../lib/verification/pool";
-import { startPostgres } from "../server/embedded/postgres";
-import { scratch } from "./support/programs";
-import { sparePort } from "./support/stack";
+import { insertKey, startBareDatabase } from "./support/bare-database";
 
-const folder = scratch();
-let server, sessions, sql;
+let database, sessions, sql;
 
 beforeAll(async () => {
-  server = await startPostgres(folder, "secret", await sparePort());
-  const connection = { lock_timeout: 20, synchronous_commit: "off" };
-  sessions = [0, 1, 2].map(() => postgres(server.url, { max: 1, onnotice() {}, connection }));
+  database = await startBareDatabase();
+  sessions = [0, 1, 2].map(() => postgres(database.url, { max: 1, onnotice() {}, connection: { lock_timeout: 20 } }));
   [sql] = sessions;
-  await sql.unsafe(`create schema auth; create function auth.uid() returns uuid return null::uuid;
-    create table auth.users (id uuid primary key, email text, banned_until timestamptz, deleted_at timestamptz)`);
-  for (const { tag } of journal.entries) await sql.unsafe(readFileSync(`drizzle/${tag}.sql`, "utf8"));
-  const unused = {
-    SUPABASE_URL: "http://localhost",
-    SUPABASE_PUBLISHABLE_KEY: "k",
-    API_KEY_HMAC_SECRET: "s".repeat(32),
-  };
-  Object.assign(process.env, { DATABASE_URL: server.url, API_KEY_HASH: "sha256", LOG_LEVEL: "error", ...unused });
+  await sql`insert into keyward.plans (id, name) values ('a', 'A'), ('b', 'B')`;
 }, 60_000);
 
-afterAll(async () => {
-  await Promise.all([verificationPool().close(), generalPool().close(), ...sessions.map((session) => session.end())]);
-  await server[Symbol.asyncDispose]();
-  rmSync(folder, { recursive: true });
-});
+afterAll(() => Promise.all(sessions.map((session) => session.end())).then(database.stop));
 
 /** Two users with two keys each. The second of each has a quota. */
 async function newKeys() {
@@ -48,9 +27,7 @@ async function newKeys() {
     await sql`insert into auth.users (id) values (${owner})`;
     await sql`insert into keyward.accounts (id, kind, user_id) values (${owner}, 'supabase', ${owner})`;
     for (const quota of [null, { limit: 1e6, refill: null }]) {
-      const [id, secret] = [newKeyId(), randomUUID()];
-      await sql`insert into keyward.user_api_keys (id, lineage_id, account_id, space, key_prefix, key_tail, lookup, key_hash, quota)
-        values (${id}, ${id}, ${owner}, 'api', '', '', ${lookupOf(digestOf(secret))}, ${sha256Hash(digestOf(secret)).keyHash}, ${quota})`;
+      const { id, secret } = await insertKey(sql, owner, quota);
       keys.push({ id, secret, owner, accepted: 0, hasQuota: quota !== null });
     }
   }
@@ -67,6 +44,8 @@ const STATEMENTS = {
   toggle: onKey("enabled = not enabled"),
   revoke: onKey("revoked_at = coalesce(revoked_at, now())"),
   delete: (key) => `delete from keyward.user_api_keys where id = '${key.id}'`,
+  changePlan: onAccount("plan_id = case plan_id when 'a' then 'b' else 'a' end"),
+  editPlan: () => "update keyward.plans set name = random()::text where id = 'a'",
   suspend: onAccount("suspended = not suspended"),
   narrow: onAccount("scopes = array[random()::text]"),
   ban: onUser("banned_until = case when banned_until is null then now() + interval '1 day' end"),

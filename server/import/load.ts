@@ -110,7 +110,7 @@ export async function applyStaged(tx: TransactionSql): Promise<Summary> {
       insert into keyward.user_api_keys (id, lineage_id, account_id, name, space, key_prefix, key_tail, lookup, key_hash, secret_id,
         enabled, scopes, expires_at, allowed_ips, rate_limit, quota, metadata, revoked_at, created_at)
       select s.id, s.id, coalesce(a.id, s.user_ids[1]), s.name, space, key_prefix, key_tail, lookup, key_hash, secret_id,
-        enabled, s.scopes, expires_at, allowed_ips, s.rate_limit, s.quota, metadata, revoked_at, s.created_at
+        enabled, s.scopes, expires_at, allowed_ips, s.rate_limit, s.quota, s.metadata, revoked_at, s.created_at
       from staged s left join keyward.accounts a using (external_id)
       order by 3, 1 returning account_id, id, name)
     ${audit("key.imported")}`;

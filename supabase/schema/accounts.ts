@@ -1,7 +1,8 @@
 import { sql } from "drizzle-orm";
-import { boolean, check, integer, jsonb, text, unique, uuid } from "drizzle-orm/pg-core";
+import { boolean, check, index, integer, jsonb, text, unique, uuid } from "drizzle-orm/pg-core";
 import { authUsers } from "../auth-users";
 import { instant, keyward, type Quota, type RateLimit } from "./base";
+import { plans } from "./plans";
 
 export const accounts = keyward
   .table(
@@ -19,6 +20,13 @@ export const accounts = keyward
       name: text(),
       isAdmin: boolean().notNull().default(false),
       suspended: boolean().notNull().default(false),
+      /** Its default, set in the migration, is the default plan. */
+      planId: text().references(() => plans.id),
+      /** Only admins write it. */
+      metadata: jsonb().$type<Record<string, unknown>>(),
+      /** The day of the month on which a monthly quota refills. Null is the first. */
+      refillDay: integer(),
+      /** This and the next three override the plan's where they are not null. `keyward.terms_of` says what is in force. */
       scopes: text().array(),
       rateLimit: jsonb().$type<RateLimit>(),
       quota: jsonb().$type<Quota>(),
@@ -27,6 +35,7 @@ export const accounts = keyward
     },
     (table) => [
       unique().on(table.kind, table.subject),
+      index("accounts_by_plan").on(table.planId),
       check("accounts_user_id", sql`(kind = 'supabase') = (user_id is not distinct from id)`),
     ],
   )

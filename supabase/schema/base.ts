@@ -3,7 +3,7 @@ import { customType, type PgTimestampBuilderInitial, pgSchema, timestamp } from 
 /** Private: the Data API must not expose it. Grants and functions are in the hand-written migrations. */
 export const keyward = pgSchema("keyward");
 
-export type RateLimit = { limit: number; windowSeconds: number };
+export type RateLimit = { limit: number; windowSeconds: number; counts?: "cost" | "requests" };
 export type Quota = { limit: number; refill: "day" | "month" | null };
 
 export function instant(): PgTimestampBuilderInitial<""> {

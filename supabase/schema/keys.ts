@@ -61,8 +61,8 @@ export const keys = keyward.table(
 );
 
 /**
- * What has been spent of a rate limit and a quota. Triggers add the row when a limit is first set, and keep it
- * in step when a window or a refill changes.
+ * What has been spent of a rate limit and a quota, and an account's credits. Triggers add the row when a limit or a
+ * plan is first set, and keep it in step when a window or a refill changes.
  */
 export const counters = keyward.table(
   "counters",
@@ -82,9 +82,21 @@ export const counters = keyward.table(
     graceWindowSeconds: integer(),
     /** The same for its refill. */
     graceRefill: text({ enum: REFILLS }),
+    /** Goes up whenever an account's count starts afresh, so that a refund can tell its own period from a later one. */
+    quotaPeriod: integer().notNull().default(0),
+    /** The highest threshold, in units, that this period has had a notice for. */
+    quotaNoticed: bigint({ mode: "number" }).notNull().default(0),
+    /** An account's balance. Null until its first grant. */
+    credits: bigint({ mode: "number" }),
+    /** The balance after the last grant. */
+    creditsGranted: bigint({ mode: "number" }),
+    /** Since the last grant: 1 after `credits.low`, 2 after `credits.exhausted`. */
+    creditsNoticed: integer().notNull().default(0),
+    noticedAt: instant(),
   },
   (table) => [
     index("counters_by_account").on(table.accountId),
+    index("counters_by_notice").on(table.noticedAt).where(sql`noticed_at is not null`),
     pgPolicy("select_own", { for: "select", to: authenticatedRole, using: isOwn }),
   ],
 );

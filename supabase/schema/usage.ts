@@ -1,6 +1,7 @@
 import { sql } from "drizzle-orm";
-import { bigint, index, pgPolicy, primaryKey, text, uuid } from "drizzle-orm/pg-core";
-import { authenticatedRole } from "drizzle-orm/supabase";
+import { bigint, boolean, date, index, pgPolicy, primaryKey, text, uuid } from "drizzle-orm/pg-core";
+import { authenticatedRole, authUid } from "drizzle-orm/supabase";
+import { accounts } from "./accounts";
 import { bytewiseText, instant, keyward } from "./base";
 import { keys } from "./keys";
 
@@ -16,6 +17,7 @@ export const keyUsage = keyward.table(
     count: bigint({ mode: "number" }).notNull(),
     lastAt: instant().notNull(),
     lastIp: text(),
+    units: bigint({ mode: "number" }).notNull().default(0),
   },
   (table) => [
     primaryKey({ columns: [table.keyId, table.code, table.hour] }),
@@ -27,6 +29,82 @@ export const keyUsage = keyward.table(
     }),
   ],
 );
+
+const isOwn = sql`account_id = ${authUid}`;
+
+/** The same for a user who has no key to act through. */
+export const keylessUsage = keyward.table(
+  "keyless_usage",
+  {
+    accountId: uuid()
+      .notNull()
+      .references(() => accounts.id, { onDelete: "cascade" }),
+    code: bytewiseText().notNull(),
+    hour: instant().notNull(),
+    count: bigint({ mode: "number" }).notNull(),
+    units: bigint({ mode: "number" }).notNull(),
+  },
+  (table) => [
+    primaryKey({ columns: [table.accountId, table.code, table.hour] }),
+    index("keyless_usage_by_hour").on(table.hour),
+    pgPolicy("select_own", { for: "select", to: authenticatedRole, using: isOwn }),
+  ],
+);
+
+/** The same for all accounts together, and for unknown keys. */
+export const traffic = keyward
+  .table(
+    "traffic",
+    {
+      hour: instant().notNull(),
+      code: bytewiseText().notNull(),
+      count: bigint({ mode: "number" }).notNull(),
+      units: bigint({ mode: "number" }).notNull(),
+    },
+    (table) => [primaryKey({ columns: [table.hour, table.code] })],
+  )
+  .enableRLS();
+
+/** What invoices are written from: an account's accepted requests by UTC day, and again by month. It outlives the account. */
+export const accountTotals = keyward
+  .table(
+    "account_totals",
+    {
+      accountId: uuid().notNull(),
+      span: bytewiseText().$type<"day" | "month">().notNull(),
+      start: date().notNull(),
+      requests: bigint({ mode: "number" }).notNull(),
+      units: bigint({ mode: "number" }).notNull(),
+    },
+    (table) => [
+      primaryKey({ columns: [table.accountId, table.span, table.start] }),
+      index("account_totals_by_units").on(table.span, table.start, table.units, table.accountId),
+    ],
+  )
+  .enableRLS();
+
+/** What still names the totals of an account that is gone. */
+export const deletedAccounts = keyward
+  .table("deleted_accounts", {
+    id: uuid().primaryKey(),
+    externalId: text(),
+    name: text(),
+    planId: text(),
+    deletedAt: instant().notNull().defaultNow(),
+  })
+  .enableRLS();
+
+/** Units that were committed with their spending, a row for each batch, until they are added to the tables above. */
+export const unitJournal = keyward
+  .table("unit_journal", {
+    spentAt: instant().notNull(),
+    /** A settlement corrects units, and is no request. */
+    isCorrection: boolean().notNull(),
+    accountIds: uuid().array().notNull(),
+    keyIds: text().array().notNull(),
+    units: bigint({ mode: "number" }).array().notNull(),
+  })
+  .enableRLS();
 
 /** Batches already counted, so that one sent again after a timeout does not count twice. */
 export const usageBatches = keyward

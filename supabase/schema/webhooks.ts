@@ -6,13 +6,15 @@ export const webhooks = keyward
   .table("webhooks", {
     id: uuid().primaryKey().defaultRandom(),
     url: text().notNull(),
-    /** Null takes every event. */
+    /** Null takes every event about keys. */
     events: text().array(),
     /** The signing secret, encrypted under the server secret. */
     sealedSecret: text().notNull(),
     /** The `Authorization` header that the receiver wants, encrypted likewise. */
     sealedAuthorization: text(),
     enabled: boolean().notNull().default(true),
+    /** Events are still queued, and wait. */
+    paused: boolean().notNull().default(false),
     /** Nothing is sent before this time, which the receiver named in `Retry-After`. */
     heldUntil: instant(),
     createdAt: instant().notNull().defaultNow(),
