@@ -7,7 +7,7 @@ import type { ActionResult } from "@/lib/http/action-result";
 import type { CookieJar } from "@/lib/http/cookies";
 import { beginExchange, type Exchange } from "@/lib/http/exchange";
 import { requireOwnOrigin } from "@/lib/http/origin";
-import { keepAliveForWebhooks } from "@/lib/webhooks/keep-alive";
+import { keepAliveForNotices } from "@/lib/notices/keep-alive";
 import { type Caller, toCaller } from "./caller";
 import { identifyCookie } from "./identify";
 import { requireAdmin } from "./management";
@@ -83,7 +83,7 @@ export function userAction<T>(
   const asUser = async (exchange: Exchange): Promise<T> => {
     const user = await identifyUser(exchange);
     if (!user) throw new ApiError("unauthenticated", "Unauthorized");
-    keepAliveForWebhooks();
+    keepAliveForNotices();
     return work(user, exchange);
   };
   return publicAction((exchange) => withOneDeadline(() => asUser(exchange)), fallback);

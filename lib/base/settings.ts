@@ -28,6 +28,8 @@ const origin = url(/^https?:$/, "https://keys.example.com")
   .refine((text) => new URL(text).href === `${new URL(text).origin}/`, "must be an origin, with no path")
   .transform((text) => new URL(text).origin);
 
+const link = url(/^(https?|mailto):$/, "https://example.com/pricing");
+
 const baseUrl = url(/^https?:$/, "https://example.com").transform((text) => text.replace(/\/+$/, ""));
 
 // Any scheme, since an editor's web view or a browser extension has an origin of its own.
@@ -108,6 +110,8 @@ const schema = z.object({
   AUDIT_RETENTION_DAYS: wholeNumber(1, 36_500).default(730),
   SMTP_URL: url(/^smtps?:$/, "smtp://user:password@host:587").optional(),
   SMTP_FROM: z.string().optional(),
+  MAIL_NOTICES: z.stringbool("must be true or false").default(true),
+  UPGRADE_URL: link.optional(),
   CLERK_ISSUER: baseUrl.optional(),
   CLERK_AUTHORIZED_PARTIES: commaList(z.string().min(1, "must not have an empty entry")).optional(),
   CLERK_ALLOW_NO_AZP: z.stringbool("must be true or false").default(false),

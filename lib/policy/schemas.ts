@@ -3,13 +3,19 @@ import { isIpRange } from "@/lib/base/ip";
 import { settings } from "@/lib/base/settings";
 import { instant, isStorable, lineOfText } from "@/lib/http/input";
 import { findSpace } from "./format";
-import { knownScopes } from "./scopes";
+import { adminScopes, knownScopes } from "./scopes";
 
 const MAX_METADATA_BYTES = 4096;
 const DAY_SECONDS = 86_400;
 
 /** The largest limit and cost. Sums of two stay exact in a JavaScript number. */
 export const MAX_UNITS = 1_000_000_000_000;
+
+export const costSchema = z.int().min(0).max(MAX_UNITS);
+
+export const planIdSchema = z
+  .string()
+  .regex(/^[a-z0-9][a-z0-9_-]{0,39}$/, "must be up to 40 lower-case letters, digits, - and _, such as pro-2027");
 
 export const spaceSchema = z.string().refine(findSpace, {
   error: () =>
@@ -18,15 +24,18 @@ export const spaceSchema = z.string().refine(findSpace, {
       .join(", ")}`,
 });
 
-const scopeSchema = z.string().refine((scope) => knownScopes().includes(scope), {
-  error: (issue) =>
-    `unknown scope ${JSON.stringify(String(issue.input).slice(0, 64))}; the known ones are ${knownScopes().join(", ")}`,
-});
+function scopeList(known: () => string[]): z.ZodType<string[]> {
+  const scope = z.string().refine((name) => known().includes(name), {
+    error: (issue) =>
+      `unknown scope ${JSON.stringify(String(issue.input).slice(0, 64))}; the known ones are ${knownScopes().join(", ")}`,
+  });
+  return z
+    .array(scope)
+    .max(200)
+    .overwrite((scopes) => [...new Set(scopes)]);
+}
 
-export const scopesSchema = z
-  .array(scopeSchema)
-  .max(200)
-  .overwrite((scopes) => [...new Set(scopes)]);
+export const scopesSchema = scopeList(knownScopes);
 
 export const allowedIpsSchema = z
   .array(z.string().trim().refine(isIpRange, "must be an IP address or a CIDR such as 203.0.113.0/24"))
@@ -38,6 +47,10 @@ export const rateLimitSchema = z.strictObject({
     .int()
     .min(1)
     .max(366 * DAY_SECONDS),
+  counts: z
+    .enum(["cost", "requests"])
+    .optional()
+    .describe("With requests, a request of any cost spends 1. Default: cost."),
 });
 
 export const quotaSchema = z.strictObject({
@@ -66,11 +79,19 @@ export const metadataSchema = z
   .refine(isFitMetadata, "must be a JSON object of at most 4 KiB, with no NUL, broken Unicode or infinite number")
   .meta({ type: "object" }) as z.ZodType<Record<string, unknown>>;
 
+/** What a plan sets, and what an account may have of its own instead. */
+export const termsFields = {
+  scopes: scopesSchema.nullish(),
+  rateLimit: rateLimitSchema.nullish(),
+  quota: quotaSchema.nullish(),
+  maxActiveKeys: z.int().min(0).max(1_000_000).nullish(),
+};
+
 export const keyNameSchema = lineOfText(100);
 
 const policyFields = {
   name: keyNameSchema.nullish(),
-  scopes: scopesSchema.nullish(),
+  scopes: scopeList(() => [...knownScopes(), ...adminScopes()]).nullish(),
   expiresAt: instant.refine((time) => time.getTime() > Date.now(), "must be in the future").nullish(),
   allowedIps: allowedIpsSchema.nullish(),
   rateLimit: rateLimitSchema.nullish(),

@@ -25,3 +25,16 @@ export function commonScopes(left: Scopes, right: Scopes): Scopes {
   if (left === null || right === null) return left ?? right;
   return [...new Set([...left, ...right])].filter((scope) => allowsScope(left, scope) && allowsScope(right, scope));
 }
+
+export const ADMIN_SCOPES = {
+  "admin:read": "Read all that an admin can, and change nothing.",
+  "admin:billing": "Change an account's plan, and grant it credits.",
+  "admin:portal": "Make links that sign a customer in.",
+} as const;
+
+export type AdminScope = keyof typeof ADMIN_SCOPES;
+
+/** The scopes of narrow admin keys. A name that `KEY_SCOPES` has is the operator's own, and opens nothing here. */
+export function adminScopes(): string[] {
+  return Object.keys(ADMIN_SCOPES).filter((name) => !settings().KEY_SCOPES?.includes(name));
+}

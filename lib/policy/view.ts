@@ -1,4 +1,6 @@
 import { z } from "zod";
+import type { Quota } from "@/supabase/schema/base";
+import { refillPeriod } from "./periods";
 
 export const UNNAMED = "Unnamed Key";
 
@@ -26,7 +28,27 @@ export const quotaViewSchema = z.object({
   resetAt: time.nullable(),
 });
 
-export const rateLimitViewSchema = z.object({ limit: z.int(), windowSeconds: z.int() });
+const rateLimitViewSchema = z.object({
+  limit: z.int(),
+  windowSeconds: z.int(),
+  counts: z.enum(["cost", "requests"]).optional(),
+});
+
+export const metadataViewSchema = z.unknown().meta({ type: ["object", "null"] }) as z.ZodType<Record<
+  string,
+  unknown
+> | null>;
+
+/** An account's plan, as verification and its owner see it. */
+export const planRefSchema = z.object({ id: z.string(), name: z.string(), metadata: metadataViewSchema });
+
+/** The limits that a plan or an account sets. */
+export const termsViewSchema = z.object({
+  scopes: z.array(z.string()).nullable(),
+  rateLimit: rateLimitViewSchema.nullable(),
+  quota: quotaViewSchema.pick({ limit: true, refill: true }).nullable(),
+  maxActiveKeys: z.int().nullable(),
+});
 
 /** A key as the API lists it. Parsing a row with this strips whatever else the row holds. */
 export const keyViewSchema = z
@@ -43,7 +65,7 @@ export const keyViewSchema = z
     allowedIps: z.array(z.string()).nullable(),
     rateLimit: rateLimitViewSchema.nullable(),
     quota: quotaViewSchema.nullable(),
-    metadata: z.unknown().meta({ type: ["object", "null"] }) as z.ZodType<Record<string, unknown> | null>,
+    metadata: metadataViewSchema,
     device: z.string().nullable().describe("The machine that a CLI login named."),
     replacedBy: z.string().nullable().describe("The key that this one was rotated to."),
     lastUsedAt: time.nullable(),
@@ -61,6 +83,8 @@ export const issuedKeySchema = z
 
 export const rotatedKeySchema = issuedKeySchema.extend({ expiresAt: time.nullable() }).meta({ id: "RotatedKey" });
 
+export type QuotaView = z.output<typeof quotaViewSchema>;
+export type PlanRef = z.output<typeof planRefSchema>;
 export type KeyStatus = z.output<typeof keyStatusSchema>;
 export type VerifyCode = z.output<typeof verifyCodeSchema>;
 export type KeyView = z.output<typeof keyViewSchema>;
@@ -78,6 +102,17 @@ export type StoredKey = KeyView & {
 
 /** A key just made, with the only copy of its secret. */
 export type IssuedKey = { key: StoredKey; plaintext: string };
+
+export function toQuotaView(
+  quota: Quota | null,
+  used: number | null,
+  refillDay: number | null = null,
+  now: Date = new Date(),
+): QuotaView | null {
+  if (!quota) return null;
+  const resetAt = refillPeriod(quota.refill, refillDay, now).resetAt?.toISOString() ?? null;
+  return { limit: quota.limit, refill: quota.refill, remaining: Math.max(0, quota.limit - (used ?? 0)), resetAt };
+}
 
 export function toKeyView(key: StoredKey): KeyView {
   return keyViewSchema.parse(key);

@@ -1,8 +1,20 @@
-export const WEBHOOK_EVENTS = [
+/** What an endpoint with no `events` gets. */
+export const KEY_EVENTS = [
   "key.created",
   "key.updated",
   "key.rotated",
   "key.revoked",
   "key.leaked",
   "key.expiring",
+] as const;
+
+export const WEBHOOK_EVENTS = [
+  ...KEY_EVENTS,
+  "quota.low",
+  "quota.exhausted",
+  "credits.low",
+  "credits.exhausted",
+  "account.created",
+  "account.updated",
+  "account.deleted",
 ] as const;

@@ -4,13 +4,15 @@ import { settings } from "@/lib/base/settings";
 import type { Db } from "@/lib/db/client";
 import { webhookDeliveries, webhooks } from "@/supabase/schema/webhooks";
 import { addJobs } from "./boss";
-import { WEBHOOK_EVENTS } from "./events";
+import { KEY_EVENTS } from "./events";
 
-export type WebhookEvent = { type: string; accountId: string; data: object };
+export type WebhookEvent = { type: string; accountId: string | null; time?: Date; data: object };
 
 /** With the default first delay of 5 s, doubling up to 6 hours, the last attempt comes after about two days. */
 const RETRY_LIMIT = 18;
 export const LONGEST_DELAY_SECONDS = 6 * 3600;
+/** How long a delivery is kept, and so how long it can wait for a paused endpoint. */
+export const DELIVERY_DAYS = 30;
 /** An account's deliveries past this many all have the same, last, place. */
 const LAST_PLACE = 1000;
 
@@ -43,6 +45,7 @@ export async function queueAttempts(tx: Db, deliveries: Waiting[]): Promise<void
     group: { id: webhookId },
     priority: -(waiting.get(accountId) ?? 0),
     expireInSeconds: 20,
+    retentionSeconds: DELIVERY_DAYS * 86_400,
     ...retries,
   }));
   await addJobs(tx, jobs);
@@ -56,19 +59,22 @@ export async function queueEvents(tx: Db, events: WebhookEvent[]): Promise<void>
     .from(webhooks)
     .where(eq(webhooks.enabled, true))
     .for("key share");
-  const deliveries = endpoints.flatMap((endpoint) => {
-    const wanted: readonly string[] = endpoint.events ?? WEBHOOK_EVENTS;
-    return events
-      .filter((event) => wanted.includes(event.type))
-      .map((event) => ({
-        id: v7(),
-        webhookId: endpoint.id,
-        accountId: event.accountId,
-        type: event.type,
-        body: JSON.stringify({ type: event.type, timestamp: new Date().toISOString(), data: event.data }),
-      }));
-  });
-  if (deliveries.length === 0) return;
+  const wanted = endpoints.flatMap(({ id, events: types }) =>
+    events.filter(({ type }) => (types ?? KEY_EVENTS).some((name) => name === type)).map((event) => ({ id, event })),
+  );
+  await queueDeliveries(tx, wanted);
+}
+
+/** Queues each event for the endpoint with that `id`. */
+export async function queueDeliveries(tx: Db, wanted: { id: string; event: WebhookEvent }[]): Promise<void> {
+  if (wanted.length === 0) return;
+  const deliveries = wanted.map(({ id, event: { type, accountId, time = new Date(), data } }) => ({
+    id: v7(),
+    webhookId: id,
+    accountId,
+    type,
+    body: JSON.stringify({ type, timestamp: time.toISOString(), data }),
+  }));
   await tx.insert(webhookDeliveries).values(deliveries);
   await queueAttempts(tx, deliveries);
 }

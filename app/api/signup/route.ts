@@ -1,11 +1,11 @@
 import { readBody } from "@/lib/http/body";
 import { publicRoute } from "@/lib/http/route";
+import { keepAliveForNotices } from "@/lib/notices/keep-alive";
 import { toIssuedView } from "@/lib/policy/view";
 import { signedUpSchema, signUp, signUpSchema } from "@/lib/sign-in/password";
-import { keepAliveForWebhooks } from "@/lib/webhooks/keep-alive";
 
 export const POST = publicRoute(async (request, { exchange }) => {
-  keepAliveForWebhooks();
+  keepAliveForNotices();
   // No cookie is set: any site could post here, and so sign its visitors in to an account of its own.
   const signedUp = await signUp({ ...exchange, cookies: { getAll: () => [] } }, await readBody(request, signUpSchema));
   if (!signedUp) return Response.json({ confirmationRequired: true }, { status: 202 });

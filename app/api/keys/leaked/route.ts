@@ -1,10 +1,10 @@
 import { readBody } from "@/lib/http/body";
 import { publicRoute } from "@/lib/http/route";
 import { leakReportSchema, reportLeak } from "@/lib/keys/leaks";
-import { keepAliveForWebhooks } from "@/lib/webhooks/keep-alive";
+import { keepAliveForNotices } from "@/lib/notices/keep-alive";
 
 export const POST = publicRoute(async (request, { exchange }) => {
-  keepAliveForWebhooks();
+  keepAliveForNotices();
   const { keys } = await readBody(request, leakReportSchema);
   await reportLeak(exchange, keys);
   return Response.json({ accepted: true }, { status: 202 });

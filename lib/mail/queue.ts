@@ -1,0 +1,63 @@
+import { eq, sql } from "drizzle-orm";
+import { log } from "@/lib/base/log";
+import { sealForServer, unsealForServer } from "@/lib/base/seal";
+import { appUrl, settings } from "@/lib/base/settings";
+import { type Db, query } from "@/lib/db/client";
+import { mails } from "@/supabase/schema/mails";
+import { type Mail, type Sender, sendMail } from "./smtp";
+
+const PURPOSE = "queued mail";
+const PARALLEL_MAILS = 4;
+/** Longer than an attempt can take, so that no other instance sends the same mail meanwhile. */
+const LEASE_SECONDS = 120;
+const LONGEST_DELAY_SECONDS = 900;
+
+/** Queues mail in `tx`, so that it exists exactly when its cause does. Without `SMTP_URL` it does nothing. */
+export async function queueMail(tx: Db, list: Mail[]): Promise<void> {
+  if (!settings().SMTP_URL || list.length === 0) return;
+  const sealed = await Promise.all(list.map((mail) => sealForServer(JSON.stringify(mail), PURPOSE)));
+  await tx.insert(mails).values(sealed.map((text) => ({ sealed: text })));
+}
+
+/** The server has said that this recipient will never do. Any other failure may be ours to mend, or pass. */
+function isRefusedForGood({ command, responseCode = 0 }: { command?: string; responseCode?: number }): boolean {
+  return command === "RCPT TO" && responseCode >= 550;
+}
+
+/** Returns whether the mail is done with. */
+async function attempt(sender: Sender, { id, sealed, attempts }: typeof mails.$inferSelect): Promise<boolean> {
+  const opened = await unsealForServer(sealed, PURPOSE);
+  const failure = opened
+    ? await sendMail(sender, JSON.parse(opened.text)).catch((error) => error)
+    : { code: "its server secret is no longer set" };
+  // Only the code, since the server's words may quote the address or the URL.
+  if (failure) log().warn({ code: failure.code, status: failure.responseCode, attempts }, "could not send mail");
+  const isOver = !failure || !opened || isRefusedForGood(failure);
+  const delay = Math.min(2 ** attempts, LONGEST_DELAY_SECONDS);
+  await query<unknown>((db) =>
+    isOver
+      ? db.delete(mails).where(eq(mails.id, id))
+      : db
+          .update(mails)
+          .set({ dueAt: sql`now() + make_interval(secs => ${delay})` })
+          .where(eq(mails.id, id)),
+  );
+  return isOver;
+}
+
+/** Sends what is due, at least once, until nothing is, the server fails or `stopping` is signalled. It holds no connection meanwhile. */
+export async function sendDueMail(stopping: AbortSignal): Promise<void> {
+  const { SMTP_URL: smtpUrl, SMTP_FROM: smtpFrom } = settings();
+  while (smtpUrl && !stopping.aborted) {
+    const due = await query((db) =>
+      db
+        .update(mails)
+        .set({ attempts: sql`attempts + 1`, dueAt: sql`now() + make_interval(secs => ${LEASE_SECONDS})` })
+        .where(sql`id = any (array(select id from ${mails} where due_at <= now()
+          order by due_at limit ${PARALLEL_MAILS} for update skip locked))`)
+        .returning(),
+    );
+    const outcomes = await Promise.all(due.map((mail) => attempt({ smtpUrl, smtpFrom, appUrl: appUrl() }, mail)));
+    if (!outcomes.includes(true)) return;
+  }
+}

@@ -1,0 +1,45 @@
+import { sql } from "drizzle-orm";
+import { query, transaction } from "@/lib/db/client";
+import { toQuotaView } from "@/lib/policy/view";
+import { queueEvents } from "@/lib/webhooks/queue";
+import type { Quota } from "@/supabase/schema/base";
+import { notices } from "@/supabase/schema/billing";
+import { mailOwners } from "./owners";
+import { type Funds, thresholdMessage } from "./wording";
+
+const BATCH_SIZE = 200;
+
+/** As `keyward.describe_account` writes it. `keyward.announced` adds the last two. */
+type Stored = { quota: Quota | null; refillDay: number | null; used?: number; credits?: number | null };
+
+function toEvent({ type, accountId, data, createdAt }: typeof notices.$inferSelect): {
+  type: string;
+  accountId: string;
+  time: Date;
+  data: object;
+} {
+  const { used, ...rest } = data as Stored;
+  const state = used === undefined ? {} : { quota: toQuotaView(rest.quota, used, rest.refillDay, createdAt) };
+  return { type, accountId, time: createdAt, data: { ...rest, ...state } };
+}
+
+/** Turns the notices that SQL has raised into webhooks and mail, each exactly once. */
+export async function dispatchNotices(): Promise<void> {
+  while ((await query((db) => db.select({ id: notices.id }).from(notices).limit(1))).length > 0) {
+    const count = await transaction(async (tx) => {
+      const rows = await tx
+        .delete(notices)
+        .where(sql`id = any (array(select id from ${notices} order by id limit ${BATCH_SIZE} for update skip locked))`)
+        .returning();
+      const events = rows.sort((left, right) => left.id - right.id).map(toEvent);
+      await queueEvents(tx, events);
+      const thresholds = events.filter(({ type }) => !type.startsWith("account."));
+      await mailOwners(
+        tx,
+        thresholds.map(({ type, accountId, data }) => ({ accountId, message: thresholdMessage(type, data as Funds) })),
+      );
+      return rows.length;
+    });
+    if (count < BATCH_SIZE) return;
+  }
+}

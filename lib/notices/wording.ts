@@ -1,0 +1,66 @@
+import { appUrl, settings } from "@/lib/base/settings";
+import type { Mail } from "@/lib/mail/smtp";
+import type { KeyView, QuotaView } from "@/lib/policy/view";
+
+export type Message = Omit<Mail, "to">;
+export type Funds = { quota: QuotaView | null; credits: number | null };
+
+const MAX_KEYS_LISTED = 20;
+
+function count(number: number): string {
+  return number.toLocaleString("en");
+}
+
+function when(time: string): string {
+  return `${new Date(time).toLocaleString("en", { dateStyle: "long", timeStyle: "short", timeZone: "UTC" })} UTC`;
+}
+
+function message(subject: string, ...paragraphs: (string | false | null | undefined)[]): Message {
+  return { subject, text: `${paragraphs.filter(Boolean).join("\n\n")}\n` };
+}
+
+/** Null for a warning that the same request made pointless by using up the rest. */
+export function thresholdMessage(type: string, { quota, credits }: Funds): Message | null {
+  const [remaining, spare] = [quota?.remaining ?? Infinity, Math.max(0, credits ?? 0)];
+  const { UPGRADE_URL } = settings();
+  const refills = quota?.resetAt && quota.limit > 0 && `Your quota refills on ${when(quota.resetAt)}.`;
+  const refused = remaining + spare === 0 && "Requests are being refused.";
+  const links = [UPGRADE_URL && `Get more: ${UPGRADE_URL}`, `See your usage: ${appUrl()}/dashboard/keys`];
+  const tell = (subject: string, ...facts: (string | false)[]): Message =>
+    message(subject, [...facts, refused, refills].filter(Boolean).join(" "), ...links);
+  const limit = count(quota?.limit ?? 0);
+  if (type === "quota.low" && remaining > 0)
+    return tell("You have used 80% of your API quota", `${count(remaining)} of your ${limit} units are left.`);
+  if (type === "quota.exhausted")
+    return tell(
+      "Your API quota is used up",
+      `All ${limit} units are used.`,
+      spare > 0 && `Requests now use your credits, of which ${count(spare)} are left.`,
+    );
+  if (type === "credits.low" && spare > 0)
+    return tell("Your API credits are running low", `Credits left: ${count(spare)}.`);
+  return type === "credits.exhausted" ? tell("Your API credits are used up", "You have no credits left.") : null;
+}
+
+/** One message for all of an account's keys that had this event together. Null for an event that is not mailed. */
+export function keyMessage(type: string, keys: KeyView[]): Message | null {
+  const list = (detail: (key: KeyView) => string): string =>
+    [
+      ...keys.slice(0, MAX_KEYS_LISTED).map((key) => `- ${key.name} (${key.hint})${detail(key)}`),
+      ...(keys.length > MAX_KEYS_LISTED ? [`and ${count(keys.length - MAX_KEYS_LISTED)} more`] : []),
+    ].join("\n");
+  const [isOne, page] = [keys.length === 1, `${appUrl()}/dashboard/keys`];
+  if (type === "key.leaked")
+    return message(
+      "An API key of yours leaked, and was revoked",
+      "Someone found this key and reported it, so it no longer works:",
+      list(() => ""),
+      `Create another, and keep it out of public code: ${page}`,
+    );
+  if (type !== "key.expiring") return null;
+  return message(
+    isOne ? "An API key of yours expires soon" : `${count(keys.length)} API keys of yours expire soon`,
+    list((key) => ` expires on ${when(key.expiresAt ?? "")}`),
+    `To keep using ${isOne ? "it" : "them"}, rotate or extend ${isOne ? "it" : "them"}: ${page}`,
+  );
+}
