@@ -8,7 +8,7 @@ import { MAX_BODY_BYTES, parseJson, tooLarge } from "@/lib/http/body";
 import { clientAddress } from "@/lib/http/client-address";
 import { stampRequest } from "@/lib/http/stamp";
 import { metrics } from "@/lib/metrics/registry";
-import { answerBatch, answerVerify } from "@/lib/verification/answer";
+import { type Answer, SERVICE_ROUTES, type ServicePath } from "@/lib/verification/answer";
 import { answerForward, FORWARD_PATH } from "@/lib/verification/forward";
 import { requireServiceToken } from "@/lib/verification/service-token";
 import { headersOf, whenEnded } from "./connections";
@@ -18,7 +18,6 @@ import type { PlainAnswer, ShortCut } from "./short-cut";
 type Route = (request: IncomingMessage, response: ServerResponse, requestId: string) => Promise<void>;
 
 const TIME_ONE_IN = 16;
-const BATCH_PATH = "/api/verify/batch";
 
 function readBody(request: IncomingMessage): Promise<Buffer> {
   return new Promise((resolve, reject) => {
@@ -34,7 +33,7 @@ function readBody(request: IncomingMessage): Promise<Buffer> {
   });
 }
 
-function verifying(answer: (body: unknown, requestId: string) => Promise<string>): Route {
+function verifying(answer: Answer): Route {
   return async (request, response, requestId) => {
     if (request.method !== "POST") throw new ApiError("method_not_allowed", "use POST", { Allow: "POST" });
     requireServiceToken(request.headers.authorization);
@@ -57,8 +56,7 @@ async function forward(request: IncomingMessage, response: ServerResponse, reque
 }
 
 const OWN_ROUTES = new Map<string, Route>([
-  ["/api/verify", verifying(answerVerify)],
-  [BATCH_PATH, verifying(answerBatch)],
+  ...Object.entries(SERVICE_ROUTES).map(([path, answer]): [string, Route] => [path, verifying(answer)]),
   ["/metrics", scrape],
   [FORWARD_PATH, forward],
 ]);
@@ -121,7 +119,7 @@ export function createFront(next: Listener): Listener {
   };
 }
 
-/** The two verification routes again, for requests that need no node:http. None while every request is to be logged. */
+/** The service routes again, for requests that need no node:http. None while every request is to be logged. */
 export function createShortCut(): ShortCut | undefined {
   if (settings().LOG_LEVEL === "debug") return undefined;
   let answered = 0;
@@ -132,11 +130,7 @@ export function createShortCut(): ShortCut | undefined {
     try {
       requireServiceToken(authorization);
       const given = parseJson(body, contentType);
-      answer = {
-        status: 200,
-        requestId,
-        body: await (path === BATCH_PATH ? answerBatch(given, requestId) : answerVerify(given)),
-      };
+      answer = { status: 200, requestId, body: await SERVICE_ROUTES[path as ServicePath](given, requestId) };
     } catch (thrown) {
       const error = toApiError(thrown, requestId);
       answer = { status: error.status, requestId, body: JSON.stringify(errorBody(error)), headers: error.headers };

@@ -8,7 +8,7 @@ import { MAX_BODY_BYTES } from "@/lib/http/body";
 
 const MAX_HEAD_BYTES = 8192;
 
-const HEAD = /^POST (\/api\/verify(?:\/batch)?) HTTP\/1\.1((?:\r\n[\w-]+:[\t -~]*)+)$/;
+const HEAD = /^POST (\/api\/verify(?:\/batch|\/settle)?) HTTP\/1\.1((?:\r\n[\w-]+:[\t -~]*)+)$/;
 const FIELD =
   /\r\n(authorization|content-length|content-type|host|connection|transfer-encoding|expect|upgrade):([^\r]*)/gi;
 

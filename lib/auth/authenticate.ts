@@ -7,6 +7,7 @@ import { admit, type Demand, isLive, type Verdict, verifyKey } from "@/lib/verif
 import { findDefaultKey } from "@/lib/verification/find";
 import { invalidCredential, type Presented, readPresented, unauthenticated } from "@/lib/verification/presented";
 import { limitHeaders, refusal } from "@/lib/verification/refusal";
+import { writeReceipt } from "@/lib/verification/settle";
 import { type Caller, type Identity, toCaller } from "./caller";
 import { claimsOf, identifyCookie, identifyPresented } from "./identify";
 
@@ -21,7 +22,12 @@ export type AuthOptions = {
   userOnly?: boolean;
   /** False spends no limits, and lets a user act as themselves rather than through a key. */
   metered?: boolean;
+  /** Takes `cost` as an estimate. The handler reports the true one with `settle`, and is refunded if it throws. */
+  settle?: boolean;
 };
+
+/** `receipt` is set if the cost is to be settled. */
+export type Admission = { caller: Caller; receipt?: string };
 
 /** Throws the refusal, or notes the limit headers. */
 function accept(
@@ -30,10 +36,16 @@ function accept(
   demand: Demand,
   exchange: Exchange,
   presented: Pick<Presented, "claimsKey">,
-): Caller {
+): Admission {
   if (verdict.code !== "valid") throw refusal(verdict, demand, presented);
   for (const [name, value] of Object.entries(limitHeaders(verdict))) exchange.responseHeaders.set(name, value);
-  return toCaller(identity, exchange);
+  const caller = toCaller(identity, exchange);
+  caller.credits = verdict.credits;
+  const { settle, cost } = demand;
+  return {
+    caller,
+    receipt: settle && cost !== null ? writeReceipt(caller.id, identity.key, cost, verdict) : undefined,
+  };
 }
 
 /** Applies policy to an identity. */
@@ -43,36 +55,27 @@ export async function enforce(
   exchange: Exchange,
   presented: Pick<Presented, "claimsKey">,
 ): Promise<Caller> {
-  return accept(identity, await admit(identity.account, identity.key, demand), demand, exchange, presented);
+  return accept(identity, await admit(identity.account, identity.key, demand), demand, exchange, presented).caller;
 }
 
-async function identify(
-  exchange: Exchange,
-  space: string | null,
-): Promise<{ identity: Identity; presented: Presented | null }> {
-  const presented = readPresented(exchange.headers);
+async function identify(exchange: Exchange, presented: Presented | null, space: string | null): Promise<Identity> {
   const identity = await (presented ? identifyPresented(presented, space, exchange.ip) : identifyCookie(exchange));
   if (!identity) throw presented ? invalidCredential(presented) : unauthenticated();
-  return { identity, presented };
+  return identity;
 }
 
-async function resolveCaller(exchange: Exchange, method: string, options: AuthOptions): Promise<Caller> {
-  const { scopes = [], space = mainSpace(), cost = 1, userOnly = false, metered = true } = options;
-  const demand = { scopes, ip: exchange.ip, cost: metered ? cost : null };
-  const offered = readPresented(exchange.headers);
-  if (offered && !userOnly && !claimsOf(offered)) {
-    const found = await verifyKey(offered.secret, space, demand);
-    if (!found) throw invalidCredential(offered);
-    return accept(
-      { credential: "key", account: found.key.account, key: found.key },
-      found.verdict,
-      demand,
-      exchange,
-      offered,
-    );
+async function resolveCaller(exchange: Exchange, method: string, options: AuthOptions): Promise<Admission> {
+  const { scopes = [], space = mainSpace(), cost = 1, userOnly = false, metered = true, settle } = options;
+  const demand = { scopes, ip: exchange.ip, cost: metered ? cost : null, settle };
+  const presented = readPresented(exchange.headers);
+  if (presented && !userOnly && !claimsOf(presented)) {
+    const found = await verifyKey(presented.secret, space, demand);
+    if (!found) throw invalidCredential(presented);
+    const { key, verdict } = found;
+    return accept({ credential: "key", account: key.account, key }, verdict, demand, exchange, presented);
   }
 
-  const { identity, presented } = await identify(exchange, space);
+  const identity = await identify(exchange, presented, space);
   if (!presented && isWrite(method)) requireOwnOrigin(exchange.headers);
   const wording = presented ?? { claimsKey: false };
   if (identity.credential === "key") {
@@ -85,11 +88,12 @@ async function resolveCaller(exchange: Exchange, method: string, options: AuthOp
   // An allowlist says where a key's secret may be used from, and a user presents no secret.
   // A plan's scopes bind its user too, except that people can always see their own keys.
   const wanted = metered ? scopes : scopes.filter((scope) => scope !== "keys:read");
-  return enforce({ ...identity, key }, { ...demand, scopes: wanted, fromAnywhere: true }, exchange, wording);
+  const asUser = { ...demand, scopes: wanted, fromAnywhere: true };
+  return accept({ ...identity, key }, await admit(identity.account, key, asUser), asUser, exchange, wording);
 }
 
 /** Resolves a request's credential to a caller whom `options` admit, or throws the error to answer with. */
-export function authenticate(exchange: Exchange, method: string, options: AuthOptions): Promise<Caller> {
+export function authenticate(exchange: Exchange, method: string, options: AuthOptions): Promise<Admission> {
   // Each step has a deadline too, but a user's request takes several.
   return withDeadline(resolveCaller(exchange, method, options), REQUEST_TIMEOUT_MS, () =>
     unavailable("the database or Supabase Auth is too slow"),
@@ -98,7 +102,8 @@ export function authenticate(exchange: Exchange, method: string, options: AuthOp
 
 /** The key in a request's headers, of any space and whatever its restrictions, as long as it is active. */
 export async function authenticateAnyKey(exchange: Exchange): Promise<Caller> {
-  const { identity, presented } = await identify(exchange, null);
+  const presented = readPresented(exchange.headers);
+  const identity = await identify(exchange, presented, null);
   if (!presented || !identity.key)
     throw new ApiError("key_required", "this endpoint acts on the calling key, so it requires one");
   return enforce(identity, { scopes: [], ip: exchange.ip, fromAnywhere: true, cost: null }, exchange, presented);

@@ -4,6 +4,7 @@ import type { Actor, Credential } from "@/lib/audit/actor";
 import type { Exchange } from "@/lib/http/exchange";
 import { isRestricted } from "@/lib/policy/restricted";
 import type { Scopes } from "@/lib/policy/scopes";
+import type { PlanRef } from "@/lib/policy/view";
 import { scopesInForce } from "@/lib/verification/decide";
 import type { LiveKey } from "@/lib/verification/live-key";
 
@@ -24,16 +25,21 @@ export type Caller = {
   /** Someone else is signed in as this user, as Clerk lets support staff do. */
   impersonated?: boolean;
   /** The key that was presented, or that a user or an OAuth grant acts through. */
-  key: (Pick<LiveKey, "id" | "name" | "keyPrefix" | "space" | "metadata"> & { restricted: boolean }) | null;
+  key: (Pick<LiveKey, "id" | "name" | "keyPrefix" | "space" | "metadata" | "scopes"> & { restricted: boolean }) | null;
   /** What the key and the account both allow. Null allows everything. */
   scopes: Scopes;
+  /** Only admins can write this and the next two, whereas a key's metadata is its owner's. */
+  plan: PlanRef | null;
+  accountMetadata: Record<string, unknown> | null;
+  /** What this request left. Null until the account's first grant. */
+  credits: number | null;
   ip: string | null;
   requestId: string;
 };
 
-export type CallerHandler<Params> = (
+export type CallerHandler<Params, More = object> = (
   request: Request,
-  context: { caller: Caller; params: Params },
+  context: { caller: Caller; params: Params } & More,
 ) => Response | Promise<Response>;
 
 export function toCaller(
@@ -57,10 +63,14 @@ export function toCaller(
           space: key.space,
           // Copies, since a handler may change them and the row is remembered.
           metadata: key.metadata && structuredClone(key.metadata),
+          scopes: key.scopes?.slice() ?? null,
           restricted: isRestricted(key),
         }
       : null,
     scopes: scopesInForce(account, key)?.slice() ?? null,
+    plan: account.plan && structuredClone(account.plan),
+    accountMetadata: account.metadata && structuredClone(account.metadata),
+    credits: account.credits,
     ip,
     requestId,
   };

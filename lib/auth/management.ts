@@ -4,8 +4,9 @@ import { readBytes } from "@/lib/http/body";
 import { isWrite } from "@/lib/http/origin";
 import { publicRoute, type RouteHandler, type RouteOptions } from "@/lib/http/route";
 import { requireUnrestricted } from "@/lib/keys/change";
+import { keepAliveForNotices } from "@/lib/notices/keep-alive";
+import { type AdminScope, adminScopes } from "@/lib/policy/scopes";
 import { keepAliveForUsage } from "@/lib/verification/keep-alive";
-import { keepAliveForWebhooks } from "@/lib/webhooks/keep-alive";
 import { type AuthOptions, authenticate } from "./authenticate";
 import { actorOf, type Caller, type CallerHandler } from "./caller";
 
@@ -20,25 +21,45 @@ export function withManagement<Params = object>(
   return publicRoute<Params>(async (request, { exchange, params }) => {
     keepAliveForUsage();
     const { url, method, headers } = request;
-    if (isWrite(method)) keepAliveForWebhooks();
+    if (isWrite(method)) keepAliveForNotices();
     const whole = request.body
       ? new Request(url, { method, headers, body: new Uint8Array(await readBytes(request)) })
       : request;
-    return withOneDeadline(async () =>
-      handler(whole, { caller: await authenticate(exchange, method, { ...options, metered: false }), params }),
-    );
+    return withOneDeadline(async () => {
+      const { caller } = await authenticate(exchange, method, { ...options, metered: false });
+      return handler(whole, { caller, params });
+    });
   }, options);
 }
 
-export function requireAdmin(caller: Caller): void {
-  if (!caller.isAdmin) throw new ApiError("admin_required", "this endpoint requires an admin");
-  requireUnrestricted(actorOf(caller));
+/** A key that has some of the `admin:` scopes, and so only those of an admin's powers. */
+export function isNarrowAdmin({ via, key }: Caller): boolean {
+  return via === "key" && adminScopes().some((scope) => key?.scopes?.includes(scope));
 }
 
-/** For admins, signed in or with an unrestricted key. */
-export function withAdmin<Params = object>(handler: CallerHandler<Params>): RouteHandler<Params> {
+/** `opening` are the scopes of which any one lets a narrow admin key in. */
+export function requireAdmin(caller: Caller, opening: AdminScope[] = []): void {
+  if (!caller.isAdmin) throw new ApiError("admin_required", "this endpoint requires an admin");
+  if (!isNarrowAdmin(caller)) requireUnrestricted(actorOf(caller));
+  // The key's own scopes count, since a plan that the admin is on knows nothing of these.
+  else if (!opening.some((scope) => adminScopes().includes(scope) && caller.key?.scopes?.includes(scope))) {
+    const needs = opening.length > 0 ? `the scope ${opening.join(" or ")}` : "an admin's unrestricted key";
+    throw new ApiError("insufficient_scope", `this request needs ${needs}`);
+  }
+}
+
+export function requireReach(caller: Caller, account: { isAdmin: boolean }): void {
+  if (account.isAdmin && isNarrowAdmin(caller))
+    throw new ApiError("insufficient_scope", "a key with admin scopes cannot be used on an admin's account");
+}
+
+/** For admins, signed in or with an unrestricted key, and for keys with one of `opening`. Any GET is open to `admin:read`. */
+export function withAdmin<Params = object>(
+  handler: CallerHandler<Params>,
+  opening: AdminScope[] = [],
+): RouteHandler<Params> {
   return withManagement<Params>((request, context) => {
-    requireAdmin(context.caller);
+    requireAdmin(context.caller, isWrite(request.method) ? opening : ["admin:read", ...opening]);
     return handler(request, context);
   });
 }

@@ -1,8 +1,14 @@
-import { publicRoute, type RouteHandler, type RouteOptions } from "@/lib/http/route";
-import { MAX_UNITS } from "@/lib/policy/schemas";
+import { isNextSignal, publicRoute, type RouteHandler, type RouteOptions } from "@/lib/http/route";
 import { keepAliveForUsage } from "@/lib/verification/keep-alive";
 import { type AuthOptions, authenticate } from "./authenticate";
 import type { CallerHandler } from "./caller";
+import { createSettler, requireCost, type Settle } from "./settler";
+
+type Options = Omit<AuthOptions, "cost"> &
+  RouteOptions & {
+    /** What a request spends of limits and credits. Default 1. A function runs before the caller is known. */
+    cost?: number | ((request: Request) => number | Promise<number>);
+  };
 
 /**
  * Protects a route handler. It runs only for a key, a JWT or a session cookie that `options` admit;
@@ -13,14 +19,21 @@ import type { CallerHandler } from "./caller";
  *     });
  */
 export function withAuth<Params = object>(
-  handler: CallerHandler<Params>,
-  options: AuthOptions & RouteOptions = {},
+  handler: CallerHandler<Params, { settle: Settle }>,
+  options: Options = {},
 ): RouteHandler<Params> {
-  const { cost = 1 } = options;
-  if (!Number.isInteger(cost) || cost < 0 || cost > MAX_UNITS)
-    throw new RangeError("withAuth: cost must be a whole number from 0");
+  const { cost: price = 1 } = options;
+  if (typeof price !== "function") requireCost(price);
   return publicRoute<Params>(async (request, { exchange, params }) => {
     keepAliveForUsage();
-    return handler(request, { caller: await authenticate(exchange, request.method, options), params });
+    const cost = typeof price === "function" ? requireCost(await price(request)) : price;
+    const { caller, receipt } = await authenticate(exchange, request.method, { ...options, cost });
+    const { settle, refund } = createSettler(receipt, exchange.requestId);
+    try {
+      return await handler(request, { caller, params, settle });
+    } catch (thrown) {
+      if (!isNextSignal(thrown)) await refund();
+      throw thrown;
+    }
   }, options);
 }

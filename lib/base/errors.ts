@@ -8,6 +8,7 @@ const STATUS_BY_CODE = {
   invalid_query: 400,
   bad_id: 400,
   bad_path: 400,
+  invalid_receipt: 400,
   captcha_failed: 400,
   unauthenticated: 401,
   mfa_required: 401,
@@ -52,9 +53,12 @@ export class ApiError extends Error {
   readonly code: ErrorCode;
   readonly status: number;
   readonly headers: HeaderFields;
+  /** What the body has besides `error` and `code`. */
+  readonly fields: object;
 
-  constructor(code: ErrorCode, message: string, headers: HeaderFields = {}) {
+  constructor(code: ErrorCode, message: string, headers: HeaderFields = {}, fields: object = {}) {
     super(redact(message));
+    this.fields = fields;
     this.code = code;
     this.status = STATUS_BY_CODE[code];
     this.headers = this.status === 401 ? { "WWW-Authenticate": "Bearer", ...headers } : headers;
@@ -79,5 +83,5 @@ export function toApiError(error: unknown, requestId: string): ApiError {
 }
 
 export function errorBody(error: ApiError): { error: string; code: ErrorCode } {
-  return { error: error.message, code: error.code };
+  return { error: error.message, code: error.code, ...error.fields };
 }

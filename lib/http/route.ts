@@ -42,6 +42,6 @@ export function publicRoute<Params = object>(
 }
 
 /** `redirect()` and `notFound()` work by throwing, and Next must be the one to catch them. */
-function isNextSignal(thrown: unknown): boolean {
+export function isNextSignal(thrown: unknown): boolean {
   return thrown instanceof Error && "digest" in thrown && String(thrown.digest).startsWith("NEXT_");
 }

@@ -4,8 +4,9 @@ import { type AuditEntry, writeAudit } from "@/lib/audit/write";
 import { ApiError } from "@/lib/base/errors";
 import { settings } from "@/lib/base/settings";
 import { type Db, onlyRow, underRls } from "@/lib/db/client";
-import { allowsScope, type Scopes } from "@/lib/policy/scopes";
+import { adminScopes, allowsScope, type Scopes } from "@/lib/policy/scopes";
 import type { IssuedKey, StoredKey } from "@/lib/policy/view";
+import { terms, termsOfAccount } from "@/lib/verification/account";
 import { accounts } from "@/supabase/schema/accounts";
 import { keys } from "@/supabase/schema/keys";
 import { countNewKey } from "./daily-limit";
@@ -13,14 +14,20 @@ import { queueKeyEvents } from "./events";
 import { isUsable, placesTaken } from "./rows";
 
 type Change = {
-  account: { scopes: Scopes; maxActiveKeys: number | null };
+  account: { scopes: Scopes; maxActiveKeys: number | null; isAdmin: boolean };
   /** Notes what happened, for the audit log and for webhooks. */
   record(type: AuditEntry["type"], key: StoredKey, details?: AuditEntry["details"]): void;
 };
 
+/** Changes to one account happen one at a time. Read the account afterwards: a join would show it from before the wait. */
+export async function lockAccount(tx: Db, id: string): Promise<void> {
+  const locked = await tx.select({ id: accounts.id }).from(accounts).where(eq(accounts.id, id)).for("no key update");
+  if (locked.length === 0) throw new ApiError("not_found", "Account not found");
+}
+
 /**
- * The frame of every change to keys. It locks the account's row, so that changes to one account
- * happen one at a time, runs `work` under RLS, and writes its events in the same transaction.
+ * The frame of every change to keys. It locks the account, runs `work` under RLS, and writes its events in the same
+ * transaction.
  */
 export async function changeKeys<T>(
   tx: Db,
@@ -28,12 +35,15 @@ export async function changeKeys<T>(
   work: (change: Change) => Promise<T>,
   { issuesKey = false }: { issuesKey?: boolean } = {},
 ): Promise<T> {
-  const [account] = await tx
-    .select({ scopes: accounts.scopes, maxActiveKeys: accounts.maxActiveKeys, externalId: accounts.externalId })
-    .from(accounts)
-    .where(eq(accounts.id, actor.accountId))
-    .for("no key update");
-  if (!account) throw new ApiError("not_found", "Account not found");
+  await lockAccount(tx, actor.accountId);
+  const { scopes, maxActiveKeys } = terms;
+  const account = onlyRow(
+    await tx
+      .select({ scopes, maxActiveKeys, isAdmin: accounts.isAdmin, externalId: accounts.externalId })
+      .from(accounts)
+      .crossJoin(termsOfAccount)
+      .where(eq(accounts.id, actor.accountId)),
+  );
   if (issuesKey) await countNewKey(tx, actor.accountId, keyCap(account));
   const events: (AuditEntry & { key: StoredKey })[] = [];
   const record: Change["record"] = (type, key, details) => events.push({ type, key, details });
@@ -75,7 +85,10 @@ export async function requireRoomForKey(tx: Db, { account }: Change, lineageId?:
   throw new ApiError("key_limit", `You may only have ${cap} active API keys. Revoke one before creating a new key.`);
 }
 
-export function requireWithinAccountScopes(accountScopes: Scopes, scopes: Scopes | undefined): void {
-  const beyond = scopes?.filter((scope) => !allowsScope(accountScopes, scope)) ?? [];
+/** A key may have what its account has, and an admin's key the scopes of narrow admin keys too. */
+export function requireWithinAccountScopes({ account }: Change, scopes: Scopes | undefined): void {
+  const isAllowed = (scope: string): boolean =>
+    adminScopes().includes(scope) ? account.isAdmin : allowsScope(account.scopes, scope);
+  const beyond = scopes?.filter((scope) => !isAllowed(scope)) ?? [];
   if (beyond.length > 0) throw new ApiError("invalid_body", `scopes: this account does not have ${beyond.join(", ")}`);
 }

@@ -38,7 +38,7 @@ export async function insertKey(tx: Db, accountId: string, fields: KeyFields): P
 export function createKeyIn(tx: Db, actor: Actor, fields: NewKey & Pick<KeyFields, "device">): Promise<IssuedKey> {
   requireUnrestricted(actor);
   return issueKey(tx, actor, async (change) => {
-    requireWithinAccountScopes(change.account.scopes, fields.scopes);
+    requireWithinAccountScopes(change, fields.scopes);
     await requireRoomForKey(tx, change);
     const issued = await insertKey(tx, actor.accountId, fields);
     change.record("key.created", issued.key);

@@ -18,7 +18,12 @@ export const keyReferenceSchema = z.strictObject({
     .describe("A whole key, an id, a name, or a hint such as sf_live_Ab3d or sf_live_Ab3d…9xYz."),
 });
 
-function hasHint(text: string): SQL | undefined {
+/** The id of the key that `text` is, or that it spells. */
+export async function idMeantBy(text: string): Promise<string | null> {
+  return (await findKey(text))?.id ?? parseKeyId(text);
+}
+
+export function hasHint(text: string): SQL | undefined {
   const [prefix = "", tail, ...rest] = text.split(/…|\.{3}/);
   if (!(prefix || tail) || rest.length > 0) return undefined;
   // The hint of a key with no tail ends as its id does.
@@ -31,7 +36,7 @@ function hasHint(text: string): SQL | undefined {
  * Usable keys come first, then expired ones, then revoked ones.
  */
 export async function keysMeantBy(accountId: string, text: string): Promise<StoredKey[]> {
-  const id = (await findKey(text))?.id ?? parseKeyId(text);
+  const id = await idMeantBy(text);
   const where = id ? eq(keys.id, id) : or(sql`coalesce(${keys.name}, ${UNNAMED}) = ${text}`, hasHint(text));
   const orderBy = [sql`(${isUsable}) desc`, sql`revoked_at is not null`, desc(keys.id)];
   return asAccount(accountId, (tx) => selectKeys(tx, { where, orderBy, limit: MAX_MATCHES }));

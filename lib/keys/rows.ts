@@ -1,12 +1,9 @@
 import { and, eq, type SQL, sql } from "drizzle-orm";
-import type { z } from "zod";
 import { ApiError } from "@/lib/base/errors";
 import type { Db } from "@/lib/db/client";
 import { hintOf } from "@/lib/policy/format";
 import { parseKeyId } from "@/lib/policy/ids";
-import { type KeyStatus, type quotaViewSchema, type StoredKey, UNNAMED } from "@/lib/policy/view";
-import { refillPeriod } from "@/lib/verification/spend";
-import type { Quota } from "@/supabase/schema/base";
+import { type KeyStatus, type StoredKey, toQuotaView, UNNAMED } from "@/lib/policy/view";
 import { keys } from "@/supabase/schema/keys";
 
 export const keyStatus = sql<KeyStatus>`keyward.key_status(revoked_at, enabled, expires_at)`;
@@ -26,19 +23,13 @@ function latest(column: "last_at" | "last_ip", code: string): SQL {
     where u.key_id = user_api_keys.id and u.code = ${code} order by u.hour desc limit 1)`;
 }
 
-/** What is used of the quota in `table`'s row, whose counter is `counterId`. */
-export function quotaUsed(table: "user_api_keys" | "accounts", counterId: "lineage_id" | "id"): SQL<number> {
-  const owner = sql.raw(table);
-  return sql`(select keyward.quota_used(c.quota_used, c.quota_spent_at, ${owner}.quota ->> 'refill', statement_timestamp())
+/** What is used now of `quota`, on the counter `counterId`. */
+export function quotaUsed(counterId: SQL, quota: SQL, refillDay: SQL = sql`null`): SQL<number> {
+  return sql`(select case when c.quota_spent_at < keyward.period_start(${quota} ->> 'refill', ${refillDay}, statement_timestamp())
+      then 0 else c.quota_used end
     from keyward.counters line join keyward.counters c
-      on c.id = line.id || case when line.grace_refill = keyward.refill_of(${owner}.quota) then '/grace' else '' end
-    where ${owner}.quota is not null and line.id = ${owner}.${sql.raw(counterId)}::text)`.mapWith(Number);
-}
-
-export function toQuotaView(quota: Quota | null, used: number | null): z.output<typeof quotaViewSchema> | null {
-  if (!quota) return null;
-  const resetAt = toIso(refillPeriod(quota.refill, new Date()).resetAt);
-  return { limit: quota.limit, refill: quota.refill, remaining: Math.max(0, quota.limit - (used ?? 0)), resetAt };
+      on c.id = line.id || case when line.grace_refill = keyward.refill_of(${quota}) then '/grace' else '' end
+    where ${quota} is not null and line.id = ${counterId})`.mapWith(Number);
 }
 
 function toIso(time: Date | null): string | null {
@@ -68,7 +59,7 @@ const columns = {
   revokedAt: keys.revokedAt,
   createdAt: keys.createdAt,
   status: keyStatus,
-  used: quotaUsed("user_api_keys", "lineage_id"),
+  used: quotaUsed(sql`user_api_keys.lineage_id`, sql`user_api_keys.quota`),
   lastUsedAt: latest("last_at", "valid").mapWith(keys.createdAt),
   lastIp: latest("last_ip", "valid").mapWith(String),
   lastThrottledAt: sql`greatest(${latest("last_at", "rate_limited")}, ${latest("last_at", "quota_exceeded")})`.mapWith(

@@ -19,7 +19,7 @@ export function updateKey(actor: Actor, id: string, { space, ...changes }: KeyCh
       const before = await requireUnrevokedKey(tx, id);
       const thisKey = eq(keys.id, before.id);
       if (space !== undefined && space !== before.space) throw new ApiError("invalid_body", "space: cannot change");
-      requireWithinAccountScopes(change.account.scopes, changes.scopes);
+      requireWithinAccountScopes(change, changes.scopes);
       if (changes.expiresAt !== undefined) {
         if (before.replacedBy) throw new ApiError("conflict", "this key was rotated, so its expiry cannot change");
         await requireRoomForKey(tx, change, before.lineageId);

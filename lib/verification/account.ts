@@ -1,15 +1,35 @@
+import { sql } from "drizzle-orm";
+import type { PlanRef } from "@/lib/policy/view";
 import type { Quota, RateLimit } from "@/supabase/schema/base";
 
-/** What deciding a request needs to know of an account. */
+/** What deciding a request needs to know of an account. Its limits are those in force: its own, else its plan's. */
 export type Account = {
   id: string;
   email: string | null;
   name: string | null;
   externalId: string | null;
   isAdmin: boolean;
+  plan: PlanRef | null;
+  metadata: Record<string, unknown> | null;
   scopes: readonly string[] | null;
   rateLimit: RateLimit | null;
   quota: Quota | null;
+  refillDay: number | null;
+  billable: boolean;
+  /** As it was when the row was read. Of a remembered row, it says only whether the account has credits at all. */
+  credits: number | null;
   /** Suspended by an admin, or banned or deleted in Supabase Auth. */
   blocked: boolean;
+};
+
+/** Join this to `accounts`, and `terms` are its columns. */
+export const termsOfAccount = sql`keyward.terms_of(accounts) terms`;
+
+export const terms = {
+  plan: sql<PlanRef | null>`terms.plan`,
+  scopes: sql<string[] | null>`terms.scopes`,
+  rateLimit: sql<RateLimit | null>`terms.rate_limit`,
+  quota: sql<Quota | null>`terms.quota`,
+  maxActiveKeys: sql<number | null>`terms.max_active_keys`,
+  billable: sql<boolean>`terms.billable`,
 };

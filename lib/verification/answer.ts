@@ -3,11 +3,12 @@ import { errorBody, toApiError } from "@/lib/base/errors";
 import { normalizeIp } from "@/lib/base/ip";
 import { parseInput } from "@/lib/http/input";
 import { mainSpace } from "@/lib/policy/format";
-import { MAX_UNITS, spaceSchema } from "@/lib/policy/schemas";
-import { verifyCodeSchema } from "@/lib/policy/view";
+import { costSchema, spaceSchema } from "@/lib/policy/schemas";
+import { metadataViewSchema, planRefSchema, verifyCodeSchema } from "@/lib/policy/view";
+import { allowanceJson } from "./allowance";
 import { scopesInForce, verifyKey } from "./decide";
 import type { LiveKey } from "./live-key";
-import type { Allowance } from "./spend";
+import { settle, writeReceipt } from "./settle";
 
 // Strict, because a mistyped `scopes` would otherwise let every key through.
 export const verifyRequestSchema = z.strictObject({
@@ -19,7 +20,8 @@ export const verifyRequestSchema = z.strictObject({
     .refine(normalizeIp, "must be an IP address")
     .nullish()
     .describe("Your caller's. Without it, a key with an allowlist is refused."),
-  cost: z.int().min(0).max(MAX_UNITS).nullish().describe("Default 1."),
+  cost: costSchema.nullish().describe("Default 1."),
+  settle: z.boolean().nullish().describe("Takes `cost` as an estimate, and returns a receipt to settle."),
 });
 
 const allowanceSchema = z
@@ -41,12 +43,18 @@ export const verifyResultSchema = z
       expiresAt: z.iso.datetime().nullable(),
       rateLimit: allowanceSchema,
       quota: allowanceSchema,
+      plan: planRefSchema.nullable(),
+      accountMetadata: metadataViewSchema,
+      credits: z.int().nullable(),
+      receipt: z.string().optional(),
     }),
     z.object({
       valid: z.literal(false),
       code: verifyCodeSchema.exclude(["valid"]),
       rateLimit: allowanceSchema.optional(),
       quota: allowanceSchema.optional(),
+      credits: z.int().nullable().optional(),
+      limitedBy: z.enum(["key", "account"]).optional(),
       retryAfterSeconds: z.int().nullable().optional(),
     }),
   ])
@@ -54,41 +62,53 @@ export const verifyResultSchema = z
 
 export const batchRequestSchema = z.strictObject({ requests: z.array(z.unknown()).min(1).max(100) });
 
-function describe(allowance: Allowance | null): string {
-  if (!allowance) return "null";
-  const { limit, remaining, resetAt } = allowance;
-  return `{"limit":${limit},"remaining":${remaining},"resetAt":${resetAt ? `"${resetAt.toISOString()}"` : null}}`;
-}
+export const settleRequestSchema = z.strictObject({ receipt: z.string(), cost: costSchema });
+
+export const settlementSchema = z
+  .object({ cost: z.int(), quota: allowanceSchema, credits: z.int().nullable() })
+  .meta({ id: "Settlement" });
 
 /** All of a valid answer but its limits, without the closing brace. It is written once for each reading of the row. */
 function describeKey(key: LiveKey): string {
   const { id: keyId, account, name, space, metadata, expiresAt } = key;
-  const owner = { accountId: account.id, externalId: account.externalId };
+  const owner = {
+    accountId: account.id,
+    externalId: account.externalId,
+    plan: account.plan,
+    accountMetadata: account.metadata,
+  };
   const policy = { scopes: scopesInForce(account, key), metadata, expiresAt };
   return JSON.stringify({ valid: true, code: "valid", keyId, ...owner, name, space, ...policy }).slice(0, -1);
 }
 
-/** Answers the body of `POST /api/verify` with the JSON of `verifyResultSchema`, for the front and Next alike. */
-export async function answerVerify(body: unknown): Promise<string> {
-  const { key: secret, space, scopes, ip, cost } = parseInput(verifyRequestSchema, body);
-  const demand = { scopes: scopes ?? [], ip: ip ? normalizeIp(ip) : null, cost: cost ?? 1 };
+/** Answers the body of `POST /api/verify` with the JSON of `verifyResultSchema`. */
+async function answerVerify(body: unknown): Promise<string> {
+  const { key: secret, space, scopes, ip, cost, settle } = parseInput(verifyRequestSchema, body);
+  const demand = { scopes: scopes ?? [], ip: ip ? normalizeIp(ip) : null, cost: cost ?? 1, settle: settle ?? false };
   const found = await verifyKey(secret, space ?? mainSpace(), demand);
   if (!found) return '{"valid":false,"code":"not_found"}';
   const { key, verdict } = found;
-  const limits = `"rateLimit":${describe(verdict.rateLimit)},"quota":${describe(verdict.quota)}`;
+  const limits = `"rateLimit":${allowanceJson(verdict.rateLimit)},"quota":${allowanceJson(verdict.quota)},"credits":${verdict.credits}`;
   if (verdict.code === "valid") {
     key.answer ??= describeKey(key);
-    return `${key.answer},${limits}}`;
+    const receipt = settle ? `,"receipt":"${writeReceipt(key.account.id, key, demand.cost, verdict)}"` : "";
+    return `${key.answer},${limits}${receipt}}`;
   }
-  const isLimited = verdict.code === "rate_limited" || verdict.code === "quota_exceeded";
-  return `{"valid":false,"code":"${verdict.code}"${isLimited ? `,${limits},"retryAfterSeconds":${verdict.retryAfterSeconds}` : ""}}`;
+  const { code, limitedBy, retryAfterSeconds } = verdict;
+  return `{"valid":false,"code":"${code}"${limitedBy ? `,${limits},"limitedBy":"${limitedBy}","retryAfterSeconds":${retryAfterSeconds}` : ""}}`;
+}
+
+async function answerSettle(body: unknown): Promise<string> {
+  const { receipt, cost } = parseInput(settleRequestSchema, body);
+  const { quota, credits } = await settle(receipt, cost);
+  return `{"cost":${cost},"quota":${allowanceJson(quota)},"credits":${credits}}`;
 }
 
 /**
  * Answers `POST /api/verify/batch`. An entry that fails has its error in its place, since the others may have spent.
  * Only when Postgres decided none of them is the whole request a 503.
  */
-export async function answerBatch(body: unknown, requestId: string): Promise<string> {
+async function answerBatch(body: unknown, requestId: string): Promise<string> {
   const { requests } = parseInput(batchRequestSchema, body);
   const results = await Promise.all(
     requests.map((entry) => answerVerify(entry).catch((error) => toApiError(error, requestId))),
@@ -97,3 +117,14 @@ export async function answerBatch(body: unknown, requestId: string): Promise<str
   if (outage && results.every((result) => typeof result !== "string")) throw outage;
   return `{"results":[${results.map((result) => (typeof result === "string" ? result : JSON.stringify(errorBody(result))))}]}`;
 }
+
+export type Answer = (body: unknown, requestId: string) => Promise<string>;
+
+/** The routes that take the service token and a JSON body, for the front and plain Next alike. */
+export const SERVICE_ROUTES = {
+  "/api/verify": answerVerify,
+  "/api/verify/batch": answerBatch,
+  "/api/verify/settle": answerSettle,
+} satisfies Record<string, Answer>;
+
+export type ServicePath = keyof typeof SERVICE_ROUTES;

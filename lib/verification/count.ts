@@ -12,11 +12,15 @@ const ROWS_PER_BATCH = 5000;
 /** While Postgres refuses writes, this many batches are kept; past that the oldest counts are dropped. */
 const MAX_UNSENT_BATCHES = 100;
 
+/** As `keyward.tally`. */
 type Tally = {
-  keyId: string;
+  accountId: string | null;
+  keyId: string | null;
   code: string;
   hourMs: number;
   count: number;
+  requests: number;
+  units: number;
   lastMs: number;
   ip: string | null;
   next?: Tally;
@@ -24,7 +28,7 @@ type Tally = {
 type Batch = { id: string; tallies: Tally[] };
 
 type Buffer = {
-  /** By key id. A key's other outcomes and hours hang off `next`, which spares building a map key per request. */
+  /** By key id, else by account id. A key's other outcomes and hours hang off `next`, which spares building a map key per request. */
   tallies: Map<string, Tally>;
   unsent: Batch[];
   sending: Promise<void>;
@@ -36,25 +40,39 @@ const buffer = shared(
   (): Buffer => ({ tallies: new Map(), unsent: [], sending: Promise.resolve(), due: null }),
 );
 
-/** Counts one request in memory. It reaches Postgres within a few seconds. */
-export function recordUse(keyId: string, code: string, ip: string | null): void {
+/**
+ * Counts one request in memory. It reaches Postgres within a few seconds. `units` is null for a refusal and for key
+ * management. A request that is in the journal already adds only its time and address.
+ */
+export function recordUse(
+  accountId: string | null,
+  keyId: string | null,
+  code: string,
+  ip: string | null,
+  units: number | null | "journalled",
+): void {
   const { tallies, due } = buffer();
-  const now = Date.now();
+  const [now, owner] = [Date.now(), keyId ?? accountId ?? ""];
   const hourMs = now - (now % HOUR_MS);
-  const first = tallies.get(keyId);
+  const first = tallies.get(owner);
   let tally = first;
   while (tally && (tally.code !== code || tally.hourMs !== hourMs)) tally = tally.next;
-  if (tally) {
-    tally.count++;
-    tally.lastMs = now;
-    tally.ip = ip ?? tally.ip;
-  } else {
-    tallies.set(keyId, { keyId, code, hourMs, count: 1, lastMs: now, ip, next: first });
+  if (!tally) {
+    tally = { accountId, keyId, code, hourMs, count: 0, requests: 0, units: 0, lastMs: now, ip, next: first };
+    tallies.set(owner, tally);
+  }
+  tally.lastMs = now;
+  tally.ip = ip ?? tally.ip;
+  if (units !== "journalled") tally.count++;
+  if (typeof units === "number") {
+    tally.requests++;
+    tally.units += units;
   }
   if (!due) scheduleFlush();
 }
 
-function scheduleFlush(): void {
+/** Has what is counted, and what is in the journal, written within a few seconds. */
+export function scheduleFlush(): void {
   buffer().due ??= new Promise((resolve) => {
     setTimeout(() => {
       buffer().due = null;
@@ -68,24 +86,24 @@ export function usageFlushed(): Promise<void> {
   return buffer().due ?? buffer().sending;
 }
 
-/** Idempotent by the batch's id. Rows are written in one order, so instances cannot deadlock. */
+/** Idempotent by the batch's id. */
 async function send({ id, tallies }: Batch): Promise<void> {
   const rows = JSON.stringify(
-    tallies.map((tally) => [tally.keyId, tally.code, tally.hourMs / 1000, tally.count, tally.lastMs / 1000, tally.ip]),
+    tallies.map(({ accountId, keyId, code, hourMs, count, requests, units, lastMs, ip }) => ({
+      ...{ account_id: accountId, key_id: keyId, code, count, requests, units },
+      ...{ hour: new Date(hourMs), last_at: new Date(lastMs), last_ip: ip },
+    })),
   );
   await query((db) =>
     db.execute(sql`
       with claimed as (insert into keyward.usage_batches (id) values (${id}) on conflict do nothing returning id)
-      insert into keyward.key_usage as u (key_id, code, hour, count, last_at, last_ip)
-      select k.id, (t ->> 1) collate "C", to_timestamp((t -> 2)::float8), (t -> 3)::bigint, to_timestamp((t -> 4)::float8), t ->> 5
-      from claimed, jsonb_array_elements(${rows}::jsonb) t,
-        lateral (select id from keyward.user_api_keys where id = t ->> 0 limit 1) k
-      order by 1, 2, 3
-      on conflict (key_id, code, hour) do update set
-        count = u.count + excluded.count,
-        last_at = greatest(u.last_at, excluded.last_at),
-        last_ip = case when excluded.last_at >= u.last_at then coalesce(excluded.last_ip, u.last_ip) else u.last_ip end`),
+      select keyward.add_usage(array(select t from json_populate_recordset(null::keyward.tally, ${rows}::json) t)) from claimed`),
   );
+}
+
+/** Adds the units that were committed with their spending, by any instance, to the tables that usage is read from. */
+export async function foldJournal(timeoutMs?: number): Promise<void> {
+  await query((db) => db.execute(sql`select keyward.fold_journal()`), timeoutMs);
 }
 
 async function sendAll(): Promise<void> {
@@ -101,6 +119,7 @@ async function sendAll(): Promise<void> {
       await send(batch);
       state.unsent.shift();
     }
+    await foldJournal();
   } catch (error) {
     const dropped = state.unsent.splice(0, state.unsent.length - MAX_UNSENT_BATCHES).length;
     log().warn({ error, unsent: state.unsent.length, dropped }, "could not write usage");

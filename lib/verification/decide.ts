@@ -9,7 +9,7 @@ import { recordUse } from "./count";
 import { confirmKey, findKey, readKey } from "./find";
 import type { LiveKey } from "./live-key";
 import { memory } from "./memory";
-import { type Meter, type Spending, spend, spendIfFresh } from "./spend";
+import { type Charge, type Meter, type Spending, spend } from "./spend";
 
 /** What a request asks of a key. */
 export type Demand = {
@@ -19,12 +19,24 @@ export type Demand = {
   fromAnywhere?: boolean;
   /** Null leaves limits untouched and unreported. */
   cost: number | null;
+  /** The cost is an estimate, to be settled. */
+  settle?: boolean;
 };
 
 export type Verdict = Omit<Spending, "code"> & { code: VerifyCode };
 
 function unmetered(code: VerifyCode): Verdict {
-  return { code, rateLimit: null, quota: null, retryAfterSeconds: null };
+  return {
+    code,
+    rateLimit: null,
+    quota: null,
+    credits: null,
+    limitedBy: null,
+    retryAfterSeconds: null,
+    spentAtMs: 0,
+    period: null,
+    creditsSpent: 0,
+  };
 }
 
 export function scopesInForce(account: Account, key: LiveKey | undefined): Scopes {
@@ -45,21 +57,38 @@ function checkPolicy(account: Account, key: LiveKey | undefined, demand: Demand)
   return demand.scopes.every((scope) => allowsScope(scopes, scope)) ? "valid" : "insufficient_scope";
 }
 
-/** What a request must spend from, if its policy lets it through. */
-function metersOf(account: Account, key: LiveKey | undefined, code: VerifyCode, demand: Demand): Meter[] {
-  const meters: Meter[] = [];
-  if (code !== "valid" || demand.cost === null) return meters;
-  if (key && (key.rateLimit || key.quota))
-    meters.push({ counterId: key.lineageId, rateLimit: key.rateLimit, quota: key.quota });
-  if (account.rateLimit || account.quota)
-    meters.push({ counterId: account.id, rateLimit: account.rateLimit, quota: account.quota });
-  return meters;
+/** What a request must spend, if its policy lets it through and anything needs writing or reading. */
+function chargeOf(
+  account: Account,
+  key: LiveKey | undefined,
+  code: VerifyCode,
+  { cost, settle = false }: Demand,
+  isRemembered: boolean,
+): Charge | undefined {
+  if (code !== "valid") return undefined;
+  const [meters, hasCredits] = [[] as Meter[], account.credits !== null];
+  const isMetered = cost !== null;
+  if (isMetered && key && (key.rateLimit || key.quota))
+    meters.push({ of: "key", counterId: key.lineageId, rateLimit: key.rateLimit, quota: key.quota });
+  if (isMetered && (account.rateLimit || account.quota))
+    meters.push({ of: "account", counterId: account.id, rateLimit: account.rateLimit, quota: account.quota });
+  // Only to read the balance.
+  else if (hasCredits) meters.push({ of: "account", counterId: account.id, rateLimit: null, quota: null });
+  const isBilled = isMetered && (settle || account.billable || hasCredits || account.quota !== null);
+  return meters.length > 0 || isBilled ? { account, key, meters, cost: cost ?? 0, isBilled, isRemembered } : undefined;
 }
 
-function counted(key: LiveKey | undefined, verdict: Verdict, { ip }: Demand): Verdict {
-  if (key) {
-    recordUse(key.id, verdict.code, ip);
-    countVerification(verdict.code);
+function counted(
+  account: Account,
+  key: LiveKey | undefined,
+  verdict: Verdict,
+  { ip, cost }: Demand,
+  charge: Charge | undefined,
+): Verdict {
+  if (key) countVerification(verdict.code);
+  if (key || cost !== null) {
+    const units = verdict.code === "valid" ? cost : null;
+    recordUse(account.id, key?.id ?? null, verdict.code, ip, units !== null && charge?.isBilled ? "journalled" : units);
   }
   return verdict;
 }
@@ -75,13 +104,14 @@ export async function admit(
   deadline?: number,
 ): Promise<Verdict> {
   const code = checkPolicy(account, key, demand);
-  const meters = metersOf(account, key, code, demand);
-  return counted(key, meters.length > 0 ? await spend(meters, demand.cost ?? 0, deadline) : unmetered(code), demand);
+  const charge = chargeOf(account, key, code, demand, false);
+  return counted(account, key, (charge && (await spend(charge, deadline))) ?? unmetered(code), demand, charge);
 }
 
 function inSpace(key: LiveKey | undefined, space: string | null): LiveKey | undefined {
   if (key && (space === null || key.space === space)) return key;
   countVerification("not_found");
+  recordUse(null, null, "not_found", null, null);
   return undefined;
 }
 
@@ -103,13 +133,13 @@ export async function verifyKey(
   const deadline = performance.now() + REQUEST_TIMEOUT_MS;
   const remembered = memory().recall(digest);
   if (remembered?.space === space) {
-    const code = checkPolicy(remembered.account, remembered, demand);
-    const meters = metersOf(remembered.account, remembered, code, demand);
-    const verdict =
-      meters.length > 0
-        ? await spendIfFresh(remembered, meters, demand.cost ?? 0, deadline)
-        : (await confirmKey(remembered, deadline)) && unmetered(code);
-    if (verdict) return { key: remembered, verdict: counted(remembered, verdict, demand) };
+    const { account } = remembered;
+    const code = checkPolicy(account, remembered, demand);
+    const charge = chargeOf(account, remembered, code, demand, true);
+    const verdict = charge
+      ? await spend(charge, deadline)
+      : (await confirmKey(remembered, deadline)) && unmetered(code);
+    if (verdict) return { key: remembered, verdict: counted(account, remembered, verdict, demand, charge) };
   }
   const key = inSpace(await readKey(secret, digest, deadline), space);
   return key && { key, verdict: await admit(key.account, key, demand, deadline) };

@@ -63,7 +63,7 @@ async function decide(headers: Pick<Headers, "get">, target: string, ip: string 
 function repeatInHeader(error: unknown): never {
   if (!(error instanceof ApiError)) throw error;
   const body = JSON.stringify(errorBody(error)).replace(/[^\x20-\x7e]/g, "?");
-  throw new ApiError(error.code, error.message, { ...error.headers, "X-Keyward-Error": body });
+  throw new ApiError(error.code, error.message, { ...error.headers, "X-Keyward-Error": body }, error.fields);
 }
 
 /**

@@ -36,12 +36,14 @@ export const SELECT_KEY = `
     k.id, k.name, k.key_prefix, k.space, keyward.key_status(k.revoked_at, k.enabled, k.expires_at),
     nullif(k.lineage_id, k.id), k.key_hash, k.secret_id, k.scopes, extract(epoch from k.expires_at) * 1000,
     k.allowed_ips, k.rate_limit, k.quota, k.metadata,
-    a.id, u.email, a.name, a.external_id, a.is_admin, a.scopes, a.rate_limit, a.quota,
+    a.id, u.email, a.name, a.external_id, a.is_admin, t.scopes, t.rate_limit, t.quota,
     keyward.is_blocked(a.suspended, u.banned_until, u.deleted_at), a.user_id is not null,
     date_part('epoch', least(now() + interval '1 minute',
-      case when k.expires_at > now() then k.expires_at end, case when u.banned_until > now() then u.banned_until end)) * 1000)::text
+      case when k.expires_at > now() then k.expires_at end, case when u.banned_until > now() then u.banned_until end)) * 1000,
+    t.plan, a.metadata, a.refill_day, t.billable, (select credits from keyward.counters where id = a.id::text))::text
   from keyward.user_api_keys k
   join keyward.accounts a on a.id = k.account_id
+  cross join keyward.terms_of(a) t
   left join auth.users u on u.id = a.user_id`;
 
 export function toLiveKey(json: string, readAt: number): LiveKey {
@@ -71,6 +73,11 @@ export function toLiveKey(json: string, readAt: number): LiveKey {
       rateLimit: row[20],
       quota: row[21],
       blocked: row[22],
+      plan: row[25],
+      metadata: row[26],
+      refillDay: row[27],
+      billable: row[28],
+      credits: row[29],
     },
     isOfUser: row[23],
     goodUntilMs: row[24],

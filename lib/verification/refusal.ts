@@ -1,7 +1,7 @@
 import { ApiError, type HeaderFields } from "@/lib/base/errors";
+import type { Allowance } from "./allowance";
 import type { Demand, Verdict } from "./decide";
 import { invalidCredential, type Presented } from "./presented";
-import type { Allowance } from "./spend";
 
 function policyItem(name: string, { limit, windowSeconds }: Allowance): string {
   return `"${name}";q=${limit}${windowSeconds === null ? "" : `;w=${windowSeconds}`}`;
@@ -14,9 +14,11 @@ function stateItem(name: string, { remaining, resetAt }: Allowance): string {
 
 /**
  * The IETF fields (draft-ietf-httpapi-ratelimit-headers) describe both limits. The X-RateLimit ones
- * have room for one: the limit that refused, else the rate limit, else the quota.
+ * have room for one: the limit that refused, else the rate limit, else the quota. A used-up quota is left out while
+ * credits pay, since a client that heeds these would stop.
  */
-export function limitHeaders({ code, rateLimit, quota, retryAfterSeconds }: Verdict): HeaderFields {
+export function limitHeaders({ code, rateLimit, quota: left, retryAfterSeconds }: Verdict): HeaderFields {
+  const quota = code !== "quota_exceeded" && left?.remaining === 0 && left.spare > 0 ? null : left;
   const main = code === "quota_exceeded" ? quota : (rateLimit ?? quota);
   if (!main) return {};
   const limits = Object.entries({ rate: rateLimit, quota }).filter(
@@ -40,9 +42,9 @@ export function refusal(verdict: Verdict, demand: Demand, presented: Pick<Presen
     case "insufficient_scope":
       return new ApiError(verdict.code, `this request needs the scope ${demand.scopes.join(" and ")}`);
     case "rate_limited":
-      return new ApiError(verdict.code, "rate limit exceeded", limitHeaders(verdict));
+      return new ApiError(verdict.code, "rate limit exceeded", limitHeaders(verdict), { limitedBy: verdict.limitedBy });
     case "quota_exceeded":
-      return new ApiError(verdict.code, "quota exceeded", limitHeaders(verdict));
+      return new ApiError(verdict.code, "quota exceeded", limitHeaders(verdict), { limitedBy: verdict.limitedBy });
     default:
       return invalidCredential(presented);
   }

@@ -11,12 +11,14 @@ export const POST = publicRoute(async (request, { exchange }) => {
   const token = approvalSchema.safeParse(await readJson(request)).data?.sessionToken;
   if (!token) throw new ApiError("invalid_body", "sessionToken required");
   await withOneDeadline(async () => {
-    const user = await authenticate(exchange, request.method, { userOnly: true, metered: false }).catch((error) => {
-      const isNoUser =
-        error instanceof ApiError &&
-        ((error.status === 401 && error.code !== "mfa_required") || error.code === "user_required");
-      throw isNoUser ? new ApiError("unauthenticated", "Not authenticated") : error;
-    });
+    const { caller: user } = await authenticate(exchange, request.method, { userOnly: true, metered: false }).catch(
+      (error) => {
+        const isNoUser =
+          error instanceof ApiError &&
+          ((error.status === 401 && error.code !== "mfa_required") || error.code === "user_required");
+        throw isNoUser ? new ApiError("unauthenticated", "Not authenticated") : error;
+      },
+    );
     await approveLogin(actorOf(user), token);
   });
   return Response.json({ ok: true });

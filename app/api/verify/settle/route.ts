@@ -1,0 +1,3 @@
+import { serviceRoute } from "../handler";
+
+export const POST = serviceRoute("/api/verify/settle");
