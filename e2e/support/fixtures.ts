@@ -1,5 +1,6 @@
 import { test as base, expect } from "@playwright/test";
 import { PASSWORD, sessionCookie, signUp, signUpAdmin, stack } from "./api";
+import { operator } from "./billing";
 import { openDatabase } from "./stack";
 
 export { expect };
@@ -8,6 +9,7 @@ export const test = base.extend({
   baseURL: stack.url,
   user: ({ baseURL }, use) => signUp(baseURL).then(use),
   admin: ({ baseURL }, use) => signUpAdmin(baseURL).then(use),
+  operator: ({ admin, baseURL }, use) => use(operator(admin, baseURL)),
   async sql({ baseURL: _ }, use) {
     await using sql = openDatabase(stack.joinEnv.DATABASE_URL);
     await use(sql);
@@ -49,4 +51,8 @@ export async function chooseFromMenu(page, keyName, command) {
     .first()
     .click();
   await page.getByRole("menuitem", { name: command }).click();
+}
+
+export function press(scope, name) {
+  return scope.getByRole("button", { name, exact: true }).click();
 }

@@ -44,8 +44,8 @@ export async function waitFor(run, condition, timeoutMs = 60_000) {
   throw new Error(`the program ended or took too long:\n${run.output()}`);
 }
 
-export function keyward(args, env) {
-  return start(process.execPath, [join(ROOT, "bin/keyward.mjs"), ...args], { env });
+export function keyward(args, env, input) {
+  return start(process.execPath, [join(ROOT, "bin/keyward.mjs"), ...args], { env, input });
 }
 
 export function sf(args, env, input) {

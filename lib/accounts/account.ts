@@ -1,20 +1,22 @@
 import { and, eq, type SQL, sql } from "drizzle-orm";
 import { type Db, query } from "@/lib/db/client";
-import type { Account } from "@/lib/verification/account";
+import { type Account, terms, termsOfAccount } from "@/lib/verification/account";
 import { authUsers } from "@/supabase/auth-users";
 import { accounts } from "@/supabase/schema/accounts";
 
 export type { Account };
 
+/** They need `termsOfAccount` and `authUsers` joined. */
 export const accountColumns = {
   id: accounts.id,
   email: authUsers.email,
   name: accounts.name,
   externalId: accounts.externalId,
   isAdmin: accounts.isAdmin,
-  scopes: accounts.scopes,
-  rateLimit: accounts.rateLimit,
-  quota: accounts.quota,
+  metadata: accounts.metadata,
+  refillDay: accounts.refillDay,
+  ...terms,
+  credits: sql<number | null>`(select credits::float8 from keyward.counters where id = accounts.id::text)`,
   blocked: sql<boolean>`keyward.is_blocked(${accounts.suspended}, ${authUsers.bannedUntil}, ${authUsers.deletedAt})`,
 };
 
@@ -22,6 +24,7 @@ export async function selectAccount(db: Db, where: SQL | undefined): Promise<Acc
   const rows = await db
     .select(accountColumns)
     .from(accounts)
+    .crossJoin(termsOfAccount)
     .leftJoin(authUsers, eq(authUsers.id, accounts.userId))
     .where(where);
   return rows[0];
@@ -42,7 +45,7 @@ function findOrAdd(where: SQL | undefined, add: (db: Db) => PromiseLike<unknown>
   });
 }
 
-/** A Supabase user's account, made at first sight so that `auth.users` needs no trigger. */
+/** A Supabase user's account, made at first sight so that a sign-up needs no trigger. */
 export function accountOfUser(userId: string): Promise<Account | undefined> {
   return findOrAdd(eq(accounts.id, userId), (db) => adoptUsers(db, eq(authUsers.id, userId)));
 }

@@ -1,13 +1,15 @@
-import { eq } from "drizzle-orm";
+import { eq, sql } from "drizzle-orm";
 import { z } from "zod";
 import type { Actor } from "@/lib/audit/actor";
 import { differences } from "@/lib/audit/differences";
 import { writeAudit } from "@/lib/audit/write";
 import { ApiError } from "@/lib/base/errors";
-import { transaction } from "@/lib/db/client";
+import { type Db, transaction } from "@/lib/db/client";
 import { lineOfText } from "@/lib/http/input";
-import { quotaSchema, rateLimitSchema, scopesSchema } from "@/lib/policy/schemas";
+import { lockAccount } from "@/lib/keys/change";
+import { metadataSchema, planIdSchema, scopesSchema, termsFields } from "@/lib/policy/schemas";
 import { accounts } from "@/supabase/schema/accounts";
+import { plans } from "@/supabase/schema/plans";
 import { type AccountView, selectAccountView } from "./view";
 
 export const externalIdSchema = lineOfText(255).min(1, "must not be empty");
@@ -18,15 +20,23 @@ export const serviceAccountSchema = z.strictObject({
   scopes: scopesSchema.nullish(),
 });
 
-export const accountChangesSchema = z.strictObject({
-  suspended: z.boolean().optional(),
-  scopes: scopesSchema.nullish(),
-  rateLimit: rateLimitSchema.nullish(),
-  quota: quotaSchema.nullish(),
-  maxActiveKeys: z.int().min(0).max(1_000_000).nullish(),
+/** What a key with the scope `admin:billing` may change. */
+export const billingChangesSchema = z.strictObject({
+  plan: planIdSchema.nullish(),
+  refillDay: z
+    .int()
+    .min(1)
+    .max(31)
+    .nullish()
+    .describe("The day on which a monthly quota refills, or the month's last."),
+  resetQuota: z.boolean().optional().describe("True forgets what has been spent of the quota."),
 });
 
-const EDITABLE = ["suspended", "scopes", "rateLimit", "quota", "maxActiveKeys", "isAdmin"] as const;
+export const accountChangesSchema = billingChangesSchema.extend({
+  suspended: z.boolean().optional(),
+  metadata: metadataSchema.nullish(),
+  ...termsFields,
+});
 
 /** An account for a customer who lives in the operator's own database. It has keys and never signs in. */
 export function createServiceAccount(
@@ -45,22 +55,45 @@ export function createServiceAccount(
   });
 }
 
-/** Changes the account that `admin` acts on. Absent fields stay; null lifts a limit. */
+/** What an admin sets, as the audit log compares it. */
+function settingsOf({
+  suspended,
+  isAdmin,
+  plan,
+  refillDay,
+  metadata,
+  overrides,
+}: AccountView): Record<string, unknown> {
+  return { suspended, isAdmin, plan: plan?.id ?? null, refillDay, metadata, ...overrides };
+}
+
+/** The lock keeps it from being deleted before the account is on it. */
+async function requirePlan(tx: Db, id: string): Promise<void> {
+  const found = await tx.select({ id: plans.id }).from(plans).where(eq(plans.id, id)).for("key share");
+  if (found.length === 0) throw new ApiError("invalid_body", `plan: there is no plan "${id}"`);
+}
+
+/** Changes the account that `admin` acts on. Absent fields stay; null lifts a limit, or leaves it to the plan. */
 export function updateAccount(
   admin: Actor,
-  changes: z.output<typeof accountChangesSchema> & { isAdmin?: boolean },
+  { plan: planId, resetQuota, ...fields }: z.output<typeof accountChangesSchema> & { isAdmin?: boolean },
 ): Promise<AccountView> {
-  if (changes.suspended && admin.accountId === admin.id)
+  const [id, changes] = [admin.accountId, { ...fields, planId }];
+  if (changes.suspended && id === admin.id)
     throw new ApiError("conflict", "suspended: you cannot suspend your own account");
   return transaction(async (tx) => {
-    const thisAccount = eq(accounts.id, admin.accountId);
-    await tx.select({ id: accounts.id }).from(accounts).where(thisAccount).for("no key update");
-    const before = await selectAccountView(tx, admin.accountId);
+    await lockAccount(tx, id);
+    if (planId) await requirePlan(tx, planId);
+    const before = settingsOf(await selectAccountView(tx, id));
     if (Object.values(changes).some((value) => value !== undefined))
-      await tx.update(accounts).set(changes).where(thisAccount);
-    const after = await selectAccountView(tx, admin.accountId);
-    const details = differences(before, after, EDITABLE);
+      await tx.update(accounts).set(changes).where(eq(accounts.id, id));
+    if (resetQuota)
+      await tx.execute(sql`select keyward.save_counters(array[keyward.restarted(c, clock_timestamp())])
+        from unnest((keyward.lock_counters(array[${id}])).counters) c`);
+    const after = await selectAccountView(tx, id);
+    const details = differences(before, settingsOf(after), Object.keys(before));
     if (details) await writeAudit(tx, admin, [{ type: "account.updated", details }]);
+    if (resetQuota) await writeAudit(tx, admin, [{ type: "quota.reset" }]);
     return after;
   });
 }

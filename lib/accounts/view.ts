@@ -1,16 +1,18 @@
-import { and, asc, eq, gt, type SQL, sql } from "drizzle-orm";
+import { eq, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
 import { ApiError } from "@/lib/base/errors";
+import { settings } from "@/lib/base/settings";
 import { inTurn } from "@/lib/db/account-queue";
 import { type Db, query } from "@/lib/db/client";
-import { containsText, type Page, toPage } from "@/lib/db/paging";
-import { lineOfText, pageSize } from "@/lib/http/input";
 import { keyCap } from "@/lib/keys/change";
-import { isUsable, placesTaken, quotaUsed, toQuotaView } from "@/lib/keys/rows";
-import { quotaViewSchema, rateLimitViewSchema } from "@/lib/policy/view";
+import { isUsable, placesTaken, quotaUsed } from "@/lib/keys/rows";
+import { firstOfMonth } from "@/lib/policy/periods";
+import { STANDINGS, standingOf } from "@/lib/policy/thresholds";
+import { metadataViewSchema, planRefSchema, quotaViewSchema, termsViewSchema, toQuotaView } from "@/lib/policy/view";
+import { terms, termsOfAccount } from "@/lib/verification/account";
 import { authUsers } from "@/supabase/auth-users";
 import { accounts } from "@/supabase/schema/accounts";
-import { accountColumns, adoptUsers, hasEmail } from "./account";
+import { accountColumns, adoptUsers } from "./account";
 
 export const accountViewSchema = z
   .object({
@@ -21,75 +23,93 @@ export const accountViewSchema = z
     externalId: z.string().nullable(),
     isAdmin: z.boolean(),
     suspended: z.boolean(),
-    scopes: z.array(z.string()).nullable(),
-    rateLimit: rateLimitViewSchema.nullable(),
+    plan: planRefSchema.nullable(),
+    metadata: metadataViewSchema,
+    ...termsViewSchema.shape,
     quota: quotaViewSchema.nullable(),
     maxActiveKeys: z.int().nullable().describe("Null when the server's default applies."),
+    overrides: termsViewSchema.describe("The account's own limits. The four above are those in force."),
+    refillDay: z.int().nullable().describe("When a monthly quota refills. Null is the first."),
+    credits: z.int().nullable().describe("Null until the first grant."),
+    creditsGranted: z.int().nullable().describe("The balance after the last grant."),
+    standing: z.enum(STANDINGS).describe("`low` is a fifth or less of both quota and credits."),
+    upgradeUrl: z.string().nullable().describe("Where its owner can get more."),
+    unitsThisMonth: z.int().describe("In this UTC month. It may lag by 5 s."),
     keyCap: z.int().describe("The cap in force."),
     activeKeys: z.int().describe("Places taken under the cap."),
     createdAt: z.iso.datetime(),
   })
   .meta({ id: "Account" });
 
-export const accountQuerySchema = z.object({
-  q: lineOfText(254).optional().describe("Part of an email, name, id or external id."),
-  externalId: lineOfText(255).optional().describe("An exact external id."),
-  limit: pageSize(50),
-  cursor: z.guid("must be the nextCursor of an earlier page").optional(),
-});
-
 export type AccountView = z.output<typeof accountViewSchema>;
 
-async function selectViews(db: Db, where: SQL | undefined, limit: number): Promise<AccountView[]> {
+export function unitsThisMonth(): SQL<number> {
+  return sql`coalesce((select units from keyward.account_totals
+    where account_id = accounts.id and span = 'month' and start = ${firstOfMonth(Date.now())}), 0)`.mapWith(Number);
+}
+
+/** In the order of `ids`. One that is unknown is left out. */
+export async function selectAccountViews(db: Db, ids: string[]): Promise<AccountView[]> {
+  if (ids.length === 0) return [];
+  const { scopes, rateLimit, quota, maxActiveKeys } = accounts;
   const rows = await db
     .select({
       ...accountColumns,
+      own: { id: accounts.id, scopes, rateLimit, quota, maxActiveKeys },
       kind: accounts.kind,
       suspended: accounts.suspended,
-      maxActiveKeys: accounts.maxActiveKeys,
       createdAt: accounts.createdAt,
-      used: quotaUsed("accounts", "id"),
+      used: quotaUsed(sql`accounts.id::text`, terms.quota, sql`accounts.refill_day`),
+      creditsGranted: sql<
+        number | null
+      >`(select credits_granted::float8 from keyward.counters where id = accounts.id::text)`,
+      unitsThisMonth: unitsThisMonth(),
       activeKeys: sql<number>`(select ${placesTaken} from keyward.user_api_keys where account_id = accounts.id and ${isUsable})`,
     })
     .from(accounts)
+    .crossJoin(termsOfAccount)
     .leftJoin(authUsers, eq(authUsers.id, accounts.userId))
-    .where(where)
-    .orderBy(asc(accounts.id))
-    .limit(limit);
-  return rows.map(({ used, blocked, ...row }) => ({
-    ...row,
-    quota: toQuotaView(row.quota, used),
-    keyCap: keyCap(row),
-    createdAt: row.createdAt.toISOString(),
-  }));
+    .where(sql`${accounts.id} in ${ids}`);
+  const upgradeUrl = settings().UPGRADE_URL ?? null;
+  return rows
+    .sort((left, right) => ids.indexOf(left.id) - ids.indexOf(right.id))
+    .map(({ used, blocked, billable, own: { id, ...overrides }, ...row }) => {
+      const quota = toQuotaView(row.quota, used, row.refillDay);
+      const standing = standingOf({ ...row, quota });
+      return {
+        ...row,
+        overrides,
+        quota,
+        standing,
+        upgradeUrl,
+        keyCap: keyCap(row),
+        createdAt: row.createdAt.toISOString(),
+      };
+    });
+}
+
+function notFound(): ApiError {
+  return new ApiError("not_found", "Account not found");
 }
 
 export async function selectAccountView(db: Db, id: string): Promise<AccountView> {
-  const [account] = z.guid().safeParse(id).success ? await selectViews(db, eq(accounts.id, id), 1) : [];
-  if (!account) throw new ApiError("not_found", "Account not found");
+  const [account] = await selectAccountViews(db, [id]);
+  if (!account) throw notFound();
   return account;
 }
 
-/** An account, its plan and what is left of it. Throws a 404 for an unknown or malformed id. */
-export function getAccount(id: string): Promise<AccountView> {
-  return inTurn(id, () => query((db) => selectAccountView(db, id)));
-}
-
-export function searchAccounts({
-  q,
-  externalId,
-  limit,
-  cursor,
-}: z.output<typeof accountQuerySchema>): Promise<Page<AccountView>> {
-  const text = sql`concat_ws(' ', ${authUsers.email}, ${accounts.name}, ${accounts.externalId}, ${accounts.id})`;
-  const where = and(
-    containsText(text, q),
-    externalId ? eq(accounts.externalId, externalId) : undefined,
-    cursor ? gt(accounts.id, cursor) : undefined,
+/**
+ * An account, its plan and what is left of it. A Supabase user who has yet to call Keyward gets theirs now. Throws a 404
+ * for an unknown or malformed id.
+ */
+export async function getAccount(id: string): Promise<AccountView> {
+  if (!z.guid().safeParse(id).success) throw notFound();
+  return inTurn(id, () =>
+    query(async (db) => {
+      const [known] = await selectAccountViews(db, [id]);
+      if (known) return known;
+      await adoptUsers(db, eq(authUsers.id, id));
+      return selectAccountView(db, id);
+    }),
   );
-  return query(async (db) => {
-    // So that a plan can be set for a Supabase user who has yet to call Keyward.
-    if (q?.includes("@")) await adoptUsers(db, hasEmail(q));
-    return toPage(await selectViews(db, where, limit + 1), limit);
-  });
 }

@@ -2,7 +2,7 @@ import { and, desc, eq, gte, lt } from "drizzle-orm";
 import { z } from "zod";
 import { asAccount } from "@/lib/db/client";
 import { type Page, toPage } from "@/lib/db/paging";
-import { instant, pageSize } from "@/lib/http/input";
+import { instant, pageSize, serialCursor } from "@/lib/http/input";
 import { KEY_ID } from "@/lib/policy/ids";
 import { auditEvents } from "@/supabase/schema/audit";
 import { type Reader, shownTo } from "./reader";
@@ -16,10 +16,7 @@ export const auditQuerySchema = z.object({
   from: instant.optional(),
   to: instant.optional(),
   limit: pageSize(100),
-  cursor: z
-    .string()
-    .regex(/^\d{1,15}$/, "must be the nextCursor of an earlier page")
-    .optional(),
+  cursor: serialCursor.optional(),
 });
 
 export const auditExportSchema = auditQuerySchema.extend({

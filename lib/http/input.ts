@@ -14,7 +14,7 @@ function describeIssue(issue: z.core.$ZodIssue): string[] {
 export function parseInput<T>(
   schema: z.ZodType<T>,
   input: unknown,
-  code: "invalid_body" | "invalid_query" = "invalid_body",
+  code: "invalid_body" | "invalid_query" | "bad_id" = "invalid_body",
 ): T {
   const result = schema.safeParse(input);
   if (result.success) return result.data;
@@ -48,6 +48,9 @@ export const instant = z.iso
   .datetime({ offset: true, error: "must be an ISO 8601 time with an offset, such as 2030-01-31T12:00:00Z" })
   .transform((text) => new Date(text))
   .refine((time) => time.getTime() >= 0 && time.getUTCFullYear() <= 9999, "must be in the years 1970 to 9999");
+
+/** The `cursor` parameter of a list that is ordered by a serial number. */
+export const serialCursor = z.string().regex(/^\d{1,15}$/, "must be the nextCursor of an earlier page");
 
 /** The `limit` parameter of a list. */
 export function pageSize(fallback: number): z.ZodType<number> {

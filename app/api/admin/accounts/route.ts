@@ -1,5 +1,5 @@
 import { createServiceAccount, serviceAccountSchema } from "@/lib/accounts/manage";
-import { accountQuerySchema, searchAccounts } from "@/lib/accounts/view";
+import { accountQuerySchema, searchAccounts } from "@/lib/accounts/search";
 import { actorOf } from "@/lib/auth/caller";
 import { withAdmin } from "@/lib/auth/management";
 import { readBody } from "@/lib/http/body";

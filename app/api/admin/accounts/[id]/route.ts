@@ -1,13 +1,19 @@
-import { accountChangesSchema, updateAccount } from "@/lib/accounts/manage";
+import { accountChangesSchema, billingChangesSchema, updateAccount } from "@/lib/accounts/manage";
 import { getAccount } from "@/lib/accounts/view";
-import { withAdmin } from "@/lib/auth/management";
+import { isNarrowAdmin } from "@/lib/auth/management";
+import { ApiError } from "@/lib/base/errors";
 import { readBody } from "@/lib/http/body";
 import { forAccount } from "../for-account";
 
-export const GET = withAdmin<{ id: string }>(async (_request, { params }) =>
-  Response.json(await getAccount(params.id)),
-);
+export const GET = forAccount(async (_request, admin) => Response.json(await getAccount(admin.accountId)));
 
-export const PATCH = forAccount(async (request, admin) => {
-  return Response.json(await updateAccount(admin, await readBody(request, accountChangesSchema)));
-});
+export const PATCH = forAccount(
+  async (request, admin, _params, caller) => {
+    const changes = await readBody(request, accountChangesSchema);
+    const beyond = Object.keys(changes).filter((field) => !(field in billingChangesSchema.shape));
+    if (isNarrowAdmin(caller) && beyond.length > 0)
+      throw new ApiError("insufficient_scope", `the scope admin:billing cannot change ${beyond.join(", ")}`);
+    return Response.json(await updateAccount(admin, changes));
+  },
+  ["admin:billing"],
+);

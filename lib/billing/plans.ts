@@ -1,0 +1,108 @@
+import { and, eq, ne, type SQL, sql } from "drizzle-orm";
+import { z } from "zod";
+import type { Actor } from "@/lib/audit/actor";
+import { writeAudit } from "@/lib/audit/write";
+import { ApiError } from "@/lib/base/errors";
+import { type Db, onlyRow, query, transaction } from "@/lib/db/client";
+import { lineOfText, parseInput } from "@/lib/http/input";
+import { metadataSchema, planIdSchema, termsFields } from "@/lib/policy/schemas";
+import { planRefSchema, termsViewSchema } from "@/lib/policy/view";
+import { plans } from "@/supabase/schema/plans";
+
+export const planFieldsSchema = z.strictObject({
+  name: lineOfText(100).min(1, "must not be empty"),
+  default: z.boolean().optional().describe("New accounts start on it. It takes the place of any other default."),
+  billable: z.boolean().optional().describe("Commits every request's units before its answer, as a quota does."),
+  ...termsFields,
+  metadata: metadataSchema.nullish(),
+  // So that a plan can be sent back as it was listed.
+  id: z.string().optional().describe("Must be the path's."),
+  accounts: z.int().optional().describe("Ignored."),
+});
+
+export const planSchema = planRefSchema
+  .extend({ default: z.boolean(), billable: z.boolean(), ...termsViewSchema.shape, accounts: z.int() })
+  .meta({ id: "Plan" });
+
+export type PlanView = z.output<typeof planSchema>;
+
+function selectPlans(db: Db, where?: SQL): Promise<PlanView[]> {
+  const { id, name, billable, scopes, rateLimit, quota, maxActiveKeys, metadata } = plans;
+  const accounts = sql<number>`(select count(*)::int from keyward.accounts a where a.plan_id = plans.id)`;
+  return db
+    .select({
+      id,
+      name,
+      default: plans.isDefault,
+      billable,
+      scopes,
+      rateLimit,
+      quota,
+      maxActiveKeys,
+      metadata,
+      accounts,
+    })
+    .from(plans)
+    .where(where)
+    .orderBy(plans.createdAt, plans.id);
+}
+
+/** Oldest first. */
+export function listPlans(): Promise<PlanView[]> {
+  return query((db) => selectPlans(db));
+}
+
+/** As `listPlans`, without counting accounts. */
+export function planNames(): Promise<{ id: string; name: string }[]> {
+  return query((db) => db.select({ id: plans.id, name: plans.name }).from(plans).orderBy(plans.createdAt, plans.id));
+}
+
+/** Creates or replaces a plan, for all of its accounts from their next request. With `isNew` it only creates. */
+export function savePlan(
+  admin: Actor,
+  id: string,
+  fields: z.output<typeof planFieldsSchema>,
+  { isNew = false }: { isNew?: boolean } = {},
+): Promise<PlanView> {
+  parseInput(z.object({ id: planIdSchema }), { id }, "bad_id");
+  if (fields.id !== undefined && fields.id !== id)
+    throw new ApiError("invalid_body", "id: must be the one in the path");
+  const { name, default: isDefault = false, billable = false } = fields;
+  const { scopes = null, rateLimit = null, quota = null, maxActiveKeys = null, metadata = null } = fields;
+  const row = { name, isDefault, billable, scopes, rateLimit, quota, maxActiveKeys, metadata };
+  return transaction(async (tx) => {
+    // One save at a time, or two could each become the default. It holds up no reader and no new account.
+    await tx.execute(sql`lock table ${plans} in share row exclusive mode`);
+    if (isNew && (await tx.$count(plans, eq(plans.id, id))) > 0)
+      throw new ApiError("conflict", `id: there is already a plan "${id}"`);
+    if (isDefault)
+      await tx
+        .update(plans)
+        .set({ isDefault: false })
+        .where(and(eq(plans.isDefault, true), ne(plans.id, id)));
+    await tx
+      .insert(plans)
+      .values({ id, ...row })
+      .onConflictDoUpdate({ target: plans.id, set: row });
+    const details = { plan: id, name, default: isDefault, billable, scopes, rateLimit, quota, maxActiveKeys };
+    await writeAudit(tx, admin, [{ type: "plan.saved", details }]);
+    return onlyRow(await selectPlans(tx, eq(plans.id, id)));
+  });
+}
+
+export function deletePlan(admin: Actor, id: string): Promise<void> {
+  const thisPlan = eq(plans.id, planIdSchema.safeParse(id).data ?? "");
+  return transaction(async (tx) => {
+    await tx.execute(sql`lock table ${plans} in share row exclusive mode`);
+    // It waits for whoever is putting an account on the plan, so the count that follows is final.
+    await tx.select({ id: plans.id }).from(plans).where(thisPlan).for("update");
+    const [plan] = await selectPlans(tx, thisPlan);
+    if (!plan) throw new ApiError("not_found", "Plan not found");
+    if (plan.accounts > 0) {
+      const who = plan.accounts === 1 ? "1 account is" : `${plan.accounts.toLocaleString("en")} accounts are`;
+      throw new ApiError("conflict", `${who} on this plan. Move them to another first.`);
+    }
+    await tx.delete(plans).where(thisPlan);
+    await writeAudit(tx, admin, [{ type: "plan.deleted", details: { plan: id } }]);
+  });
+}
