@@ -3,10 +3,19 @@ import { expect, test } from "./support/fixtures";
 import { openDatabase, startStack } from "./support/stack";
 
 /** Tables whose rows last as long as the account, key or endpoint that they belong to, and one that has a single row. */
-const KEPT = ["accounts", "changes_pruned", "counters", "user_api_keys", "webhooks"];
+const KEPT = ["accounts", "changes_pruned", "counters", "credit_entries", "plans", "user_api_keys", "webhooks"];
+
+/** Queues, whose rows are moved on whatever their age. */
+const EMPTIED = ["notices", "unit_journal"];
 
 /** For every other table, a row whose age is `@`. */
 const rowsOf = ({ id, keyId }) => ({
+  account_totals: `values ('${id}', 'day', @, 1, 1)`,
+  deleted_accounts: "(id, deleted_at) values (gen_random_uuid(), @)",
+  keyless_usage: `values ('${id}', 'valid', @, 1, 1)`,
+  mails: "(sealed, created_at) values ('', @)",
+  settlements: "values (rpad(lpad(to_hex((date_part('epoch', @) * 1000)::bigint), 12, '0'), 32, '0')::uuid, 1)",
+  traffic: "values (@, 'valid', 1, 1)",
   audit_events: `(account_id, type, details, actor_label, credential, created_at)
     values ('${id}', 'key.updated', '{}', 'Nobody', 'none', @)`,
   changes: "(xid, created_at) values ('1', @)",
@@ -27,7 +36,7 @@ test("every table that grows loses its old rows, and only those", async () => {
   await using sql = openDatabase(own.joinEnv.DATABASE_URL);
   const rows = rowsOf(await signUp(own.url));
   const tables = await sql`select tablename from pg_tables where schemaname = 'keyward'`;
-  expect(tables.map((table) => table.tablename).sort()).toEqual([...KEPT, ...Object.keys(rows)].sort());
+  expect(tables.map((table) => table.tablename).sort()).toEqual([...KEPT, ...EMPTIED, ...Object.keys(rows)].sort());
 
   const statements = [
     ...Object.entries(rows).map(([table, row]) => [`keyward.${table}`, row]),

@@ -1,12 +1,17 @@
 import { log } from "@/lib/base/log";
 import { shared } from "@/lib/base/per-thread";
 import { announceExpiringKeys } from "@/lib/keys/expiring";
+import { sendDueMail } from "@/lib/mail/queue";
+import { dispatchNotices } from "@/lib/notices/dispatch";
+import { foldJournal } from "@/lib/verification/count";
 import { stopQueue, tidyQueue } from "@/lib/webhooks/boss";
 import { deliverDue, deliveriesSettled } from "@/lib/webhooks/deliver";
 import { resealSigningSecrets } from "@/lib/webhooks/secret";
 import { deleteExpiredRows } from "./retention";
 
 async function sweep(): Promise<void> {
+  // What an instance that died left there.
+  await foldJournal(60_000);
   await deleteExpiredRows();
   while (await announceExpiringKeys());
   await resealSigningSecrets();
@@ -15,9 +20,11 @@ async function sweep(): Promise<void> {
 
 const stopping = shared("jobs-stopping", () => new AbortController());
 
-const JOBS = [
+const JOBS: { name: string; everyMs: number; run(signal?: AbortSignal): Promise<void> }[] = [
   { name: "sweep", everyMs: 60_000, run: sweep },
+  { name: "notices", everyMs: 1000, run: dispatchNotices },
   { name: "webhooks", everyMs: 1000, run: () => deliverDue(stopping().signal) },
+  { name: "mail", everyMs: 1000, run: (signal = stopping().signal) => sendDueMail(signal) },
 ];
 
 const timers = shared("jobs", () => new Map<string, NodeJS.Timeout>());
@@ -42,8 +49,8 @@ export async function stopBackgroundJobs(): Promise<void> {
   await stopQueue();
 }
 
-/** One round of every job, for hosts where no process stays up. */
+/** One round of every job, for hosts where no process stays up. Mail is started for only so long. */
 export async function runJobsOnce(): Promise<void> {
-  for (const job of JOBS) await job.run();
+  for (const job of JOBS) await job.run(AbortSignal.timeout(10_000));
   await deliveriesSettled();
 }

@@ -1,7 +1,11 @@
 import { type SQL, sql } from "drizzle-orm";
+import { v7 } from "uuid";
 import { settings } from "@/lib/base/settings";
 import { query } from "@/lib/db/client";
 import { upgradeOldClients } from "@/lib/oauth/records";
+import { oldestTotal } from "@/lib/usage/totals";
+import { RECEIPT_HOURS } from "@/lib/verification/settle";
+import { DELIVERY_DAYS } from "@/lib/webhooks/queue";
 
 const ROWS_PER_STATEMENT = 5000;
 
@@ -12,7 +16,7 @@ function daysAgo(days: number): SQL {
   return sql`now() - make_interval(days => ${days})`;
 }
 
-/** For each table that grows by itself, the rows that may go. Keys and accounts are kept for good. */
+/** For each table that grows by itself, the rows that may go. Keys, accounts and their ledgers are kept for good. */
 function expiredRows(): Record<string, SQL> {
   const { USAGE_RETENTION_DAYS, AUDIT_RETENTION_DAYS } = settings();
   return {
@@ -27,7 +31,14 @@ function expiredRows(): Record<string, SQL> {
     // Deleting the notes of a transaction newer than one that is still open would make instances forget every key.
     changes: sql`(created_at < now() - interval '10 minutes' and xid < pg_snapshot_xmin(pg_current_snapshot())) or ${FROM_ANOTHER_SERVER}`,
     usage_batches: sql`created_at < ${daysAgo(1)}`,
-    webhook_deliveries: sql`created_at < ${daysAgo(30)}`,
+    // By id, which is ordered by time. A day's margin covers any clock.
+    settlements: sql`id < ${v7({ msecs: Date.now() - (RECEIPT_HOURS + 24) * 3_600_000 })}`,
+    mails: sql`created_at < ${daysAgo(3)}`,
+    traffic: sql`hour < ${daysAgo(USAGE_RETENTION_DAYS)}`,
+    keyless_usage: sql`hour < ${daysAgo(USAGE_RETENTION_DAYS)}`,
+    account_totals: sql`span in ('day', 'month') and start < ${oldestTotal()}`,
+    deleted_accounts: sql`deleted_at < ${oldestTotal()}::date - 31`,
+    webhook_deliveries: sql`created_at < ${daysAgo(DELIVERY_DAYS)}`,
     audit_events: sql`created_at < ${daysAgo(AUDIT_RETENTION_DAYS)}`,
     // A key's newest accepted hour stays, because it is the record of its last use.
     key_usage: sql`hour < ${daysAgo(USAGE_RETENTION_DAYS)} and (code <> 'valid' or exists (

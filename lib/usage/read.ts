@@ -1,7 +1,7 @@
 import { type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
 import { settings } from "@/lib/base/settings";
-import { asAccount, type Db } from "@/lib/db/client";
+import { asAccount, type Db, query } from "@/lib/db/client";
 import { instant } from "@/lib/http/input";
 import { selectKey, unknownKey } from "@/lib/keys/rows";
 import { verifyCodeSchema } from "@/lib/policy/view";
@@ -20,42 +20,58 @@ export const usageQuerySchema = z
 
 export const usageSchema = z
   .object({
-    buckets: z.array(z.object({ start: z.iso.datetime(), counts: z.partialRecord(verifyCodeSchema, z.int()) })),
+    buckets: z.array(
+      z.object({
+        start: z.iso.datetime(),
+        counts: z.partialRecord(verifyCodeSchema, z.int()),
+        units: z.int().describe("The summed cost of accepted requests."),
+      }),
+    ),
   })
   .meta({ id: "Usage" });
 
 export type UsageQuery = z.output<typeof usageQuerySchema>;
 export type Usage = z.output<typeof usageSchema>;
 
-async function selectUsage(tx: Db, ofKeys: SQL, { from, to, interval }: UsageQuery): Promise<Usage> {
+/** `source` has the columns `code`, `hour`, `count` and `units`. */
+async function selectUsage(tx: Db, source: SQL, { from, to, interval }: UsageQuery): Promise<Usage> {
   const end = to ?? new Date(Date.now() + 1000);
   const wanted = from?.getTime() ?? end.getTime() - (interval === "hour" ? 1 : 30) * DAY_MS;
   const start = new Date(Math.max(wanted, Date.now() - settings().USAGE_RETENTION_DAYS * DAY_MS));
-  const rows = await tx.execute<{ start: string; counts: Usage["buckets"][number]["counts"] }>(sql`
-    select start, jsonb_object_agg(code, count) as counts from (
-      select date_trunc(${interval}, hour, 'UTC') as start, code, sum(count) as count
-      from keyward.key_usage
-      where ${ofKeys} and code in ${verifyCodeSchema.options}
+  const rows = await tx.execute<Usage["buckets"][number]>(sql`
+    select start, jsonb_object_agg(code, count) as counts, sum(units)::float8 as units from (
+      select date_trunc(${interval}, hour, 'UTC') as start, code, sum(count) as count, sum(units) as units
+      from (${source}) usage
+      where code in ${verifyCodeSchema.options}
         and hour >= date_trunc(${interval}, ${start.toISOString()}::timestamptz, 'UTC') and hour < ${end.toISOString()}
       group by 1, 2
-    ) totals group by start order by start`);
-  return { buckets: rows.map((row) => ({ start: new Date(row.start).toISOString(), counts: row.counts })) };
+    ) totals where count > 0 group by start order by start`);
+  return { buckets: rows.map((row) => ({ ...row, start: new Date(row.start).toISOString() })) };
+}
+
+function usageIn(table: "key_usage" | "keyless_usage" | "traffic"): SQL {
+  return sql`select code, hour, count, units from keyward.${sql.identifier(table)}`;
 }
 
 /** A key's requests per UTC hour or day, oldest first. Buckets with none are left out. */
-export function keyUsage(accountId: string, id: string, query: UsageQuery): Promise<Usage> {
+export function keyUsage(accountId: string, id: string, range: UsageQuery): Promise<Usage> {
   return asAccount(accountId, async (tx) => {
     const key = await selectKey(tx, id);
     if (!key) throw unknownKey();
-    return selectUsage(tx, sql`key_id = ${key.id}`, query);
+    return selectUsage(tx, sql`${usageIn("key_usage")} where key_id = ${key.id}`, range);
   });
 }
 
-/** As `keyUsage`, for all of an account's keys together. */
-export function accountUsage(accountId: string, query: UsageQuery): Promise<Usage> {
-  return asAccount(accountId, (tx) =>
-    selectUsage(tx, sql`key_id = any (array(select id from keyward.user_api_keys))`, query),
-  );
+/** As `keyUsage`, for all of an account's keys together, and its user's requests with none. */
+export function accountUsage(accountId: string, range: UsageQuery): Promise<Usage> {
+  const source = sql`${usageIn("key_usage")} where key_id = any (array(select id from keyward.user_api_keys))
+    union all ${usageIn("keyless_usage")}`;
+  return asAccount(accountId, (tx) => selectUsage(tx, source, range));
+}
+
+/** As `keyUsage`, for every account together, and for unknown keys. */
+export function allUsage(range: UsageQuery): Promise<Usage> {
+  return query((db) => selectUsage(db, usageIn("traffic"), range));
 }
 
 export type DailyUse = { accepted: number; refused: number };

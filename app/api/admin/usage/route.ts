@@ -1,0 +1,12 @@
+import { withAdmin } from "@/lib/auth/management";
+import { csvResponse } from "@/lib/http/csv";
+import { readQuery } from "@/lib/http/input";
+import { listTotals, totalsCsv, totalsQuerySchema } from "@/lib/usage/totals";
+
+export const GET = withAdmin(async (request) => {
+  const { format, ...wanted } = readQuery(request, totalsQuerySchema);
+  if (format === "csv")
+    return csvResponse(await totalsCsv(wanted), `${["usage", wanted.from].filter(Boolean).join("-")}.csv`);
+  const { items, nextCursor } = await listTotals(wanted);
+  return Response.json({ accounts: items, nextCursor });
+});

@@ -1,0 +1,98 @@
+import { type SQL, sql } from "drizzle-orm";
+import { z } from "zod";
+import { settings } from "@/lib/base/settings";
+import { query } from "@/lib/db/client";
+import type { Page } from "@/lib/db/paging";
+import { csvRows } from "@/lib/http/csv";
+import { pageSize } from "@/lib/http/input";
+import { firstOfMonth, utcDate } from "@/lib/policy/periods";
+import { foldJournal } from "@/lib/verification/count";
+import { type Place, type Ranking, rankAccounts } from "./ranking";
+
+const EXPORT_TIMEOUT_MS = 120_000;
+const CURSOR = /^(\d{1,18})_([\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12})$/;
+
+const day = z.iso.date("must be a UTC date such as 2030-01-31");
+
+export const totalsQuerySchema = z
+  .object({
+    from: day.optional().describe("Default: the first of the month that holds the last day."),
+    to: day.optional().describe("Excluded. Default: tomorrow."),
+    limit: pageSize(100),
+    cursor: z.string().regex(CURSOR, "must be the nextCursor of an earlier page").optional(),
+    format: z.enum(["json", "csv"]).default("json").describe("CSV holds every account, not one page."),
+  })
+  .refine(({ from, to }) => !from || !to || from <= to, { path: ["from"], error: "must not be after to" });
+
+export const accountTotalSchema = z
+  .object({
+    accountId: z.uuid(),
+    externalId: z.string().nullable(),
+    email: z.string().nullable(),
+    name: z.string().nullable(),
+    plan: z.string().nullable().describe("The id of the plan that it is on now."),
+    requests: z.int(),
+    units: z.int(),
+  })
+  .meta({ id: "AccountTotal" });
+
+export type AccountTotal = z.output<typeof accountTotalSchema>;
+type TotalsQuery = Omit<z.output<typeof totalsQuerySchema>, "format">;
+
+/** Totals go a whole month at a time, so that a month's always equals its days'. */
+export function oldestTotal(): string {
+  return firstOfMonth(Date.now() - settings().AUDIT_RETENTION_DAYS * 86_400_000);
+}
+
+function withNames(page: SQL): SQL {
+  return sql`select t.account_id as "accountId", coalesce(a.external_id, d.external_id) as "externalId",
+      (select email from auth.users where id = a.user_id and deleted_at is null) as email,
+      coalesce(a.name, d.name) as name, coalesce(a.plan_id, d.plan_id) as plan,
+      t.requests::float8 as requests, t.units::float8 as units, t.bound
+    from (${page}) t left join keyward.accounts a on a.id = t.account_id
+      left join keyward.deleted_accounts d on d.id = t.account_id and a.id is null
+    order by t.units desc, t.account_id desc`;
+}
+
+async function readTotals(
+  { from, to = "9999-12-31" }: TotalsQuery,
+  paging: Pick<Ranking, "after" | "limit">,
+  timeoutMs?: number,
+): Promise<AccountTotal[]> {
+  const first = from ?? firstOfMonth(Math.min(Date.now(), Math.max(0, Date.parse(to) - 1)));
+  const range = { from: utcDate(Math.max(Date.parse(first), Date.parse(oldestTotal()))), to };
+  if (range.from >= to || range.from >= firstOfMonth(Date.now(), 1)) return [];
+  const rows = await query((db) => rankAccounts<AccountTotal>(db, { ...range, ...paging }, withNames), timeoutMs);
+  return rows.map(({ bound, ...total }) => total);
+}
+
+/** One page of the accounts that made accepted requests, by units, largest first. It has every unit committed so far. */
+export async function listTotals(wanted: TotalsQuery): Promise<Page<AccountTotal>> {
+  const [, units, accountId] = CURSOR.exec(wanted.cursor ?? "") ?? [];
+  const after: Place | undefined = units && accountId ? { units, accountId } : undefined;
+  await foldJournal();
+  const rows = await readTotals(wanted, { after, limit: wanted.limit + 1 });
+  const last = rows.length > wanted.limit ? rows[wanted.limit - 1] : undefined;
+  return { items: rows.slice(0, wanted.limit), nextCursor: last && `${last.units}_${last.accountId}` };
+}
+
+/** Every such account as CSV, from one snapshot. It is read once the response has begun, since it may take long. */
+export async function totalsCsv(wanted: TotalsQuery): Promise<ReadableStream<Uint8Array>> {
+  const columns = accountTotalSchema.keyof().options;
+  await foldJournal();
+  return new ReadableStream(
+    {
+      async pull(controller) {
+        const rows = await readTotals(wanted, { limit: null }, EXPORT_TIMEOUT_MS);
+        controller.enqueue(
+          csvRows(
+            rows.map((row) => columns.map((column) => row[column])),
+            columns,
+          ),
+        );
+        controller.close();
+      },
+    },
+    { highWaterMark: 0 },
+  );
+}
