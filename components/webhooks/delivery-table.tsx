@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import type { ActionResult } from "@/lib/http/action-result";
-import type { Delivery } from "@/lib/webhooks/manage";
+import type { Delivery } from "@/lib/webhooks/deliveries";
 import { ActionButton } from "../ui/action-button";
 import { Empty } from "../ui/layout";
 import { Badge } from "../ui/notice";
@@ -17,11 +17,11 @@ export function DeliveryTable({
 }): ReactNode {
   if (deliveries.length === 0)
     return (
-      <Empty title="Nothing sent yet" description="Events appear here as keys change, and are kept for 30 days." />
+      <Empty title="Nothing sent yet" description="Events appear here as they happen, and are kept for 30 days." />
     );
   return (
     <div className="card">
-      <table className="data-table">
+      <table className="data-table [&_td]:align-top">
         <thead>
           <tr>
             <th>Event</th>
@@ -33,13 +33,19 @@ export function DeliveryTable({
           </tr>
         </thead>
         <tbody>
-          {deliveries.map(({ id, type, status, attempts, lastError, createdAt }) => (
+          {deliveries.map(({ id, type, status, attempts, lastError, createdAt, body }) => (
             <tr key={id}>
-              <td>
-                <code className="text-xs">{type}</code>
+              <td className="w-1/2 max-w-0">
+                <code className="text-xs wrap-anywhere">{type}</code>
                 <p className="text-xs text-muted">
                   <Time value={createdAt} />
                 </p>
+                <details className="mt-1 text-xs">
+                  <summary className="w-fit text-muted hover:text-ink">Payload</summary>
+                  <pre className="mt-1 whitespace-pre-wrap rounded-lg bg-subtle p-2 wrap-anywhere">
+                    {JSON.stringify(JSON.parse(body), null, 2)}
+                  </pre>
+                </details>
               </td>
               <td>
                 <Badge tone={STATES[status][0]}>{STATES[status][1]}</Badge>

@@ -4,7 +4,9 @@ import manifest from "@/package.json";
 import type { Operation } from "./operation";
 import { OPERATIONS } from "./operations";
 
-const errorSchema = z.object({ error: z.string(), code: z.string() }).meta({ id: "Error" });
+const errorSchema = z
+  .object({ error: z.string(), code: z.string(), limitedBy: z.enum(["key", "account"]).optional() })
+  .meta({ id: "Error" });
 
 const SCHEMES: Record<Operation["auth"], string[]> = {
   none: [],
@@ -18,7 +20,7 @@ const SCHEMES: Record<Operation["auth"], string[]> = {
 export const AUTH_LABELS: Record<Operation["auth"], string> = {
   none: "Public",
   caller: "A key or a signed-in user",
-  admin: "An admin, signed in or with an unrestricted key",
+  admin: "An admin, signed in, with an unrestricted key or with an admin scope that covers it",
   user: "A signed-in user",
   key: "A key",
   service: "The service token",

@@ -1,7 +1,7 @@
 import { z } from "zod";
 
 export type Operation = {
-  route: `${"GET" | "POST" | "PATCH" | "DELETE"} /${string}`;
+  route: `${"GET" | "POST" | "PUT" | "PATCH" | "DELETE"} /${string}`;
   summary: string;
   /** `caller` takes a key, a JWT or a session cookie. */
   auth: "none" | "caller" | "user" | "key" | "admin" | "service";
@@ -16,6 +16,6 @@ export type Operation = {
 export const success = z.object({ success: z.literal(true) });
 export const ok = z.object({ ok: z.literal(true) });
 
-export function pageOf(name: string, item: z.ZodType): z.ZodType {
+export function pageOf(name: string, item: z.ZodType): z.ZodObject {
   return z.object({ [name]: z.array(item), nextCursor: z.string().optional() });
 }

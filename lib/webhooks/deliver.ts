@@ -34,7 +34,9 @@ async function startDue(): Promise<boolean> {
   const attempts = inFlight();
   const batchSize = PARALLEL_ATTEMPTS - attempts.size;
   if (batchSize <= 0) return false;
-  const held = await query((db) => db.select({ id: webhooks.id }).from(webhooks).where(sql`held_until > now()`));
+  const held = await query((db) =>
+    db.select({ id: webhooks.id }).from(webhooks).where(sql`paused or held_until > now()`),
+  );
   const options = { batchSize, groupConcurrency: PARALLEL_ATTEMPTS_PER_ENDPOINT, includeMetadata: true } as const;
   const jobs = await (await queue()).fetch<Job["data"]>(QUEUE, { ...options, ignoreGroups: held.map(({ id }) => id) });
   for (const job of jobs) void track(attempts, run(job));

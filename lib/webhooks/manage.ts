@@ -1,17 +1,16 @@
 import { unescape as percentDecode } from "node:querystring";
-import { and, desc, eq, lt } from "drizzle-orm";
+import { desc, eq, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
 import type { Actor } from "@/lib/audit/actor";
+import { differences } from "@/lib/audit/differences";
 import { writeAudit } from "@/lib/audit/write";
 import { ApiError } from "@/lib/base/errors";
 import { type Db, onlyRow, query, transaction } from "@/lib/db/client";
-import { type Page, toPage } from "@/lib/db/paging";
-import { lineOfText, pageSize } from "@/lib/http/input";
-import { webhookDeliveries, webhooks } from "@/supabase/schema/webhooks";
+import { lineOfText } from "@/lib/http/input";
+import { webhooks } from "@/supabase/schema/webhooks";
 import { switchOff } from "./attempt";
 import { WEBHOOK_EVENTS } from "./events";
-import { queueAttempts } from "./queue";
-import { newSigningSecret, sealSecrets } from "./secret";
+import { newSigningSecret, sealAuthorization, sealSecrets } from "./secret";
 
 function isEndpoint(text: string): boolean {
   const url = URL.parse(text);
@@ -31,10 +30,13 @@ export const newWebhookSchema = z.strictObject({
   url: lineOfText(2000)
     .refine(isEndpoint, "must be an http or https URL")
     .describe("A user name and password in it are sent as Basic auth, and never shown."),
-  events: z.array(z.enum(WEBHOOK_EVENTS)).min(1).max(20).nullish().describe("Default: all."),
+  events: z.array(z.enum(WEBHOOK_EVENTS)).min(1).max(20).nullish().describe("Default: every event about keys."),
 });
 
-export const webhookChangesSchema = z.strictObject({ enabled: z.boolean() });
+export const webhookChangesSchema = newWebhookSchema.partial().extend({
+  enabled: z.boolean().optional().describe("False drops what is waiting, and queues nothing more."),
+  paused: z.boolean().optional().describe("True holds events back until it is false again."),
+});
 
 export const webhookSchema = z
   .object({
@@ -42,52 +44,60 @@ export const webhookSchema = z
     url: z.string(),
     events: z.array(z.string()).nullable(),
     enabled: z.boolean().describe("False once it has answered 410."),
+    paused: z.boolean(),
+    health: z.object({
+      waiting: z.int().describe("Events not yet delivered, counted up to 1,000."),
+      lastAttemptAt: z.iso.datetime().nullable(),
+      lastError: z.string().nullable().describe("Null if the last attempt succeeded."),
+    }),
     createdAt: z.iso.datetime(),
   })
   .meta({ id: "Webhook" });
 
-export const deliverySchema = z
-  .object({
-    id: z.uuid(),
-    type: z.string(),
-    status: z.enum(webhookDeliveries.status.enumValues),
-    attempts: z.int(),
-    lastStatus: z.int().nullable(),
-    lastError: z.string().nullable(),
-    lastAttemptAt: z.iso.datetime().nullable(),
-    createdAt: z.iso.datetime(),
-  })
-  .meta({ id: "Delivery" });
-
-export const deliveryQuerySchema = z.object({
-  limit: pageSize(50),
-  cursor: z.guid("must be the nextCursor of an earlier page").optional(),
-});
-
 export type WebhookView = z.output<typeof webhookSchema>;
-export type Delivery = z.output<typeof deliverySchema>;
 
-function toView({ id, url, events, enabled, createdAt }: typeof webhooks.$inferSelect): WebhookView {
-  return { id, url, events, enabled, createdAt: createdAt.toISOString() };
+/** The newest attempt need not be of the newest event, but it is nearly always among the last hundred. */
+const lastAttempt = sql<{ at: string; error: string | null } | null>`(
+  select json_build_object('at', last_attempt_at, 'error', last_error) from (
+    select * from keyward.webhook_deliveries d where d.webhook_id = webhooks.id and attempts > 0 order by d.id desc limit 100) recent
+  order by last_attempt_at desc limit 1)`;
+
+const waiting = sql<number>`(select count(*)::int from (
+  select from keyward.webhook_deliveries d where d.webhook_id = webhooks.id and status = 'pending' limit 1000) found)`;
+
+async function selectWebhooks(db: Db, where?: SQL): Promise<WebhookView[]> {
+  const { id, url, events, enabled, paused, createdAt } = webhooks;
+  const rows = await db
+    .select({ id, url, events, enabled, paused, createdAt, waiting, lastAttempt })
+    .from(webhooks)
+    .where(where)
+    .orderBy(desc(createdAt));
+  return rows.map(({ waiting, lastAttempt: last, ...row }) => ({
+    ...row,
+    health: { waiting, lastAttemptAt: last && new Date(last.at).toISOString(), lastError: last?.error ?? null },
+    createdAt: row.createdAt.toISOString(),
+  }));
 }
 
 /** A URL's path or query may be a secret of the receiver's, so the audit log gets only the origin. */
-function auditDetails({ id, url }: WebhookView): Record<string, unknown> {
+export function auditDetails({ id, url }: WebhookView): Record<string, unknown> {
   return { webhookId: id, origin: new URL(url).origin };
 }
 
-async function requireWebhook(db: Db, id: string): Promise<WebhookView> {
-  const [row] = z.guid().safeParse(id).success ? await db.select().from(webhooks).where(eq(webhooks.id, id)) : [];
-  if (!row) throw new ApiError("not_found", "Webhook not found");
-  return toView(row);
+export async function requireWebhook(db: Db, id: string, lock?: "key share" | "no key update"): Promise<WebhookView> {
+  const where = z.guid().safeParse(id).success ? eq(webhooks.id, id) : sql`false`;
+  if (lock) await db.select({ id: webhooks.id }).from(webhooks).where(where).for(lock);
+  const [webhook] = await selectWebhooks(db, where);
+  if (!webhook) throw new ApiError("not_found", "Webhook not found");
+  return webhook;
 }
 
 export function getWebhook(id: string): Promise<WebhookView> {
   return query((db) => requireWebhook(db, id));
 }
 
-export async function listWebhooks(): Promise<WebhookView[]> {
-  return (await query((db) => db.select().from(webhooks).orderBy(desc(webhooks.createdAt)))).map(toView);
+export function listWebhooks(): Promise<WebhookView[]> {
+  return query((db) => selectWebhooks(db));
 }
 
 export async function createWebhook(
@@ -97,32 +107,46 @@ export async function createWebhook(
   const [secret, { url, authorization }] = [newSigningSecret(), splitCredentials(fields.url)];
   const sealed = await sealSecrets({ secret, authorization });
   return transaction(async (tx) => {
-    const webhook = toView(
-      onlyRow(
-        await tx
-          .insert(webhooks)
-          .values({ ...fields, ...sealed, url })
-          .returning(),
-      ),
+    const { id } = onlyRow(
+      await tx
+        .insert(webhooks)
+        .values({ ...fields, ...sealed, url })
+        .returning(),
     );
+    const webhook = await requireWebhook(tx, id);
     await writeAudit(tx, admin, [{ type: "webhook.created", details: auditDetails(webhook) }]);
     return { ...webhook, secret };
   });
 }
 
+/** A user name and password stay with an endpoint only as long as its origin does. */
+async function addressOf(given: string, before: string): Promise<Partial<typeof webhooks.$inferInsert>> {
+  const { url, authorization } = splitCredentials(given);
+  const keeps = authorization === null && new URL(url).origin === new URL(before).origin;
+  return { url, sealedAuthorization: keeps ? undefined : await sealAuthorization(authorization) };
+}
+
+/** Absent fields stay, and so does the signing secret. */
 export function updateWebhook(
   admin: Actor,
   id: string,
-  { enabled }: z.output<typeof webhookChangesSchema>,
+  { url, ...changes }: z.output<typeof webhookChangesSchema>,
 ): Promise<WebhookView> {
   return transaction(async (tx) => {
-    const webhook = await requireWebhook(tx, id);
-    if (webhook.enabled === enabled) return webhook;
-    await (enabled
-      ? tx.update(webhooks).set({ enabled, heldUntil: null }).where(eq(webhooks.id, id))
-      : switchOff(tx, id));
-    await writeAudit(tx, admin, [{ type: "webhook.updated", details: { ...auditDetails(webhook), enabled } }]);
-    return { ...webhook, enabled };
+    const before = await requireWebhook(tx, id, "no key update");
+    const { enabled = before.enabled } = changes;
+    // What a receiver asked for in Retry-After binds neither another receiver nor a new start.
+    const heldUntil = url || enabled !== before.enabled ? null : undefined;
+    await tx
+      .update(webhooks)
+      .set({ ...changes, ...(url && (await addressOf(url, before.url))), enabled, heldUntil })
+      .where(eq(webhooks.id, id));
+    if (before.enabled && !enabled) await switchOff(tx, id);
+    const after = await requireWebhook(tx, id);
+    const changed = differences(before, after, ["enabled", "paused", "events"]);
+    if (changed || url)
+      await writeAudit(tx, admin, [{ type: "webhook.updated", details: { ...auditDetails(after), ...changed } }]);
+    return after;
   });
 }
 
@@ -131,47 +155,5 @@ export function deleteWebhook(admin: Actor, id: string): Promise<void> {
     const webhook = await requireWebhook(tx, id);
     await tx.delete(webhooks).where(eq(webhooks.id, id));
     await writeAudit(tx, admin, [{ type: "webhook.deleted", details: auditDetails(webhook) }]);
-  });
-}
-
-export function listDeliveries(
-  webhookId: string,
-  { limit, cursor }: z.output<typeof deliveryQuerySchema>,
-): Promise<Page<Delivery>> {
-  return query(async (db) => {
-    await requireWebhook(db, webhookId);
-    const where = and(
-      eq(webhookDeliveries.webhookId, webhookId),
-      cursor ? lt(webhookDeliveries.id, cursor) : undefined,
-    );
-    const rows = await db
-      .select()
-      .from(webhookDeliveries)
-      .where(where)
-      .orderBy(desc(webhookDeliveries.id))
-      .limit(limit + 1);
-    const deliveries = rows.map((row) =>
-      deliverySchema.parse({
-        ...row,
-        createdAt: row.createdAt.toISOString(),
-        lastAttemptAt: row.lastAttemptAt?.toISOString() ?? null,
-      }),
-    );
-    return toPage(deliveries, limit);
-  });
-}
-
-/** Sends an event again, with the same `webhook-id`. */
-export function resendDelivery(admin: Actor, webhookId: string, deliveryId: string): Promise<void> {
-  return transaction(async (tx) => {
-    const webhook = await requireWebhook(tx, webhookId);
-    if (!webhook.enabled) throw new ApiError("conflict", "This endpoint is switched off. Switch it on first.");
-    const where = and(eq(webhookDeliveries.webhookId, webhookId), eq(webhookDeliveries.id, deliveryId));
-    const found = z.guid().safeParse(deliveryId).success
-      ? await tx.update(webhookDeliveries).set({ status: "pending" }).where(where).returning()
-      : [];
-    if (found.length === 0) throw new ApiError("not_found", "Delivery not found");
-    await queueAttempts(tx, found);
-    await writeAudit(tx, admin, [{ type: "webhook.resent", details: { ...auditDetails(webhook), deliveryId } }]);
   });
 }

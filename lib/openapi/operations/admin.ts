@@ -1,14 +1,12 @@
 import { z } from "zod";
 import { accountChangesSchema, serviceAccountSchema } from "@/lib/accounts/manage";
-import { accountQuerySchema, accountViewSchema } from "@/lib/accounts/view";
+import { accountQuerySchema } from "@/lib/accounts/search";
+import { accountViewSchema } from "@/lib/accounts/view";
+import { keyReferenceSchema } from "@/lib/keys/reference";
+import { keyViewSchema } from "@/lib/policy/view";
 import { usageQuerySchema, usageSchema } from "@/lib/usage/read";
-import {
-  deliveryQuerySchema,
-  deliverySchema,
-  newWebhookSchema,
-  webhookChangesSchema,
-  webhookSchema,
-} from "@/lib/webhooks/manage";
+import { deliveryQuerySchema, deliverySchema } from "@/lib/webhooks/deliveries";
+import { newWebhookSchema, webhookChangesSchema, webhookSchema } from "@/lib/webhooks/manage";
 import { type Operation, pageOf, success } from "../operation";
 import { accountOperations } from "./keys";
 
@@ -35,7 +33,7 @@ export const admin: Operation[] = [
   },
   {
     route: "PATCH /api/admin/accounts/{id}",
-    summary: "Set an account's plan, or suspend it",
+    summary: "Set an account's plan, billing day or own limits, or suspend it",
     auth: "admin",
     body: accountChangesSchema,
     answers: { 200: accountViewSchema },
@@ -48,6 +46,13 @@ export const admin: Operation[] = [
     answers: { 200: usageSchema },
   },
   ...accountOperations("/api/admin/accounts/{id}", "admin"),
+  {
+    route: "POST /api/admin/keys/find",
+    summary: "Find any account's key by its value, id or hint",
+    auth: "admin",
+    body: keyReferenceSchema,
+    answers: { 200: z.object({ key: keyViewSchema, account: accountViewSchema }) },
+  },
   {
     route: "GET /api/admin/webhooks",
     summary: "List webhooks",
@@ -63,12 +68,18 @@ export const admin: Operation[] = [
   },
   {
     route: "PATCH /api/admin/webhooks/{id}",
-    summary: "Switch a webhook on or off",
+    summary: "Change a webhook, pause it or switch it off",
     auth: "admin",
     body: webhookChangesSchema,
     answers: { 200: webhookSchema },
   },
   { route: "DELETE /api/admin/webhooks/{id}", summary: "Remove a webhook", auth: "admin", answers: { 200: success } },
+  {
+    route: "POST /api/admin/webhooks/{id}/test",
+    summary: "Send a test event",
+    auth: "admin",
+    answers: { 202: success },
+  },
   {
     route: "GET /api/admin/webhooks/{id}/deliveries",
     summary: "Read the delivery log",

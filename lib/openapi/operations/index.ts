@@ -1,6 +1,7 @@
 import type { Operation } from "../operation";
 import { accounts, cliLogin } from "./accounts";
 import { admin } from "./admin";
+import { billing } from "./billing";
 import { compatible } from "./compatible";
 import { keys, verification } from "./keys";
 import { mcp } from "./mcp";
@@ -13,6 +14,7 @@ export const OPERATIONS: Record<string, Operation[]> = {
   Accounts: accounts,
   "CLI login": cliLogin,
   Admin: admin,
+  Billing: billing,
   "Compatible surfaces": compatible,
   "MCP and OAuth": mcp,
   Operating: operating,

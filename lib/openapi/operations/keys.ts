@@ -5,7 +5,13 @@ import { keyQuerySchema } from "@/lib/keys/list";
 import { keyChangesSchema, newKeySchema, rotationSchema } from "@/lib/policy/schemas";
 import { issuedKeySchema, keyListSchema, keyViewSchema, rotatedKeySchema } from "@/lib/policy/view";
 import { usageQuerySchema, usageSchema } from "@/lib/usage/read";
-import { batchRequestSchema, verifyRequestSchema, verifyResultSchema } from "@/lib/verification/answer";
+import {
+  batchRequestSchema,
+  settlementSchema,
+  settleRequestSchema,
+  verifyRequestSchema,
+  verifyResultSchema,
+} from "@/lib/verification/answer";
 import { forwardQuerySchema } from "@/lib/verification/forward";
 import { type Operation, pageOf, success } from "../operation";
 
@@ -87,6 +93,13 @@ export const verification: Operation[] = [
         results: z.array(z.union([verifyResultSchema, z.object({ error: z.string(), code: z.string() })])),
       }),
     },
+  },
+  {
+    route: "POST /api/verify/settle",
+    summary: "Correct an estimate to the true cost, once",
+    auth: "service",
+    body: settleRequestSchema,
+    answers: { 200: settlementSchema },
   },
   {
     route: "GET /api/auth/forward",

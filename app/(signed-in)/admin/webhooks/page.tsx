@@ -1,46 +1,38 @@
 import type { Metadata } from "next";
 import Link from "next/link";
 import type { ReactNode } from "react";
-import { ActionButton } from "@/components/ui/action-button";
 import { ConfirmButton } from "@/components/ui/action-dialog";
 import { Empty, PageHeader } from "@/components/ui/layout";
-import { Badge } from "@/components/ui/notice";
-import { NewWebhookButton } from "@/components/webhooks/new-webhook";
+import { Health } from "@/components/webhooks/health";
+import { NewWebhookButton } from "@/components/webhooks/webhook-dialogs";
 import { requireAdminUser } from "@/lib/auth/next";
 import { listWebhooks } from "@/lib/webhooks/manage";
-import { createWebhookAction, deleteWebhookAction, switchOnWebhookAction } from "./actions";
+import { createWebhookAction, deleteWebhookAction } from "./actions";
 
 export const metadata: Metadata = { title: "Webhooks" };
 
 export default async function WebhooksPage(): Promise<ReactNode> {
   await requireAdminUser();
-  const rows = (await listWebhooks()).map(({ id, url, events, enabled }) => (
-    <li key={id} className="flex items-center justify-between gap-4 p-4">
-      <div className="min-w-0">
-        <Link href={`/admin/webhooks/${id}`} prefetch={false} className="link font-medium">
-          <bdi>{url}</bdi>
+  const rows = (await listWebhooks()).map((webhook) => (
+    <li key={webhook.id} className="flex items-center justify-between gap-4 p-4">
+      <div className="flex min-w-0 flex-col items-start gap-1.5">
+        <Link href={`/admin/webhooks/${webhook.id}`} prefetch={false} className="link font-medium">
+          <bdi>{webhook.url}</bdi>
         </Link>
-        <p className="text-xs text-muted">{events?.join(", ") ?? "Every event"}</p>
-        {!enabled && (
-          <p className="mt-2 flex flex-wrap items-center gap-2">
-            <Badge tone="warn">Switched off</Badge>
-            <ActionButton action={switchOnWebhookAction.bind(null, id)} done="Endpoint switched on">
-              Switch on
-            </ActionButton>
-          </p>
-        )}
+        <Health webhook={webhook} />
+        <p className="text-xs text-muted">{webhook.events?.join(", ") ?? "Every event about keys"}</p>
       </div>
       <ConfirmButton
         label="Remove"
         title="Remove this endpoint?"
         description={
           <>
-            <bdi>{url}</bdi> gets nothing more, and its delivery log is deleted.
+            <bdi>{webhook.url}</bdi> gets nothing more, and its delivery log is deleted.
           </>
         }
         submit="Remove"
         variant="danger"
-        action={deleteWebhookAction.bind(null, id)}
+        action={deleteWebhookAction.bind(null, webhook.id)}
         done="Endpoint removed"
       />
     </li>
@@ -49,7 +41,7 @@ export default async function WebhooksPage(): Promise<ReactNode> {
     <>
       <PageHeader
         title="Webhooks"
-        description="Signed events about every account's keys. Open an endpoint for its delivery log."
+        description="Signed events about keys, limits and accounts. Open an endpoint to edit, pause or test it."
         actions={<NewWebhookButton create={createWebhookAction} />}
       />
       {rows.length > 0 ? (
@@ -57,7 +49,7 @@ export default async function WebhooksPage(): Promise<ReactNode> {
       ) : (
         <Empty
           title="No endpoints"
-          description="Add one to hear when keys are created, changed, rotated, revoked, leaked or about to expire."
+          description="Add one to hear when a key changes, a customer signs up, or a quota runs low."
         />
       )}
     </>
