@@ -1,6 +1,6 @@
 import { callAction } from "./support/actions";
 import { call, inParallel, ok, sessionCookie, stack, status, tally, verify } from "./support/api";
-import { copyKey, expect, signIn, test } from "./support/fixtures";
+import { copyKey, expect, press, signIn, test } from "./support/fixtures";
 import { keyward } from "./support/programs";
 
 const setPlan = (admin, { id }, body) => ok(`PATCH /api/admin/accounts/${id}`, { as: admin.key, body });
@@ -20,7 +20,14 @@ test("every admin route and page refuses ordinary users and restricted keys", as
       route,
     ).toEqual([401, 403, 403, 403]);
   const cookie = await sessionCookie(user);
-  for (const page of ["/admin/accounts", `/admin/accounts/${admin.id}`, "/admin/webhooks"])
+  for (const page of [
+    "/admin",
+    "/admin/plans",
+    `/admin/accounts/${admin.id}/keys/${admin.keyId}`,
+    "/admin/accounts",
+    `/admin/accounts/${admin.id}`,
+    "/admin/webhooks",
+  ])
     expect(await status(`GET ${page}`, { cookie })).toBe(404);
   expect(
     (
@@ -106,7 +113,6 @@ test("a service account has an external id, a ceiling on scopes, and keys that a
 
 test("the admin pages create an account, set its plan, issue its key and suspend it", async ({ admin, page }) => {
   const dialog = page.getByRole("dialog");
-  const press = (scope, name) => scope.getByRole("button", { name, exact: true }).click();
   await signIn(page, admin);
   await page.goto("/admin/accounts");
   await press(page, "New service account");

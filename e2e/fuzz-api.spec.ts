@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import fc from "fast-check";
 import { generatePrivateKey, privateKeyToAccount } from "viem/accounts";
 import { callAction } from "./support/actions";
-import { call, inDays, newEmail, ok, PASSWORD, sessionCookie, signUp, signUpAdmin } from "./support/api";
+import { call, inDays, newEmail, ok, PASSWORD, sessionCookie, signUp, signUpAdmin, verify } from "./support/api";
 import { expect, test } from "./support/fixtures";
 import { expectCalm, inUrl, pathsIn, SEED, spoil, values } from "./support/fuzz";
 import { mcp } from "./support/oauth";
@@ -19,6 +19,7 @@ test.beforeAll(async () => {
   on = own.url;
   [admin, receiver] = [await signUpAdmin(on, own.env), await serveLocally((_request, response) => response.end())];
   secret = (await signUp(on)).key;
+  await api("PUT /api/admin/plans/used", { name: "a" });
 });
 
 test.beforeEach(() => void (seed = SEED));
@@ -43,6 +44,7 @@ const policy = {
 };
 const newKey = async (base = "/api") => (await api(`POST ${base}/keys`)).id;
 const newAccount = async () => (await api("POST /api/admin/accounts", { name: "a" })).id;
+const newPlan = async () => (await api("PUT /api/admin/plans/spare", { name: "a" })).id;
 const hookFields = () => ({ url: receiver.url, events: ["key.rotated"] });
 
 async function newLogin() {
@@ -69,6 +71,7 @@ async function fuzz(makeGood, send, accepted) {
 
 async function goodPath(template) {
   if (template.includes("{needs}")) return { needs: "space=api" };
+  if (template.includes("/plans/")) return { id: await newPlan() };
   if (template.includes("{deliveryId}")) return newDelivery();
   if (template.includes("/webhooks/")) return { id: (await api("POST /api/admin/webhooks", hookFields())).id };
   if (template.startsWith("/me/keys/")) return { id: await newKey() };
@@ -81,6 +84,10 @@ async function goodPath(template) {
 /** A good value for every field of a route's body. */
 async function goodBody(template, schema) {
   if (template === "/oauth/register") return { redirect_uris: ["https://app.example/callback"], client_name: "a" };
+  if (template === "/api/verify/settle") {
+    const { receipt } = await verify(admin.key, { settle: true }, { on, token: own.serviceToken });
+    return { receipt, cost: 2 };
+  }
   const wallet = template.startsWith("/auth/") && privateKeyToAccount(generatePrivateKey());
   if (template === "/auth/verify") {
     const { message } = await api("POST /auth/nonce", { address: wallet.address });
@@ -98,6 +105,8 @@ async function goodBody(template, schema) {
       externalId: randomUUID(),
     },
     ...{ email: newEmail(), password: PASSWORD, captchaToken: "a", device: "a", pollChallenge: "c".repeat(43) },
+    ...{ plan: "used", refillDay: 3, resetQuota: true, default: false, billable: true, id: "spare", accounts: 0 },
+    ...{ amount: 5, reference: "a", note: "a", paused: false, settle: true },
     sessionToken: template.endsWith("/complete") ? await newLogin() : randomUUID(),
   };
   expect(Object.keys(known)).toEqual(expect.arrayContaining(Object.keys(schema.properties)));
@@ -175,6 +184,7 @@ test("nor does any MCP tool", async () => {
 test("nor does any server action", async () => {
   test.slow();
   const [cookie, account] = [await sessionCookie(admin, own.joinEnv), await newAccount()];
+  const { id: hook } = await api("POST /api/admin/webhooks", hookFields());
   const theirKey = () => newKey(`/api/admin/accounts/${account}`);
   const ARGUMENTS = {
     "/dashboard/keys createApiKey": () => ["a", policy],
@@ -191,7 +201,12 @@ test("nor does any server action", async () => {
     [`/admin/accounts/${account} revokeKeyAction`]: async () => [account, await theirKey()],
     "/admin/webhooks createWebhookAction": () => [hookFields()],
     "/admin/webhooks deleteWebhookAction": async () => [(await api("POST /api/admin/webhooks", hookFields())).id],
-    "/admin/webhooks switchOnWebhookAction": async () => [(await api("POST /api/admin/webhooks", hookFields())).id],
+    [`/admin/webhooks/${hook} updateWebhookAction`]: () => [hook, { ...hookFields(), paused: false }],
+    [`/admin/webhooks/${hook} testWebhookAction`]: () => [hook],
+    [`/admin/accounts/${account} grantCreditsAction`]: () => [account, { amount: 5, reference: randomUUID() }],
+    "/admin/accounts findKeyAction": () => [admin.key],
+    "/admin/plans savePlanAction": () => ["spare", { name: "a", ...limits }, false],
+    "/admin/plans deletePlanAction": async () => [await newPlan()],
     "/admin/webhooks resendAction": async () => Object.values(await newDelivery()),
     "/auth/cli decideLoginAction": async () => [await newLogin(), true],
     "/leaked reportLeakAction": () => [["unknown"]],

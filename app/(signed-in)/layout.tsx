@@ -11,7 +11,6 @@ const LINKS = {
   Apps: "/dashboard/apps",
   Reference: "/reference",
 };
-const ADMIN_LINKS = { Accounts: "/admin/accounts", Webhooks: "/admin/webhooks" };
 
 /** Next does not render a layout again on navigation, so each page checks the user too. */
 export default async function SignedInLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
@@ -25,7 +24,7 @@ export default async function SignedInLayout({ children }: { children: ReactNode
     </>
   );
   return (
-    <Shell corner={corner} links={user.isAdmin ? { ...LINKS, ...ADMIN_LINKS } : LINKS}>
+    <Shell corner={corner} links={user.isAdmin ? { ...LINKS, Admin: "/admin" } : LINKS}>
       {children}
     </Shell>
   );

@@ -1,8 +1,10 @@
 import Link from "next/link";
 import type { ReactNode } from "react";
 import { accountLabel } from "@/lib/accounts/account";
+import type { AccountQuery } from "@/lib/accounts/search";
 import type { AccountView } from "@/lib/accounts/view";
-import { formatQuota } from "../ui/format";
+import { formatAmount, formatCount, formatQuota } from "../ui/format";
+import { Label } from "../ui/label";
 import { Badge } from "../ui/notice";
 import { Time } from "../ui/time";
 
@@ -23,39 +25,69 @@ export function AccountBadges({ account }: { account: AccountView }): ReactNode 
   );
 }
 
-export function AccountTable({ accounts }: { accounts: AccountView[] }): ReactNode {
+export function AccountLink({ account }: { account: Pick<AccountView, "id" | "email" | "name"> }): ReactNode {
+  return (
+    <Link href={`/admin/accounts/${account.id}`} prefetch={false} className="font-medium text-ink hover:underline">
+      <Label text={accountLabel(account)} />
+    </Link>
+  );
+}
+
+/** What is left, in a few words. */
+export function formatFunds({ quota, credits }: AccountView): string {
+  const parts = [
+    quota?.limit !== 0 && formatQuota(quota),
+    (credits !== null || quota?.limit === 0) && formatAmount(credits ?? 0, "credit"),
+  ];
+  return parts.filter(Boolean).join(", ");
+}
+
+type Sort = AccountQuery["sort"];
+type Props = { accounts: AccountView[]; sort: Sort; sortedBy(sort: Sort): string };
+
+export function AccountTable({ accounts, sort, sortedBy }: Props): ReactNode {
+  const heading = (label: string, by: Sort, className?: string): ReactNode => {
+    const isDescending = by === "usage" || by === "newest";
+    return (
+      <th className={className} aria-sort={by !== sort ? undefined : isDescending ? "descending" : "ascending"}>
+        <Link href={sortedBy(by)} prefetch={false} className={by === sort ? "text-ink" : "hover:text-ink"}>
+          {label} <span aria-hidden>{by !== sort ? "↕" : isDescending ? "↓" : "↑"}</span>
+        </Link>
+      </th>
+    );
+  };
   return (
     <div className="card">
       <table className="data-table">
         <thead>
           <tr>
-            <th>Account</th>
-            <th>Kind</th>
-            <th>Keys</th>
-            <th className="max-md:hidden">Quota</th>
-            <th className="max-md:hidden">Created</th>
+            {heading("Account", "name")}
+            {heading("Plan", "plan", "max-sm:hidden")}
+            {heading("Units this month", "usage", "text-right")}
+            <th className="max-lg:hidden">Left</th>
+            <th className="max-lg:hidden">Keys</th>
+            {heading("Created", "newest", "max-md:hidden")}
           </tr>
         </thead>
         <tbody>
           {accounts.map((account) => (
             <tr key={account.id}>
               <td>
-                <Link href={`/admin/accounts/${account.id}`} prefetch={false} className="font-medium hover:underline">
-                  <bdi>{accountLabel(account)}</bdi>
-                </Link>
-                {account.externalId && (
-                  <p className="font-mono text-xs text-muted">
-                    <bdi>{account.externalId}</bdi>
-                  </p>
-                )}
+                <AccountLink account={account} />
+                <p className="mt-0.5 flex flex-wrap items-center gap-x-2 text-xs text-muted">
+                  <AccountBadges account={account} />
+                  {account.externalId && <bdi className="font-mono">{account.externalId}</bdi>}
+                  <bdi className="sm:hidden">{account.plan?.name}</bdi>
+                </p>
               </td>
-              <td>
-                <AccountBadges account={account} />
+              <td className="max-sm:hidden">
+                {account.plan ? <bdi>{account.plan.name}</bdi> : <span className="text-muted">None</span>}
               </td>
-              <td className="whitespace-nowrap text-muted">
+              <td className="text-right tabular-nums">{formatCount(account.unitsThisMonth)}</td>
+              <td className="text-muted max-lg:hidden">{formatFunds(account)}</td>
+              <td className="whitespace-nowrap text-muted max-lg:hidden">
                 {account.activeKeys} of {account.keyCap}
               </td>
-              <td className="text-muted max-md:hidden">{formatQuota(account.quota)}</td>
               <td className="whitespace-nowrap text-muted max-md:hidden">
                 <Time value={account.createdAt} />
               </td>

@@ -9,7 +9,8 @@ import { Select } from "../ui/field";
 import { edited, textOf } from "../ui/form";
 import { Time } from "../ui/time";
 import { ExpiryField, readExpiry } from "./expiry-field";
-import { PolicyFields, type PolicyOptions, readPolicy, refuseRounding } from "./policy-fields";
+import { refuseRounding } from "./metadata-field";
+import { PolicyFields, type PolicyOptions, readPolicy } from "./policy-fields";
 import { curlLine, RevealDialog } from "./reveal";
 
 type Issued = { apiKey: KeyRecord; plaintext: string };

@@ -49,10 +49,12 @@ export function RotationNotice({
   old,
   current,
   isOldPage,
+  keysPath,
 }: {
   old: StoredKey;
   current: StoredKey;
   isOldPage: boolean;
+  keysPath: string;
 }): ReactNode {
   if (old.status !== "active") return null;
   const isInUse = old.lastUsedAt !== null && old.lastUsedAt > current.createdAt;
@@ -68,7 +70,7 @@ export function RotationNotice({
         </>
       )}
       It stops working <Time value={old.expiresAt} />.{" "}
-      <Link className="underline" prefetch={false} href={`/dashboard/keys/${isOldPage ? current.id : old.id}`}>
+      <Link className="underline" prefetch={false} href={`${keysPath}/${isOldPage ? current.id : old.id}`}>
         See the {isOldPage ? "new" : "old"} key
       </Link>
     </Notice>

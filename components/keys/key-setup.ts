@@ -1,7 +1,8 @@
 import { settings } from "@/lib/base/settings";
 import { loadTools, type NamedTool } from "@/lib/mcp/registry";
-import { allowsScope, knownScopes, type Scopes } from "@/lib/policy/scopes";
+import { ADMIN_SCOPES, adminScopes, allowsScope, knownScopes, type Scopes } from "@/lib/policy/scopes";
 import type { KeySetup } from "./key-dialogs";
+import type { ScopeOption } from "./limit-fields";
 
 const HINTS: Record<string, string> = {
   "keys:read": "List keys, and read usage and activity.",
@@ -13,18 +14,26 @@ function toolHint({ description, scopes = [], managesKeys }: NamedTool): string 
   return scopes.length > 0 ? `${description} Also needs ${scopes.join(" and ")}.` : description;
 }
 
-/** What the key dialogs offer an account whose plan allows `accountScopes`. */
-export async function keySetup(origin: string, accountScopes: Scopes): Promise<KeySetup> {
-  const hints = {
+/** The scopes that an account with these may give a key. With no account, those that a plan may have. */
+export async function scopeOptions(account?: { scopes: Scopes; isAdmin: boolean }): Promise<ScopeOption[]> {
+  const hints: Record<string, string> = {
     ...HINTS,
     ...Object.fromEntries((await loadTools()).map((tool) => [`mcp:${tool.name}`, toolHint(tool)])),
   };
+  const ordinary = knownScopes().filter((name) => allowsScope(account?.scopes ?? null, name));
+  const ofAdmins = Object.entries(ADMIN_SCOPES).filter(([name]) => account?.isAdmin && adminScopes().includes(name));
+  return [
+    ...ordinary.map((name) => ({ name, hint: hints[name] })),
+    ...ofAdmins.map(([name, hint]) => ({ name, hint })),
+  ];
+}
+
+/** What the key dialogs offer an account. */
+export async function keySetup(origin: string, account: { scopes: Scopes; isAdmin: boolean }): Promise<KeySetup> {
   const { KEY_SPACES } = settings();
   return {
     spaces: KEY_SPACES.map((space) => space.name),
-    scopes: knownScopes()
-      .filter((name) => allowsScope(accountScopes, name))
-      .map((name) => ({ name, hint: hints[name] })),
+    scopes: await scopeOptions(account),
     exampleUrls: { data: `${origin}/v1/me`, [KEY_SPACES[0].name]: `${origin}/api/me` },
   };
 }

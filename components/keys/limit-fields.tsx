@@ -4,6 +4,7 @@ import { type ReactNode, useState } from "react";
 import type { Quota, RateLimit } from "@/supabase/schema/base";
 import { Choice, Input, Select } from "../ui/field";
 import { textOf } from "../ui/form";
+import { formatWindow } from "../ui/format";
 
 export type ScopeOption = { name: string; hint?: string };
 export type Limits = { scopes: readonly string[] | null; rateLimit: RateLimit | null; quota: Quota | null };
@@ -11,9 +12,11 @@ export type Limits = { scopes: readonly string[] | null; rateLimit: RateLimit | 
 export function ScopeFields({
   options,
   scopes = null,
+  unset = "Everything",
 }: {
   options: ScopeOption[];
   scopes?: Limits["scopes"];
+  unset?: string;
 }): ReactNode {
   const [limited, setLimited] = useState(scopes !== null);
   const retired = (scopes ?? []).filter((name) => !options.some((option) => option.name === name));
@@ -24,7 +27,7 @@ export function ScopeFields({
         type="radio"
         name="access"
         value="all"
-        label="Everything"
+        label={unset}
         checked={!limited}
         onChange={() => setLimited(false)}
       />
@@ -54,37 +57,36 @@ export function ScopeFields({
   );
 }
 
-/** The limits that keys and accounts have in common. */
-export function LimitFields({ options, limits }: { options: ScopeOption[]; limits?: Limits }): ReactNode {
+const WINDOWS = [1, 60, 3600, 86_400];
+
+/** `unset` says what an empty field means, where that is not "no limit". */
+type Props = { options: ScopeOption[]; limits?: Limits; unset?: string };
+
+/** The limits that keys, accounts and plans have in common. */
+export function LimitFields({ options, limits, unset }: Props): ReactNode {
+  const { rateLimit, quota } = limits ?? {};
+  const windows = [...new Set([...WINDOWS, rateLimit?.windowSeconds ?? 60])].sort((left, right) => left - right);
+  const amount = { type: "number", placeholder: unset ?? "Unlimited" };
   return (
     <>
-      <ScopeFields options={options} scopes={limits?.scopes} />
-      <div className="grid grid-cols-2 gap-x-3 gap-y-4">
-        <Input
-          label="Rate limit"
-          name="rateLimit"
-          type="number"
-          min={1}
-          placeholder="None"
-          defaultValue={limits?.rateLimit?.limit}
-        />
-        <Input
-          label="Window, seconds"
-          name="windowSeconds"
-          type="number"
-          min={1}
-          required
-          defaultValue={limits?.rateLimit?.windowSeconds ?? 60}
-        />
-        <Input
-          label="Quota"
-          name="quota"
-          type="number"
-          min={0}
-          placeholder="None"
-          defaultValue={limits?.quota?.limit}
-        />
-        <Select label="Refills, UTC" name="refill" defaultValue={limits?.quota ? (limits.quota.refill ?? "") : "month"}>
+      <ScopeFields options={options} scopes={limits?.scopes} unset={unset} />
+      <div className="grid grid-cols-2 gap-x-3 gap-y-4 sm:grid-cols-3">
+        <div className="max-sm:col-span-2">
+          <Input label="Rate limit" name="rateLimit" min={1} defaultValue={rateLimit?.limit} {...amount} />
+        </div>
+        <Select label="Counting" name="counts" defaultValue={rateLimit ? (rateLimit.counts ?? "cost") : "requests"}>
+          <option value="requests">Requests</option>
+          <option value="cost">Units</option>
+        </Select>
+        <Select label="Per" name="windowSeconds" defaultValue={rateLimit?.windowSeconds ?? 60}>
+          {windows.map((seconds) => (
+            <option key={seconds} value={seconds}>
+              {formatWindow(seconds)}
+            </option>
+          ))}
+        </Select>
+        <Input label="Quota" name="quota" min={0} defaultValue={quota?.limit} {...amount} />
+        <Select label="Refills" name="refill" defaultValue={quota ? (quota.refill ?? "") : "month"}>
           <option value="day">Daily</option>
           <option value="month">Monthly</option>
           <option value="">Never</option>
@@ -100,9 +102,10 @@ export function readScopes(data: FormData): string[] | null {
 
 export function readLimits(data: FormData): Limits {
   const [rate, quota] = [textOf(data, "rateLimit"), textOf(data, "quota")];
+  const counts = data.get("counts") as RateLimit["counts"];
   return {
     scopes: readScopes(data),
-    rateLimit: rate ? { limit: Number(rate), windowSeconds: Number(data.get("windowSeconds")) } : null,
+    rateLimit: rate ? { limit: Number(rate), windowSeconds: Number(data.get("windowSeconds")), counts } : null,
     quota: quota ? { limit: Number(quota), refill: (textOf(data, "refill") || null) as Quota["refill"] } : null,
   };
 }

@@ -1,13 +1,12 @@
 "use client";
 
 import type { ReactNode } from "react";
-import type { ActionResult } from "@/lib/http/action-result";
-import { findRoundedNumber } from "@/lib/http/exact-numbers";
 import type { KeyView } from "@/lib/policy/view";
 import { Input, Select, Textarea } from "../ui/field";
 import { textOf } from "../ui/form";
 import { ExpiryField, readExpiry } from "./expiry-field";
 import { LimitFields, readLimits, type ScopeOption } from "./limit-fields";
+import { MetadataField, readMetadata } from "./metadata-field";
 
 export type PolicyOptions = { spaces: string[]; scopes: ScopeOption[] };
 
@@ -43,13 +42,7 @@ export function PolicyFields({ options, existing }: { options: PolicyOptions; ex
             hint="Addresses or CIDRs, one a line. Empty allows any."
             defaultValue={existing?.allowedIps?.join("\n")}
           />
-          <Textarea
-            label="Metadata"
-            name="metadata"
-            placeholder='{"team": "billing"}'
-            hint="A JSON object that verification returns."
-            defaultValue={existing?.metadata ? JSON.stringify(existing.metadata) : ""}
-          />
+          <MetadataField value={existing?.metadata} example='{"team": "billing"}' />
           <p className="text-xs text-muted">
             A key with an expiry, scopes, addresses or limits cannot create, change or revoke other keys.
           </p>
@@ -57,24 +50,6 @@ export function PolicyFields({ options, existing }: { options: PolicyOptions; ex
       </details>
     </>
   );
-}
-
-/** Text that is not JSON is sent as it is, for the server to refuse by name. */
-function readMetadata(text: string): unknown {
-  try {
-    return text.trim() ? JSON.parse(text) : null;
-  } catch {
-    return text;
-  }
-}
-
-/** A refusal if the metadata has a number that would change on its way to the server, which could not tell. */
-export function refuseRounding(data: FormData): Promise<ActionResult<never>> | undefined {
-  const text = textOf(data, "metadata");
-  const rounded = typeof readMetadata(text) === "object" ? findRoundedNumber(text) : undefined;
-  if (!rounded) return undefined;
-  const error = `${rounded.number} in the metadata would be rounded. Put it in quotes to keep every digit.`;
-  return Promise.resolve({ success: false, error });
 }
 
 export function readPolicy(data: FormData): object {
@@ -88,6 +63,6 @@ export function readPolicy(data: FormData): object {
     space: data.get("space") ?? undefined,
     expiresAt: readExpiry(data),
     allowedIps: addresses.length > 0 ? addresses : null,
-    metadata: readMetadata(textOf(data, "metadata")),
+    metadata: readMetadata(data),
   };
 }

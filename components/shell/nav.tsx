@@ -4,19 +4,31 @@ import Link from "next/link";
 import { usePathname } from "next/navigation";
 import type { ReactNode } from "react";
 
-export function Nav({ links }: { links: Record<string, string> }): ReactNode {
+const STYLES = {
+  tabs: ["-mx-2 -mb-px", "border-b-2 border-transparent px-2 py-2.5 aria-[current]:border-accent sm:px-2.5"],
+  pills: ["gap-1", "rounded-lg px-2.5 py-1.5 aria-[current]:bg-line"],
+};
+
+type Props = { label: string; links: Record<string, string>; look: keyof typeof STYLES };
+
+/** One line, which scrolls sideways if it must. The link that is most like the path is the current one. */
+export function Nav({ label, links, look }: Props): ReactNode {
   const path = usePathname();
+  const [current] = Object.values(links)
+    .filter((href) => path.startsWith(href))
+    .sort((left, right) => right.length - left.length);
+  const [row, item] = STYLES[look];
   return (
-    <nav aria-label="Main" className="-mx-2.5 -mb-px flex flex-wrap">
-      {Object.entries(links).map(([label, href]) => (
+    <nav aria-label={label} className={`flex overflow-x-auto [scrollbar-width:none] ${row}`}>
+      {Object.entries(links).map(([name, href]) => (
         <Link
           key={href}
           href={href}
           prefetch={false}
-          aria-current={path.startsWith(href) ? "page" : undefined}
-          className="border-b-2 border-transparent px-2.5 py-2.5 font-medium text-muted -outline-offset-2 hover:text-ink aria-[current]:border-accent aria-[current]:text-ink"
+          aria-current={href === current ? "page" : undefined}
+          className={`whitespace-nowrap font-medium text-muted -outline-offset-2 hover:text-ink aria-[current]:text-ink ${item}`}
         >
-          {label}
+          {name}
         </Link>
       ))}
     </nav>

@@ -16,7 +16,7 @@ export function Shell({ corner, links, children }: Props): ReactNode {
             <Logo />
             <div className="flex min-w-0 items-center gap-2">{corner}</div>
           </div>
-          {links && <Nav links={links} />}
+          {links && <Nav label="Main" look="tabs" links={links} />}
         </div>
       </header>
       <main id="content" className="mx-auto flex max-w-6xl flex-col gap-6 px-4 py-8 sm:px-6">

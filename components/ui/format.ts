@@ -12,17 +12,40 @@ export function formatCount(count: number): string {
   return count.toLocaleString("en");
 }
 
-export function formatRateLimit(rateLimit: RateLimit | null): string {
-  if (!rateLimit) return "None";
-  const [unit, size] = PERIODS.find(([, length]) => rateLimit.windowSeconds % length === 0) ?? ["second", 1];
-  const units = rateLimit.windowSeconds / size;
-  return `${formatCount(rateLimit.limit)} per ${units === 1 ? unit : `${units} ${unit}s`}`;
+/** A count and its noun, such as "1 key" or "2,500 credits". */
+export function formatAmount(count: number, noun: string): string {
+  return `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
 }
 
-export function formatQuota(quota: (Quota & { remaining: number }) | null): string {
-  if (!quota) return "None";
-  const period = { day: " today", month: " this month", never: "" }[quota.refill ?? "never"];
-  return `${formatCount(quota.remaining)} of ${formatCount(quota.limit)} left${period}`;
+/** In the largest unit that it is a whole number of, such as "2 hours". */
+function formatDuration(seconds: number): string {
+  const [unit, size] = PERIODS.find(([, length]) => seconds >= length && seconds % length === 0) ?? ["second", 1];
+  return formatAmount(seconds / size, unit);
+}
+
+/** What follows "per": "minute", or "10 minutes". */
+export function formatWindow(seconds: number): string {
+  return formatDuration(seconds).replace(/^1 /, "");
+}
+
+/** Quotas refill by UTC days, so this is the same date for everyone. */
+export function formatDate(time: string): string {
+  return new Date(time).toLocaleDateString("en", { dateStyle: "long", timeZone: "UTC" });
+}
+
+export function formatRateLimit(rateLimit: RateLimit | null): string {
+  if (!rateLimit) return "Unlimited";
+  const { limit, counts, windowSeconds } = rateLimit;
+  return `${counts === "requests" ? formatAmount(limit, "request") : formatCount(limit)} per ${formatWindow(windowSeconds)}`;
+}
+
+/** With `remaining`, what is left of it. */
+export function formatQuota(quota: (Quota & { remaining?: number }) | null): string {
+  if (!quota) return "Unlimited";
+  const { limit, refill, remaining } = quota;
+  if (remaining === undefined) return `${formatCount(limit)}${refill ? ` a ${refill}` : " in all"}`;
+  const period = { day: " today", month: " this month", never: "" }[refill ?? "never"];
+  return `${formatCount(remaining)} of ${formatCount(limit)} left${period}`;
 }
 
 export function formatScopes(scopes: readonly string[] | null): string {

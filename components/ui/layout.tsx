@@ -22,7 +22,7 @@ export function Section({ title, description, actions, children }: Heading & { c
       <div className="flex flex-wrap items-end justify-between gap-3">
         <div className="min-w-0">
           <h2 className="text-base font-semibold">{title}</h2>
-          {description && <p className="mt-0.5 text-muted">{description}</p>}
+          {description && <div className="mt-0.5 text-muted">{description}</div>}
         </div>
         {actions}
       </div>

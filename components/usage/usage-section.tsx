@@ -12,7 +12,7 @@ const RANGES = {
   "30d": { label: "30 days", interval: "day", steps: 30, stepMs: 86_400_000 },
 } as const;
 
-const REASONS: Record<Exclude<VerifyCode, "valid" | "not_found">, string> = {
+const REASONS: Record<Exclude<VerifyCode, "valid">, string> = {
   rate_limited: "Over the rate limit",
   quota_exceeded: "Quota used up",
   insufficient_scope: "Missing a scope",
@@ -21,15 +21,16 @@ const REASONS: Record<Exclude<VerifyCode, "valid" | "not_found">, string> = {
   disabled: "Key disabled",
   expired: "Key expired",
   account_suspended: "Account suspended",
+  not_found: "Unknown key",
 };
 
 type Props = { path: string; range: string | undefined; load(query: UsageQuery): Promise<Usage> };
 
-function Total({ label, count, colour }: { label: string; count: number; colour: string }): ReactNode {
+function Total({ label, count, colour }: { label: string; count: number; colour?: string }): ReactNode {
   return (
     <div>
       <dt className="flex items-center gap-1.5 text-muted">
-        <span className={`size-2 rounded-full ${colour}`} />
+        {colour && <span className={`size-2 rounded-full ${colour}`} />}
         {label}
       </dt>
       <dd className="text-2xl font-semibold tabular-nums">{formatCount(count)}</dd>
@@ -71,9 +72,10 @@ export async function UsageSection({ path, range, load }: Props): Promise<ReactN
   return (
     <Section title="Requests" actions={switcher}>
       <div className="card flex flex-col gap-4 p-4">
-        <dl className="flex gap-10">
+        <dl className="flex flex-wrap gap-x-10 gap-y-3">
           <Total label="Accepted" colour="bg-accent" count={total("valid")} />
           <Total label="Refused" colour="bg-amber-500" count={reasons.reduce((sum, reason) => sum + reason.count, 0)} />
+          <Total label="Units" count={buckets.reduce((sum, bucket) => sum + bucket.units, 0)} />
         </dl>
         {buckets.length > 0 ? (
           <UsageChart points={points} interval={interval} />

@@ -10,6 +10,8 @@ export async function pageOrigin(): Promise<string> {
 
 export type SearchParams = Promise<Record<string, string | string[] | undefined>>;
 
+export type PageProps<Params = object> = { params: Promise<Params>; searchParams: SearchParams };
+
 /** A page's query, with the first value of each parameter and no empty ones. */
 export async function readSearch(searchParams: SearchParams): Promise<Record<string, string | undefined>> {
   return Object.fromEntries(

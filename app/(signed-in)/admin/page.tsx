@@ -1,5 +1,60 @@
-import { redirect } from "next/navigation";
+import type { Metadata } from "next";
+import type { ReactNode } from "react";
+import { FindKeyButton } from "@/components/accounts/account-dialogs";
+import { NearLimit, TopCustomers } from "@/components/billing/customer-lists";
+import { buttonStyle } from "@/components/ui/button-style";
+import { PageHeader, Section, withQuery } from "@/components/ui/layout";
+import { UsageSection } from "@/components/usage/usage-section";
+import { requireAdminUser } from "@/lib/auth/next";
+import { accountsNearLimit } from "@/lib/billing/near-limit";
+import { type PageProps, readSearch } from "@/lib/http/page";
+import { firstOfMonth } from "@/lib/policy/periods";
+import { allUsage } from "@/lib/usage/read";
+import { listTotals } from "@/lib/usage/totals";
+import { findKeyAction } from "./accounts/actions";
 
-export default function Index(): never {
-  redirect("/admin/accounts");
+export const metadata: Metadata = { title: "Overview" };
+
+const LISTED = 8;
+
+function ExportLink({ months }: { months: number }): ReactNode {
+  const [from, to] = [firstOfMonth(Date.now(), months), firstOfMonth(Date.now(), months + 1)];
+  return (
+    <a className={buttonStyle()} href={withQuery("/api/admin/usage", { from, to, format: "csv" })} download>
+      Export {new Date(from).toLocaleDateString("en", { month: "long", timeZone: "UTC" })}
+    </a>
+  );
+}
+
+export default async function OverviewPage({ searchParams }: PageProps): Promise<ReactNode> {
+  await requireAdminUser();
+  const [{ range }, top, near] = await Promise.all([
+    readSearch(searchParams),
+    listTotals({ limit: LISTED }),
+    accountsNearLimit(LISTED),
+  ]);
+  return (
+    <>
+      <PageHeader
+        title="Overview"
+        description="All accounts together. An export is a CSV of each account's usage, to invoice from."
+        actions={
+          <>
+            <FindKeyButton find={findKeyAction} />
+            <ExportLink months={-1} />
+            <ExportLink months={0} />
+          </>
+        }
+      />
+      <UsageSection path="/admin" range={range} load={allUsage} />
+      <div className="grid gap-6 lg:grid-cols-2">
+        <Section title="Top customers" description="By units this month.">
+          <TopCustomers totals={top.items} />
+        </Section>
+        <Section title="Near a limit" description="A fifth or less is left. Latest first.">
+          <NearLimit accounts={near} />
+        </Section>
+      </div>
+    </>
+  );
 }

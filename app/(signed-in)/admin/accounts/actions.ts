@@ -1,12 +1,15 @@
 "use server";
 
+import { findAnyKey } from "@/lib/accounts/find-key";
 import { accountChangesSchema, createServiceAccount, serviceAccountSchema, updateAccount } from "@/lib/accounts/manage";
 import { type AccountView, getAccount } from "@/lib/accounts/view";
 import type { Actor } from "@/lib/audit/actor";
 import { actorOf } from "@/lib/auth/caller";
 import { adminAction } from "@/lib/auth/next";
+import { grantCredits, grantSchema } from "@/lib/billing/credits";
 import type { ActionResult } from "@/lib/http/action-result";
 import { parseInput } from "@/lib/http/input";
+import { keyReferenceSchema } from "@/lib/keys/reference";
 import { create, type IssuedRecord, revoke, rotate, update } from "../../key-commands";
 
 function onAccount<T>(accountId: string, work: (admin: Actor) => Promise<T>): Promise<ActionResult<T>> {
@@ -22,6 +25,18 @@ export async function updateAccountAction(accountId: string, changes: object): P
     accountId,
     async (admin) => void (await updateAccount(admin, parseInput(accountChangesSchema, changes))),
   );
+}
+
+export async function grantCreditsAction(accountId: string, grant: object): Promise<ActionResult<{ isNew: boolean }>> {
+  return onAccount(accountId, (admin) => grantCredits(admin, parseInput(grantSchema, grant)));
+}
+
+/** Returns the path of the key's page. */
+export async function findKeyAction(text: string): Promise<ActionResult<string>> {
+  return adminAction(async () => {
+    const { key } = await findAnyKey(parseInput(keyReferenceSchema, { key: text }).key);
+    return `/admin/accounts/${key.accountId}/keys/${key.id}`;
+  });
 }
 
 export async function createKeyAction(

@@ -1,6 +1,7 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import { Plan } from "@/components/accounts/plan";
+import { StandingNotice } from "@/components/accounts/standing-notice";
 import { KeyBrowser } from "@/components/keys/key-browser";
 import { LeakNotice } from "@/components/keys/leak-notice";
 import { PageHeader, Section } from "@/components/ui/layout";
@@ -27,6 +28,23 @@ export default async function KeysPage({ searchParams }: { searchParams: SearchP
     listLeaks(user.id),
     readSearch(searchParams),
   ]);
+  const isMetered = account.plan !== null || account.quota !== null;
+  const plan = (
+    <Section
+      title={
+        account.plan ? (
+          <>
+            Your plan: <bdi>{account.plan.name}</bdi>
+          </>
+        ) : (
+          "Your plan"
+        )
+      }
+      description="These limits cover all of your keys together."
+    >
+      <Plan account={account} />
+    </Section>
+  );
   return (
     <>
       <PageHeader
@@ -40,10 +58,10 @@ export default async function KeysPage({ searchParams }: { searchParams: SearchP
           leaks.map((key) => key.id),
         )}
       />
+      <StandingNotice account={account} />
+      {isMetered && plan}
       <KeyBrowser accountId={user.id} path="/dashboard/keys" detailPath="/dashboard/keys" query={query} load={load} />
-      <Section title="Your plan" description="These limits cover all of your keys together.">
-        <Plan account={account} />
-      </Section>
+      {!isMetered && plan}
     </>
   );
 }

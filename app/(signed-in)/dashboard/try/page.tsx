@@ -13,7 +13,7 @@ export const metadata: Metadata = { title: "Try it" };
 
 export default async function TryPage(): Promise<ReactNode> {
   const user = await requireUser();
-  const [keys, { exampleUrls }] = await Promise.all([listAllKeys(user.id, "active"), keySetup("", user.scopes)]);
+  const [keys, { exampleUrls }] = await Promise.all([listAllKeys(user.id, "active"), keySetup("", user)]);
   const [first, ...others] = keys.reverse().map((key) => ({
     id: key.id,
     label: `${key.name} (${key.hint})`,

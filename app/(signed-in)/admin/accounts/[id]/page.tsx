@@ -4,9 +4,10 @@ import { EditPlanButton } from "@/components/accounts/account-dialogs";
 import { AccountBadges } from "@/components/accounts/account-table";
 import { Plan } from "@/components/accounts/plan";
 import { ActivityTable } from "@/components/activity/activity-table";
+import { GrantButton } from "@/components/billing/grant-button";
+import { Ledger } from "@/components/billing/ledger";
 import { KeyBrowser } from "@/components/keys/key-browser";
-import { KeyDialogs } from "@/components/keys/key-dialogs";
-import { keySetup } from "@/components/keys/key-setup";
+import { scopeOptions } from "@/components/keys/key-setup";
 import { ConfirmButton } from "@/components/ui/action-dialog";
 import { PageHeader, Section } from "@/components/ui/layout";
 import { UsageSection } from "@/components/usage/usage-section";
@@ -14,12 +15,21 @@ import { accountLabel } from "@/lib/accounts/account";
 import { type AccountView, getAccount } from "@/lib/accounts/view";
 import { listAudit } from "@/lib/audit/list";
 import { requireAdminUser } from "@/lib/auth/next";
-import { orNotFound, pageOrigin, readSearch, type SearchParams } from "@/lib/http/page";
+import { listCredits } from "@/lib/billing/credits";
+import { planNames } from "@/lib/billing/plans";
+import { orNotFound, type PageProps, readSearch } from "@/lib/http/page";
 import { searchKeys } from "@/lib/keys/list";
 import { accountUsage } from "@/lib/usage/read";
-import { createKeyAction, revokeKeyAction, rotateKeyAction, updateAccountAction, updateKeyAction } from "../actions";
+import { grantCreditsAction, updateAccountAction } from "../actions";
 
 export const metadata: Metadata = { title: "Account" };
+
+function describeOverrides({ plan, overrides }: AccountView): string | undefined {
+  const names = { quota: "quota", rateLimit: "rate limit", scopes: "scopes", maxActiveKeys: "key cap" };
+  const own = Object.entries(names).filter(([field]) => overrides[field as keyof typeof names] !== null);
+  if (!plan || own.length === 0) return undefined;
+  return `It has its own ${new Intl.ListFormat("en").format(own.map(([, name]) => name))}, in place of the plan's.`;
+}
 
 function SuspendButton({ account }: { account: AccountView }): ReactNode {
   const verb = account.suspended ? "Reinstate" : "Suspend";
@@ -44,31 +54,20 @@ function SuspendButton({ account }: { account: AccountView }): ReactNode {
   );
 }
 
-export default async function AccountPage({
-  params,
-  searchParams,
-}: {
-  params: Promise<{ id: string }>;
-  searchParams: SearchParams;
-}): Promise<ReactNode> {
+export default async function AccountPage({ params, searchParams }: PageProps<{ id: string }>): Promise<ReactNode> {
   const admin = await requireAdminUser();
   const account = await orNotFound(getAccount((await params).id));
   const { id } = account;
-  const [query, origin, history] = await Promise.all([
+  const [query, scopes, plans, ledger, history] = await Promise.all([
     readSearch(searchParams),
-    pageOrigin(),
+    scopeOptions(),
+    planNames(),
+    listCredits(id, { limit: 10 }),
     listAudit(id, "admin", { limit: 10 }),
   ]);
-  const [setup, { scopes }] = await Promise.all([keySetup(origin, account.scopes), keySetup(origin, null)]);
-  const actions = {
-    create: createKeyAction.bind(null, id),
-    update: updateKeyAction.bind(null, id),
-    rotate: rotateKeyAction.bind(null, id),
-    revoke: revokeKeyAction.bind(null, id),
-  };
   const path = `/admin/accounts/${id}`;
   return (
-    <KeyDialogs actions={actions} setup={setup}>
+    <>
       <PageHeader
         title={<bdi>{accountLabel(account)}</bdi>}
         description={
@@ -79,19 +78,44 @@ export default async function AccountPage({
         }
         actions={
           <>
-            <EditPlanButton account={account} scopes={scopes} save={updateAccountAction.bind(null, id)} />
+            <EditPlanButton account={account} plans={plans} scopes={scopes} save={updateAccountAction.bind(null, id)} />
+            <GrantButton grant={grantCreditsAction.bind(null, id)} />
             {id !== admin.id && <SuspendButton account={account} />}
           </>
         }
       />
-      <Plan account={account} />
+      <Section
+        title={
+          account.plan ? (
+            <>
+              Plan: <bdi>{account.plan.name}</bdi>
+            </>
+          ) : (
+            "No plan"
+          )
+        }
+        description={describeOverrides(account)}
+      >
+        <Plan account={account} />
+      </Section>
       <UsageSection path={path} range={query.range} load={(period) => accountUsage(id, period)} />
       <Section title="Keys">
-        <KeyBrowser accountId={id} path={path} query={query} load={(search) => searchKeys(id, search)} />
+        <KeyBrowser
+          accountId={id}
+          path={path}
+          detailPath={`${path}/keys`}
+          query={query}
+          load={(search) => searchKeys(id, search)}
+        />
       </Section>
+      {ledger.items.length > 0 && (
+        <Section title="Recent credits">
+          <Ledger entries={ledger.items} />
+        </Section>
+      )}
       <Section title="Recent activity">
         <ActivityTable events={history.items} />
       </Section>
-    </KeyDialogs>
+    </>
   );
 }

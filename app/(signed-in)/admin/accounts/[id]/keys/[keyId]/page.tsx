@@ -1,0 +1,32 @@
+import type { Metadata } from "next";
+import type { ReactNode } from "react";
+import { AccountLink } from "@/components/accounts/account-table";
+import { KeyPage } from "@/components/keys/key-page";
+import { getAccount } from "@/lib/accounts/view";
+import { requireAdminUser } from "@/lib/auth/next";
+import { orNotFound, type PageProps, readSearch } from "@/lib/http/page";
+
+export const metadata: Metadata = { title: "API key" };
+
+export default async function AnyKeyPage({
+  params,
+  searchParams,
+}: PageProps<{ id: string; keyId: string }>): Promise<ReactNode> {
+  await requireAdminUser();
+  const { id, keyId } = await params;
+  const account = await orNotFound(getAccount(id));
+  return (
+    <KeyPage
+      accountId={account.id}
+      keyId={keyId}
+      reader="admin"
+      keysPath={`/admin/accounts/${account.id}/keys`}
+      range={(await readSearch(searchParams)).range}
+      owner={
+        <span>
+          of <AccountLink account={account} />
+        </span>
+      }
+    />
+  );
+}

@@ -1,0 +1,35 @@
+import type { ReactNode } from "react";
+import { LimitFields, type Limits, readLimits, type ScopeOption } from "../keys/limit-fields";
+import { MetadataField, readMetadata } from "../keys/metadata-field";
+import { Input } from "../ui/field";
+
+type Props = {
+  options: ScopeOption[];
+  terms?: Limits & { maxActiveKeys: number | null; metadata: object | null };
+  unset?: string;
+  /** Of metadata. */
+  example: string;
+};
+
+/** What a plan sets, and what an account may have of its own instead. */
+export function TermsFields({ options, terms, unset, example }: Props): ReactNode {
+  return (
+    <>
+      <LimitFields options={options} limits={terms} unset={unset} />
+      <Input
+        label="Key cap"
+        name="maxActiveKeys"
+        type="number"
+        min={0}
+        placeholder={unset ?? "The server's default"}
+        defaultValue={terms?.maxActiveKeys ?? undefined}
+      />
+      <MetadataField value={terms?.metadata} example={example} />
+    </>
+  );
+}
+
+export function readTerms(data: FormData): object {
+  const cap = data.get("maxActiveKeys");
+  return { ...readLimits(data), maxActiveKeys: cap ? Number(cap) : null, metadata: readMetadata(data) };
+}
