@@ -1,6 +1,7 @@
 import type { Keyward } from "./client.js";
 import { type Asked, corsHeaders, preflightHeaders } from "./cors.js";
-import type { Verification, VerifiedKey, VerifyRequest } from "./types.js";
+import { type Admitted, admit } from "./settler.js";
+import type { Verification, VerifyRequest } from "./types.js";
 
 type Fields = Record<string, string>;
 
@@ -10,17 +11,19 @@ export type GuardOptions<Source> = {
   space?: PerRequest<Source, string>;
   scopes?: PerRequest<Source, string[]>;
   cost?: PerRequest<Source, number>;
+  /** Takes `cost` as an estimate. The handler reports the true one with `key.settle`, and is refunded if it throws. */
+  settle?: boolean;
   /** The caller's address, from a source that you trust. Without one, keys with an allowlist are refused. */
   ip?: (source: Source) => string | undefined | Promise<string | undefined>;
-  /** Told the cause when the caller gets a 500 or a 503. Default: `console.error`. */
+  /** Told the cause when the caller gets a 500 or a 503, or a cost cannot be settled. Default: `console.error`. */
   onError?: (error: unknown) => void;
 };
 
 type Demand = Omit<VerifyRequest, "key">;
 
 /** What the middleware answers in place of the handler. */
-export type Answer = { status: number; headers: Fields; body?: { error: string; code: string } };
-type Decision = { key: VerifiedKey; headers: Fields } | Answer;
+export type Answer = { status: number; headers: Fields; body?: { error: string; code: string; limitedBy?: string } };
+type Decision = (Admitted & { headers: Fields }) | Answer;
 
 const RESULTS: Record<"space" | "scopes" | "cost", [expected: string, fits: (value: unknown) => boolean]> = {
   space: ["a space's name", (value) => typeof value === "string"],
@@ -40,7 +43,9 @@ function unauthorized(code: string, error: string): Answer {
 }
 
 function limitHeaders(result: Verification): Fields {
-  const limit = result.code === "quota_exceeded" ? result.quota : (result.rateLimit ?? result.quota);
+  // A used-up quota is left out while credits pay, since a client that heeds these would stop.
+  const quota = result.quota?.remaining === 0 && (result.credits ?? 0) > 0 ? null : result.quota;
+  const limit = result.code === "quota_exceeded" ? result.quota : (result.rateLimit ?? quota);
   if (!limit) return {};
   return {
     "X-RateLimit-Limit": String(limit.limit),
@@ -50,17 +55,20 @@ function limitHeaders(result: Verification): Fields {
   };
 }
 
-function toDecision(result: Verification): Decision {
-  if (result.valid === true) return { key: result, headers: limitHeaders(result) };
+function toDecision(keyward: Keyward, result: Verification, onError: (error: unknown) => void): Decision {
+  if (result.valid === true) return { ...admit(keyward, result, onError), headers: limitHeaders(result) };
   if (result.valid !== false) throw new TypeError("the answer to /api/verify is not Keyward's");
   const [status, error] = REFUSALS[result.code] ?? [];
   if (!status || !error) return unauthorized("invalid_api_key", "invalid api key");
-  return { status, headers: limitHeaders(result), body: { error, code: result.code } };
+  return { status, headers: limitHeaders(result), body: { error, code: result.code, limitedBy: result.limitedBy } };
 }
 
 /** A function that returns nothing is a mistake, and must not be taken for the option's default. */
 async function demandOf<Source>(options: GuardOptions<Source>, source: Source): Promise<Demand> {
-  const demand: Record<string, unknown> = { ip: (await options.ip?.(source)) || undefined };
+  const demand: Record<string, unknown> = {
+    ip: (await options.ip?.(source)) || undefined,
+    settle: options.settle || undefined,
+  };
   for (const [name, [expected, fits]] of Object.entries(RESULTS)) {
     const option = options[name as keyof typeof RESULTS];
     demand[name] = typeof option === "function" ? await option(source) : option;
@@ -82,7 +90,7 @@ async function check<Source>(
   const demand = await demandOf(options, source).catch((error) => void onError(error));
   if (!demand) return { status: 500, headers: {}, body: { error: "Internal error", code: "internal" } };
   try {
-    return toDecision(await keyward.verify({ key, ...demand }));
+    return toDecision(keyward, await keyward.verify({ key, ...demand }), onError);
   } catch (error) {
     onError(error);
     return {

@@ -1,7 +1,7 @@
 import type { Keyward } from "./client.js";
 import { type Asked, besideOwn } from "./cors.js";
 import { type Answer, decide, type GuardOptions } from "./guard.js";
-import type { VerifiedKey } from "./types.js";
+import type { GuardedKey } from "./settler.js";
 
 function read({ method, headers }: Request): Asked {
   return { method, header: (name) => headers.get(name) };
@@ -21,20 +21,26 @@ function withHeaders(response: Response, headers: Record<string, string>): Respo
 /** Wraps a fetch-style handler, such as a Next route. Further arguments are passed on after the key. */
 export function protect<Incoming extends Request, Rest extends unknown[]>(
   keyward: Keyward,
-  handler: (request: Incoming, key: VerifiedKey, ...rest: Rest) => Response | Promise<Response>,
+  handler: (request: Incoming, key: GuardedKey, ...rest: Rest) => Response | Promise<Response>,
   options: GuardOptions<Incoming> = {},
 ): (request: Incoming, ...rest: Rest) => Promise<Response> {
   return async (request, ...rest) => {
     const decision = await decide(keyward, read(request), request, options);
-    if ("key" in decision) return withHeaders(await handler(request, decision.key, ...rest), decision.headers);
-    return toResponse(decision);
+    if (!("key" in decision)) return toResponse(decision);
+    try {
+      return withHeaders(await handler(request, decision.key, ...rest), decision.headers);
+    } catch (error) {
+      await decision.refund();
+      throw error;
+    }
   };
 }
 
 type HonoContext = {
   req: { raw: Request };
   res?: Response;
-  set(name: "apiKey", key: VerifiedKey): void;
+  error?: unknown;
+  set(name: "apiKey", key: GuardedKey): void;
   header(name: string, value: string): void;
 };
 
@@ -47,7 +53,9 @@ export function honoAuth<Context extends HonoContext>(
     const decision = await decide(keyward, read(context.req.raw), context, options);
     if (!("key" in decision)) return toResponse(decision);
     context.set("apiKey", decision.key);
-    await next();
+    await next().catch((error) => decision.refund().then(() => Promise.reject(error)));
+    // Hono catches a handler's error itself.
+    if (context.error) await decision.refund();
     const headers = besideOwn(decision.headers, (name) => context.res?.headers.get(name));
     for (const [name, value] of Object.entries(headers)) context.header(name, value);
     return undefined;
@@ -57,6 +65,8 @@ export function honoAuth<Context extends HonoContext>(
 type ExpressRequest = { ip?: string; method?: string; headers: Record<string, string | string[] | undefined> };
 type ExpressResponse = {
   locals: Record<string, unknown>;
+  statusCode?: number;
+  once?(event: "close", listener: () => void): unknown;
   getHeader?(name: string): unknown;
   set(headers: Record<string, string>): unknown;
   status(code: number): { json(body: unknown): unknown };
@@ -73,6 +83,8 @@ export function expressAuth<Incoming extends ExpressRequest>(
     response.set(besideOwn(decision.headers, (name) => response.getHeader?.(name)));
     if (!("key" in decision)) return void response.status(decision.status).json(decision.body);
     response.locals.apiKey = decision.key;
+    // Express shows no earlier middleware what a handler threw, only the status that came of it.
+    if (options.settle) response.once?.("close", () => (response.statusCode ?? 0) >= 500 && decision.refund());
     next();
   };
 }

@@ -1,4 +1,5 @@
-export type RateLimit = { limit: number; windowSeconds: number };
+/** With `counts: "requests"`, a request of any cost spends 1. */
+export type RateLimit = { limit: number; windowSeconds: number; counts?: "cost" | "requests" };
 export type Quota = { limit: number; refill?: "day" | "month" | null };
 export type QuotaState = Required<Quota> & { remaining: number; resetAt: string | null };
 export type KeyStatus = "active" | "disabled" | "expired" | "revoked";
@@ -69,7 +70,17 @@ export type RefusalCode =
 
 export type Allowance = { limit: number; remaining: number; resetAt: string | null };
 
-export type VerifyRequest = { key: string; space?: string; scopes?: string[]; ip?: string; cost?: number };
+/** With `settle`, `cost` is an estimate, and a valid answer has a `receipt`. */
+export type VerifyRequest = {
+  key: string;
+  space?: string;
+  scopes?: string[];
+  ip?: string;
+  cost?: number;
+  settle?: boolean;
+};
+
+export type PlanRef = { id: string; name: string; metadata: Record<string, unknown> | null };
 
 export type VerifiedKey = Pick<Key, "name" | "space" | "scopes" | "metadata" | "expiresAt"> & {
   valid: true;
@@ -79,20 +90,31 @@ export type VerifiedKey = Pick<Key, "name" | "space" | "scopes" | "metadata" | "
   externalId: string | null;
   rateLimit: Allowance | null;
   quota: Allowance | null;
+  /** Only admins can write this and the next two. A server of release 0.1.0 sends none of them. */
+  plan?: PlanRef | null;
+  accountMetadata?: Record<string, unknown> | null;
+  credits?: number | null;
+  receipt?: string;
 };
+
+export type Settlement = { cost: number; quota: Allowance | null; credits: number | null };
 
 export type RefusedKey = {
   valid: false;
   code: RefusalCode;
   rateLimit?: Allowance | null;
   quota?: Allowance | null;
+  credits?: number | null;
+  limitedBy?: "key" | "account";
   retryAfterSeconds?: number | null;
 };
 
 export type Verification = VerifiedKey | RefusedKey;
 
 export type UsageQuery = { from?: string | Date; to?: string | Date; interval?: "hour" | "day" };
-export type Usage = { buckets: { start: string; counts: Partial<Record<"valid" | RefusalCode, number>> }[] };
+export type Usage = {
+  buckets: { start: string; counts: Partial<Record<"valid" | RefusalCode, number>>; units?: number }[];
+};
 
 export type AuditQuery = PageQuery & { type?: string; keyId?: string; from?: string | Date; to?: string | Date };
 
@@ -108,11 +130,18 @@ export type AuditEvent = {
   requestId: string | null;
 };
 
-export type AccountChanges = Pick<Policy, "scopes" | "rateLimit" | "quota"> & {
+/** What a plan sets, and what an account may have of its own instead. */
+export type Terms = Pick<Policy, "scopes" | "rateLimit" | "quota"> & { maxActiveKeys?: number | null };
+
+export type AccountChanges = Terms & {
   suspended?: boolean;
-  maxActiveKeys?: number | null;
+  plan?: string | null;
+  metadata?: Record<string, unknown> | null;
+  refillDay?: number | null;
+  resetQuota?: boolean;
 };
 
+/** Its limits are those in force. A server of release 0.1.0 sends none of the optional fields. */
 export type Account = Pick<Key, "scopes" | "rateLimit" | "quota" | "createdAt"> & {
   id: string;
   kind: "supabase" | "clerk" | "wallet" | "service";
@@ -124,15 +153,70 @@ export type Account = Pick<Key, "scopes" | "rateLimit" | "quota" | "createdAt"> 
   maxActiveKeys: number | null;
   keyCap: number;
   activeKeys: number;
+  plan?: PlanRef | null;
+  metadata?: Record<string, unknown> | null;
+  overrides?: Required<Terms>;
+  refillDay?: number | null;
+  credits?: number | null;
+  /** The balance after the last grant. */
+  creditsGranted?: number | null;
+  unitsThisMonth?: number;
+  standing?: "fine" | "low" | "onCredits" | "out";
+  /** Where its owner can get more. */
+  upgradeUrl?: string | null;
+};
+
+export type AccountQuery = PageQuery & {
+  q?: string;
+  externalId?: string;
+  plan?: string;
+  sort?: "id" | "name" | "plan" | "usage" | "newest";
+};
+
+export type PlanFields = Terms & {
+  name: string;
+  default?: boolean;
+  billable?: boolean;
+  metadata?: Record<string, unknown> | null;
+};
+export type Plan = Required<PlanFields> & { id: string; accounts: number };
+
+/** A negative amount takes back. Each reference applies once. */
+export type Grant = { amount: number; reference: string; note?: string | null };
+export type CreditEntry = Required<Grant> & { id: string; balance: number; createdAt: string };
+
+/** UTC dates, such as 2030-01-31. `to` is excluded. */
+export type TotalsQuery = PageQuery & { from?: string; to?: string };
+
+export type AccountTotal = Pick<Account, "externalId" | "email" | "name"> & {
+  accountId: string;
+  plan: string | null;
+  requests: number;
+  units: number;
 };
 
 export type WebhookEvent =
-  "key.created" | "key.updated" | "key.rotated" | "key.revoked" | "key.leaked" | "key.expiring";
-export type Webhook = { id: string; url: string; events: WebhookEvent[] | null; enabled: boolean; createdAt: string };
+  | `key.${"created" | "updated" | "rotated" | "revoked" | "leaked" | "expiring"}`
+  | `${"quota" | "credits"}.${"low" | "exhausted"}`
+  | `account.${"created" | "updated" | "deleted"}`;
+
+export type Webhook = {
+  id: string;
+  url: string;
+  events: WebhookEvent[] | null;
+  enabled: boolean;
+  paused?: boolean;
+  health?: { waiting: number; lastAttemptAt: string | null; lastError: string | null };
+  createdAt: string;
+};
+
+export type WebhookChanges = Partial<Pick<Webhook, "url" | "events" | "enabled" | "paused">>;
 
 export type Delivery = {
   id: string;
-  type: WebhookEvent;
+  type: WebhookEvent | "webhook.test";
+  /** The payload, as it is sent and signed. */
+  body?: string;
   status: "pending" | "delivered" | "failed";
   attempts: number;
   lastStatus: number | null;

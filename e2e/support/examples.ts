@@ -1,7 +1,9 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "@playwright/test";
-import { ROOT, scratch, start } from "./programs";
+import { serviceToken, stack } from "./api";
+import { ROOT, scratch, start, waitFor } from "./programs";
+import { sparePort } from "./stack";
 
 /** The first code block of a doc that is in this language and holds this text. */
 export function codeBlock(doc, language, text) {
@@ -26,4 +28,20 @@ export function runPythonExample(url, env) {
   const cwd = scratch();
   writeFileSync(join(cwd, "verify.py"), pointAt(url, codeBlock("docs/your-api.md", "python", "# verify.py")));
   return start("sh", ["-ec", codeBlock("docs/your-api.md", "sh", "python3 verify.py")], { cwd, env }).exited;
+}
+
+/** Starts an example server in a folder that has the built SDK and these packages. */
+export async function runWithSdk(source, { env, packages = ["express"] } = {}) {
+  const [cwd, PORT] = [scratch(), env?.PORT ?? (await sparePort())];
+  mkdirSync(join(cwd, "node_modules"));
+  symlinkSync(join(ROOT, "client"), join(cwd, "node_modules/keyward-client"));
+  for (const name of packages) symlinkSync(join(ROOT, "node_modules", name), join(cwd, "node_modules", name));
+  writeFileSync(join(cwd, "server.mjs"), source);
+  const url = `http://127.0.0.1:${PORT}`;
+  const app = start(process.execPath, ["server.mjs"], {
+    cwd,
+    env: { PORT, KEYWARD_URL: stack.url, KEYWARD_SERVICE_TOKEN: serviceToken, ...env },
+  });
+  await waitFor(app, () => fetch(url).catch(() => false));
+  return Object.assign(app, { url });
 }

@@ -6,6 +6,7 @@ import { createKey, keyUsage, listKeys, revokeKey, rotateKey, updateKey, whoami 
 import { login, logout } from "./login.js";
 import { expiresOption, toPolicy, withPolicyFlags } from "./policy-flags.js";
 import { parseDuration, parseTime } from "./times.js";
+import { showUsage } from "./usage.js";
 
 const MAX_GRACE_DAYS = 7;
 
@@ -42,6 +43,7 @@ program
   .action(action(login));
 program.command("logout").description("revoke the saved key and forget it").action(action(logout));
 program.command("whoami").description("show the account and the key in use").action(action(whoami));
+program.command("usage").description("show your plan and what is left of it").action(action(showUsage));
 program
   .command("me")
   .description("your account")

@@ -1,0 +1,49 @@
+import type { Account } from "../types.js";
+import { connect, type Flags } from "./config.js";
+import { report, table } from "./output.js";
+
+const BAR_WIDTH = 20;
+
+const WARNINGS = {
+  low: "You are running out. When nothing is left, requests are refused.",
+  onCredits: "Your quota is used up. Requests now use your credits.",
+  out: "Nothing is left, so requests are being refused.",
+};
+
+function count(number: number): string {
+  return number.toLocaleString("en");
+}
+
+function describeQuota({ quota }: Account): string {
+  if (!quota) return "Unlimited";
+  const { limit, remaining, resetAt } = quota;
+  if (limit === 0) return "None: credits pay for every request";
+  const bar = "#".repeat(Math.round((1 - remaining / limit) * BAR_WIDTH)).padEnd(BAR_WIDTH, "-");
+  const refill = resetAt ? `refills on ${resetAt.slice(0, 10)} at midnight UTC` : "does not refill";
+  return `[${bar}] ${count(remaining)} of ${count(limit)} left, ${refill}`;
+}
+
+function describeRate({ rateLimit }: Account): string {
+  if (!rateLimit) return "Unlimited";
+  const { limit, windowSeconds, counts } = rateLimit;
+  const window =
+    { 1: "second", 60: "minute", 3600: "hour", 86400: "day" }[windowSeconds] ?? `${count(windowSeconds)} seconds`;
+  return `${count(limit)} ${counts === "requests" ? "requests" : "units"} per ${window}`;
+}
+
+/** The account's plan and what is left of it, as the dashboard shows them. It spends nothing. */
+export async function showUsage(flags: Flags): Promise<void> {
+  const account = await connect(flags).account();
+  const { plan, credits, standing = "fine", upgradeUrl } = account;
+  const rows = [
+    ...(plan ? [["Plan", plan.name]] : []),
+    ["Quota", describeQuota(account)],
+    ...(typeof credits === "number"
+      ? [["Credits", credits < 0 ? `${count(-credits)} overdrawn` : `${count(credits)} left`]]
+      : []),
+    ["Rate limit", describeRate(account)],
+    ["Keys", `${count(account.activeKeys)} of ${count(account.keyCap)} in use`],
+  ];
+  const advice = standing === "onCredits" ? "" : upgradeUrl ? ` Get more: ${upgradeUrl}` : " To get more, contact us.";
+  report(flags.json, account, [...table(rows), ...(standing === "fine" ? [] : ["", WARNINGS[standing] + advice])]);
+}
