@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { findImbalances } from "./books";
 import { findViolations } from "./checker";
 
 const keys = [{ id: "k", line: "k", quota: 2 }];
@@ -21,4 +22,19 @@ test.each([
   ],
 ])("finds %j", (rules, operations) => {
   expect(findViolations({ keys, operations }).map(({ rule }) => rule)).toEqual(rules);
+});
+
+test.each([
+  [{}, []],
+  [{ units: 105, credits: 45, requests: 11 }, []],
+  [{ units: 99, credits: 51 }, ["units were lost"]],
+  [{ units: 106, credits: 44 }, ["units were counted twice"]],
+  [{ credits: 51 }, ["units are not what quota and credits paid"]],
+  [{ granted: 120, credits: 110 }, ["a grant was lost or applied twice"]],
+  [{ quotaUsed: 39, credits: -1 }, ["more was admitted than was covered"]],
+])("books that hold %j break %j", (held, broken) => {
+  const book = { granted: 60, units: 100, requests: 10, doubtful: [5] };
+  expect(findImbalances(book, { units: 100, requests: 10, quotaUsed: 90, granted: 60, credits: 50, ...held })).toEqual(
+    broken,
+  );
 });

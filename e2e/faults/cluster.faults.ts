@@ -1,9 +1,11 @@
 import { expect, test } from "@playwright/test";
 import { call, ok, send, signUp, signUpAdmin, stack, tally } from "../support/api";
+import { operator as operatorOf } from "../support/billing";
 import { startNginx } from "../support/nginx";
 import { findProgram } from "../support/programs";
 import { startProject } from "../support/project";
 import { openDatabase, postgresPid, serveLocally, startInstance } from "../support/stack";
+import { findImbalances, QUOTA } from "./books";
 import { findViolations } from "./checker";
 import { startLoad } from "./load";
 import { startPgBouncer } from "./pgbouncer";
@@ -42,10 +44,21 @@ async function setReadOnly({ env }, value) {
 
 test("the promises hold while instances die, Postgres restarts, stalls or is read-only, an account floods, and Auth stops", async () => {
   await using parts = new AsyncDisposableStack();
-  const { project, pooler, instances, url } = await startCluster(parts);
+  const { project, pooler, instances, env, url } = await startCluster(parts);
   const noisy = await signUp(url);
   const users = await Promise.all([1, 2, 3, 4].map(() => signUp(url)));
-  using load = startLoad({ url, serviceToken: project.serviceToken, users, databaseUrl: project.env.DATABASE_URL });
+  const admin = await signUpAdmin(url, env);
+  const [operator, customers] = [operatorOf(admin, url), [await signUp(url), await signUp(url)]];
+  for (const customer of customers) await operator.subscribe(customer, { quota: { limit: QUOTA } });
+  const { serviceToken } = project;
+  using load = startLoad({
+    url,
+    serviceToken,
+    users,
+    databaseUrl: project.env.DATABASE_URL,
+    adminKey: admin.key,
+    customers,
+  });
 
   async function recovers() {
     for (const instance of instances)
@@ -130,8 +143,22 @@ test("the promises hold while instances die, Postgres restarts, stalls or is rea
     findViolations(load.history).slice(0, 10),
     instances.map((instance) => instance.stdout.match(/.*"level":"error".*/)).join(),
   ).toEqual([]);
+  for (const book of load.books) {
+    const [[counter], total] = [
+      await project.sql`select quota_used::int as "quotaUsed", credits::int,
+        (select sum(amount)::int from keyward.credit_entries where account_id = c.account_id) as granted
+        from keyward.counters c where id = ${book.id}`,
+      await operator.total(book),
+    ];
+    console.log("Books:", { ...counter, units: total.units, told: book.units, inDoubt: book.doubtful.length });
+    expect(findImbalances(book, { ...counter, ...total })).toEqual([]);
+  }
   expect(Object.keys(outcomes)).toEqual(
     expect.arrayContaining([
+      "spend valid",
+      "spend quota_exceeded",
+      "settle 200",
+      "settle unavailable",
       "verify valid",
       "verify revoked",
       "verify expired",

@@ -2,14 +2,15 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { connect } from "../../lib/db/connection";
 import { readDatabaseUrl } from "../../lib/db/url";
 import { send } from "../support/api";
+import { keepBooks } from "./books";
 import { DEADLINE_MS } from "./checker";
 
 const MAX_OPERATIONS = 400_000;
 /** No less than the timeout of a fault test, which ends first and says so. */
 const MAX_MS = 240_000;
 
-/** Creates, verifies, rotates and revokes until stopped, and records every request. */
-export function startLoad({ url, serviceToken, users, databaseUrl }) {
+/** Creates, verifies, rotates and revokes until stopped, has `customers` spend and buy, and records every request. */
+export function startLoad({ url, serviceToken, users, databaseUrl, adminKey, customers = [] }) {
   const history = { keys: [], operations: [] };
   const secrets = new Map();
   let deadline = Date.now() + MAX_MS;
@@ -95,9 +96,15 @@ export function startLoad({ url, serviceToken, users, databaseUrl }) {
     }
   }
 
-  const workers = Promise.all([...users.map(manage), ...Array.from({ length: 8 }, (_, worker) => use(worker))]);
+  const { books, workers: spenders } = keepBooks({ record, isRunning, serviceToken, adminKey, customers });
+  const workers = Promise.all([
+    ...users.map(manage),
+    ...Array.from({ length: 8 }, (_, worker) => use(worker)),
+    ...spenders,
+  ]);
   return {
     history,
+    books,
     /** How many requests of a kind, begun after `since`, were answered with a status that `matches`. */
     count: (kind, since, matches = (status) => status < 300) =>
       history.operations.filter((entry) => entry.kind === kind && entry.start > since && matches(entry.status)).length,
