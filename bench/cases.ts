@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { cold, sdk } from "./against-release.ts";
+import { credits, overview } from "./billing.ts";
 import { httpRequest, type Load } from "./load.ts";
 import { busy, fairness } from "./neighbours.ts";
 import { printPostgresCost } from "./primary.ts";
@@ -144,6 +145,7 @@ async function primary({ stack, keys }: Setup): Promise<void> {
 export const CASES: Record<string, (setup: Setup) => Promise<void>> = {
   verify,
   quota,
+  credits,
   limits,
   latency,
   next: nextRoute,
@@ -154,5 +156,6 @@ export const CASES: Record<string, (setup: Setup) => Promise<void>> = {
   cold,
   sdk,
   scale,
+  overview,
   memory,
 };

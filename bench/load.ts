@@ -7,6 +7,8 @@ export type Load = {
   requests: Buffer[];
   /** What every answer, a 200, must contain. */
   expected: string;
+  /** Makes a second request from the first one's answer. The two then count as one. */
+  follow?(answer: string): { request: Buffer; expected: string };
   /** Lets a 429 pass, for a load that is meant to be too much. */
   mayBeRefused?: boolean;
   connections?: number;
@@ -44,6 +46,7 @@ export async function runLoad({
   port,
   requests,
   expected,
+  follow,
   mayBeRefused = false,
   connections = 32,
   seconds,
@@ -54,6 +57,7 @@ export async function runLoad({
   let sent = 0;
   async function drive(): Promise<void> {
     let [answer, sentAt] = ["", 0];
+    let second: ReturnType<NonNullable<Load["follow"]>> | undefined;
     function sendNext(): void {
       sentAt = performance.now();
       if (sent < count && sentAt < started + seconds * 1000) socket.write(requests[sent++ % requests.length] as Buffer);
@@ -63,12 +67,15 @@ export async function runLoad({
     function callback(size: number): boolean {
       answer += buffer.toString("latin1", 0, size);
       if (!isComplete(answer)) return true;
-      const isRight = answer.startsWith("HTTP/1.1 200") && answer.includes(expected);
+      const isRight = answer.startsWith("HTTP/1.1 200") && answer.includes(second?.expected ?? expected);
       if (!isRight && !(mayBeRefused && answer.startsWith("HTTP/1.1 429")))
         socket.destroy(new Error(`wrong answer: ${answer.slice(0, 1000)}`));
-      else {
+      else if (follow && !second) {
+        [second, answer] = [follow(answer), ""];
+        socket.write(second.request);
+      } else {
         latencies.push(performance.now() - sentAt);
-        answer = "";
+        [second, answer] = [undefined, ""];
         sendNext();
       }
       return true;

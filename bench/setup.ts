@@ -39,12 +39,12 @@ export async function settle(stack: Stack): Promise<void> {
   await runSql(stack, "checkpoint");
 }
 
+export function serviceRequest(stack: Stack, path: string, body: object): Buffer {
+  const headers = { Authorization: `Bearer ${stack.env.KEYWARD_SERVICE_TOKEN}`, "Content-Type": "application/json" };
+  return httpRequest(`POST ${path}`, headers, JSON.stringify(body));
+}
+
 /** The same requests for all three servers. */
 export function verifying(stack: Stack, keys: string[], { port }: Server = stack): Omit<Load, "seconds"> {
-  const headers = { Authorization: `Bearer ${stack.env.KEYWARD_SERVICE_TOKEN}`, "Content-Type": "application/json" };
-  return {
-    port,
-    expected: VALID,
-    requests: keys.map((key) => httpRequest("POST /api/verify", headers, JSON.stringify({ key }))),
-  };
+  return { port, expected: VALID, requests: keys.map((key) => serviceRequest(stack, "/api/verify", { key })) };
 }
