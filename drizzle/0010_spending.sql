@@ -137,9 +137,108 @@ begin
 end
 $$;
 
+-- A receipt and the true cost. `line_id` is the key's counter if the key had a quota, and `period` the account's if it had.
+create type keyward.claim as (
+  id uuid, spent_at timestamptz, good_until timestamptz, account_id uuid, key_id text, estimate bigint, credits_spent bigint, period int,
+  line_id text, line_refill text, cost bigint);
+
+-- Corrects quotas, credits and units to each claim's cost, once, on counters that the caller has locked and will save.
+-- `results` has for each, in order, null if its receipt has run out, else [the cost that stands, the key's quota used,
+-- the account's quota, refill day, quota used, credits].
+create function keyward.settle(
+  claims keyward.claim[], moment timestamptz, ids text[], inout counters keyward.counters[], out results json[]
+) language plpgsql as $$
+declare
+  claim keyward.claim;
+  unsettled uuid[];
+  settled_cost bigint;
+  quotas jsonb[];
+  refill_days int[];
+  counter keyward.counters;
+  slot int;
+  difference bigint;
+  to_credits bigint;
+  quota_limit bigint;
+  key_used bigint;
+  differences bigint[];
+begin
+  -- Whoever inserts the row applies the claim. Another batch with the same receipt waits here, in one order.
+  with added as (
+    insert into keyward.settlements (id, cost)
+    select distinct on (c.id) c.id, c.cost from unnest(claims) with ordinality c where c.good_until > moment
+    order by c.id, c.ordinality on conflict do nothing returning id)
+  select array(select id from added), array_agg(t.quota order by c.ordinality), array_agg(t.refill_day order by c.ordinality)
+    into unsettled, quotas, refill_days
+    from unnest(claims) with ordinality c left join lateral (
+      select t.quota, a.refill_day from keyward.accounts a, keyward.terms_of(a) t where a.id = c.account_id limit 1) t on true;
+
+  for r in 1 .. cardinality(claims) loop
+    claim := claims[r];
+    if claim.good_until <= moment then
+      results := array_append(results, null);
+      continue;
+    elsif claim.id = any (unsettled) then
+      unsettled := array_remove(unsettled, claim.id);
+      settled_cost := claim.cost;
+      difference := claim.cost - claim.estimate;
+    else
+      select s.cost into settled_cost from keyward.settlements s where s.id = claim.id;
+      difference := 0;
+    end if;
+
+    slot := array_position(ids, claim.line_id);
+    if counters[slot].grace_refill = coalesce(claim.line_refill, 'never') then
+      slot := array_position(ids, claim.line_id || '/grace');
+    end if;
+    counter := counters[slot];
+    -- A key whose refill has been changed since counts another quota by now.
+    if slot is not null and coalesce(counter.last_refill = coalesce(claim.line_refill, 'never'), true) then
+      if counter.quota_spent_at < keyward.period_start(claim.line_refill, null, moment) then
+        counter := keyward.restarted(counter, moment);
+      end if;
+      if difference > 0 then
+        counter := keyward.charged(counter, difference, null, moment);
+      elsif coalesce(claim.spent_at >= keyward.period_start(claim.line_refill, null, moment), true) then
+        counter.quota_used := greatest(counter.quota_used + difference, 0);
+      end if;
+      counters[slot] := counter;
+    end if;
+    key_used := counter.quota_used;
+
+    slot := array_position(ids, claim.account_id::text);
+    counter := counters[slot];
+    quota_limit := quotas[r] -> 'limit';
+    if slot is not null then
+      if counter.quota_spent_at < keyward.period_start(quotas[r] ->> 'refill', refill_days[r], moment) then
+        counter := keyward.restarted(counter, moment);
+      end if;
+      if difference > 0 and quota_limit is not null then
+        counter := keyward.announced(keyward.charged(counter, difference, quota_limit, moment), quota_limit);
+      elsif difference < 0 then
+        to_credits := least(-difference, claim.credits_spent);
+        counter.credits := counter.credits + to_credits;
+        if claim.period = counter.quota_period then
+          counter.quota_used := greatest(counter.quota_used + difference + to_credits, 0);
+        end if;
+      end if;
+      counters[slot] := counter;
+    end if;
+
+    differences[r] := difference;
+    results := array_append(results,
+      json_build_array(settled_cost, key_used, quotas[r], refill_days[r], counter.quota_used, counter.credits));
+  end loop;
+
+  insert into keyward.unit_journal
+    select max(c.spent_at), true, array_agg(c.account_id), array_agg(c.key_id), array_agg(differences[c.ordinality])
+    from unnest(claims) with ordinality c where differences[c.ordinality] <> 0 group by date_trunc('hour', c.spent_at, 'UTC');
+end
+$$;
+
 drop function keyward.ask_and_spend;
 
--- Asks what has changed and decides a batch of requests in order, as [asked_ms, news, now_ms, readings].
+-- Asks what has changed, settles `claims`, and decides a batch of requests in order, all for one commit. It returns
+-- [asked_ms, news, now_ms, readings, the results of keyward.settle].
 --
 -- Request r costs costs[r], and owns the next sizes[r] meters: its key's, its account's, both or none. Only an account's
 -- has a refill day. It spends from all of them or from none, and a counter that has been deleted admits nothing.
@@ -152,7 +251,7 @@ create function keyward.ask_and_spend(
   seen_place text, seen_run text, seen_triggers text,
   key_ids text[], account_ids text[], good_until_ms float8[], costs bigint[], billed boolean[], sizes int[],
   counter_ids text[], rate_limits bigint[], window_seconds int[], rate_costs bigint[],
-  quota_limits bigint[], refills text[], refill_days int[]
+  quota_limits bigint[], refills text[], refill_days int[], claims keyward.claim[]
 ) returns json language plpgsql set search_path = '' set enable_seqscan = off set plan_cache_mode = force_generic_plan
 -- Gives up before its caller does, so that a request which was told 503 does not spend later.
 set lock_timeout = '1500ms' as $$
@@ -160,7 +259,11 @@ declare
   asked_ms float8 := date_part('epoch', now()) * 1000;
   news json := keyward.changes_since(seen_place, seen_run, seen_triggers);
   subjects text[] := '{}';
+  claim keyward.claim;
+  wanted text[] := counter_ids;
   locked record;
+  settled record;
+  settlements json[];
   ids text[];
   counters keyward.counters[];
   changed keyward.counters[];
@@ -182,10 +285,19 @@ begin
   if (news -> 4)::text <> '[]' then
     subjects := case when json_typeof(news -> 4) = 'array' then array(select json_array_elements_text(news -> 4)) end;
   end if;
-  locked := keyward.lock_counters(counter_ids);
+  foreach claim in array claims loop
+    wanted := wanted || array[claim.account_id::text, claim.line_id];
+  end loop;
+  locked := keyward.lock_counters(wanted);
   ids := locked.ids;
   counters := locked.counters;
   moment := date_trunc('milliseconds', clock_timestamp());
+  if cardinality(claims) > 0 then
+    settled := keyward.settle(claims, moment, ids, counters);
+    counters := settled.counters;
+    settlements := settled.results;
+    is_changed := array_fill(true, array[coalesce(cardinality(counters), 0)]);
+  end if;
 
   for r in 1 .. cardinality(costs) loop
     first_meter := last_meter + 1;
@@ -260,7 +372,7 @@ begin
     end if;
   end loop;
 
-  if is_changed is not null then
+  if true = any (is_changed) then
     for s in 1 .. cardinality(counters) loop
       if is_changed[s] then changed := array_append(changed, counters[s]); end if;
     end loop;
@@ -269,122 +381,7 @@ begin
   if billed_units is not null then
     insert into keyward.unit_journal values (moment, false, billed_accounts::uuid[], billed_keys, billed_units);
   end if;
-  return json_build_array(asked_ms, news, date_part('epoch', moment) * 1000, readings);
-end
-$$;
-
--- A receipt and the true cost. `line_id` is the key's counter if the key had a quota, and `period` the account's if it had.
-create type keyward.claim as (
-  id uuid, spent_at timestamptz, account_id uuid, key_id text, estimate bigint, credits_spent bigint, period int,
-  line_id text, line_refill text, cost bigint);
-
--- Corrects quotas, credits and units to each claim's cost, once. Returns for each, in order, null if its receipt has run
--- out, else [now_ms, the cost that stands, the key's quota used, the account's quota, refill day, quota used, credits].
-create function keyward.settle(claims keyward.claim[], life interval) returns json
-language plpgsql set search_path = '' set enable_seqscan = off set plan_cache_mode = force_generic_plan
-set lock_timeout = '1500ms' as $$
-declare
-  claim keyward.claim;
-  unsettled uuid[];
-  settled_cost bigint;
-  wanted text[];
-  quotas jsonb[];
-  refill_days int[];
-  locked record;
-  ids text[];
-  counters keyward.counters[];
-  counter keyward.counters;
-  slot int;
-  difference bigint;
-  to_credits bigint;
-  quota_limit bigint;
-  key_used bigint;
-  results json[] := '{}';
-  corrections keyward.unit_journal[];
-  moment timestamptz;
-begin
-  -- Whoever inserts the row applies the claim. Another batch with the same receipt waits here, in one order.
-  with added as (
-    insert into keyward.settlements (id, cost)
-    select distinct on (c.id) c.id, c.cost from unnest(claims) with ordinality c where c.spent_at > now() - life
-    order by c.id, c.ordinality on conflict do nothing returning id)
-  select array_agg(id) into unsettled from added;
-  foreach claim in array claims loop
-    wanted := wanted || array[claim.account_id::text, claim.line_id];
-  end loop;
-  locked := keyward.lock_counters(wanted);
-  ids := locked.ids;
-  counters := locked.counters;
-  select array_agg(t.quota order by c.ordinality), array_agg(t.refill_day order by c.ordinality) into quotas, refill_days
-    from unnest(claims) with ordinality c left join lateral (
-      select t.quota, a.refill_day from keyward.accounts a, keyward.terms_of(a) t where a.id = c.account_id limit 1) t on true;
-  moment := date_trunc('milliseconds', clock_timestamp());
-
-  for r in 1 .. cardinality(claims) loop
-    claim := claims[r];
-    if claim.spent_at <= now() - life then
-      results := array_append(results, null);
-      continue;
-    elsif claim.id = any (unsettled) then
-      unsettled := array_remove(unsettled, claim.id);
-      settled_cost := claim.cost;
-      difference := claim.cost - claim.estimate;
-    else
-      select s.cost into settled_cost from keyward.settlements s where s.id = claim.id;
-      difference := 0;
-    end if;
-
-    slot := array_position(ids, claim.line_id);
-    if counters[slot].grace_refill = coalesce(claim.line_refill, 'never') then
-      slot := array_position(ids, claim.line_id || '/grace');
-    end if;
-    counter := counters[slot];
-    -- A key whose refill has been changed since counts another quota by now.
-    if slot is not null and coalesce(counter.last_refill = coalesce(claim.line_refill, 'never'), true) then
-      if counter.quota_spent_at < keyward.period_start(claim.line_refill, null, moment) then
-        counter := keyward.restarted(counter, moment);
-      end if;
-      if difference > 0 then
-        counter := keyward.charged(counter, difference, null, moment);
-      elsif coalesce(claim.spent_at >= keyward.period_start(claim.line_refill, null, moment), true) then
-        counter.quota_used := greatest(counter.quota_used + difference, 0);
-      end if;
-      counters[slot] := counter;
-    end if;
-    key_used := counter.quota_used;
-
-    slot := array_position(ids, claim.account_id::text);
-    counter := counters[slot];
-    quota_limit := quotas[r] -> 'limit';
-    if slot is not null then
-      if counter.quota_spent_at < keyward.period_start(quotas[r] ->> 'refill', refill_days[r], moment) then
-        counter := keyward.restarted(counter, moment);
-      end if;
-      if difference > 0 and quota_limit is not null then
-        counter := keyward.announced(keyward.charged(counter, difference, quota_limit, moment), quota_limit);
-      elsif difference < 0 then
-        to_credits := least(-difference, claim.credits_spent);
-        counter.credits := counter.credits + to_credits;
-        if claim.period = counter.quota_period then
-          counter.quota_used := greatest(counter.quota_used + difference + to_credits, 0);
-        end if;
-      end if;
-      counters[slot] := counter;
-    end if;
-
-    if difference <> 0 then
-      corrections := array_append(corrections,
-        (claim.spent_at, true, array[claim.account_id], array[claim.key_id], array[difference])::keyward.unit_journal);
-    end if;
-    results := array_append(results, json_build_array(date_part('epoch', moment) * 1000, settled_cost, key_used,
-      quotas[r], refill_days[r], counter.quota_used, counter.credits));
-  end loop;
-
-  if corrections is not null then
-    perform keyward.save_counters(counters);
-    insert into keyward.unit_journal select * from unnest(corrections);
-  end if;
-  return to_json(results);
+  return json_build_array(asked_ms, news, date_part('epoch', moment) * 1000, readings, settlements);
 end
 $$;
 

@@ -9,7 +9,7 @@ import { grantCredits } from "../lib/billing/credits";
 import { refillPeriod } from "../lib/policy/periods";
 import { SERVICE_ROUTES } from "../lib/verification/answer";
 import { foldJournal } from "../lib/verification/count";
-import { writeReceipt } from "../lib/verification/settle";
+import { writeReceipt } from "../lib/verification/receipt";
 import { insertKey, startBareDatabase } from "./support/bare-database";
 
 const LIMITS = { prepaid: 0, small: 20, large: 60, metered: null };

@@ -6,8 +6,8 @@ import { mainSpace } from "@/lib/policy/format";
 import { admit, type Demand, isLive, type Verdict, verifyKey } from "@/lib/verification/decide";
 import { findDefaultKey } from "@/lib/verification/find";
 import { invalidCredential, type Presented, readPresented, unauthenticated } from "@/lib/verification/presented";
+import { writeReceipt } from "@/lib/verification/receipt";
 import { limitHeaders, refusal } from "@/lib/verification/refusal";
-import { writeReceipt } from "@/lib/verification/settle";
 import { type Caller, type Identity, toCaller } from "./caller";
 import { claimsOf, identifyCookie, identifyPresented } from "./identify";
 

@@ -1,4 +1,4 @@
-import { createHmac, timingSafeEqual } from "node:crypto";
+import { createHmac, createSecretKey, type KeyObject, timingSafeEqual } from "node:crypto";
 import { deriveKey } from "./seal";
 import { settings } from "./settings";
 
@@ -10,12 +10,13 @@ export type Signer<Claims> = {
 
 /** For texts that Keyward hands out and must trust when they come back. Whoever holds one can read its claims. */
 export function createSigner<Claims>(purpose: string): Signer<Claims> {
-  const keys = settings().API_KEY_HMAC_SECRET.map((secret) => deriveKey(secret, purpose));
-  const signature = (body: string, key: Buffer): string => createHmac("sha256", key).update(body).digest("base64url");
+  // Node takes several times longer over an HMAC whose key is a plain buffer.
+  const keys = settings().API_KEY_HMAC_SECRET.map((secret) => createSecretKey(deriveKey(secret, purpose)));
+  const signature = (body: string, key: KeyObject): string => createHmac("sha256", key).update(body).digest("base64url");
   return {
     sign(claims) {
       const body = Buffer.from(JSON.stringify(claims)).toString("base64url");
-      return body + signature(body, keys[0] as Buffer);
+      return body + signature(body, keys[0] as KeyObject);
     },
     open(text) {
       const [, body = "", given] = /^([\w-]+)([\w-]{43})$/.exec(text) ?? [];

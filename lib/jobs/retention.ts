@@ -4,7 +4,7 @@ import { settings } from "@/lib/base/settings";
 import { query } from "@/lib/db/client";
 import { upgradeOldClients } from "@/lib/oauth/records";
 import { oldestTotal } from "@/lib/usage/totals";
-import { RECEIPT_HOURS } from "@/lib/verification/settle";
+import { RECEIPT_HOURS } from "@/lib/verification/receipt";
 import { DELIVERY_DAYS } from "@/lib/webhooks/queue";
 
 const ROWS_PER_STATEMENT = 5000;

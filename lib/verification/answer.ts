@@ -8,7 +8,8 @@ import { metadataViewSchema, planRefSchema, verifyCodeSchema } from "@/lib/polic
 import { allowanceJson } from "./allowance";
 import { scopesInForce, verifyKey } from "./decide";
 import type { LiveKey } from "./live-key";
-import { settle, writeReceipt } from "./settle";
+import { writeReceipt } from "./receipt";
+import { settle } from "./settle";
 
 // Strict, because a mistyped `scopes` would otherwise let every key through.
 export const verifyRequestSchema = z.strictObject({

@@ -5,11 +5,12 @@ import { digestOf } from "@/lib/policy/hash";
 import { allowsScope, commonScopes, type Scopes } from "@/lib/policy/scopes";
 import type { VerifyCode } from "@/lib/policy/view";
 import type { Account } from "./account";
+import { spend } from "./books";
 import { recordUse } from "./count";
 import { confirmKey, findKey, readKey } from "./find";
 import type { LiveKey } from "./live-key";
 import { memory } from "./memory";
-import { type Charge, type Meter, type Spending, spend } from "./spend";
+import type { Charge, Meter, Spending } from "./spending";
 
 /** What a request asks of a key. */
 export type Demand = {
