@@ -105,7 +105,10 @@ begin
     or (new.quota is not null and refill_is is distinct from refill_was) then
     counter := keyward.restarted(counter, moment);
   end if;
-  counter.quota_spent_at := moment;
+  -- A count that no period has been ending may be years old. It stays only if it was last added to in the new period.
+  if refill_was <> 'never' then
+    counter.quota_spent_at := moment;
+  end if;
   perform keyward.save_counters(array[counter]);
   update keyward.counters set last_refill = coalesce(refill_is, refill_was) where id = counter.id;
   return null;
@@ -115,6 +118,23 @@ $$;
 create or replace trigger align_counters after update of quota, plan_id, refill_day on keyward.accounts for each row
   when ((keyward.refill_of(old.quota), old.plan_id, old.refill_day) is distinct from (keyward.refill_of(new.quota), new.plan_id, new.refill_day))
   execute function keyward.align_account_counter();
+
+-- A count whose period has ended is cleared only by its next request. Under another refill it would count again.
+-- A row that is locked is being spent from, and so is cleared already.
+create function keyward.align_plan_counters() returns trigger language plpgsql security definer set search_path = '' as $$
+begin
+  perform keyward.save_counters(array(
+    select keyward.restarted(c, clock_timestamp()) from keyward.accounts a join keyward.counters c on c.id = a.id::text
+    where a.plan_id = old.id and a.quota is null and c.quota_used > 0
+      and c.quota_spent_at < keyward.period_start(old.quota ->> 'refill', a.refill_day, clock_timestamp())
+    for no key update of c skip locked));
+  return null;
+end
+$$;
+
+create trigger align_counters after update of quota on keyward.plans for each row
+  when (keyward.refill_of(old.quota) is distinct from keyward.refill_of(new.quota))
+  execute function keyward.align_plan_counters();
 
 -- Adds to an account's credits, or takes from them, and returns the balance. A grant arms its notices again.
 create function keyward.add_credits(account uuid, amount bigint) returns bigint language plpgsql set search_path = '' as $$
@@ -213,7 +233,7 @@ begin
         counter := keyward.restarted(counter, moment);
       end if;
       if difference > 0 and quota_limit is not null then
-        counter := keyward.announced(keyward.charged(counter, difference, quota_limit, moment), quota_limit);
+        counter := keyward.charged(counter, difference, quota_limit, moment);
       elsif difference < 0 then
         to_credits := least(-difference, claim.credits_spent);
         counter.credits := counter.credits + to_credits;
@@ -221,7 +241,7 @@ begin
           counter.quota_used := greatest(counter.quota_used + difference + to_credits, 0);
         end if;
       end if;
-      counters[slot] := counter;
+      counters[slot] := keyward.announced(counter, quota_limit);
     end if;
 
     differences[r] := difference;
@@ -251,7 +271,7 @@ create function keyward.ask_and_spend(
   seen_place text, seen_run text, seen_triggers text,
   key_ids text[], account_ids text[], good_until_ms float8[], costs bigint[], billed boolean[], sizes int[],
   counter_ids text[], rate_limits bigint[], window_seconds int[], rate_costs bigint[],
-  quota_limits bigint[], refills text[], refill_days int[], claims keyward.claim[]
+  quota_limits bigint[], refills text[], refill_days int[], claims keyward.claim[], estimates boolean[]
 ) returns json language plpgsql set search_path = '' set enable_seqscan = off set plan_cache_mode = force_generic_plan
 -- Gives up before its caller does, so that a request which was told 503 does not spend later.
 set lock_timeout = '1500ms' as $$
@@ -356,11 +376,16 @@ begin
       credits_before := counter.credits;
       if admitted and costs[r] > 0 and quota_limits[m] is not null then
         counter := keyward.charged(counter, costs[r], quota_limits[m], moment);
-        if refill_days[m] is not null then
-          counter := keyward.announced(counter, quota_limits[m]);
-        end if;
         counters[slot] := counter;
         is_changed[slot] := true;
+      end if;
+      -- An estimate may be far too high, so its settlement announces. A refusal does for a quota that was lowered.
+      if refill_days[m] is not null and quota_limits[m] is not null and not (admitted and estimates[r]) then
+        counter := keyward.announced(counter, quota_limits[m]);
+        if counter.noticed_at >= moment then
+          counters[slot] := counter;
+          is_changed[slot] := true;
+        end if;
       end if;
       readings := readings || array[counter.quota_used, counter.quota_period, counter.credits, credits_before - counter.credits];
     end loop;
@@ -386,4 +411,4 @@ end
 $$;
 
 revoke execute on function keyward.restarted, keyward.charged, keyward.announced, keyward.save_counters,
-  keyward.lock_counters, keyward.add_credits, keyward.ask_and_spend, keyward.settle from public;
+  keyward.lock_counters, keyward.align_plan_counters, keyward.add_credits, keyward.ask_and_spend, keyward.settle from public;

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { call, inParallel, newEmail, ok, signUp, signUpAdmin, stack, tally, verify } from "./support/api";
-import { monthly, operator as operatorOf } from "./support/billing";
+import { endPeriod, monthly, operator as operatorOf } from "./support/billing";
 import { expect, test } from "./support/fixtures";
 import { newKey } from "./support/import";
 import { keyward } from "./support/programs";
@@ -75,6 +75,22 @@ test("a billing day moves the monthly refill, and keeps what was spent until the
   expect((await verify(user.key)).quota.remaining).toBe(9);
 });
 
+test("what was spent in a period long over never comes back, after a plan with no refill or a change of refill", async ({
+  operator,
+  user,
+  sql,
+}) => {
+  const pro = await operator.subscribe(user, monthly(100));
+  await verify(user.key, { cost: 100 });
+  await operator.subscribe(user, { quota: { limit: 0 } });
+  await endPeriod(sql, user);
+  expect((await operator.set(user, { plan: pro.id })).quota.remaining).toBe(100);
+  await verify(user.key, { cost: 100 });
+  await endPeriod(sql, user);
+  await operator.api(`PUT /api/admin/plans/${pro.id}`, { name: "Trial", quota: { limit: 100 } });
+  expect((await verify(user.key)).quota.remaining).toBe(99);
+});
+
 test("a rate limit that counts requests takes 1 whatever the cost, and a refusal says whose limit it was", async ({
   operator,
   user,
@@ -110,6 +126,7 @@ test("a bad plan is refused by name and changes nothing, and one in use cannot b
     [`PUT ${path}`, { name: "A", qouta: null }, 400, "qouta"],
     [`PUT ${path}`, { name: "A", scopes: ["admin:read"] }, 400, "unknown scope"],
     [`PUT ${path}`, { name: "A", id: "other" }, 400, "id"],
+    [`PUT ${path}`, { name: "A", default: true, maxActiveKeys: 0 }, 400, "signing up"],
     ["PUT /api/admin/plans/Not%20a%20slug", { name: "A" }, 400, "lower-case"],
     [`DELETE ${path}`, undefined, 409, "1 account is"],
     ["DELETE /api/admin/plans/nowhere", undefined, 404, "Plan not found"],

@@ -69,6 +69,11 @@ export function savePlan(
     throw new ApiError("invalid_body", "id: must be the one in the path");
   const { name, default: isDefault = false, billable = false } = fields;
   const { scopes = null, rateLimit = null, quota = null, maxActiveKeys = null, metadata = null } = fields;
+  if (isDefault && maxActiveKeys === 0)
+    throw new ApiError(
+      "invalid_body",
+      "maxActiveKeys: a default plan must allow the key that signing up gives. Use a quota of 0 instead",
+    );
   const row = { name, isDefault, billable, scopes, rateLimit, quota, maxActiveKeys, metadata };
   return transaction(async (tx) => {
     // One save at a time, or two could each become the default. It holds up no reader and no new account.

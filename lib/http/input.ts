@@ -18,7 +18,10 @@ export function parseInput<T>(
 ): T {
   const result = schema.safeParse(input);
   if (result.success) return result.data;
-  throw new ApiError(code, result.error.issues.flatMap(describeIssue).slice(0, MAX_PROBLEMS_SHOWN).join("; "));
+  throw new ApiError(
+    code,
+    [...new Set(result.error.issues.flatMap(describeIssue))].slice(0, MAX_PROBLEMS_SHOWN).join("; "),
+  );
 }
 
 /** Validates a query string. An empty parameter counts as absent. */
