@@ -97,6 +97,17 @@ test("credits' thresholds fire once a grant, also for a settlement's overrun", a
   expect(subjects(user)).toEqual(["Your API credits are running low", "Your API credits are used up"]);
 });
 
+test("an estimate raises no false alarm, and a downgrade is announced by the first refusal", async () => {
+  await using receiver = await receive(THRESHOLDS);
+  const user = await signUp(on);
+  await operator.subscribe(user, monthly(500));
+  await settle((await spend(user, 500, { settle: true })).receipt, 50, where);
+  expect(await types(receiver)).toEqual([]);
+  await operator.subscribe(user, monthly(20));
+  for (const cost of [1, 1]) expect((await spend(user, cost)).valid).toBe(false);
+  expect(await types(receiver)).toEqual(["quota.exhausted", "quota.low"]);
+});
+
 test("an account's creation, change and deletion are announced, whoever makes them", async () => {
   await using receiver = await receive(["account.created", "account.updated", "account.deleted"]);
   const user = await signUp(on);

@@ -13,7 +13,7 @@ type Outcome = Spending | [nowMs: number, Corrected] | undefined;
 const ASK_AND_SPEND = `select keyward.ask_and_spend($1, $2, $3,
   $4::text::text[], $5::text::text[], $6::text::float8[], $7::text::bigint[], $8::text::boolean[], $9::text::int[],
   $10::text::text[], $11::text::bigint[], $12::text::int[], $13::text::bigint[], $14::text::bigint[], $15::text::text[], $16::text::int[],
-  $17::text::keyward.claim[])`;
+  $17::text::keyward.claim[], $18::text::boolean[])`;
 
 /** Only for numbers and for texts that Keyward made, which need no escaping. */
 function arrayLiteral<T>(items: T[], pick: (item: T) => string | number | boolean | null | undefined): string {
@@ -51,7 +51,12 @@ async function writeBatch(all: (Charge | Claim)[], timeoutMs: number): Promise<O
     (entry): entry is Charge => !isClaim(entry) && (!(entry.isRemembered && entry.key) || isFresh(entry.key)),
   );
   if (charges.length + claims.length === 0) return [];
-  const values = [...question().since, ...argumentsOf(charges), arrayLiteral(claims, claimLiteral)];
+  const values = [
+    ...question().since,
+    ...argumentsOf(charges),
+    arrayLiteral(claims, claimLiteral),
+    arrayLiteral(charges, ({ isEstimate }) => isEstimate),
+  ];
   const [[askedMs, news, nowMs, readings, corrected]] = onlyRow(
     await verificationQuery<[Answer]>(ASK_AND_SPEND, values, timeoutMs),
   );

@@ -76,7 +76,9 @@ function chargeOf(
   // Only to read the balance.
   else if (hasCredits) meters.push({ of: "account", counterId: account.id, rateLimit: null, quota: null });
   const isBilled = isMetered && (settle || account.billable || hasCredits || account.quota !== null);
-  return meters.length > 0 || isBilled ? { account, key, meters, cost: cost ?? 0, isBilled, isRemembered } : undefined;
+  return meters.length > 0 || isBilled
+    ? { account, key, meters, cost: cost ?? 0, isBilled, isEstimate: settle, isRemembered }
+    : undefined;
 }
 
 function counted(

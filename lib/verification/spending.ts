@@ -13,6 +13,7 @@ export type Charge = {
   cost: number;
   /** Whether its units are committed with it, since money depends on them. */
   isBilled: boolean;
+  isEstimate: boolean;
   /** Whether Postgres has yet to confirm the key's row. */
   isRemembered: boolean;
 };
