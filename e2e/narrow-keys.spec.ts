@@ -78,4 +78,6 @@ test("an admin finds any key by its value, id or hint", async ({ operator, admin
     expect((await operator.try("POST /api/admin/keys/find", { key })).status).toBe(404);
   const { key: as } = await admin.createKey({ scopes: ["admin:read"] });
   expect(await status("POST /api/admin/keys/find", { as, body: { key: admin.keyId } })).toBe(403);
+  const found = async ({ id }) => (await ok(`GET /api/admin/accounts?q=${id}`, { as })).accounts.length;
+  expect([await found(user), await found(admin)]).toEqual([1, 0]);
 });

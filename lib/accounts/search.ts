@@ -34,12 +34,15 @@ function sortKey(sort: AccountQuery["sort"]): SQL {
   }[sort];
 }
 
-export function searchAccounts({ q, externalId, plan, sort, limit, cursor }: AccountQuery): Promise<Page<AccountView>> {
+export function searchAccounts(
+  { q, externalId, plan, sort, limit, cursor }: AccountQuery,
+  { withAdmins = true }: { withAdmins?: boolean } = {},
+): Promise<Page<AccountView>> {
   const text = sql`concat_ws(' ', ${authUsers.email}, ${accounts.name}, ${accounts.externalId}, ${accounts.id})`;
   const [key, all] = [sortKey(sort), sql`${accounts} left join ${authUsers} on ${authUsers.id} = ${accounts.userId}`];
   const keyOfCursor = sort === "id" ? cursor : sql`(select ${key} from ${all} where ${accounts.id} = ${cursor})`;
   const where = and(
-    sql`true`,
+    withAdmins ? sql`true` : eq(accounts.isAdmin, false),
     containsText(text, q),
     externalId ? eq(accounts.externalId, externalId) : undefined,
     plan ? eq(accounts.planId, plan) : undefined,

@@ -3,7 +3,7 @@ import { type Account, accountLabel } from "@/lib/accounts/account";
 import type { Actor, Credential } from "@/lib/audit/actor";
 import type { Exchange } from "@/lib/http/exchange";
 import { isRestricted } from "@/lib/policy/restricted";
-import type { Scopes } from "@/lib/policy/scopes";
+import { adminScopes, type Scopes } from "@/lib/policy/scopes";
 import type { PlanRef } from "@/lib/policy/view";
 import { scopesInForce } from "@/lib/verification/decide";
 import type { LiveKey } from "@/lib/verification/live-key";
@@ -19,7 +19,9 @@ export type Caller = {
   /** The email, a wallet's address or a service account's name. */
   label: string;
   externalId: string | null;
+  /** False for a narrow admin key, which has `adminScopes` instead. */
   isAdmin: boolean;
+  adminScopes: string[];
   via: "key" | "session" | "oauth";
   credential: Credential;
   /** Someone else is signed in as this user, as Clerk lets support staff do. */
@@ -46,13 +48,16 @@ export function toCaller(
   { credential, account, key, impersonated = false }: Identity,
   { ip, requestId }: Exchange,
 ): Caller {
+  const isByKey = credential === "key" || credential === "oauth";
+  const narrow = key?.scopes && isByKey ? adminScopes().filter((scope) => key.scopes?.includes(scope)) : [];
   return {
     id: account.id,
     email: account.email,
     label: accountLabel(account),
     externalId: account.externalId,
-    isAdmin: account.isAdmin,
-    via: credential === "key" || credential === "oauth" ? credential : "session",
+    isAdmin: account.isAdmin && narrow.length === 0,
+    adminScopes: account.isAdmin ? narrow : [],
+    via: isByKey ? credential : "session",
     credential,
     impersonated,
     key: key

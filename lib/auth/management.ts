@@ -5,7 +5,7 @@ import { isWrite } from "@/lib/http/origin";
 import { publicRoute, type RouteHandler, type RouteOptions } from "@/lib/http/route";
 import { requireUnrestricted } from "@/lib/keys/change";
 import { keepAliveForNotices } from "@/lib/notices/keep-alive";
-import { type AdminScope, adminScopes } from "@/lib/policy/scopes";
+import type { AdminScope } from "@/lib/policy/scopes";
 import { keepAliveForUsage } from "@/lib/verification/keep-alive";
 import { type AuthOptions, authenticate } from "./authenticate";
 import { actorOf, type Caller, type CallerHandler } from "./caller";
@@ -32,20 +32,19 @@ export function withManagement<Params = object>(
   }, options);
 }
 
-/** A key that has some of the `admin:` scopes, and so only those of an admin's powers. */
-export function isNarrowAdmin({ via, key }: Caller): boolean {
-  return via === "key" && adminScopes().some((scope) => key?.scopes?.includes(scope));
+export function isNarrowAdmin(caller: Caller): boolean {
+  return caller.adminScopes.length > 0;
 }
 
 /** `opening` are the scopes of which any one lets a narrow admin key in. */
 export function requireAdmin(caller: Caller, opening: AdminScope[] = []): void {
-  if (!caller.isAdmin) throw new ApiError("admin_required", "this endpoint requires an admin");
-  if (!isNarrowAdmin(caller)) requireUnrestricted(actorOf(caller));
-  // The key's own scopes count, since a plan that the admin is on knows nothing of these.
-  else if (!opening.some((scope) => adminScopes().includes(scope) && caller.key?.scopes?.includes(scope))) {
+  if (opening.some((scope) => caller.adminScopes.includes(scope))) return;
+  if (isNarrowAdmin(caller)) {
     const needs = opening.length > 0 ? `the scope ${opening.join(" or ")}` : "an admin's unrestricted key";
     throw new ApiError("insufficient_scope", `this request needs ${needs}`);
   }
+  if (!caller.isAdmin) throw new ApiError("admin_required", "this endpoint requires an admin");
+  requireUnrestricted(actorOf(caller));
 }
 
 export function requireReach(caller: Caller, account: { isAdmin: boolean }): void {

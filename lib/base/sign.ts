@@ -12,7 +12,8 @@ export type Signer<Claims> = {
 export function createSigner<Claims>(purpose: string): Signer<Claims> {
   // Node takes several times longer over an HMAC whose key is a plain buffer.
   const keys = settings().API_KEY_HMAC_SECRET.map((secret) => createSecretKey(deriveKey(secret, purpose)));
-  const signature = (body: string, key: KeyObject): string => createHmac("sha256", key).update(body).digest("base64url");
+  const signature = (body: string, key: KeyObject): string =>
+    createHmac("sha256", key).update(body).digest("base64url");
   return {
     sign(claims) {
       const body = Buffer.from(JSON.stringify(claims)).toString("base64url");

@@ -27,7 +27,7 @@ export function commonScopes(left: Scopes, right: Scopes): Scopes {
 }
 
 export const ADMIN_SCOPES = {
-  "admin:read": "Read all that an admin can, and change nothing.",
+  "admin:read": "Read customers' accounts, keys and usage, and change nothing.",
   "admin:billing": "Change an account's plan, and grant it credits.",
   "admin:portal": "Make links that sign a customer in.",
 } as const;

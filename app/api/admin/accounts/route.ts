@@ -5,8 +5,10 @@ import { withAdmin } from "@/lib/auth/management";
 import { readBody } from "@/lib/http/body";
 import { readQuery } from "@/lib/http/input";
 
-export const GET = withAdmin(async (request) => {
-  const { items, nextCursor } = await searchAccounts(readQuery(request, accountQuerySchema));
+export const GET = withAdmin(async (request, { caller }) => {
+  const { items, nextCursor } = await searchAccounts(readQuery(request, accountQuerySchema), {
+    withAdmins: caller.isAdmin,
+  });
   return Response.json({ accounts: items, nextCursor });
 });
 
