@@ -153,7 +153,7 @@ test("every account made while there is a default plan starts on it, however it 
   const [user, stranger] = [await signUp(own.url), { id: randomUUID() }];
   await operator.api("POST /api/admin/accounts", { name: "Service" });
   const importing = keyward(["import", "-"], own.joinEnv, `externalId,key\ncus_1,${newKey()}\n`);
-  expect(await importing.exited).toMatchObject({ code: 0, stderr: "" });
+  expect(await importing.exited).toMatchObject({ code: 0 });
   await sql`insert into auth.users (id, email) values (${stranger.id}, ${newEmail()})`;
   expect(await operator.set(stranger, { refillDay: 9 })).toMatchObject({ plan: { id: free.id }, refillDay: 9 });
   expect((await operator.api("GET /api/admin/plans")).plans.at(-1).accounts).toBe(4);

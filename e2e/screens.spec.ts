@@ -156,7 +156,7 @@ test("the admin pages are accessible and fit, and an endpoint is added, resent t
   await ok(`PATCH /api/admin/webhooks/${page.url().split("/").at(-1)}`, { as: admin.key, body: { enabled: false } });
   await visit(page, { "webhook-off": page.url() });
   await page.getByRole("button", { name: "Switch on" }).click();
-  await expect(page.getByText("Switched off")).toBeHidden();
+  await expect(page.getByText("Switched off", { exact: true })).toBeHidden();
   await page.goto("/admin/webhooks");
   await page.getByRole("button", { name: "Remove" }).click();
   await page.getByRole("dialog").getByRole("button", { name: "Remove" }).click();

@@ -21,7 +21,7 @@ export async function inspect(page, name) {
   await expect(page.locator("button:disabled")).toHaveCount(0);
   for (const [width, colorScheme] of views) {
     await page.setViewportSize({ width, height: 800 });
-    await page.emulateMedia({ colorScheme });
+    await page.emulateMedia({ colorScheme, reducedMotion: "reduce" });
     const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
     if (folder)
       await page.screenshot({
