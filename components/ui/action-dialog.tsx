@@ -16,8 +16,8 @@ export type ActionDialogProps<T> = {
   submit: string;
   variant?: Variant;
   action(data: FormData, initial: FormData): Promise<ActionResult<T>>;
-  /** A sentence to toast before closing, or what to do instead of closing. */
-  done: string | ((data: T) => void);
+  /** A sentence to toast before closing, a page to load, or what to do instead of closing. */
+  done: string | { goTo: string } | ((data: T) => void);
   onClose(): void;
   children?: ReactNode;
 };
@@ -37,11 +37,12 @@ export function ActionDialog<T>({
   const { run, pending, error } = useAction();
   const close = (): void => void (pending || onClose());
   function finish(result: T): void {
-    router.refresh();
-    if (typeof done === "string") {
-      toast(done);
-      onClose();
-    } else done(result);
+    if (typeof done === "object") location.assign(done.goTo);
+    else router.refresh();
+    if (typeof done === "function") done(result);
+    if (typeof done !== "string") return;
+    toast(done);
+    onClose();
   }
   return (
     <Dialog title={title} description={description} onClose={close}>

@@ -1,16 +1,30 @@
-import { type ComponentProps, type ReactNode, useId } from "react";
+"use client";
+
+import { type ComponentProps, type ReactNode, use, useId } from "react";
+import { FieldErrorsContext } from "./field-errors";
 
 type Labelled = { label: string; hint?: ReactNode };
-type Link = { id: string; "aria-describedby"?: string };
+type Link = { id: string; "aria-describedby"?: string; "aria-invalid"?: true };
 
-function Field({ label, hint, children }: Labelled & { children: (link: Link) => ReactNode }): ReactNode {
-  const id = useId();
+function Field({
+  label,
+  hint,
+  name = "",
+  children,
+}: Labelled & { name?: string; children: (link: Link) => ReactNode }): ReactNode {
+  const [id, error] = [useId(), use(FieldErrorsContext)[name]];
+  const notes = [error && `${id}-error`, hint && `${id}-hint`].filter(Boolean).join(" ");
   return (
     <div className="flex min-w-0 flex-col gap-1.5">
       <label htmlFor={id} className="font-medium">
         {label}
       </label>
-      {children({ id, "aria-describedby": hint ? `${id}-hint` : undefined })}
+      {children({ id, "aria-describedby": notes || undefined, "aria-invalid": error ? true : undefined })}
+      {error && (
+        <p id={`${id}-error`} role="alert" className="text-xs font-medium text-bad">
+          <bdi>{error}</bdi>
+        </p>
+      )}
       {hint && (
         <p id={`${id}-hint`} className="text-xs text-muted">
           {hint}
@@ -22,7 +36,7 @@ function Field({ label, hint, children }: Labelled & { children: (link: Link) =>
 
 export function Input({ label, hint, ...props }: Labelled & ComponentProps<"input">): ReactNode {
   return (
-    <Field label={label} hint={hint}>
+    <Field label={label} hint={hint} name={props.name}>
       {(link) => <input className="control" {...link} {...props} />}
     </Field>
   );
@@ -30,7 +44,7 @@ export function Input({ label, hint, ...props }: Labelled & ComponentProps<"inpu
 
 export function Select({ label, hint, ...props }: Labelled & ComponentProps<"select">): ReactNode {
   return (
-    <Field label={label} hint={hint}>
+    <Field label={label} hint={hint} name={props.name}>
       {(link) => <select className="control truncate" {...link} {...props} />}
     </Field>
   );
@@ -38,7 +52,7 @@ export function Select({ label, hint, ...props }: Labelled & ComponentProps<"sel
 
 export function Textarea({ label, hint, ...props }: Labelled & ComponentProps<"textarea">): ReactNode {
   return (
-    <Field label={label} hint={hint}>
+    <Field label={label} hint={hint} name={props.name}>
       {(link) => <textarea className="control font-mono" rows={2} spellCheck={false} {...link} {...props} />}
     </Field>
   );

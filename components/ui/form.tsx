@@ -1,4 +1,5 @@
-import { type ReactNode, useRef } from "react";
+import { type ReactNode, useEffect, useRef, useState } from "react";
+import { FieldErrorsContext, splitError } from "./field-errors";
 import { Notice } from "./notice";
 
 type Props = {
@@ -9,25 +10,34 @@ type Props = {
   footer: ReactNode;
 };
 
-/** Fields, then the failure if there is one, then the buttons. What was typed survives a failure. */
+/** A failure is shown beside the field that it names, or else above the buttons. What was typed survives it. */
 export function Form({ onSubmit, error, children, footer }: Props): ReactNode {
-  const initial = useRef<FormData>(null);
+  const [element, initial] = [useRef<HTMLFormElement>(null), useRef<FormData>(null)];
+  const [fields, setFields] = useState<string[]>([]);
+  const { byField, rest } = splitError(error, fields);
+  useEffect(() => {
+    const faulty = error ? element.current?.querySelector<HTMLElement>(".control[aria-invalid]") : null;
+    faulty?.closest("details")?.setAttribute("open", "");
+    faulty?.focus();
+  }, [error, element]);
   return (
     <form
       ref={(form) => {
+        element.current = form;
         if (form) initial.current ??= new FormData(form);
       }}
       method="post"
       className="flex flex-col gap-4"
       onSubmit={(event) => {
         event.preventDefault();
+        setFields([...event.currentTarget.querySelectorAll<HTMLInputElement>(".control")].map(({ name }) => name));
         onSubmit(new FormData(event.currentTarget), initial.current ?? new FormData());
       }}
     >
-      {children}
-      {error && (
+      <FieldErrorsContext value={byField}>{children}</FieldErrorsContext>
+      {rest && (
         <Notice tone="bad" role="alert">
-          <bdi>{error}</bdi>
+          <bdi>{rest}</bdi>
         </Notice>
       )}
       {footer}
