@@ -263,13 +263,13 @@ drop function keyward.ask_and_spend;
 -- Request r costs costs[r], and owns the next sizes[r] meters: its key's, its account's, both or none. Only an account's
 -- has a refill day. It spends from all of them or from none, and a counter that has been deleted admits nothing.
 -- If billed[r], its units go into the journal. If good_until_ms[r] is set, it was decided on a remembered row, and
--- spends nothing if that has changed or run out.
+-- spends nothing if that has run out, or its key, its account or the member who holds it has changed.
 --
 -- `readings` has for each request 0 (refused), 1 (admitted) or 2 (stale). Unless it is stale, each of its meters then has
 -- six numbers, as the request left them: rate used, window's start, quota used, period, credits, and credits spent.
 create function keyward.ask_and_spend(
   seen_place text, seen_run text, seen_triggers text,
-  key_ids text[], account_ids text[], good_until_ms float8[], costs bigint[], billed boolean[], sizes int[],
+  key_ids text[], account_ids text[], holder_ids text[], good_until_ms float8[], costs bigint[], billed boolean[], sizes int[],
   counter_ids text[], rate_limits bigint[], window_seconds int[], rate_costs bigint[],
   quota_limits bigint[], refills text[], refill_days int[], claims keyward.claim[], estimates boolean[]
 ) returns json language plpgsql set search_path = '' set enable_seqscan = off set plan_cache_mode = force_generic_plan
@@ -323,7 +323,7 @@ begin
     first_meter := last_meter + 1;
     last_meter := last_meter + sizes[r];
     if good_until_ms[r] is not null
-      and (subjects is null or good_until_ms[r] <= asked_ms or subjects && array[key_ids[r], account_ids[r]]) then
+      and (subjects is null or good_until_ms[r] <= asked_ms or subjects && array[key_ids[r], account_ids[r], holder_ids[r]]) then
       readings := array_append(readings, 2);
       continue;
     end if;

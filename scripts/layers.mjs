@@ -9,6 +9,7 @@ const ROWS = [
   ["sign-in", "cli-login"],
   ["auth"],
   ["oauth", "billing", "usage"],
+  ["teams"],
   ["accounts"],
   ["keys"],
   ["verification"],

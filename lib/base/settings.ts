@@ -93,6 +93,8 @@ const schema = z.object({
   API_KEY_ARGON2_MEMORY_KIB: wholeNumber(8, 1_048_576).default(64),
   API_KEY_ARGON2_PASSES: wholeNumber(1, 16).default(1),
   MAX_ACTIVE_KEYS: wholeNumber(1, 1_000_000).default(10),
+  MAX_TEAMS: wholeNumber(0, 1_000_000).default(3),
+  ACCOUNT_DELETION: z.stringbool("must be true or false").default(false),
   KEY_SPACES: commaList(keySpace)
     .refine(
       (spaces) => distinct(spaces.map((space) => space.name)) && distinct(spaces.map((space) => space.prefix)),

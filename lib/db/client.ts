@@ -46,12 +46,22 @@ export function transaction<T>(work: (tx: Db) => PromiseLike<T>, timeoutMs: numb
   );
 }
 
-/** Runs `work` inside `tx` as Supabase's `authenticated` role for this account, under RLS. */
-export async function underRls<T>(tx: Db, accountId: string, work: () => PromiseLike<T>): Promise<T> {
+/** Whose rows to work on: an account's, or with `memberId` a team's, as far as that member may. */
+export type Tenant = string | { accountId: string; memberId?: string };
+
+function accountIdOf(tenant: Tenant): string {
+  return typeof tenant === "string" ? tenant : tenant.accountId;
+}
+
+/** Runs `work` inside `tx` as Supabase's `authenticated` role, under RLS. */
+export async function underRls<T>(tx: Db, tenant: Tenant, work: () => PromiseLike<T>): Promise<T> {
+  const [accountId, memberId] = [accountIdOf(tenant), typeof tenant === "string" ? undefined : tenant.memberId];
+  const sub = memberId ?? accountId;
   // Supabase's auth.uid() reads either setting; the embedded one reads only the first.
   await tx.execute(sql`select
-    set_config('request.jwt.claim.sub', ${accountId}, true),
-    set_config('request.jwt.claims', ${JSON.stringify({ sub: accountId, role: "authenticated" })}, true),
+    set_config('request.jwt.claim.sub', ${sub}, true),
+    set_config('request.jwt.claims', ${JSON.stringify({ sub, role: "authenticated" })}, true),
+    set_config('keyward.team_id', ${memberId ? accountId : ""}, true),
     set_config('role', 'authenticated', true)`);
   const result = await work();
   await tx.execute(sql`set local role none`);
@@ -64,8 +74,8 @@ export function accountTransaction<T>(queue: string, work: (tx: Db) => PromiseLi
 }
 
 /** A transaction that sees only this account's rows. */
-export function asAccount<T>(accountId: string, work: (tx: Db) => PromiseLike<T>): Promise<T> {
-  return accountTransaction(accountId, (tx) => underRls(tx, accountId, () => work(tx)));
+export function asAccount<T>(tenant: Tenant, work: (tx: Db) => PromiseLike<T>): Promise<T> {
+  return accountTransaction(accountIdOf(tenant), (tx) => underRls(tx, tenant, () => work(tx)));
 }
 
 /** The row of a statement that always returns one. */

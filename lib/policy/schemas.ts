@@ -100,7 +100,11 @@ const policyFields = {
 };
 
 // Strict, because a mistyped restriction must not yield an open key.
-export const newKeySchema = z.strictObject({ ...policyFields, space: spaceSchema.nullish() });
+export const newKeySchema = z.strictObject({
+  ...policyFields,
+  space: spaceSchema.nullish(),
+  shared: z.boolean().optional().describe("In a team: the key is the team's, and outlives its creator."),
+});
 
 export const keyChangesSchema = z.strictObject({
   ...policyFields,

@@ -67,6 +67,8 @@ export const keyViewSchema = z
     quota: quotaViewSchema.nullable(),
     metadata: metadataViewSchema,
     device: z.string().nullable().describe("The machine that a CLI login named."),
+    createdBy: z.uuid().nullable().describe("In a team, the member who made it."),
+    shared: z.boolean().describe("It is the team's, and outlives its creator."),
     replacedBy: z.string().nullable().describe("The key that this one was rotated to."),
     lastUsedAt: time.nullable(),
     leakedAt: time.nullable(),

@@ -9,7 +9,7 @@ export const accounts = keyward
     "accounts",
     {
       id: uuid().primaryKey().defaultRandom(),
-      kind: text({ enum: ["supabase", "clerk", "wallet", "service"] }).notNull(),
+      kind: text({ enum: ["supabase", "clerk", "wallet", "service", "team"] }).notNull(),
       /** Equal to `id` for a Supabase user, so that deleting the user deletes the account. */
       userId: uuid()
         .unique("accounts_user_id_unique")
@@ -31,6 +31,8 @@ export const accounts = keyward
       rateLimit: jsonb().$type<RateLimit>(),
       quota: jsonb().$type<Quota>(),
       maxActiveKeys: integer(),
+      /** A team whose limits only keep it from being a way around its creator's. Its first plan lifts them. */
+      awaitsPlan: boolean().notNull().default(false),
       createdAt: instant().notNull().defaultNow(),
     },
     (table) => [

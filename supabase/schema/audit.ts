@@ -1,8 +1,9 @@
 import { sql } from "drizzle-orm";
 import { bigint, index, jsonb, pgPolicy, text, uuid } from "drizzle-orm/pg-core";
-import { authenticatedRole, authUid } from "drizzle-orm/supabase";
+import { authenticatedRole } from "drizzle-orm/supabase";
 import { accounts } from "./accounts";
 import { bytewiseText, instant, keyward } from "./base";
+import { hasPower, isOwn } from "./tenancy";
 
 export const auditEvents = keyward.table(
   "audit_events",
@@ -18,6 +19,8 @@ export const auditEvents = keyward.table(
     /** Not a foreign key: what an admin did stays on record after the admin is gone. */
     actorId: uuid(),
     actorLabel: text().notNull(),
+    /** Set if the actor was a member of this team. */
+    actorRole: text(),
     credential: text().notNull(),
     actorKeyId: text(),
     ip: text(),
@@ -28,6 +31,10 @@ export const auditEvents = keyward.table(
     index("audit_by_account").on(table.accountId, table.id),
     index("audit_by_key").on(table.keyId, table.id),
     index("audit_by_time").using("brin", table.createdAt),
-    pgPolicy("select_own", { for: "select", to: authenticatedRole, using: sql`account_id = ${authUid}` }),
+    pgPolicy("select_own", {
+      for: "select",
+      to: authenticatedRole,
+      using: sql`${isOwn} and ${hasPower("read the activity")}`,
+    }),
   ],
 );

@@ -3,8 +3,11 @@ import { bigint, boolean, index, integer, jsonb, pgPolicy, text, uuid } from "dr
 import { authenticatedRole, authUid } from "drizzle-orm/supabase";
 import { accounts } from "./accounts";
 import { bytewiseText, instant, keyward, type Quota, type RateLimit } from "./base";
+import { hasPower, isOwn } from "./tenancy";
 
-const isOwn = sql`account_id = ${authUid}`;
+const isMembers = sql`(created_by = ${authUid} and not shared)`;
+const mayChange = sql`${isOwn} and (${isMembers} or ${hasPower("manage every key")})`;
+const mayCreate = sql`${isOwn} and (${isMembers} or (${hasPower("create shared keys")} and (shared or created_by is null)))`;
 
 const REFILLS = ["day", "month", "never"] as const;
 
@@ -37,6 +40,10 @@ export const keys = keyward.table(
     metadata: jsonb().$type<Record<string, unknown>>(),
     /** What the CLI that logged in called its machine. */
     device: text(),
+    /** In a team, the member who got its secret. Not a foreign key: it stays on record after they are gone. */
+    createdBy: uuid(),
+    /** It is the team's, and outlives its creator. */
+    shared: boolean().notNull().default(false),
     /** The first key in this line of rotations. A line has one counter and takes one place under the cap. */
     lineageId: bytewiseText().notNull(),
     replacedBy: bytewiseText(),
@@ -55,8 +62,8 @@ export const keys = keyward.table(
     index("keys_by_expiry").on(table.expiresAt).where(sql`revoked_at is null and expires_at is not null`),
     index("keys_leaked_by_account").on(table.accountId).where(sql`leaked_at is not null`),
     pgPolicy("select_own", { for: "select", to: authenticatedRole, using: isOwn }),
-    pgPolicy("insert_own", { for: "insert", to: authenticatedRole, withCheck: isOwn }),
-    pgPolicy("update_own", { for: "update", to: authenticatedRole, using: isOwn, withCheck: isOwn }),
+    pgPolicy("insert_own", { for: "insert", to: authenticatedRole, withCheck: mayCreate }),
+    pgPolicy("update_own", { for: "update", to: authenticatedRole, using: mayChange, withCheck: mayChange }),
   ],
 );
 

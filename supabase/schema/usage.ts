@@ -1,9 +1,10 @@
 import { sql } from "drizzle-orm";
 import { bigint, boolean, date, index, pgPolicy, primaryKey, text, uuid } from "drizzle-orm/pg-core";
-import { authenticatedRole, authUid } from "drizzle-orm/supabase";
+import { authenticatedRole } from "drizzle-orm/supabase";
 import { accounts } from "./accounts";
 import { bytewiseText, instant, keyward } from "./base";
 import { keys } from "./keys";
+import { isOwn } from "./tenancy";
 
 /** Requests per key, outcome and hour. A key's newest `valid` row is also its last use. */
 export const keyUsage = keyward.table(
@@ -29,8 +30,6 @@ export const keyUsage = keyward.table(
     }),
   ],
 );
-
-const isOwn = sql`account_id = ${authUid}`;
 
 /** The same for a user who has no key to act through. */
 export const keylessUsage = keyward.table(
