@@ -1,4 +1,5 @@
 import type { Exchange } from "@/lib/http/exchange";
+import type { Role } from "@/lib/policy/roles";
 
 export type Credential = "cookie" | "token" | "clerk" | "wallet" | "key" | "oauth";
 
@@ -6,11 +7,14 @@ export type Credential = "cookie" | "token" | "clerk" | "wallet" | "key" | "oaut
 export type Actor = {
   accountId: string;
   id: string | null;
+  /** Both are set for a member who acts in the team `accountId`. */
+  memberId?: string;
+  role?: Role;
   label: string;
   credential: Credential | "none";
   impersonated?: boolean;
   /** The key that authenticated the request, itself or through an OAuth grant. */
-  key: { id: string; restricted: boolean } | null;
+  key: { id: string; restricted: boolean; ofTeam?: boolean } | null;
   ip: string | null;
   requestId: string | null;
 };

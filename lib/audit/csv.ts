@@ -1,3 +1,4 @@
+import type { Tenant } from "@/lib/db/client";
 import { csvRows } from "@/lib/http/csv";
 import { type AuditEvent, type AuditQuery, listAudit } from "./list";
 import type { Reader } from "./reader";
@@ -32,12 +33,12 @@ function toCells({ createdAt, type, keyId, keyName, actor, ip, requestId, detail
 
 /** Every matching event as CSV, read a page at a time. */
 export async function auditCsv(
-  accountId: string,
+  tenant: Tenant,
   reader: Reader,
   filter: AuditQuery,
 ): Promise<ReadableStream<Uint8Array>> {
   const readPage = (cursor?: string): ReturnType<typeof listAudit> =>
-    listAudit(accountId, reader, { ...filter, limit: 1000, cursor });
+    listAudit(tenant, reader, { ...filter, limit: 1000, cursor });
   // Read before the response starts, so that an outage is still a 503.
   let page = await readPage();
   return new ReadableStream({

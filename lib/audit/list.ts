@@ -1,6 +1,6 @@
 import { and, desc, eq, gte, lt } from "drizzle-orm";
 import { z } from "zod";
-import { asAccount } from "@/lib/db/client";
+import { asAccount, type Tenant } from "@/lib/db/client";
 import { type Page, toPage } from "@/lib/db/paging";
 import { instant, pageSize, serialCursor } from "@/lib/http/input";
 import { KEY_ID } from "@/lib/policy/ids";
@@ -47,7 +47,7 @@ export type AuditEvent = z.output<typeof auditEventSchema>;
 
 /** One page of an account's audit log, newest first. */
 export async function listAudit(
-  accountId: string,
+  tenant: Tenant,
   reader: Reader,
   { type, keyId, from, to, limit, cursor }: AuditQuery,
 ): Promise<Page<AuditEvent>> {
@@ -58,7 +58,7 @@ export async function listAudit(
     to && lt(auditEvents.createdAt, to),
     cursor ? lt(auditEvents.id, Number(cursor)) : undefined,
   );
-  const rows = await asAccount(accountId, (tx) =>
+  const rows = await asAccount(tenant, (tx) =>
     tx
       .select()
       .from(auditEvents)

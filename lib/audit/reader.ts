@@ -1,6 +1,6 @@
 import type { auditEvents } from "@/supabase/schema/audit";
 
-/** Who reads a log. Only an admin may learn who else changed an account, or from where. */
+/** Who reads a log. Only an admin may learn who, besides a team's members, changed an account, or from where. */
 export type Reader = "admin" | "customer";
 
 type Row = typeof auditEvents.$inferSelect;
@@ -15,7 +15,7 @@ export function readerOf(caller: { isAdmin: boolean; key: { restricted: boolean 
 
 /** The event as `reader` may see it. */
 export function shownTo(reader: Reader, row: Row): Row {
-  if (reader === "admin" || row.actorId === row.accountId) return row;
+  if (reader === "admin" || row.actorId === row.accountId || row.actorRole !== null) return row;
   const nobody = { ...row, actorId: null, actorKeyId: null, ip: null, requestId: null };
   if (row.actorId !== null) return { ...nobody, actorLabel: "an administrator", credential: "admin" };
   return row.actorLabel === LEAK_REPORTER ? { ...nobody, actorLabel: "a report" } : row;

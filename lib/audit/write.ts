@@ -18,6 +18,7 @@ export async function writeAudit(tx: Db, actor: Actor, entries: AuditEntry[]): P
       details,
       actorId: actor.id,
       actorLabel: actor.label,
+      actorRole: actor.role,
       credential: actor.credential,
       actorKeyId: actor.key?.id,
       ip: actor.ip,

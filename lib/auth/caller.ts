@@ -3,6 +3,7 @@ import { type Account, accountLabel } from "@/lib/accounts/account";
 import type { Actor, Credential } from "@/lib/audit/actor";
 import type { Exchange } from "@/lib/http/exchange";
 import { isRestricted } from "@/lib/policy/restricted";
+import { isOfTeam } from "@/lib/policy/roles";
 import { adminScopes, type Scopes } from "@/lib/policy/scopes";
 import type { PlanRef } from "@/lib/policy/view";
 import { scopesInForce } from "@/lib/verification/decide";
@@ -11,9 +12,12 @@ import type { LiveKey } from "@/lib/verification/live-key";
 /** Whose credential a request carries, before any policy has been applied. */
 export type Identity = { credential: Credential; account: Account; key?: LiveKey; impersonated?: boolean };
 
-/** Who is calling, whichever credential they used. It holds no secret. */
+/**
+ * Who is calling, whichever credential they used. It holds no secret. Fields that came after release 0.1.0 are always
+ * set, and optional only so that code which makes a caller of its own still compiles.
+ */
 export type Caller = {
-  /** The account's id. For a Supabase user it is their user id. */
+  /** The account's id. For a Supabase user it is their user id, and for a team's key the team's. */
   id: string;
   email: string | null;
   /** The email, a wallet's address or a service account's name. */
@@ -21,20 +25,23 @@ export type Caller = {
   externalId: string | null;
   /** False for a narrow admin key, which has `adminScopes` instead. */
   isAdmin: boolean;
-  adminScopes: string[];
+  adminScopes?: string[];
   via: "key" | "session" | "oauth";
   credential: Credential;
   /** Someone else is signed in as this user, as Clerk lets support staff do. */
   impersonated?: boolean;
   /** The key that was presented, or that a user or an OAuth grant acts through. */
-  key: (Pick<LiveKey, "id" | "name" | "keyPrefix" | "space" | "metadata" | "scopes"> & { restricted: boolean }) | null;
+  key:
+    | (Pick<LiveKey, "id" | "name" | "keyPrefix" | "space" | "metadata"> &
+        Partial<Pick<LiveKey, "scopes" | "createdBy">> & { restricted: boolean; ofTeam?: boolean })
+    | null;
   /** What the key and the account both allow. Null allows everything. */
   scopes: Scopes;
   /** Only admins can write this and the next two, whereas a key's metadata is its owner's. */
-  plan: PlanRef | null;
-  accountMetadata: Record<string, unknown> | null;
+  plan?: PlanRef | null;
+  accountMetadata?: Record<string, unknown> | null;
   /** What this request left. Null until the account's first grant. */
-  credits: number | null;
+  credits?: number | null;
   ip: string | null;
   requestId: string;
 };
@@ -69,7 +76,9 @@ export function toCaller(
           // Copies, since a handler may change them and the row is remembered.
           metadata: key.metadata && structuredClone(key.metadata),
           scopes: key.scopes?.slice() ?? null,
+          createdBy: key.createdBy,
           restricted: isRestricted(key),
+          ofTeam: isOfTeam(key),
         }
       : null,
     scopes: scopesInForce(account, key)?.slice() ?? null,

@@ -3,7 +3,7 @@ import { ApiError } from "@/lib/base/errors";
 import { readBytes } from "@/lib/http/body";
 import { isWrite } from "@/lib/http/origin";
 import { publicRoute, type RouteHandler, type RouteOptions } from "@/lib/http/route";
-import { requireUnrestricted } from "@/lib/keys/change";
+import { requireNoTeamKey, requireUnrestricted } from "@/lib/keys/change";
 import { keepAliveForNotices } from "@/lib/notices/keep-alive";
 import type { AdminScope } from "@/lib/policy/scopes";
 import { keepAliveForUsage } from "@/lib/verification/keep-alive";
@@ -27,18 +27,19 @@ export function withManagement<Params = object>(
       : request;
     return withOneDeadline(async () => {
       const { caller } = await authenticate(exchange, method, { ...options, metered: false });
+      if (options.scopes?.includes("keys:read")) requireNoTeamKey(actorOf(caller));
       return handler(whole, { caller, params });
     });
   }, options);
 }
 
 export function isNarrowAdmin(caller: Caller): boolean {
-  return caller.adminScopes.length > 0;
+  return Boolean(caller.adminScopes?.length);
 }
 
 /** `opening` are the scopes of which any one lets a narrow admin key in. */
 export function requireAdmin(caller: Caller, opening: AdminScope[] = []): void {
-  if (opening.some((scope) => caller.adminScopes.includes(scope))) return;
+  if (opening.some((scope) => caller.adminScopes?.includes(scope))) return;
   if (isNarrowAdmin(caller)) {
     const needs = opening.length > 0 ? `the scope ${opening.join(" or ")}` : "an admin's unrestricted key";
     throw new ApiError("insufficient_scope", `this request needs ${needs}`);

@@ -46,6 +46,13 @@ export function lineOfText(maxLength: number): z.ZodString {
     .meta({ maxLength });
 }
 
+export const emailSchema = z
+  .string()
+  .trim()
+  .toLowerCase()
+  .max(254)
+  .pipe(z.email({ pattern: z.regexes.html5Email, error: "must be an email address" }));
+
 /** An ISO 8601 time with an offset, in the years that both Postgres and ISO's short form cover. */
 export const instant = z.iso
   .datetime({ offset: true, error: "must be an ISO 8601 time with an offset, such as 2030-01-31T12:00:00Z" })

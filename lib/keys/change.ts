@@ -4,6 +4,7 @@ import { type AuditEntry, writeAudit } from "@/lib/audit/write";
 import { ApiError } from "@/lib/base/errors";
 import { settings } from "@/lib/base/settings";
 import { type Db, onlyRow, underRls } from "@/lib/db/client";
+import { holderOf, type Membership } from "@/lib/policy/roles";
 import { adminScopes, allowsScope, type Scopes } from "@/lib/policy/scopes";
 import type { IssuedKey, StoredKey } from "@/lib/policy/view";
 import { terms, termsOfAccount } from "@/lib/verification/account";
@@ -11,10 +12,13 @@ import { accounts } from "@/supabase/schema/accounts";
 import { keys } from "@/supabase/schema/keys";
 import { countNewKey } from "./daily-limit";
 import { queueKeyEvents } from "./events";
+import { currentMembership, requirePower, teamSuspended } from "./member";
 import { isUsable, placesTaken } from "./rows";
 
 type Change = {
-  account: { scopes: Scopes; maxActiveKeys: number | null; isAdmin: boolean };
+  account: { scopes: Scopes; maxActiveKeys: number | null; isAdmin: boolean; kind: string };
+  /** Set when a member acts in their team. */
+  member: Membership | undefined;
   /** Notes what happened, for the audit log and for webhooks. */
   record(type: AuditEntry["type"], key: StoredKey, details?: AuditEntry["details"]): void;
 };
@@ -36,18 +40,20 @@ export async function changeKeys<T>(
   { issuesKey = false }: { issuesKey?: boolean } = {},
 ): Promise<T> {
   await lockAccount(tx, actor.accountId);
-  const { scopes, maxActiveKeys } = terms;
+  const member = await currentMembership(tx, actor);
+  const [{ scopes, maxActiveKeys }, { isAdmin, kind, suspended, externalId }] = [terms, accounts];
   const account = onlyRow(
     await tx
-      .select({ scopes, maxActiveKeys, isAdmin: accounts.isAdmin, externalId: accounts.externalId })
+      .select({ scopes, maxActiveKeys, isAdmin, kind, suspended, externalId })
       .from(accounts)
       .crossJoin(termsOfAccount)
       .where(eq(accounts.id, actor.accountId)),
   );
+  if (issuesKey && member && account.suspended) throw teamSuspended();
   if (issuesKey) await countNewKey(tx, actor.accountId, keyCap(account));
   const events: (AuditEntry & { key: StoredKey })[] = [];
   const record: Change["record"] = (type, key, details) => events.push({ type, key, details });
-  const result = await underRls(tx, actor.accountId, () => work({ account, record }));
+  const result = await underRls(tx, actor, () => work({ account, member, record }));
   await writeAudit(tx, actor, events);
   await queueKeyEvents(
     tx,
@@ -64,12 +70,22 @@ export function issueKey(tx: Db, actor: Actor, work: (change: Change) => Promise
   return changeKeys(tx, actor, work, { issuesKey: true });
 }
 
+/** A team's key manages nothing, not even to read: it does not carry its member's role. */
+export function requireNoTeamKey(actor: Pick<Actor, "key">): void {
+  if (actor.key?.ofTeam) throw new ApiError("restricted_key", "a team's key can only call the API and revoke itself");
+}
+
 export function requireUnrestricted(actor: Pick<Actor, "key">): void {
+  requireNoTeamKey(actor);
   if (!actor.key?.restricted) return;
   throw new ApiError(
     "restricted_key",
     "a restricted key (one with scopes, an expiry, allowed addresses or limits) cannot manage keys",
   );
+}
+
+export function requireMayChange({ member }: Change, key: StoredKey): void {
+  if (holderOf(key) !== member?.memberId) requirePower(member, "manage every key");
 }
 
 export function keyCap(account: { maxActiveKeys: number | null }): number {

@@ -9,9 +9,10 @@ import type { NewKey } from "@/lib/policy/schemas";
 import type { IssuedKey } from "@/lib/policy/view";
 import { keys } from "@/supabase/schema/keys";
 import { issueKey, requireRoomForKey, requireUnrestricted, requireWithinAccountScopes } from "./change";
+import { requirePower } from "./member";
 import { selectKeys, thisMoment } from "./rows";
 
-type KeyFields = NewKey & { device?: string | null; enabled?: boolean; lineageId?: string };
+type KeyFields = NewKey & { device?: string | null; enabled?: boolean; lineageId?: string; createdBy?: string };
 
 /** Makes a secret and stores its row. Call it within `issueKey`. */
 export async function insertKey(tx: Db, accountId: string, fields: KeyFields): Promise<IssuedKey> {
@@ -39,8 +40,13 @@ export function createKeyIn(tx: Db, actor: Actor, fields: NewKey & Pick<KeyField
   requireUnrestricted(actor);
   return issueKey(tx, actor, async (change) => {
     requireWithinAccountScopes(change, fields.scopes);
+    const [{ member }, isTeam] = [change, change.account.kind === "team"];
+    if (fields.shared && !isTeam) throw new ApiError("invalid_body", "shared: only a team's key can be");
+    if (fields.shared) requirePower(member, "create shared keys");
     await requireRoomForKey(tx, change);
-    const issued = await insertKey(tx, actor.accountId, fields);
+    // A key that an outsider makes for a team is no member's.
+    const shared = member ? fields.shared : isTeam;
+    const issued = await insertKey(tx, actor.accountId, { ...fields, shared, createdBy: member?.memberId });
     change.record("key.created", issued.key);
     return issued;
   });

@@ -1,6 +1,7 @@
 import type { Db } from "@/lib/db/client";
 import { mailOwners } from "@/lib/notices/owners";
 import { keyMessage } from "@/lib/notices/wording";
+import { holderOf, isOfTeam } from "@/lib/policy/roles";
 import { type StoredKey, toKeyView } from "@/lib/policy/view";
 import { queueEvents } from "@/lib/webhooks/queue";
 
@@ -15,10 +16,14 @@ export async function queueKeyEvents(tx: Db, events: KeyEvent[]): Promise<void> 
     data: { ...toKeyView(key), keyId: key.id, accountId: key.accountId, externalId },
   }));
   await queueEvents(tx, plain);
-  const groups = Map.groupBy(plain, ({ type, accountId }) => type + accountId).values();
+  const groups = Map.groupBy(plain, ({ type, accountId, data }) => type + accountId + holderOf(data)).values();
   const letters = [...groups].flatMap((group) => {
     const keys = group.map(({ data }) => data);
-    return group.slice(0, 1).map(({ type, accountId }) => ({ accountId, message: keyMessage(type, keys) }));
+    return group.slice(0, 1).map(({ type, accountId, data }) => ({
+      accountId,
+      memberId: holderOf(data),
+      message: keyMessage(type, keys, isOfTeam(data) ? accountId : null),
+    }));
   });
   await mailOwners(tx, letters);
 }

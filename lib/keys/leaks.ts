@@ -3,7 +3,7 @@ import pLimit from "p-limit";
 import { z } from "zod";
 import { outsideActor } from "@/lib/audit/actor";
 import { LEAK_REPORTER } from "@/lib/audit/reader";
-import { asAccount } from "@/lib/db/client";
+import { asAccount, type Tenant } from "@/lib/db/client";
 import { throttle } from "@/lib/db/throttle";
 import type { Exchange } from "@/lib/http/exchange";
 import type { StoredKey } from "@/lib/policy/view";
@@ -27,14 +27,14 @@ export async function reportLeak(exchange: Exchange, reported: string[]): Promis
 const isUndismissedLeak = sql`leaked_at is not null and not leak_dismissed`;
 
 /** The leaks that the owner has yet to acknowledge. */
-export function listLeaks(accountId: string): Promise<StoredKey[]> {
-  return asAccount(accountId, (tx) =>
+export function listLeaks(tenant: Tenant): Promise<StoredKey[]> {
+  return asAccount(tenant, (tx) =>
     selectKeys(tx, { where: isUndismissedLeak, orderBy: [desc(keys.leakedAt)], limit: 20 }),
   );
 }
 
-export async function dismissLeaks(accountId: string, ids: string[]): Promise<void> {
-  await asAccount(accountId, (tx) =>
+export async function dismissLeaks(tenant: Tenant, ids: string[]): Promise<void> {
+  await asAccount(tenant, (tx) =>
     tx.update(keys).set({ leakDismissed: true }).where(sql`${isUndismissedLeak} and id in ${ids}`),
   );
 }

@@ -1,6 +1,6 @@
 import { and, desc, eq, isNotNull, isNull, lt, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
-import { asAccount } from "@/lib/db/client";
+import { asAccount, type Tenant } from "@/lib/db/client";
 import { containsText, type Page, toPage } from "@/lib/db/paging";
 import { lineOfText, pageSize } from "@/lib/http/input";
 import { KEY_ID } from "@/lib/policy/ids";
@@ -36,33 +36,33 @@ function hasStatus(status: KeyStatus | undefined): SQL | undefined {
 
 /** One page of an account's keys, newest first. */
 export async function listKeys(
-  accountId: string,
+  tenant: Tenant,
   { status, limit, cursor }: z.output<typeof keyQuerySchema>,
 ): Promise<Page<StoredKey>> {
   const where = and(hasStatus(status), cursor ? lt(keys.id, cursor) : undefined);
-  const rows = await asAccount(accountId, (tx) => selectKeys(tx, { where, orderBy: [newestFirst], limit: limit + 1 }));
+  const rows = await asAccount(tenant, (tx) => selectKeys(tx, { where, orderBy: [newestFirst], limit: limit + 1 }));
   return toPage(rows, limit);
 }
 
 /** For the surfaces that have no paging: every usable key and the newest of the others, newest first. */
-export function listAllKeys(accountId: string, only?: "unrevoked" | "active"): Promise<StoredKey[]> {
+export function listAllKeys(tenant: Tenant, only?: "unrevoked" | "active"): Promise<StoredKey[]> {
   const ended = only === "unrevoked" ? sql`revoked_at is null and not (${isUsable})` : sql`not (${isUsable})`;
   const where =
     only === "active"
       ? hasStatus(only)
       : sql`id = any (array(select id from ${keys} where ${isUsable}
           union all (select id from ${keys} where ${ended} order by id desc limit ${MAX_ENDED_KEYS})))`;
-  return asAccount(accountId, (tx) => selectKeys(tx, { where, orderBy: [newestFirst] }));
+  return asAccount(tenant, (tx) => selectKeys(tx, { where, orderBy: [newestFirst] }));
 }
 
 /** Keys as the dashboard orders them: active ones first, revoked ones last. */
-export function searchKeys(accountId: string, { status, search, offset, limit }: KeySearch): Promise<StoredKey[]> {
+export function searchKeys(tenant: Tenant, { status, search, offset, limit }: KeySearch): Promise<StoredKey[]> {
   const hint = sql`key_prefix || '…' || coalesce(nullif(key_tail, ''), '#' || right(id, 5))`;
   const text = sql`concat_ws(' ', coalesce(${keys.name}, ${UNNAMED}), ${hint}, ${keys.id}, ${keys.device})`;
   const where = and(hasStatus(status), containsText(text, search));
   const [unrevoked, revoked] = [and(where, isNull(keys.revokedAt)), and(where, isNotNull(keys.revokedAt))];
   // In two parts, so that thousands of revoked keys come off an index instead of being sorted.
-  return asAccount(accountId, async (tx) => {
+  return asAccount(tenant, async (tx) => {
     const first = await selectKeys(tx, {
       where: unrevoked,
       orderBy: [sql`${keyStatus} <> 'active'`, newestFirst],
@@ -83,16 +83,16 @@ export function searchKeys(accountId: string, { status, search, offset, limit }:
   });
 }
 
-export function getKey(accountId: string, id: string): Promise<StoredKey | undefined> {
-  return asAccount(accountId, (tx) => selectKey(tx, id));
+export function getKey(tenant: Tenant, id: string): Promise<StoredKey | undefined> {
+  return asAccount(tenant, (tx) => selectKey(tx, id));
 }
 
-async function getKeyWhere(accountId: string, where: SQL): Promise<StoredKey | undefined> {
-  return (await asAccount(accountId, (tx) => selectKeys(tx, { where, limit: 1 })))[0];
+async function getKeyWhere(tenant: Tenant, where: SQL): Promise<StoredKey | undefined> {
+  return (await asAccount(tenant, (tx) => selectKeys(tx, { where, limit: 1 })))[0];
 }
 
-export function getKeyBySerial(accountId: string, serial: number): Promise<StoredKey | undefined> {
-  return getKeyWhere(accountId, eq(keys.serial, serial));
+export function getKeyBySerial(tenant: Tenant, serial: number): Promise<StoredKey | undefined> {
+  return getKeyWhere(tenant, eq(keys.serial, serial));
 }
 
 /** The key that `key` was rotated from, while it is in its grace. */

@@ -1,6 +1,6 @@
 import { and, desc, eq, or, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
-import { asAccount } from "@/lib/db/client";
+import { asAccount, type Tenant } from "@/lib/db/client";
 import { isStorable } from "@/lib/http/input";
 import { parseKeyId } from "@/lib/policy/ids";
 import { type StoredKey, UNNAMED } from "@/lib/policy/view";
@@ -35,9 +35,9 @@ export function hasHint(text: string): SQL | undefined {
  * The account's keys, in any state, that a person could mean by `text`. A whole key or an id means one key alone.
  * Usable keys come first, then expired ones, then revoked ones.
  */
-export async function keysMeantBy(accountId: string, text: string): Promise<StoredKey[]> {
+export async function keysMeantBy(tenant: Tenant, text: string): Promise<StoredKey[]> {
   const id = await idMeantBy(text);
   const where = id ? eq(keys.id, id) : or(sql`coalesce(${keys.name}, ${UNNAMED}) = ${text}`, hasHint(text));
   const orderBy = [sql`(${isUsable}) desc`, sql`revoked_at is not null`, desc(keys.id)];
-  return asAccount(accountId, (tx) => selectKeys(tx, { where, orderBy, limit: MAX_MATCHES }));
+  return asAccount(tenant, (tx) => selectKeys(tx, { where, orderBy, limit: MAX_MATCHES }));
 }

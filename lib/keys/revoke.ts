@@ -1,9 +1,9 @@
-import { eq } from "drizzle-orm";
+import { and, eq, inArray, isNull } from "drizzle-orm";
 import type { Actor } from "@/lib/audit/actor";
-import { accountTransaction, onlyRow } from "@/lib/db/client";
+import { accountTransaction, type Db, onlyRow } from "@/lib/db/client";
 import { parseKeyId } from "@/lib/policy/ids";
 import { keys } from "@/supabase/schema/keys";
-import { changeKeys, requireUnrestricted } from "./change";
+import { changeKeys, requireMayChange, requireUnrestricted } from "./change";
 import { selectKey, selectKeys, thisMoment } from "./rows";
 
 type Outcome = "revoked" | "already_revoked" | "not_found";
@@ -17,6 +17,7 @@ export function revokeKey(actor: Actor, id: string, { leaked = false }: { leaked
       const key = await selectKey(tx, id);
       if (!key) return "not_found";
       if (key.status === "revoked") return "already_revoked";
+      requireMayChange(change, key);
       const where = eq(keys.id, key.id);
       await tx
         .update(keys)
@@ -28,4 +29,20 @@ export function revokeKey(actor: Actor, id: string, { leaked = false }: { leaked
       return "revoked";
     }),
   );
+}
+
+/** Revokes the keys that are a member's own, as they leave the team. Returns how many there were. */
+export function revokeKeysOfMember(tx: Db, actor: Actor, memberId: string): Promise<number> {
+  return changeKeys(tx, actor, async (change) => {
+    const theirs = and(eq(keys.createdBy, memberId), eq(keys.shared, false), isNull(keys.revokedAt));
+    const ids = await tx.update(keys).set({ revokedAt: thisMoment }).where(theirs).returning({ id: keys.id });
+    const revoked = await selectKeys(tx, {
+      where: inArray(
+        keys.id,
+        ids.map(({ id }) => id),
+      ),
+    });
+    for (const key of revoked) change.record("key.revoked", key);
+    return revoked.length;
+  });
 }

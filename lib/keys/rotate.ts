@@ -2,10 +2,11 @@ import { and, eq, ne, type SQL, sql } from "drizzle-orm";
 import type { Actor } from "@/lib/audit/actor";
 import { ApiError } from "@/lib/base/errors";
 import { accountTransaction } from "@/lib/db/client";
+import { mayRotateKey } from "@/lib/policy/roles";
 import type { NewKey, Rotation } from "@/lib/policy/schemas";
 import type { IssuedKey, StoredKey } from "@/lib/policy/view";
 import { keys } from "@/supabase/schema/keys";
-import { issueKey, requireUnrestricted } from "./change";
+import { issueKey, requireMayChange, requireUnrestricted } from "./change";
 import { insertKey } from "./create";
 import { isStillUsable, isUsable, requireUnrevokedKey, thisMoment } from "./rows";
 
@@ -23,6 +24,9 @@ export function rotateKey(actor: Actor, id: string, { graceSeconds, expiresAt }:
   return accountTransaction(actor.accountId, (tx) =>
     issueKey(tx, actor, async (change) => {
       const old = await requireUnrevokedKey(tx, id);
+      requireMayChange(change, old);
+      if (!mayRotateKey(change.member, old))
+        throw new ApiError("role_required", "Only the member whose key this is can rotate it. Revoke it instead.");
       if (old.replacedBy)
         throw new ApiError("conflict", `this key was already rotated; rotate ${old.replacedBy} instead`);
       if (!(await isStillUsable(tx, old.id))) {
@@ -33,16 +37,18 @@ export function rotateKey(actor: Actor, id: string, { graceSeconds, expiresAt }:
         .set({ expiresAt: thisMoment })
         .where(and(eq(keys.lineageId, old.lineageId), ne(keys.id, old.id), isUsable))
         .returning({ id: keys.id });
-      const { space, enabled, scopes, allowedIps, rateLimit, metadata, device, lineageId } = old;
+      const { space, enabled, scopes, allowedIps, rateLimit, metadata, shared, device, lineageId } = old;
       const oldExpiry = old.expiresAt === null ? null : new Date(old.expiresAt);
       // Required, so that a new restriction cannot be left out here and vanish on rotation.
       const policy: Required<NewKey> = {
-        ...{ space, scopes, allowedIps, rateLimit, metadata },
+        ...{ space, scopes, allowedIps, rateLimit, metadata, shared },
         name: old.isNamed ? old.name : null,
         expiresAt: expiresAt === undefined ? oldExpiry : expiresAt,
         quota: old.quota && { limit: old.quota.limit, refill: old.quota.refill },
       };
-      const issued = await insertKey(tx, actor.accountId, { ...policy, enabled, device, lineageId });
+      // A shared key's creator is whoever knows its secret, so that it is listed when they leave.
+      const createdBy = change.member?.memberId;
+      const issued = await insertKey(tx, actor.accountId, { ...policy, enabled, device, lineageId, createdBy });
       await tx
         .update(keys)
         .set({ replacedBy: issued.key.id, expiresAt: endOfGrace(issued.key, graceSeconds) })

@@ -53,6 +53,8 @@ const columns = {
   quota: keys.quota,
   metadata: keys.metadata,
   device: keys.device,
+  createdBy: keys.createdBy,
+  shared: keys.shared,
   lineageId: keys.lineageId,
   replacedBy: keys.replacedBy,
   leakedAt: keys.leakedAt,

@@ -6,7 +6,13 @@ import { accountTransaction, type Db } from "@/lib/db/client";
 import { type KeyChanges, keyChangesSchema } from "@/lib/policy/schemas";
 import type { StoredKey } from "@/lib/policy/view";
 import { keys } from "@/supabase/schema/keys";
-import { changeKeys, requireRoomForKey, requireUnrestricted, requireWithinAccountScopes } from "./change";
+import {
+  changeKeys,
+  requireMayChange,
+  requireRoomForKey,
+  requireUnrestricted,
+  requireWithinAccountScopes,
+} from "./change";
 import { isStillUsable, isUsable, requireUnrevokedKey, selectKey } from "./rows";
 
 const EDITABLE = keyChangesSchema.keyof().options;
@@ -17,6 +23,7 @@ export function updateKey(actor: Actor, id: string, { space, ...changes }: KeyCh
   return accountTransaction(actor.accountId, (tx) =>
     changeKeys(tx, actor, async (change) => {
       const before = await requireUnrevokedKey(tx, id);
+      requireMayChange(change, before);
       const thisKey = eq(keys.id, before.id);
       if (space !== undefined && space !== before.space) throw new ApiError("invalid_body", "space: cannot change");
       requireWithinAccountScopes(change, changes.scopes);

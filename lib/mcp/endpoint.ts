@@ -9,7 +9,7 @@ import { parseJson, readBytes } from "@/lib/http/body";
 import { isCorsOrigin } from "@/lib/http/cors";
 import type { Exchange } from "@/lib/http/exchange";
 import { originOf, ownOrigins } from "@/lib/http/origin";
-import { requireUnrestricted } from "@/lib/keys/change";
+import { requireNoTeamKey, requireUnrestricted } from "@/lib/keys/change";
 import { keyOfAccessToken } from "@/lib/oauth/grants";
 import { OAUTH_SCOPE } from "@/lib/oauth/resource";
 import { mainSpace } from "@/lib/policy/format";
@@ -17,7 +17,7 @@ import { isLive } from "@/lib/verification/decide";
 import { invalidCredential, type Presented, readPresented, unauthenticated } from "@/lib/verification/presented";
 import { toolCallsIn } from "./calls";
 import { forSdk, inAcceptedForm, usedMessages } from "./intake";
-import { loadTools, type NamedTool, scopesOfTool } from "./registry";
+import { loadTools, type NamedTool, readsKeys, scopesOfTool } from "./registry";
 import { serverFor } from "./server";
 
 /** The SDK checks neither header. DNS rebinding needs a name of the attacker's, so bare addresses are fine. */
@@ -59,6 +59,7 @@ async function serve(request: Request, exchange: Exchange): Promise<Response> {
   const [caller, tools] = [toCaller(identity, exchange), await loadTools()];
   const { called, runs } = await toolCallsIn(body, tools);
   if (called.some((tool) => tool.managesKeys)) requireUnrestricted(caller);
+  if (called.some(readsKeys)) requireNoTeamKey(caller);
 
   let admission: Promise<Caller> | undefined;
   const admitOnce = (cost: number): Promise<Caller> => {

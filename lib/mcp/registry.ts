@@ -14,6 +14,11 @@ export function scopesOfTool(tool: NamedTool): string[] {
   return [`mcp:${tool.name}`, ...(tool.scopes ?? [])];
 }
 
-export function mayUseTool(tool: NamedTool, scopes: Scopes, restricted: boolean): boolean {
-  return scopesOfTool(tool).every((scope) => allowsScope(scopes, scope)) && !(tool.managesKeys && restricted);
+export function readsKeys(tool: NamedTool): boolean {
+  return tool.scopes?.includes("keys:read") ?? false;
+}
+
+export function mayUseTool(tool: NamedTool, scopes: Scopes, key: { restricted: boolean; ofTeam?: boolean }): boolean {
+  if ((tool.managesKeys && key.restricted) || (readsKeys(tool) && key.ofTeam)) return false;
+  return scopesOfTool(tool).every((scope) => allowsScope(scopes, scope));
 }

@@ -23,7 +23,7 @@ export function serverFor(caller: Caller, tools: NamedTool[]): McpServer {
     const { name, description, annotations, input, output } = tool;
     const config = { description, annotations, inputSchema: input, outputSchema: output };
     const registered = server.registerTool(name, config, (given) => runTool(tool, given, caller));
-    if (!mayUseTool(tool, caller.scopes, caller.key?.restricted ?? true)) registered.disable();
+    if (!caller.key || !mayUseTool(tool, caller.scopes, caller.key)) registered.disable();
   }
   return server;
 }

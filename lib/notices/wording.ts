@@ -1,9 +1,16 @@
 import { appUrl, settings } from "@/lib/base/settings";
+import { homeOf } from "@/lib/http/paths";
 import type { Mail } from "@/lib/mail/smtp";
 import type { KeyView, QuotaView } from "@/lib/policy/view";
 
 export type Message = Omit<Mail, "to">;
-export type Funds = { quota: QuotaView | null; credits: number | null };
+export type Funds = {
+  accountId: string;
+  kind: string;
+  name: string | null;
+  quota: QuotaView | null;
+  credits: number | null;
+};
 
 const MAX_KEYS_LISTED = 20;
 
@@ -20,14 +27,20 @@ function message(subject: string, ...paragraphs: (string | false | null | undefi
 }
 
 /** Null for a warning that the same request made pointless by using up the rest. */
-export function thresholdMessage(type: string, { quota, credits }: Funds): Message | null {
+export function thresholdMessage(type: string, { accountId, kind, name, quota, credits }: Funds): Message | null {
+  const teamId = kind === "team" ? accountId : null;
   const [remaining, spare] = [quota?.remaining ?? Infinity, Math.max(0, credits ?? 0)];
   const { UPGRADE_URL } = settings();
   const refills = quota?.resetAt && quota.limit > 0 && `Your quota refills on ${when(quota.resetAt)}.`;
   const refused = remaining + spare === 0 && "Requests are being refused.";
-  const links = [UPGRADE_URL && `Get more: ${UPGRADE_URL}`, `See your usage: ${appUrl()}/dashboard/keys`];
+  const links = [UPGRADE_URL && `Get more: ${UPGRADE_URL}`, `See your usage: ${appUrl()}${homeOf(teamId)}/keys`];
   const tell = (subject: string, ...facts: (string | false)[]): Message =>
-    message(subject, [...facts, refused, refills].filter(Boolean).join(" "), ...links);
+    message(
+      subject,
+      teamId && `This is about your team ${name}.`,
+      [...facts, refused, refills].filter(Boolean).join(" "),
+      ...links,
+    );
   const limit = count(quota?.limit ?? 0);
   if (type === "quota.low" && remaining > 0)
     return tell("You have used 80% of your API quota", `${count(remaining)} of your ${limit} units are left.`);
@@ -43,13 +56,13 @@ export function thresholdMessage(type: string, { quota, credits }: Funds): Messa
 }
 
 /** One message for all of an account's keys that had this event together. Null for an event that is not mailed. */
-export function keyMessage(type: string, keys: KeyView[]): Message | null {
+export function keyMessage(type: string, keys: KeyView[], teamId: string | null): Message | null {
   const list = (detail: (key: KeyView) => string): string =>
     [
       ...keys.slice(0, MAX_KEYS_LISTED).map((key) => `- ${key.name} (${key.hint})${detail(key)}`),
       ...(keys.length > MAX_KEYS_LISTED ? [`and ${count(keys.length - MAX_KEYS_LISTED)} more`] : []),
     ].join("\n");
-  const [isOne, page] = [keys.length === 1, `${appUrl()}/dashboard/keys`];
+  const [isOne, page] = [keys.length === 1, `${appUrl()}${homeOf(teamId)}/keys`];
   if (type === "key.leaked")
     return message(
       "An API key of yours leaked, and was revoked",
@@ -62,5 +75,20 @@ export function keyMessage(type: string, keys: KeyView[]): Message | null {
     isOne ? "An API key of yours expires soon" : `${count(keys.length)} API keys of yours expire soon`,
     list((key) => ` expires on ${when(key.expiresAt ?? "")}`),
     `To keep using ${isOne ? "it" : "them"}, rotate or extend ${isOne ? "it" : "them"}: ${page}`,
+  );
+}
+
+export function invitationMessage({
+  team,
+  sender,
+  role,
+  url,
+  expiresAt,
+}: Record<"team" | "sender" | "role" | "url" | "expiresAt", string>): Message {
+  return message(
+    `You are invited to join ${team}`,
+    `${sender} invites you to the team "${team}" as ${role === "member" ? "a" : "an"} ${role}, to share its API keys.`,
+    `Open this link by ${when(expiresAt)}. You can sign up there if you have no account:\n${url}`,
+    "If you do not know them, ignore this mail.",
   );
 }

@@ -1,7 +1,7 @@
 import { type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
 import { settings } from "@/lib/base/settings";
-import { asAccount, type Db, query } from "@/lib/db/client";
+import { asAccount, type Db, query, type Tenant } from "@/lib/db/client";
 import { instant } from "@/lib/http/input";
 import { selectKey, unknownKey } from "@/lib/keys/rows";
 import { verifyCodeSchema } from "@/lib/policy/view";
@@ -54,8 +54,8 @@ function usageIn(table: "key_usage" | "keyless_usage" | "traffic"): SQL {
 }
 
 /** A key's requests per UTC hour or day, oldest first. Buckets with none are left out. */
-export function keyUsage(accountId: string, id: string, range: UsageQuery): Promise<Usage> {
-  return asAccount(accountId, async (tx) => {
+export function keyUsage(tenant: Tenant, id: string, range: UsageQuery): Promise<Usage> {
+  return asAccount(tenant, async (tx) => {
     const key = await selectKey(tx, id);
     if (!key) throw unknownKey();
     return selectUsage(tx, sql`${usageIn("key_usage")} where key_id = ${key.id}`, range);
@@ -63,10 +63,10 @@ export function keyUsage(accountId: string, id: string, range: UsageQuery): Prom
 }
 
 /** As `keyUsage`, for all of an account's keys together, and its user's requests with none. */
-export function accountUsage(accountId: string, range: UsageQuery): Promise<Usage> {
+export function accountUsage(tenant: Tenant, range: UsageQuery): Promise<Usage> {
   const source = sql`${usageIn("key_usage")} where key_id = any (array(select id from keyward.user_api_keys))
     union all ${usageIn("keyless_usage")}`;
-  return asAccount(accountId, (tx) => selectUsage(tx, source, range));
+  return asAccount(tenant, (tx) => selectUsage(tx, source, range));
 }
 
 /** As `keyUsage`, for every account together, and for unknown keys. */
@@ -77,10 +77,10 @@ export function allUsage(range: UsageQuery): Promise<Usage> {
 export type DailyUse = { accepted: number; refused: number };
 
 /** The last `days` UTC days of several keys, oldest first, in one query. */
-export async function dailyUse(accountId: string, keyIds: string[], days: number): Promise<Record<string, DailyUse[]>> {
+export async function dailyUse(tenant: Tenant, keyIds: string[], days: number): Promise<Record<string, DailyUse[]>> {
   if (keyIds.length === 0) return {};
   const firstDay = new Date((Math.floor(Date.now() / DAY_MS) - days + 1) * DAY_MS).toISOString();
-  const rows = await asAccount(accountId, (tx) =>
+  const rows = await asAccount(tenant, (tx) =>
     tx.execute<DailyUse & { id: string; day: number }>(sql`
       select key_id as id, floor(date_part('epoch', hour - ${firstDay}::timestamptz) / 86400)::int as day,
         coalesce(sum(count) filter (where code = 'valid'), 0)::float8 as accepted,

@@ -37,6 +37,7 @@ export const verifyResultSchema = z
       keyId: z.string(),
       accountId: z.uuid(),
       externalId: z.string().nullable(),
+      createdBy: z.uuid().nullable().describe("For a team's key, the member who made it."),
       name: z.string(),
       space: z.string(),
       scopes: z.array(z.string()).readonly().nullable(),
@@ -71,7 +72,7 @@ export const settlementSchema = z
 
 /** All of a valid answer but its limits, without the closing brace. It is written once for each reading of the row. */
 function describeKey(key: LiveKey): string {
-  const { id: keyId, account, name, space, metadata, expiresAt } = key;
+  const { id: keyId, account, name, space, metadata, expiresAt, createdBy } = key;
   const owner = {
     accountId: account.id,
     externalId: account.externalId,
@@ -79,7 +80,10 @@ function describeKey(key: LiveKey): string {
     accountMetadata: account.metadata,
   };
   const policy = { scopes: scopesInForce(account, key), metadata, expiresAt };
-  return JSON.stringify({ valid: true, code: "valid", keyId, ...owner, name, space, ...policy }).slice(0, -1);
+  return JSON.stringify({ valid: true, code: "valid", keyId, ...owner, createdBy, name, space, ...policy }).slice(
+    0,
+    -1,
+  );
 }
 
 /** Answers the body of `POST /api/verify` with the JSON of `verifyResultSchema`. */

@@ -11,9 +11,9 @@ type Answer = [askedMs: number, news: News, nowMs: number, readings: (number | n
 type Outcome = Spending | [nowMs: number, Corrected] | undefined;
 
 const ASK_AND_SPEND = `select keyward.ask_and_spend($1, $2, $3,
-  $4::text::text[], $5::text::text[], $6::text::float8[], $7::text::bigint[], $8::text::boolean[], $9::text::int[],
-  $10::text::text[], $11::text::bigint[], $12::text::int[], $13::text::bigint[], $14::text::bigint[], $15::text::text[], $16::text::int[],
-  $17::text::keyward.claim[], $18::text::boolean[])`;
+  $4::text::text[], $5::text::text[], $6::text::text[], $7::text::float8[], $8::text::bigint[], $9::text::boolean[],
+  $10::text::int[], $11::text::text[], $12::text::bigint[], $13::text::int[], $14::text::bigint[], $15::text::bigint[],
+  $16::text::text[], $17::text::int[], $18::text::keyward.claim[], $19::text::boolean[])`;
 
 /** Only for numbers and for texts that Keyward made, which need no escaping. */
 function arrayLiteral<T>(items: T[], pick: (item: T) => string | number | boolean | null | undefined): string {
@@ -25,6 +25,7 @@ function argumentsOf(charges: Charge[]): string[] {
   return [
     arrayLiteral(charges, ({ key }) => key?.id),
     arrayLiteral(charges, ({ account }) => account.id),
+    arrayLiteral(charges, ({ key }) => key?.holderId),
     arrayLiteral(charges, ({ key, isRemembered }) => (isRemembered ? key?.goodUntilMs : null)),
     arrayLiteral(charges, ({ cost }) => cost),
     arrayLiteral(charges, ({ isBilled }) => isBilled),

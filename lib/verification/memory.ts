@@ -39,9 +39,11 @@ export function createMemory(): Memory {
   let watched: Watched = "nothing";
   let [tick, forgottenAt, databaseMs, learntAtMs] = [0, 0, 0, 0];
 
-  function isFresh({ id, account, readAt, goodUntilMs }: LiveKey): boolean {
+  function isFresh({ id, account, holderId, readAt, goodUntilMs }: LiveKey): boolean {
     if (readAt < forgottenAt || goodUntilMs <= databaseMs) return false;
-    return changedAt.size === 0 || ((changedAt.get(id) ?? 0) <= readAt && (changedAt.get(account.id) ?? 0) <= readAt);
+    if (changedAt.size === 0) return true;
+    const lastChange = Math.max(changedAt.get(id) ?? 0, changedAt.get(account.id) ?? 0);
+    return lastChange <= readAt && (holderId === null || (changedAt.get(holderId) ?? 0) <= readAt);
   }
 
   return {
