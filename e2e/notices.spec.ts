@@ -1,9 +1,11 @@
-import { inDays, inParallel, ok, signUp, signUpAdmin, verify } from "./support/api";
+import { callAction } from "./support/actions";
+import { inDays, inParallel, ok, PASSWORD, sessionCookie, signUp, signUpAdmin, verify } from "./support/api";
 import { endPeriod, monthly, operator as operatorOf, settle } from "./support/billing";
 import { expect, test } from "./support/fixtures";
 import { startProject } from "./support/project";
 import { startSmtp } from "./support/smtp";
 import { dumpDatabase, startInstance } from "./support/stack";
+import { newTeam } from "./support/teams";
 import { queueDrains, startReceiver } from "./support/webhooks";
 
 const THRESHOLDS = ["quota.low", "quota.exhausted", "credits.low", "credits.exhausted"];
@@ -119,6 +121,24 @@ test("an account's creation, change and deletion are announced, whoever makes th
     { type: "account.deleted", data: { accountId: user.id, email: null, plan: plan.id } },
     { type: "account.updated", data: { plan: plan.id, quota: { limit: 5 } } },
   ]);
+});
+
+test("a team's owners are mailed, and a member about their own key; a project's user cannot delete their account", async () => {
+  await using receiver = await receive(["key.leaked"]);
+  const owner = await signUp(on);
+  const team = await newTeam(owner, { on });
+  const [member, bystander] = [await team.join("member"), await team.join("admin")];
+  await operator.subscribe(team, monthly(1));
+  const issued = await team.createKey(member);
+  await spend(issued, 1);
+  await ok("POST /api/keys/leaked", { body: { keys: [issued.key] }, on });
+  await news(receiver);
+  expect([owner, member, bystander].map((user) => subjects(user).length)).toEqual([2, 1, 0]);
+  for (const { body } of smtp.mailsTo(owner.email)) expect(body).toContain(`/teams/${team.id}/keys`);
+  const options = { cookie: await sessionCookie(member, env), on };
+  expect(
+    (await callAction("/dashboard/account", "deleteAccountAction", [{ currentPassword: PASSWORD }], options)).error,
+  ).toBe("Accounts cannot be deleted here.");
 });
 
 test("a mail server that is down delays mail and nothing else", async () => {

@@ -3,7 +3,16 @@ import { expect, test } from "./support/fixtures";
 import { openDatabase, startStack } from "./support/stack";
 
 /** Tables whose rows last as long as the account, key or endpoint that they belong to, and one that has a single row. */
-const KEPT = ["accounts", "changes_pruned", "counters", "credit_entries", "plans", "user_api_keys", "webhooks"];
+const KEPT = [
+  "accounts",
+  "changes_pruned",
+  "counters",
+  "credit_entries",
+  "plans",
+  "team_members",
+  "user_api_keys",
+  "webhooks",
+];
 
 /** Queues, whose rows are moved on whatever their age. */
 const EMPTIED = ["notices", "unit_journal"];
@@ -23,6 +32,8 @@ const rowsOf = ({ id, keyId }) => ({
   key_usage: `values ('${keyId}', 'revoked', @, 1, @)`,
   oauth_grants: `values (random(), '${id}', '${keyId}', 'App', 'app.example', @)`,
   oauth_records: "(model, id_hash, payload, expires_at) values ('Client', random(), '{}', @)",
+  deleted_teams: `values ('${id}', @)`,
+  team_invitations: `(team_id, sender_id, role, token_hash, expires_at) values ('${id}', '${id}', 'member', random(), @)`,
   throttles: "values (random(), 1, @)",
   usage_batches: "values (gen_random_uuid(), @)",
   wallet_nonces: "values (random(), false, @)",
@@ -43,6 +54,7 @@ test("every table that grows loses its old rows, and only those", async () => {
     ["keyward_jobs.job", "(name, state, completed_on, deletion_seconds) values ('webhooks', 'completed', @, 604800)"],
   ];
   await sql`insert into keyward.webhooks (url, sealed_secret) values ('http://127.0.0.1/unused', '')`;
+  await sql`insert into keyward.team_members select id, id, 'owner' from keyward.accounts`;
   await sql.unsafe(`truncate ${statements.map(([table]) => table)}`);
   await sql.begin(async (tx) => {
     for (const time of ["now() - interval '3 years'", "now() + interval '1 hour'"]) {

@@ -1,4 +1,4 @@
-import { eq, sql } from "drizzle-orm";
+import { and, eq, sql } from "drizzle-orm";
 import { z } from "zod";
 import type { Actor } from "@/lib/audit/actor";
 import { differences } from "@/lib/audit/differences";
@@ -73,6 +73,14 @@ async function requirePlan(tx: Db, id: string): Promise<void> {
   if (found.length === 0) throw new ApiError("invalid_body", `plan: there is no plan "${id}"`);
 }
 
+/** A team's starting limits would override its first plan, so that lifts them. A quota of its own replaces only the quota. */
+async function stopAwaitingPlan(tx: Db, id: string, hasPlan: boolean): Promise<void> {
+  await tx
+    .update(accounts)
+    .set({ awaitsPlan: false, ...(hasPlan && { scopes: null, quota: null }) })
+    .where(and(eq(accounts.id, id), eq(accounts.awaitsPlan, true)));
+}
+
 /** Changes the account that `admin` acts on. Absent fields stay; null lifts a limit, or leaves it to the plan. */
 export function updateAccount(
   admin: Actor,
@@ -85,6 +93,7 @@ export function updateAccount(
     await lockAccount(tx, id);
     if (planId) await requirePlan(tx, planId);
     const before = settingsOf(await selectAccountView(tx, id));
+    if (planId || fields.quota !== undefined) await stopAwaitingPlan(tx, id, Boolean(planId));
     if (Object.values(changes).some((value) => value !== undefined))
       await tx.update(accounts).set(changes).where(eq(accounts.id, id));
     if (resetQuota)

@@ -3,6 +3,7 @@ import { v7 } from "uuid";
 import { settings } from "@/lib/base/settings";
 import { query } from "@/lib/db/client";
 import { upgradeOldClients } from "@/lib/oauth/records";
+import { DELETED_TEAM_DAYS } from "@/lib/teams/membership";
 import { oldestTotal } from "@/lib/usage/totals";
 import { RECEIPT_HOURS } from "@/lib/verification/receipt";
 import { DELIVERY_DAYS } from "@/lib/webhooks/queue";
@@ -33,6 +34,8 @@ function expiredRows(): Record<string, SQL> {
     usage_batches: sql`created_at < ${daysAgo(1)}`,
     // By id, which is ordered by time. A day's margin covers any clock.
     settlements: sql`id < ${v7({ msecs: Date.now() - (RECEIPT_HOURS + 24) * 3_600_000 })}`,
+    team_invitations: sql`expires_at < now()`,
+    deleted_teams: sql`deleted_at < ${daysAgo(DELETED_TEAM_DAYS)}`,
     mails: sql`created_at < ${daysAgo(3)}`,
     traffic: sql`hour < ${daysAgo(USAGE_RETENTION_DAYS)}`,
     keyless_usage: sql`hour < ${daysAgo(USAGE_RETENTION_DAYS)}`,

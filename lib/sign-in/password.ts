@@ -7,17 +7,10 @@ import { accountOfAccessToken, endSupabaseSession } from "@/lib/auth/supabase";
 import { askAuth, callAuth } from "@/lib/auth/supabase-client";
 import { throttle } from "@/lib/db/throttle";
 import type { Exchange } from "@/lib/http/exchange";
-import { isStorable } from "@/lib/http/input";
+import { emailSchema, isStorable } from "@/lib/http/input";
 import { createKey } from "@/lib/keys/create";
 import { type IssuedKey, issuedKeySchema } from "@/lib/policy/view";
 import { admitSession, landingUrl } from "./arrival";
-
-export const emailSchema = z
-  .string()
-  .trim()
-  .toLowerCase()
-  .max(254)
-  .pipe(z.email({ pattern: z.regexes.html5Email, error: "must be an email address" }));
 
 // Auth's bcrypt reads only 72 bytes, and embedded Auth would take 6 characters.
 export const passwordSchema = z

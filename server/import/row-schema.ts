@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { externalIdSchema } from "@/lib/accounts/manage";
+import { emailSchema } from "@/lib/http/input";
 import { digestOf } from "@/lib/policy/hash";
 import {
   allowedIpsSchema,
@@ -10,7 +11,6 @@ import {
   scopesSchema,
   spaceSchema,
 } from "@/lib/policy/schemas";
-import { emailSchema } from "@/lib/sign-in/password";
 import { count, flag, list, pastTime, sha256, textOrNumber, time } from "./cells";
 import type { Column } from "./columns";
 import { isHashOfNothing } from "./damage";

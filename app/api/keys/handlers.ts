@@ -4,24 +4,26 @@ import { auditExportSchema, listAudit } from "@/lib/audit/list";
 import { readerOf } from "@/lib/audit/reader";
 import { actorOf, type Caller } from "@/lib/auth/caller";
 import { withManagement } from "@/lib/auth/management";
-import { readOptionalBody } from "@/lib/http/body";
+import { readBody, readOptionalBody } from "@/lib/http/body";
 import { csvResponse } from "@/lib/http/csv";
 import { readQuery } from "@/lib/http/input";
 import type { RouteHandler } from "@/lib/http/route";
 import { createKey } from "@/lib/keys/create";
 import { keyQuerySchema, listKeys } from "@/lib/keys/list";
+import { requirePower } from "@/lib/keys/member";
+import { keyReferenceSchema, keysMeantBy } from "@/lib/keys/reference";
 import { revokeKey } from "@/lib/keys/revoke";
 import { rotateKey } from "@/lib/keys/rotate";
 import { keyNotFound } from "@/lib/keys/rows";
 import { updateKey } from "@/lib/keys/update";
 import { keyChangesSchema, newKeySchema, rotationSchema } from "@/lib/policy/schemas";
 import { toIssuedView, toKeyView } from "@/lib/policy/view";
-import { keyUsage, usageQuerySchema } from "@/lib/usage/read";
+import { accountUsage, keyUsage, usageQuerySchema } from "@/lib/usage/read";
 
-/** Serves the caller's own account under `/api`, and any account under `/api/admin/accounts`. */
-export type AccountHandler<Params> = (
+/** Serves the caller's own account under `/api`, their teams under `/api/teams`, and any account under `/api/admin/accounts`. */
+export type AccountHandler<Params, As = Actor> = (
   request: Request,
-  actor: Actor,
+  actor: As,
   params: Params,
   caller: Caller,
 ) => Promise<Response>;
@@ -35,7 +37,7 @@ export function forOwnAccount<Params>(handler: AccountHandler<Params>, scopes?: 
 }
 
 export const list: AccountHandler<object> = async (request, actor) => {
-  const { items, nextCursor } = await listKeys(actor.accountId, readQuery(request, keyQuerySchema));
+  const { items, nextCursor } = await listKeys(actor, readQuery(request, keyQuerySchema));
   return Response.json({ keys: items.map(toKeyView), nextCursor });
 };
 
@@ -59,13 +61,24 @@ export const rotate: AccountHandler<OneKey> = async (request, actor, { keyId }) 
 };
 
 export const usage: AccountHandler<OneKey> = async (request, actor, { keyId }) => {
-  return Response.json(await keyUsage(actor.accountId, keyId, readQuery(request, usageQuerySchema)));
+  return Response.json(await keyUsage(actor, keyId, readQuery(request, usageQuerySchema)));
+};
+
+/** A POST, so that a whole key stays out of URLs. */
+export const find: AccountHandler<object> = async (request, actor) => {
+  const { key } = await readBody(request, keyReferenceSchema);
+  return Response.json({ keys: (await keysMeantBy(actor, key)).map(toKeyView) });
+};
+
+export const wholeUsage: AccountHandler<object> = async (request, actor) => {
+  return Response.json(await accountUsage(actor, readQuery(request, usageQuerySchema)));
 };
 
 export const audit: AccountHandler<object> = async (request, actor, _params, { isAdmin }) => {
+  requirePower(actor, "read the activity");
   const reader = readerOf({ isAdmin, key: actor.key });
   const { format, ...filter } = readQuery(request, auditExportSchema);
-  if (format === "csv") return csvResponse(await auditCsv(actor.accountId, reader, filter), "keyward-activity.csv");
-  const { items, nextCursor } = await listAudit(actor.accountId, reader, filter);
+  if (format === "csv") return csvResponse(await auditCsv(actor, reader, filter), "keyward-activity.csv");
+  const { items, nextCursor } = await listAudit(actor, reader, filter);
   return Response.json({ events: items, nextCursor });
 };

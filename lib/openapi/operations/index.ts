@@ -6,6 +6,7 @@ import { compatible } from "./compatible";
 import { keys, verification } from "./keys";
 import { mcp } from "./mcp";
 import { operating } from "./operating";
+import { teams, teamsForAdmins } from "./teams";
 
 /** Every route, by tag. A test fails when one is missing, and every response in the tests is checked against it. */
 export const OPERATIONS: Record<string, Operation[]> = {
@@ -13,7 +14,8 @@ export const OPERATIONS: Record<string, Operation[]> = {
   Verification: verification,
   Accounts: accounts,
   "CLI login": cliLogin,
-  Admin: admin,
+  Teams: teams,
+  Admin: [...admin, ...teamsForAdmins],
   Billing: billing,
   "Compatible surfaces": compatible,
   "MCP and OAuth": mcp,

@@ -1,7 +1,4 @@
-import { readQuery } from "@/lib/http/input";
-import { accountUsage, usageQuerySchema } from "@/lib/usage/read";
-import { forAccount } from "../../for-account";
+import { forAccount } from "@/app/api/admin/accounts/for-account";
+import { wholeUsage } from "@/app/api/keys/handlers";
 
-export const GET = forAccount(async (request, admin) => {
-  return Response.json(await accountUsage(admin.accountId, readQuery(request, usageQuerySchema)));
-});
+export const GET = forAccount(wholeUsage);

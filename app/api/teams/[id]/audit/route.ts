@@ -1,0 +1,4 @@
+import { audit } from "@/app/api/keys/handlers";
+import { forTeam } from "@/app/api/teams/for-team";
+
+export const GET = forTeam(audit);

@@ -1,0 +1,4 @@
+import { rotate } from "@/app/api/keys/handlers";
+import { forTeam } from "@/app/api/teams/for-team";
+
+export const POST = forTeam(rotate);

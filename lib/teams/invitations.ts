@@ -1,0 +1,167 @@
+import { hash, randomBytes } from "node:crypto";
+import { and, desc, eq, sql } from "drizzle-orm";
+import { z } from "zod";
+import { accountLabel, selectAccount } from "@/lib/accounts/account";
+import type { Actor } from "@/lib/audit/actor";
+import { writeAudit } from "@/lib/audit/write";
+import { ApiError } from "@/lib/base/errors";
+import { appUrl } from "@/lib/base/settings";
+import { accountTransaction, type Db, onlyRow, query } from "@/lib/db/client";
+import { countAttempt } from "@/lib/db/throttle";
+import { emailSchema } from "@/lib/http/input";
+import { requirePower, selectRole, teamSuspended } from "@/lib/keys/member";
+import { queueMail } from "@/lib/mail/queue";
+import { invitationMessage } from "@/lib/notices/wording";
+import { may, powerOver, type Role } from "@/lib/policy/roles";
+import { authUsers } from "@/supabase/auth-users";
+import { accounts } from "@/supabase/schema/accounts";
+import { teamInvitations, teamMembers } from "@/supabase/schema/teams";
+import { selectMembers } from "./members";
+import { changeTeam, lockTeam, type Member, requireRoomToTakeOver, roleSchema, type TeamView } from "./membership";
+
+const LIFETIME_DAYS = 7;
+/** For each sender, since an invitation mails words of their choice to a stranger. */
+const MAX_A_DAY = 100;
+
+export const newInvitationSchema = z.strictObject({
+  email: emailSchema.nullish().describe("Without one, whoever has the link can accept."),
+  role: roleSchema,
+});
+
+export const invitationSchema = z
+  .object({ id: z.uuid(), email: z.string().nullable(), role: roleSchema, expiresAt: z.iso.datetime() })
+  .meta({ id: "Invitation" });
+
+export const sentInvitationSchema = invitationSchema.extend({ url: z.url() });
+export const acceptanceSchema = z.strictObject({ token: z.string() });
+
+export type Invitation = z.output<typeof invitationSchema>;
+
+/** What someone is told before they accept. */
+export type Offer = { id: string; teamId: string; team: string; sender: string; email: string | null; role: Role };
+
+const isPending = sql`${teamInvitations.expiresAt} > now()`;
+
+function toView({ id, email, role, expiresAt }: typeof teamInvitations.$inferSelect): Invitation {
+  return { id, email, role, expiresAt: expiresAt.toISOString() };
+}
+
+function requireOwnSession({ impersonated }: Actor): void {
+  if (impersonated)
+    throw new ApiError("impersonated", "a session that impersonates a user cannot send or accept invitations");
+}
+
+/** Those that can still be accepted, newest first. */
+export async function listInvitations(member: Member): Promise<Invitation[]> {
+  requirePower(member, "invite and remove people");
+  const rows = await query((db) =>
+    db
+      .select()
+      .from(teamInvitations)
+      .where(and(eq(teamInvitations.teamId, member.accountId), isPending))
+      .orderBy(desc(teamInvitations.createdAt)),
+  );
+  return rows.map(toView);
+}
+
+/** The link is returned once, and mailed if there is an email and a mail server. */
+export function invite(
+  member: Member,
+  { email, role }: z.output<typeof newInvitationSchema>,
+): Promise<Invitation & { url: string }> {
+  requireOwnSession(member);
+  const token = randomBytes(32).toString("base64url");
+  return changeTeam(member, async (tx, actor, team) => {
+    requirePower(actor, powerOver(role));
+    if (team.suspended) throw teamSuspended();
+    if (email && (await selectMembers(tx, team.id, sql`lower(${authUsers.email}) = ${email}`)).length > 0)
+      throw new ApiError("conflict", "email: is already a member's");
+    const { attempts, seconds } = await countAttempt(tx, `invitations ${member.memberId}`, 86_400);
+    if (attempts > MAX_A_DAY)
+      throw new ApiError("rate_limited", `You may only send ${MAX_A_DAY} invitations a day.`, {
+        "Retry-After": String(seconds),
+      });
+    const expiresAt = sql`now() + make_interval(hours => ${LIFETIME_DAYS * 24})`;
+    const fields = {
+      teamId: team.id,
+      senderId: member.memberId,
+      email,
+      role,
+      tokenHash: hash("sha256", token),
+      expiresAt,
+    };
+    const invitation = toView(onlyRow(await tx.insert(teamInvitations).values(fields).returning()));
+    const url = `${appUrl()}/invite?token=${token}`;
+    await writeAudit(tx, actor, [{ type: "member.invited", details: { email: email ?? undefined, role } }]);
+    if (email)
+      await queueMail(tx, [
+        { to: email, ...invitationMessage({ ...invitation, team: team.name, sender: actor.label, url }) },
+      ]);
+    return { ...invitation, url };
+  });
+}
+
+export function withdrawInvitation(member: Member, id: string): Promise<void> {
+  return changeTeam(member, async (tx, actor, team) => {
+    requirePower(actor, "invite and remove people");
+    const where = and(eq(teamInvitations.teamId, team.id), eq(teamInvitations.id, id));
+    const [gone] = z.guid().safeParse(id).success ? await tx.delete(teamInvitations).where(where).returning() : [];
+    if (!gone) throw new ApiError("not_found", "Invitation not found");
+    requirePower(actor, powerOver(gone.role));
+    await writeAudit(tx, actor, [
+      { type: "member.uninvited", details: { email: gone.email ?? undefined, role: gone.role } },
+    ]);
+  });
+}
+
+/** An invitation holds only while its sender could still send it. */
+async function selectOffer(db: Db, token: string): Promise<Offer | undefined> {
+  const [row] = await db
+    .select()
+    .from(teamInvitations)
+    .where(and(eq(teamInvitations.tokenHash, hash("sha256", token)), isPending));
+  if (!row) return undefined;
+  const { id, teamId, senderId, email, role } = row;
+  const [team, sender] = [
+    await selectAccount(db, eq(accounts.id, teamId)),
+    await selectAccount(db, eq(accounts.id, senderId)),
+  ];
+  const senderRole = await selectRole(db, teamId, senderId);
+  if (!team || team.blocked || !sender || sender.blocked || !senderRole || !may(senderRole, powerOver(role)))
+    return undefined;
+  return { id, teamId, team: accountLabel(team), sender: accountLabel(sender), email, role };
+}
+
+export function findOffer(token: string): Promise<Offer | undefined> {
+  return query((db) => selectOffer(db, token));
+}
+
+export function isMeantFor({ email }: Offer, person: { email: string | null }): boolean {
+  return email === null || email === person.email?.toLowerCase();
+}
+
+export function acceptInvitation(person: Actor, email: string | null, token: string): Promise<TeamView> {
+  requireOwnSession(person);
+  const { accountId } = person;
+  return accountTransaction(accountId, async (tx) => {
+    const seen = await selectOffer(tx, token);
+    // Read again under the team's lock, which is what makes it work once.
+    const offer = seen && (await lockTeam(tx, seen.teamId)) && (await selectOffer(tx, token));
+    if (!offer)
+      throw new ApiError(
+        "expired",
+        "This invitation has expired, was withdrawn or was already used. Ask for a new one.",
+      );
+    const { teamId, role } = offer;
+    if (!isMeantFor(offer, { email }))
+      throw new ApiError("wrong_email", "This invitation is for another email. Sign in with that one.");
+    if (await selectRole(tx, teamId, accountId))
+      throw new ApiError("conflict", "You are already a member of this team.");
+    if (role === "owner") await requireRoomToTakeOver(tx, accountId, "You");
+    await tx.delete(teamInvitations).where(eq(teamInvitations.id, offer.id));
+    await tx.insert(teamMembers).values({ teamId, accountId, role });
+    const details = { member: person.label, role, invitedBy: offer.sender };
+    await writeAudit(tx, { ...person, accountId: teamId, role }, [{ type: "member.joined", details }]);
+    return { id: teamId, name: offer.team, role };
+  });
+}

@@ -1,0 +1,123 @@
+import { and, eq, type SQL, sql } from "drizzle-orm";
+import { z } from "zod";
+import { accountLabel } from "@/lib/accounts/account";
+import { getAccount } from "@/lib/accounts/view";
+import type { Actor } from "@/lib/audit/actor";
+import { writeAudit } from "@/lib/audit/write";
+import { ApiError } from "@/lib/base/errors";
+import { type Db, query } from "@/lib/db/client";
+import { listAllKeys } from "@/lib/keys/list";
+import { requirePower } from "@/lib/keys/member";
+import { revokeKeysOfMember } from "@/lib/keys/revoke";
+import { powerOver, type Role } from "@/lib/policy/roles";
+import { type KeyView, toKeyView } from "@/lib/policy/view";
+import { authUsers } from "@/supabase/auth-users";
+import { accounts } from "@/supabase/schema/accounts";
+import { teamMembers } from "@/supabase/schema/teams";
+import { changeTeam, type Member, requireRoomToTakeOver, roleSchema } from "./membership";
+
+export const memberSchema = z
+  .object({ accountId: z.uuid(), email: z.string().nullable(), name: z.string().nullable(), role: roleSchema })
+  .meta({ id: "Member" });
+
+export const roleChangeSchema = z.strictObject({ role: roleSchema });
+
+export type MemberView = z.output<typeof memberSchema>;
+
+export function memberLabel({ accountId, email, name }: MemberView): string {
+  return accountLabel({ id: accountId, email, name });
+}
+
+export function selectMembers(db: Db, teamId: string, where?: SQL): Promise<MemberView[]> {
+  return db
+    .select({ accountId: accounts.id, email: authUsers.email, name: accounts.name, role: teamMembers.role })
+    .from(teamMembers)
+    .innerJoin(accounts, eq(accounts.id, teamMembers.accountId))
+    .leftJoin(authUsers, eq(authUsers.id, accounts.userId))
+    .where(and(eq(teamMembers.teamId, teamId), where))
+    .orderBy(teamMembers.createdAt, accounts.id);
+}
+
+/** In the order in which they joined. */
+export function listMembers(teamId: string): Promise<MemberView[]> {
+  return query((db) => selectMembers(db, teamId));
+}
+
+function isAccount(id: string): SQL {
+  return z.guid().safeParse(id).success ? eq(teamMembers.accountId, id) : sql`false`;
+}
+
+async function requireMember(tx: Db, teamId: string, accountId: string): Promise<MemberView> {
+  const [member] = await selectMembers(tx, teamId, isAccount(accountId));
+  if (!member) throw new ApiError("not_found", "Member not found");
+  return member;
+}
+
+async function requireAnotherOwner(tx: Db, teamId: string, { role }: MemberView): Promise<void> {
+  if (role === "owner" && (await selectMembers(tx, teamId, eq(teamMembers.role, "owner"))).length === 1)
+    throw new ApiError("last_owner", "A team needs an owner. Make someone else one first.");
+}
+
+async function setRoleIn(tx: Db, actor: Actor, before: MemberView, role: Role): Promise<MemberView> {
+  if (before.role === role) return before;
+  await requireAnotherOwner(tx, actor.accountId, before);
+  await tx
+    .update(teamMembers)
+    .set({ role })
+    .where(and(eq(teamMembers.teamId, actor.accountId), isAccount(before.accountId)));
+  const details = { member: memberLabel(before), role: { from: before.role, to: role } };
+  await writeAudit(tx, actor, [{ type: "member.updated", details }]);
+  return { ...before, role };
+}
+
+export function setRole(member: Member, accountId: string, role: Role): Promise<MemberView> {
+  return changeTeam(member, async (tx, actor, team) => {
+    requirePower(actor, "change roles");
+    const before = await requireMember(tx, team.id, accountId);
+    if (role === "owner" && before.role !== role) await requireRoomToTakeOver(tx, before.accountId, "They");
+    return setRoleIn(tx, actor, before, role);
+  });
+}
+
+/** For the operator's admin, who may give anyone a role, member or not, whatever the cap. A team with no owner needs that. */
+export async function appoint(admin: Actor, accountId: string, role: Role): Promise<MemberView> {
+  const person = await getAccount(accountId);
+  if (person.kind === "team") throw new ApiError("conflict", "A team cannot be a member of a team.");
+  return changeTeam(admin, async (tx, _admin, { id: teamId }) => {
+    const [before] = await selectMembers(tx, teamId, isAccount(person.id));
+    if (before) return setRoleIn(tx, admin, before, role);
+    await tx.insert(teamMembers).values({ teamId, accountId: person.id, role });
+    await writeAudit(tx, admin, [{ type: "member.joined", details: { member: accountLabel(person), role } }]);
+    return requireMember(tx, teamId, person.id);
+  });
+}
+
+/** A member's keys that still work: those that would stop if they left, and the shared ones whose secret they know. */
+export type KeysAtStake = { own: KeyView[]; shared: KeyView[] };
+
+export async function keysAtStake(member: Member, accountId: string): Promise<KeysAtStake> {
+  const made = (await listAllKeys(member, "unrevoked"))
+    .filter(({ createdBy, status }) => createdBy === accountId && status !== "expired")
+    .map(toKeyView);
+  return { own: made.filter((key) => !key.shared), shared: made.filter((key) => key.shared) };
+}
+
+/** `removeMember`, as part of a transaction that has locked the team. */
+export async function removeMemberIn(tx: Db, actor: Actor, accountId: string): Promise<number> {
+  const teamId = actor.accountId;
+  const member = await requireMember(tx, teamId, accountId);
+  const isLeaving = member.accountId === actor.memberId;
+  if (!isLeaving) requirePower(actor, powerOver(member.role));
+  await requireAnotherOwner(tx, teamId, member);
+  const revokedKeys = await revokeKeysOfMember(tx, actor, member.accountId);
+  await tx.delete(teamMembers).where(and(eq(teamMembers.teamId, teamId), isAccount(accountId)));
+  await writeAudit(tx, actor, [
+    { type: isLeaving ? "member.left" : "member.removed", details: { member: memberLabel(member) } },
+  ]);
+  return revokedKeys;
+}
+
+/** Their own keys are revoked and their invitations end with it. Returns how many keys that was. */
+export function removeMember(given: Actor, accountId: string): Promise<number> {
+  return changeTeam(given, (tx, actor) => removeMemberIn(tx, actor, accountId));
+}
