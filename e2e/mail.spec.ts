@@ -1,5 +1,6 @@
+import { callAction } from "./support/actions";
 import { call, newEmail, PASSWORD, status } from "./support/api";
-import { copyKey, expect, fillLogin, test } from "./support/fixtures";
+import { copyKey, expect, fillLogin, press, test } from "./support/fixtures";
 import { beginLogin } from "./support/main-flow";
 import { startSmtp } from "./support/smtp";
 import { startStack } from "./support/stack";
@@ -89,4 +90,36 @@ test("a password is reset by a link that works once, survives a mail scanner, an
   await page.waitForURL(/dashboard/);
   await reset();
   await expect(page.getByText("This link has expired or was already used.")).toBeVisible();
+});
+
+test("a new email counts once its link is opened, an invitation is mailed, and a reset is in the activity", async ({
+  page,
+}) => {
+  const [first, second, guest] = [newEmail(), newEmail(), newEmail()];
+  await call("POST /api/signup", { body: { email: first, password: PASSWORD }, on: own.url });
+  await page.goto(await linkFor(first, "signup"));
+  await page.goto(`${own.url}/dashboard/account`);
+  await press(page, "Change email");
+  await page.getByLabel("Current password").fill(PASSWORD);
+  await page.getByLabel("New email").fill(second);
+  await press(page.getByRole("dialog"), "Change email");
+  await expect(page.getByRole("main")).toContainText(`${first}. To change it to ${second}, open the link`);
+  await page.goto(await linkFor(second, "email_change"));
+  await expect(page.getByRole("main")).not.toContainText(first);
+
+  const api = async (path, data) => (await page.request.post(own.url + path, { data })).json();
+  const { id } = await api("/api/teams", { name: "<b>Acme</b>" });
+  const { url } = await api(`/api/teams/${id}/invitations`, { email: guest, role: "admin" });
+  await expect
+    .poll(() => smtp.mailsTo(guest))
+    .toMatchObject([{ subject: "You are invited to join <b>Acme</b>", body: expect.stringContaining(url) }]);
+  expect(smtp.mailsTo(guest)[0].body).toContain("Content-Type: text/plain");
+
+  await callAction("/forgot-password", "forgotPasswordAction", ["/dashboard/activity", second], { on: own.url });
+  await page.goto(await linkFor(second, "recovery"));
+  await page.getByLabel("New password").fill("another long password");
+  await press(page, "Save password");
+  await page.waitForURL(/dashboard/);
+  const { events } = await (await page.request.get(`${own.url}/api/audit`)).json();
+  expect(events.map(({ type }) => type)).toEqual(["password.reset", "email.changed", "email.requested"]);
 });

@@ -7,8 +7,10 @@ import type { ActionResult } from "@/lib/http/action-result";
 import type { CookieJar } from "@/lib/http/cookies";
 import { beginExchange, type Exchange } from "@/lib/http/exchange";
 import { requireOwnOrigin } from "@/lib/http/origin";
+import { orNotFound } from "@/lib/http/page";
 import { keepAliveForNotices } from "@/lib/notices/keep-alive";
-import { type Caller, toCaller } from "./caller";
+import { asMember, type Member } from "@/lib/teams/membership";
+import { actorOf, type Caller, toCaller } from "./caller";
 import { identifyCookie } from "./identify";
 import { requireAdmin } from "./management";
 
@@ -50,6 +52,11 @@ export async function requireUser(): Promise<Caller> {
   redirect(`/login?next=${encodeURIComponent((await headers()).get("x-keyward-path") ?? "/")}`);
 }
 
+/** The user as a member of a team, or the not-found page. */
+export const requireMember: (teamId: string) => Promise<Member> = cache(async (teamId) =>
+  orNotFound(asMember(actorOf(await requireUser()), teamId)),
+);
+
 export async function requireAdminUser(): Promise<Caller> {
   const user = await requireUser();
   return user.isAdmin ? user : notFound();
@@ -75,18 +82,31 @@ export async function publicAction<T>(
   }
 }
 
+async function requireCookie(exchange: Exchange): Promise<Caller> {
+  const user = await identifyUser(exchange);
+  if (!user) throw new ApiError("unauthenticated", "Unauthorized");
+  keepAliveForNotices();
+  return user;
+}
+
 /** As `publicAction`, for a user with a session cookie. Header credentials count for nothing here. */
 export function userAction<T>(
   work: (user: Caller, exchange: Exchange) => Promise<T>,
   fallback?: string,
 ): Promise<ActionResult<T>> {
-  const asUser = async (exchange: Exchange): Promise<T> => {
-    const user = await identifyUser(exchange);
-    if (!user) throw new ApiError("unauthenticated", "Unauthorized");
-    keepAliveForNotices();
-    return work(user, exchange);
-  };
-  return publicAction((exchange) => withOneDeadline(() => asUser(exchange)), fallback);
+  return publicAction(
+    (exchange) => withOneDeadline(async () => work(await requireCookie(exchange), exchange)),
+    fallback,
+  );
+}
+
+/** As `userAction`, for a change to how they sign in. Each step has its own deadline, since Auth may send mail. */
+export function settingsAction<T>(work: (user: Caller, exchange: Exchange) => Promise<T>): Promise<ActionResult<T>> {
+  return publicAction(async (exchange) => work(await requireCookie(exchange), exchange));
+}
+
+export function memberAction<T>(teamId: string, work: (member: Member) => Promise<T>): Promise<ActionResult<T>> {
+  return userAction(async (user) => work(await asMember(actorOf(user), teamId)));
 }
 
 export function adminAction<T>(work: (admin: Caller) => Promise<T>): Promise<ActionResult<T>> {

@@ -76,3 +76,7 @@ export async function endWalletSession(cookies: CookieJar): Promise<void> {
   await query((db) => db.delete(walletSessions).where(heldBy(token)));
   cookies.set?.(COOKIE, "", cookieOptions(0));
 }
+
+export async function endWalletSessions(accountId: string): Promise<void> {
+  await query((db) => db.delete(walletSessions).where(eq(walletSessions.accountId, accountId)));
+}

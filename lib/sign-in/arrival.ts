@@ -9,10 +9,10 @@ import { throttle } from "@/lib/db/throttle";
 import type { Exchange } from "@/lib/http/exchange";
 import { originOf } from "@/lib/http/origin";
 
-export type LinkType = "signup" | "recovery" | "provider";
+export type LinkType = "signup" | "recovery" | "email_change" | "provider";
 
 /** What a visitor brings from Auth: a token hash from Keyward's mail templates, or else a code. */
-export type Proof = { tokenHash: string; type: "signup" | "recovery" } | { code: string };
+export type Proof = { tokenHash: string; type: Exclude<LinkType, "provider"> } | { code: string };
 
 /** Where Auth sends people back to. It is the one redirect that a project has to allow. */
 export function landingUrl({ headers }: Exchange, type: LinkType): string {

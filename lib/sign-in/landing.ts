@@ -32,6 +32,11 @@ async function arrive(exchange: Exchange, query: URLSearchParams): Promise<strin
     if (!code) return `/reset-password?${new URLSearchParams({ token_hash: tokenHash })}`;
     return beginReset(exchange, { code }).then(() => "/reset-password");
   }
+  if (type === "email_change") {
+    // With a project's own link, Auth has done its part by now, and the code would only sign in.
+    if (tokenHash) await redeem(exchange, { tokenHash, type });
+    return "/dashboard/account";
+  }
   await redeem(exchange, code ? { code } : { tokenHash, type: "signup" }).catch((error) => {
     // Auth confirms the address before it gives a code, so only the signing in has failed.
     if (code && type === "signup" && error.code === "expired")

@@ -1,5 +1,6 @@
 import { hash } from "node:crypto";
 import { failedToMail, LINK_SPENT, toRefusal } from "@/lib/auth/auth-refusals";
+import { actorOf, toCaller } from "@/lib/auth/caller";
 import { type Factor, type Standing, sessionStanding } from "@/lib/auth/supabase";
 import { askAboutSession, callAuth } from "@/lib/auth/supabase-client";
 import { ApiError } from "@/lib/base/errors";
@@ -9,6 +10,7 @@ import { throttle } from "@/lib/db/throttle";
 import { cookieOptions, readCookie } from "@/lib/http/cookies";
 import type { Exchange } from "@/lib/http/exchange";
 import { landingUrl, type Proof, redeem } from "./arrival";
+import { recordOwnChange } from "./own-account";
 import { passSecondFactor, type SecondFactor } from "./second-factor";
 
 // A link works once, but choosing a password may take several tries. This cookie says that the session came from a
@@ -64,7 +66,7 @@ export async function resetPassword(
   exchange: Exchange,
   { tokenHash, password, factor }: { tokenHash: string | null; password: string; factor?: SecondFactor },
 ): Promise<Factor[]> {
-  const { owes } =
+  const { owes, account } =
     (await resetUnderWay(exchange, tokenHash)) ??
     (await beginReset(exchange, { tokenHash: tokenHash ?? "", type: "recovery" }));
   if (owes.length > 0) {
@@ -74,6 +76,7 @@ export async function resetPassword(
   const { error } = await callAuth(exchange, (auth) => auth.updateUser({ password }), { sendsMail: true });
   if (error && error.code !== "same_password") throw toRefusal(error);
   exchange.cookies.set?.(COOKIE, "", cookieOptions(0));
+  await recordOwnChange(actorOf(toCaller({ credential: "cookie", account }, exchange)), { type: "password.reset" });
   await askAboutSession(exchange, (auth) => auth.signOut({ scope: "others" }));
   return [];
 }

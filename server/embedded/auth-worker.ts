@@ -12,6 +12,9 @@ const options: AuthOptions & { port: number } = workerData;
 // Lite prints failed statements with their values, which may be tokens. Keyward logs the failure it is sent.
 console.error = () => {};
 
+/** The tokens of new emails that nobody will be mailed. */
+const unconfirmed: string[] = [];
+
 function openLite(): { app: App; driver: ReturnType<typeof createPostgresConnection>["driver"] } {
   const connection = createPostgresConnection({
     url: options.databaseUrl,
@@ -24,21 +27,34 @@ function openLite(): { app: App; driver: ReturnType<typeof createPostgresConnect
       jwt_secret: options.jwtSecret,
       site_url: options.appUrl,
       minimum_password_length: 8,
-      email: { enable_confirmations: options.smtpUrl !== undefined },
+      // With double confirmation, Lite asks only the old email. Keyward asks for the password instead.
+      email: { enable_confirmations: options.smtpUrl !== undefined, double_confirm_changes: false },
     },
     options: { server: { admin: false, disableStudio: true } },
   });
-  app._mailer = createMailer(options);
+  app._mailer = createMailer(options, (tokenHash) => void unconfirmed.push(tokenHash));
   return { app, driver: connection.driver };
 }
 
 let lite = openLite();
 await lite.app.ensureSystemSchema();
 
+/** Redeems a token as its link would, and ends the session that comes of it. */
+async function confirmEmail(app: App, token_hash: string): Promise<void> {
+  const post = (path: string, init: RequestInit): Promise<Response> =>
+    Promise.resolve(app.fetch(new Request(`http://localhost/auth/v1/${path}`, { method: "POST", ...init })));
+  const body = JSON.stringify({ type: "email_change", token_hash });
+  const { access_token } = await (
+    await post("verify", { body, headers: { "content-type": "application/json" } })
+  ).json();
+  await post("logout?scope=local", { headers: { authorization: `Bearer ${access_token}` } });
+}
+
 /** A connection that was opened while the database was read-only stays so. After a failure on one, all are replaced. */
 async function answer(request: Request): Promise<Response> {
   const used = lite;
   const response = await used.app.fetch(request);
+  if (request.method === "PUT") for (const token of unconfirmed.splice(0)) await confirmEmail(used.app, token);
   if (response.status < 500) return response;
   const [mode] = await used.driver`show transaction_read_only`.catch(() => []);
   if (mode?.transaction_read_only === "on" && lite === used) {

@@ -4,8 +4,14 @@ import type { AuthOptions } from "./auth";
 
 type Mailer = NonNullable<App["_mailer"]>;
 
-/** Embedded Auth is on loopback, so these links lead to the app instead, which redeems them. */
-export function createMailer({ appUrl, smtpUrl, smtpFrom }: AuthOptions): Mailer {
+/**
+ * Embedded Auth is on loopback, so these links lead to the app instead, which redeems them. With no mail server
+ * emails are not confirmed, so a new one is passed to `confirmUnasked`.
+ */
+export function createMailer(
+  { appUrl, smtpUrl, smtpFrom }: AuthOptions,
+  confirmUnasked: (tokenHash: string) => void,
+): Mailer {
   const link = (tokenHash: string, type: string): string =>
     `${appUrl}/auth/confirm?token_hash=${tokenHash}&type=${type}`;
 
@@ -43,7 +49,14 @@ export function createMailer({ appUrl, smtpUrl, smtpFrom }: AuthOptions): Mailer
         `Open this link within an hour to choose a new password:\n\n${link(tokenHash, "recovery")}\n\nIf you did not ask for it, ignore this mail.\n`,
       ),
     sendMagicLink: unused,
-    sendEmailChange: unused,
+    sendEmailChange: async (to, tokenHash) =>
+      smtpUrl
+        ? send(
+            to,
+            "Confirm your new email",
+            `Open this link to make this your email:\n\n${link(tokenHash, "email_change")}\n\nIf you did not ask for it, ignore this mail.\n`,
+          )
+        : confirmUnasked(tokenHash),
     sendReauthentication: unused,
   };
 }

@@ -9,7 +9,7 @@ import { startPostgres } from "./postgres";
 
 /** Settings that every instance on one database must agree on, and so are passed to one that joins. */
 const COMMON =
-  /^(APP_URL|API_KEY_\w+|KEYWARD_SERVICE_TOKEN|KEY_SPACES|KEY_SCOPES|MAX_ACTIVE_KEYS|\w+_RETENTION_DAYS|CLERK_\w+|WALLET_SIGN_IN)$/;
+  /^(APP_URL|API_KEY_\w+|KEYWARD_SERVICE_TOKEN|KEY_SPACES|KEY_SCOPES|MAX_ACTIVE_KEYS|MAX_TEAMS|ACCOUNT_DELETION|\w+_RETENTION_DAYS|CLERK_\w+|WALLET_SIGN_IN)$/;
 
 function portOf(url: string | undefined): number {
   return Number(URL.parse(url ?? "")?.port ?? 0);
@@ -51,6 +51,8 @@ export async function startEmbedded(given: GivenSettings, purpose: "serve" | "co
     SUPABASE_PUBLISHABLE_KEY: secrets.publishableKey,
     API_KEY_HMAC_SECRET: secrets.hmacSecret,
     KEYWARD_SERVICE_TOKEN: secrets.serviceToken,
+    // These users are nobody else's, whereas a project's may belong to another app.
+    ACCOUNT_DELETION: "true",
     ...Object.fromEntries(common),
   };
   await writeSettings(dataDir, RUNNING_FILE, environment);
