@@ -13,22 +13,26 @@ import { Notice } from "../ui/notice";
 import { useAction } from "../ui/use-action";
 
 /** A key to act as, or with a null `key` a new one, and the tools that it allows. */
-export type KeyChoice = { key: KeyView | null; tools: { name: string; description: string }[] };
+export type KeyChoice = {
+  key: KeyView | null;
+  team: { id: string; name: string } | null;
+  tools: { name: string; description: string }[];
+};
 
 type Props = {
   request: ConsentRequest;
   account: string;
   choices: [KeyChoice, ...KeyChoice[]];
-  allow(keyId: string | null): Promise<ActionResult<string>>;
+  allow(keyId: string | null, teamId: string | null): Promise<ActionResult<string>>;
   deny(): Promise<ActionResult<string>>;
 };
 
 export function Consent({ request, account, choices, allow, deny }: Props): ReactNode {
   const action = useAction();
-  const [{ key, tools }, setChoice] = useState(choices[0]);
+  const [{ key, team, tools }, setChoice] = useState(choices[0]);
   const decide = (allowed: boolean): Promise<void> =>
     action.run(
-      () => (allowed ? allow(key?.id ?? null) : deny()),
+      () => (allowed ? allow(key?.id ?? null, team?.id ?? null) : deny()),
       (url) => location.assign(url),
     );
   return (
@@ -43,6 +47,7 @@ export function Consent({ request, account, choices, allow, deny }: Props): Reac
       <Facts
         facts={{
           Account: <bdi>{account}</bdi>,
+          Team: team ? <bdi>{team.name}</bdi> : undefined,
           "Returns to": <strong>{request.returnsTo}</strong>,
           "Published by": request.publishedBy ?? undefined,
         }}
@@ -50,12 +55,13 @@ export function Consent({ request, account, choices, allow, deny }: Props): Reac
       {request.isLocal && <Notice>That is a program on this computer.</Notice>}
       <Select
         label="Act as key"
-        value={key?.id ?? ""}
+        value={key?.id ?? team?.id ?? ""}
         onChange={(event) => setChoice(choices[event.target.selectedIndex] ?? choices[0])}
         hint="The app never sees the key. Revoking it disconnects the app."
       >
         {choices.map((choice) => (
-          <option key={choice.key?.id ?? ""} value={choice.key?.id ?? ""}>
+          <option key={choice.key?.id ?? choice.team?.id ?? ""} value={choice.key?.id ?? choice.team?.id ?? ""}>
+            {choice.team && `${choice.team.name}: `}
             {choice.key ? `${choice.key.name} (${choice.key.hint})` : "A new key, with no restrictions"}
           </option>
         ))}

@@ -8,12 +8,18 @@ import { originOf } from "@/lib/http/origin";
 import { createKey } from "@/lib/keys/create";
 import { getKey } from "@/lib/keys/list";
 import { mainSpace } from "@/lib/policy/format";
+import { holderOf, isOfTeam } from "@/lib/policy/roles";
+import type { KeyView } from "@/lib/policy/view";
+import { asMember } from "@/lib/teams/membership";
 import { addGrant } from "./grants";
 import { displayName } from "./intake";
 import { INTERACTION_COOKIE, providerFor } from "./provider";
 import { OAUTH_SCOPE } from "./resource";
 
 type Browser = Pick<Exchange, "headers" | "cookies">;
+
+/** A key, or with a null `keyId` a new one, of a team or with a null `teamId` of the user. */
+type KeyPick = { keyId: string | null; teamId: string | null };
 
 /** `clientName` is the app's own claim. `returnsTo` and `publishedBy` are not, so the page shows them too. */
 export type ConsentRequest = { clientName: string; returnsTo: string; publishedBy: string | null; isLocal: boolean };
@@ -54,21 +60,27 @@ async function decide(
   return interaction.returnTo;
 }
 
-async function chooseKey(actor: Actor, keyId: string | null, clientName: string): Promise<string> {
+/** A team's shared key would keep the app connected after its user has left. */
+export function mayActAs(key: KeyView, accountId: string): boolean {
+  return key.status === "active" && key.space === mainSpace() && (!isOfTeam(key) || holderOf(key) === accountId);
+}
+
+async function chooseKey(person: Actor, { keyId, teamId }: KeyPick, clientName: string): Promise<string> {
+  const actor = teamId === null ? person : await asMember(person, teamId);
   if (keyId === null)
     return (await createKey(actor, { name: [...`MCP: ${clientName}`].slice(0, 100).join("") })).key.id;
-  const key = await getKey(actor.accountId, keyId);
-  if (key?.status !== "active" || key.space !== mainSpace())
+  const key = await getKey(actor, keyId);
+  if (!key || !mayActAs(key, person.accountId))
     throw new ApiError("not_found", "That key is no longer active. Choose another.");
   return key.id;
 }
 
-/** Lets the app act as the key, or as a new one if `keyId` is null. Returns where the browser goes next. */
-export function allowApp(browser: Browser, uid: string, actor: Actor, keyId: string | null): Promise<string> {
+/** Lets the app act as the key. Returns where the browser goes next. */
+export function allowApp(browser: Browser, uid: string, actor: Actor, pick: KeyPick): Promise<string> {
   return decide(browser, uid, async (interaction) => {
     const { clientName, returnsTo } = await describe(browser, interaction);
     const grantId = randomUUID();
-    await addGrant(actor, { id: grantId, keyId: await chooseKey(actor, keyId, clientName), clientName, returnsTo });
+    await addGrant(actor, { id: grantId, keyId: await chooseKey(actor, pick, clientName), clientName, returnsTo });
     const grant = new (providerFor(originOf(browser.headers)).Grant)({
       accountId: actor.accountId,
       clientId: String(interaction.params.client_id),

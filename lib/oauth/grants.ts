@@ -2,8 +2,9 @@ import { and, desc, eq } from "drizzle-orm";
 import { type Actor, outsideActor } from "@/lib/audit/actor";
 import { writeAudit } from "@/lib/audit/write";
 import { ApiError } from "@/lib/base/errors";
-import { asAccount, type Db, query, transaction } from "@/lib/db/client";
+import { accountTransaction, type Db, onlyRow, query, transaction } from "@/lib/db/client";
 import { isStorable } from "@/lib/http/input";
+import { selectRole } from "@/lib/keys/member";
 import { isUsable } from "@/lib/keys/rows";
 import { UNNAMED } from "@/lib/policy/view";
 import { findKeyById } from "@/lib/verification/find";
@@ -19,15 +20,23 @@ export type ConnectedApp = {
   returnsTo: string;
   keyId: string;
   keyName: string;
+  /** Set if the key is a team's. */
+  teamId: string | null;
   createdAt: string;
 };
 
 type Grant = typeof oauthGrants.$inferSelect;
 
+/** It goes into the log of the key's account, which for a team's key is the team's. */
 async function audit(tx: Db, actor: Actor, type: "app.connected" | "app.disconnected", grant: Grant): Promise<void> {
-  const [key] = await tx.select({ name: keys.name }).from(keys).where(eq(keys.id, grant.keyId));
+  const { name, accountId } = onlyRow(
+    await tx.select({ name: keys.name, accountId: keys.accountId }).from(keys).where(eq(keys.id, grant.keyId)),
+  );
+  const role = actor.id ? await selectRole(tx, accountId, actor.id) : undefined;
   const details = { app: grant.clientName, returnsTo: grant.returnsTo };
-  await writeAudit(tx, actor, [{ type, key: { id: grant.keyId, name: key?.name ?? UNNAMED }, details }]);
+  await writeAudit(tx, { ...actor, accountId, role }, [
+    { type, key: { id: grant.keyId, name: name ?? UNNAMED }, details },
+  ]);
 }
 
 export function addGrant(actor: Actor, fields: Omit<Grant, "accountId" | "createdAt">): Promise<void> {
@@ -59,16 +68,18 @@ export function endGrant(id: string): Promise<void> {
 }
 
 export async function listConnectedApps(accountId: string): Promise<ConnectedApp[]> {
-  const rows = await asAccount(accountId, (tx) =>
+  // Not under RLS, since the keys may be several teams'.
+  const rows = await accountTransaction(accountId, (tx) =>
     tx
-      .select({ grant: oauthGrants, keyName: keys.name })
+      .select({ grant: oauthGrants, keyName: keys.name, owner: keys.accountId })
       .from(oauthGrants)
       .innerJoin(keys, eq(keys.id, oauthGrants.keyId))
-      .where(isUsable)
+      .where(and(eq(oauthGrants.accountId, accountId), isUsable))
       .orderBy(desc(oauthGrants.createdAt)),
   );
-  return rows.map(({ grant: { accountId, ...grant }, keyName }) => ({
+  return rows.map(({ grant: { accountId, ...grant }, keyName, owner }) => ({
     ...grant,
+    teamId: owner === accountId ? null : owner,
     keyName: keyName ?? UNNAMED,
     createdAt: grant.createdAt.toISOString(),
   }));

@@ -8,6 +8,7 @@ import { Snippets } from "@/components/ui/snippets";
 import { Time } from "@/components/ui/time";
 import { requireUser } from "@/lib/auth/next";
 import { pageOrigin } from "@/lib/http/page";
+import { homeOf } from "@/lib/http/paths";
 import { type ConnectedApp, listConnectedApps } from "@/lib/oauth/grants";
 import { disconnectAction } from "./actions";
 
@@ -21,7 +22,7 @@ function AppRow({ app }: { app: ConnectedApp }): ReactNode {
         <p className="font-medium">{name}</p>
         <p className="text-muted">
           <bdi>{app.returnsTo}</bdi> · acts as{" "}
-          <Link className="link" prefetch={false} href={`/dashboard/keys/${app.keyId}`}>
+          <Link className="link" prefetch={false} href={`${homeOf(app.teamId)}/keys/${app.keyId}`}>
             <bdi>{app.keyName}</bdi>
           </Link>{" "}
           · connected <Time value={app.createdAt} />

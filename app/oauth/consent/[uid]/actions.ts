@@ -5,10 +5,13 @@ import { userAction } from "@/lib/auth/next";
 import type { ActionResult } from "@/lib/http/action-result";
 import { allowApp, denyApp } from "@/lib/oauth/consent";
 
-export async function allowAction(uid: string, keyId: string | null): Promise<ActionResult<string>> {
-  return userAction((user, exchange) =>
-    allowApp(exchange, String(uid), actorOf(user), keyId === null ? null : String(keyId)),
-  );
+export async function allowAction(
+  uid: string,
+  keyId: string | null,
+  teamId: string | null = null,
+): Promise<ActionResult<string>> {
+  const pick = { keyId: keyId === null ? null : String(keyId), teamId: teamId === null ? null : String(teamId) };
+  return userAction((user, exchange) => allowApp(exchange, String(uid), actorOf(user), pick));
 }
 
 export async function denyAction(uid: string): Promise<ActionResult<string>> {
