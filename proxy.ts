@@ -14,8 +14,8 @@ import { publicRoute } from "@/lib/http/route";
 export const config = {
   matcher: [
     "/",
-    "/(login|signup|forgot-password|reset-password|leaked|reference|auth/cli)",
-    "/(dashboard|admin|settings|oauth/consent)/:path*",
+    "/(login|signup|forgot-password|reset-password|leaked|reference|invite|auth/cli)",
+    "/(dashboard|teams|admin|settings|oauth/consent)/:path*",
     { source: "/:path*", has: [{ type: "header", key: "access-control-request-method" }] },
   ],
 };

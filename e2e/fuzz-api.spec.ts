@@ -1,4 +1,4 @@
-import { randomUUID } from "node:crypto";
+import { hash, randomUUID } from "node:crypto";
 import fc from "fast-check";
 import { generatePrivateKey, privateKeyToAccount } from "viem/accounts";
 import { callAction } from "./support/actions";
@@ -6,19 +6,19 @@ import { call, inDays, newEmail, ok, PASSWORD, sessionCookie, signUp, signUpAdmi
 import { expect, test } from "./support/fixtures";
 import { expectCalm, inUrl, pathsIn, SEED, spoil, values } from "./support/fuzz";
 import { mcp } from "./support/oauth";
-import { serveLocally, startStack } from "./support/stack";
+import { openDatabase, serveLocally, startStack } from "./support/stack";
 
 // Generated input adds webhooks, which hear of every account, so these tests have a stack of their own.
-let own, on, admin, receiver, secret, seed;
+let own, on, sql, admin, bystander, receiver, secret, seed;
 
 const api = (route, body) => ok(route, { as: admin.key, body, on });
 const sample = (arbitrary, numRuns) => fc.sample(arbitrary, { seed: seed++, numRuns });
 
 test.beforeAll(async () => {
-  own = await startStack({ WALLET_SIGN_IN: "true", MAX_ACTIVE_KEYS: "100000" });
+  own = await startStack({ WALLET_SIGN_IN: "true", MAX_ACTIVE_KEYS: "100000", MAX_TEAMS: "100000" });
   on = own.url;
   [admin, receiver] = [await signUpAdmin(on, own.env), await serveLocally((_request, response) => response.end())];
-  secret = (await signUp(on)).key;
+  [secret, bystander, sql] = [(await signUp(on)).key, await signUp(on), openDatabase(own.joinEnv.DATABASE_URL)];
   await api("PUT /api/admin/plans/used", { name: "a" });
 });
 
@@ -27,7 +27,7 @@ test.beforeEach(() => void (seed = SEED));
 // Tools and actions answer 200 whatever happens, so it is the log that shows their internal errors.
 test.afterEach(() => expect(own.output().match(/.*("level":"error"|_live_[\w-]{40}).*/g)).toBeNull());
 
-test.afterAll(() => Promise.all([own.stop(), receiver.close()]));
+test.afterAll(() => Promise.all([sql.end().then(() => own.stop()), receiver.close()]));
 
 const limits = {
   scopes: ["orders:read"],
@@ -69,8 +69,31 @@ async function fuzz(makeGood, send, accepted) {
   }
 }
 
+/** An invitation that nobody's daily allowance pays for. */
+async function newInvitation(teamId, senderId) {
+  const token = randomUUID();
+  const [{ id }] = await sql`insert into keyward.team_invitations (team_id, sender_id, role, token_hash, expires_at)
+    values (${teamId}, ${senderId}, 'member', ${hash("sha256", token)}, now() + interval '1 hour') returning id`;
+  return { id, token };
+}
+
+async function teamIds(template) {
+  const { id } = await api("POST /api/teams", { name: "a" });
+  if (template.includes("{keyId}")) return { id, keyId: await newKey(`/api/teams/${id}`) };
+  if (template.includes("{invitationId}")) return { id, invitationId: (await newInvitation(id, admin.id)).id };
+  if (!template.includes("{accountId}")) return { id };
+  await api(`PUT /api/admin/accounts/${id}/members/${bystander.id}`, { role: "member" });
+  return { id, accountId: bystander.id };
+}
+
+async function foreignInvitation() {
+  const { id } = await ok("POST /api/teams", { as: bystander.key, body: { name: "a" }, on });
+  return (await newInvitation(id, bystander.id)).token;
+}
+
 async function goodPath(template) {
   if (template.includes("{needs}")) return { needs: "space=api" };
+  if (/^\/api\/teams\/|\/members/.test(template)) return teamIds(template);
   if (template.includes("/plans/")) return { id: await newPlan() };
   if (template.includes("{deliveryId}")) return newDelivery();
   if (template.includes("/webhooks/")) return { id: (await api("POST /api/admin/webhooks", hookFields())).id };
@@ -88,6 +111,7 @@ async function goodBody(template, schema) {
     const { receipt } = await verify(admin.key, { settle: true }, { on, token: own.serviceToken });
     return { receipt, cost: 2 };
   }
+  if (template === "/api/invitations/accept") return { token: await foreignInvitation() };
   const wallet = template.startsWith("/auth/") && privateKeyToAccount(generatePrivateKey());
   if (template === "/auth/verify") {
     const { message } = await api("POST /auth/nonce", { address: wallet.address });
@@ -106,7 +130,7 @@ async function goodBody(template, schema) {
     },
     ...{ email: newEmail(), password: PASSWORD, captchaToken: "a", device: "a", pollChallenge: "c".repeat(43) },
     ...{ plan: "used", refillDay: 3, resetQuota: true, default: false, billable: true, id: "spare", accounts: 0 },
-    ...{ amount: 5, reference: "a", note: "a", paused: false, settle: true },
+    ...{ amount: 5, reference: "a", note: "a", paused: false, settle: true, shared: false, role: "admin" },
     sessionToken: template.endsWith("/complete") ? await newLogin() : randomUUID(),
   };
   expect(Object.keys(known)).toEqual(expect.arrayContaining(Object.keys(schema.properties)));
@@ -159,6 +183,8 @@ test("no route answers generated input with a 5xx, or repeats a secret in an err
 });
 
 test("nor does any MCP tool", async () => {
+  // The last one may by now be some key's name, which a list rightly shows.
+  secret = (await signUp(on)).key;
   const resultOf = ({ text }) => JSON.parse(/^data: (.*)$/m.exec(text)[1]).result;
   const { tools } = resultOf(await mcp(admin.key, "tools/list", {}, { on }));
   const range = { from: inDays(-1), to: inDays(0), interval: "hour", status: "active", limit: 5 };
@@ -185,6 +211,8 @@ test("nor does any server action", async () => {
   test.slow();
   const [cookie, account] = [await sessionCookie(admin, own.joinEnv), await newAccount()];
   const { id: hook } = await api("POST /api/admin/webhooks", hookFields());
+  const team = await teamIds("{accountId}");
+  const members = `/teams/${team.id}/members`;
   const theirKey = () => newKey(`/api/admin/accounts/${account}`);
   const ARGUMENTS = {
     "/dashboard/keys createApiKey": () => ["a", policy],
@@ -208,6 +236,20 @@ test("nor does any server action", async () => {
     "/admin/plans savePlanAction": () => ["spare", { name: "a", ...limits }, false],
     "/admin/plans deletePlanAction": async () => [await newPlan()],
     "/admin/webhooks resendAction": async () => Object.values(await newDelivery()),
+    "/dashboard/keys createTeamAction": () => ["a"],
+    [`${members} renameTeamAction`]: () => [team.id, "b"],
+    [`${members} deleteTeamAction`]: async () => [(await teamIds("")).id],
+    [`${members} inviteAction`]: () => [team.id, { email: newEmail(), role: "member" }],
+    [`${members} withdrawAction`]: async () => [team.id, (await newInvitation(team.id, admin.id)).id],
+    [`${members} setRoleAction`]: () => [team.id, bystander.id, "admin"],
+    [`${members} keysAtStakeAction`]: () => [team.id, bystander.id],
+    [`${members} removeMemberAction`]: async () => Object.values(await teamIds("{accountId}")),
+    [`/teams/${team.id}/keys createTeamKey`]: () => [team.id, "a", { shared: true }],
+    [`/admin/accounts/${team.id} appointAction`]: () => [team.id, bystander.email],
+    "/invite acceptAction": async () => [await foreignInvitation()],
+    "/dashboard/account changePasswordAction ?": () => [{ currentPassword: "wrong", password: PASSWORD }],
+    "/dashboard/account changeEmailAction ?": () => [{ currentPassword: "wrong", email: newEmail() }],
+    "/dashboard/account deleteAccountAction ?": () => [{ currentPassword: "wrong" }],
     "/auth/cli decideLoginAction": async () => [await newLogin(), true],
     "/leaked reportLeakAction": () => [["unknown"]],
     "/signup signUpAction": () => [newEmail(), PASSWORD, "/"],

@@ -1,16 +1,19 @@
+import { z } from "zod";
 import type { Actor } from "@/lib/audit/actor";
 import { ApiError } from "@/lib/base/errors";
 import { type KeyRecord, toRecord } from "@/lib/compat/records";
 import { parseInput } from "@/lib/http/input";
 import { createKey } from "@/lib/keys/create";
+import { dismissLeaks } from "@/lib/keys/leaks";
 import { revokeKey } from "@/lib/keys/revoke";
 import { rotateKey } from "@/lib/keys/rotate";
 import { unknownKey } from "@/lib/keys/rows";
 import { updateKey } from "@/lib/keys/update";
+import { KEY_ID } from "@/lib/policy/ids";
 import { keyChangesSchema, keyNameSchema, newKeySchema, rotationSchema } from "@/lib/policy/schemas";
 import type { IssuedKey } from "@/lib/policy/view";
 
-// What the owner's server actions and the admin's have in common. Their arguments come from the browser, so none is trusted.
+// What the server actions of owners, members and admins have in common. Their arguments come from the browser, so none is trusted.
 
 export type IssuedRecord = { apiKey: KeyRecord; plaintext: string };
 
@@ -34,4 +37,8 @@ export async function rotate(actor: Actor, id: unknown, rotation: object): Promi
 
 export async function revoke(actor: Actor, id: unknown): Promise<void> {
   if ((await revokeKey(actor, String(id))) === "not_found") throw unknownKey();
+}
+
+export function dismiss(actor: Actor, ids: unknown): Promise<void> {
+  return dismissLeaks(actor, parseInput(z.array(z.string().regex(KEY_ID)).min(1).max(100), ids));
 }

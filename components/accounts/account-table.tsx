@@ -13,6 +13,7 @@ const KINDS: Record<AccountView["kind"], string> = {
   clerk: "Clerk",
   wallet: "Wallet",
   service: "Service",
+  team: "Team",
 };
 
 export function AccountBadges({ account }: { account: AccountView }): ReactNode {

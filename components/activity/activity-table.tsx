@@ -52,7 +52,8 @@ function Who({ event: { actor, ip } }: { event: AuditEvent }): ReactNode {
   );
 }
 
-export function ActivityTable({ events, linkKeys }: { events: AuditEvent[]; linkKeys?: boolean }): ReactNode {
+/** With `home`, keys link to their pages under it. */
+export function ActivityTable({ events, home }: { events: AuditEvent[]; home?: string }): ReactNode {
   if (events.length === 0)
     return <Empty title="No activity" description="Changes to keys, connected apps and the account appear here." />;
   return (
@@ -75,8 +76,8 @@ export function ActivityTable({ events, linkKeys }: { events: AuditEvent[]; link
                 </span>{" "}
                 {event.keyId && (
                   <bdi>
-                    {linkKeys ? (
-                      <Link className="link" prefetch={false} href={`/dashboard/keys/${event.keyId}`}>
+                    {home ? (
+                      <Link className="link" prefetch={false} href={`${home}/keys/${event.keyId}`}>
                         {event.keyName}
                       </Link>
                     ) : (

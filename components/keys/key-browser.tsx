@@ -1,24 +1,29 @@
 import type { ReactNode } from "react";
-import type { KeySearch } from "@/lib/keys/list";
+import { type KeySearch, searchKeys } from "@/lib/keys/list";
 import { keyStatusSchema, type StoredKey } from "@/lib/policy/view";
 import { Filters } from "../ui/filters";
 import { Empty, Pager, withQuery } from "../ui/layout";
 import { STATUSES } from "./key-badges";
 import { CreateKeyButton } from "./key-controls";
 import { KeyTable } from "./key-table";
+import type { Place } from "./place";
 
 const PAGE_SIZE = 20;
 
 type Props = {
-  accountId: string;
+  place: Place;
   path: string;
-  detailPath?: string;
   query: Record<string, string | undefined>;
-  load(search: KeySearch): Promise<StoredKey[]>;
+  load?(search: KeySearch): Promise<StoredKey[]>;
 };
 
 /** An account's keys, with search, a status filter and paging. */
-export async function KeyBrowser({ accountId, path, detailPath, query, load }: Props): Promise<ReactNode> {
+export async function KeyBrowser({
+  place,
+  path,
+  query,
+  load = (search) => searchKeys(place, search),
+}: Props): Promise<ReactNode> {
   const status = keyStatusSchema.safeParse(query.status).data;
   const search = query.search
     ?.replace(/\p{Cc}/gu, "")
@@ -60,7 +65,7 @@ export async function KeyBrowser({ accountId, path, detailPath, query, load }: P
         <CreateKeyButton />
       </div>
       {keys.length > 0 ? (
-        <KeyTable accountId={accountId} keys={keys.slice(0, PAGE_SIZE)} detailPath={detailPath} />
+        <KeyTable place={place} keys={keys.slice(0, PAGE_SIZE)} />
       ) : (
         <Empty title="No keys match" description="Try another search or status." />
       )}

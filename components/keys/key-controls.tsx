@@ -5,6 +5,7 @@ import { Ellipsis, Plus } from "lucide-react";
 import { useRouter } from "next/navigation";
 import { type ReactNode, useEffect } from "react";
 import { toast } from "sonner";
+import { mayChangeKey, mayRotateKey } from "@/lib/policy/roles";
 import type { KeyView } from "@/lib/policy/view";
 import { Button } from "../ui/button";
 import { useAction } from "../ui/use-action";
@@ -23,7 +24,7 @@ export function CreateKeyButton(): ReactNode {
 }
 
 function useCommands(key: KeyView): { commands: Command[]; pending: boolean } {
-  const { actions, open } = useKeyWorkspace();
+  const { actions, setup, open } = useKeyWorkspace();
   const router = useRouter();
   const { run, pending, error } = useAction();
   useEffect(() => void (error && toast.error(error)), [error]);
@@ -31,7 +32,7 @@ function useCommands(key: KeyView): { commands: Command[]; pending: boolean } {
     toast(key.enabled ? "Key disabled" : "Key enabled");
     router.refresh();
   }
-  const canRotate = key.status !== "expired" && !key.replacedBy;
+  const canRotate = key.status !== "expired" && !key.replacedBy && mayRotateKey(setup.member, key);
   const commands = [
     { id: "edit", label: "Edit", run: () => open({ kind: "edit", key }) },
     ...(canRotate ? [{ id: "rotate", label: "Rotate", run: () => open({ kind: "rotate", key }) }] : []),
@@ -42,11 +43,12 @@ function useCommands(key: KeyView): { commands: Command[]; pending: boolean } {
     },
     { id: "revoke", label: "Revoke", run: () => open({ kind: "revoke", key }) },
   ];
-  return { commands, pending };
+  return { commands: mayChangeKey(setup.member, key) ? commands : [], pending };
 }
 
 export function KeyMenu({ apiKey }: { apiKey: KeyView }): ReactNode {
   const { commands, pending } = useCommands(apiKey);
+  if (commands.length === 0) return null;
   return (
     <Menu.Root modal={false}>
       <Menu.Trigger render={<Button variant="quiet" pending={pending} aria-label={`Actions for ${apiKey.name}`} />}>

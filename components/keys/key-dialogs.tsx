@@ -3,9 +3,10 @@
 import { createContext, type ReactNode, use, useState } from "react";
 import type { KeyRecord } from "@/lib/compat/records";
 import type { ActionResult } from "@/lib/http/action-result";
+import { type Membership, may } from "@/lib/policy/roles";
 import type { KeyView } from "@/lib/policy/view";
 import { ActionDialog } from "../ui/action-dialog";
-import { Select } from "../ui/field";
+import { Choice, Select } from "../ui/field";
 import { edited, textOf } from "../ui/form";
 import { Time } from "../ui/time";
 import { ExpiryField, readExpiry } from "./expiry-field";
@@ -24,7 +25,7 @@ type KeyActions = {
 };
 
 /** `exampleUrls` has, by key space, a route that a key of that space can call. */
-export type KeySetup = PolicyOptions & { exampleUrls: Record<string, string> };
+export type KeySetup = PolicyOptions & { exampleUrls: Record<string, string>; member?: Membership };
 
 type Task =
   { kind: "create" } | { kind: "edit" | "rotate" | "revoke"; key: KeyView } | { kind: "reveal"; issued: Issued };
@@ -61,11 +62,22 @@ function TaskDialog({ task }: { task: Task }): ReactNode {
       <ActionDialog
         title="Create a key"
         submit="Create key"
-        action={(data) => refuseRounding(data) ?? actions.create(textOf(data, "name"), readPolicy(data))}
+        action={(data) =>
+          refuseRounding(data) ??
+          actions.create(textOf(data, "name"), { ...readPolicy(data), shared: data.has("shared") })
+        }
         done={reveal}
         onClose={onClose}
       >
-        <PolicyFields options={setup} />
+        <PolicyFields options={setup}>
+          {setup.member && may(setup.member.role, "create shared keys") && (
+            <Choice
+              name="shared"
+              label="Share it with the team"
+              hint="A shared key goes on working when you leave. Otherwise it is revoked then."
+            />
+          )}
+        </PolicyFields>
       </ActionDialog>
     );
   }

@@ -10,14 +10,18 @@ import { Time } from "../ui/time";
 export function KeyFacts({
   apiKey: key,
   rateRemaining,
+  maker,
 }: {
   apiKey: StoredKey;
   rateRemaining: number | null;
+  maker?: string;
 }): ReactNode {
   const details = {
     Id: <code className="text-xs">{key.id}</code>,
     Space: key.space,
     Device: key.device ? <bdi>{key.device}</bdi> : undefined,
+    "Made by": maker && <bdi>{maker}</bdi>,
+    "Belongs to": maker && (key.shared ? "The team" : "Its maker, and ends when they leave"),
     Created: <Time value={key.createdAt} />,
     "Last used": <Time value={key.lastUsedAt} />,
     "Last address": key.lastIp ?? "Unknown",

@@ -3,22 +3,18 @@ import type { ReactNode } from "react";
 import { mainSpace } from "@/lib/policy/format";
 import { type StoredKey, toKeyView } from "@/lib/policy/view";
 import { dailyUse } from "@/lib/usage/read";
+import { Label } from "../ui/label";
 import { Time } from "../ui/time";
 import { UsageBars } from "../usage/usage-bars";
 import { KeyBadges, KeyHint } from "./key-badges";
 import { KeyMenu } from "./key-controls";
+import { makerOf, type Place } from "./place";
 
 const DAYS = 14;
 
-type Props = {
-  accountId: string;
-  keys: StoredKey[] /** Where the keys' own pages are, if they have any. */;
-  detailPath?: string;
-};
-
-export async function KeyTable({ accountId, keys, detailPath }: Props): Promise<ReactNode> {
+export async function KeyTable({ place, keys }: { place: Place; keys: StoredKey[] }): Promise<ReactNode> {
   const usage = await dailyUse(
-    accountId,
+    place,
     keys.map((key) => key.id),
     DAYS,
   );
@@ -43,14 +39,15 @@ export async function KeyTable({ accountId, keys, detailPath }: Props): Promise<
             <tr key={key.id}>
               <td className="w-full min-w-32 max-w-0 md:w-[30%]">
                 <bdi className="font-medium">
-                  {detailPath ? (
-                    <Link href={`${detailPath}/${key.id}`} prefetch={false} className="hover:underline">
-                      {key.name}
-                    </Link>
-                  ) : (
-                    key.name
-                  )}
+                  <Link href={`${place.home}/keys/${key.id}`} prefetch={false} className="hover:underline">
+                    {key.name}
+                  </Link>
                 </bdi>
+                {place.names && (
+                  <p className="text-xs text-muted">
+                    {key.shared ? "Shared, made by" : "By"} <Label text={makerOf(place, key) ?? ""} />
+                  </p>
+                )}
                 {key.device && (
                   <p className="text-xs text-muted">
                     On <bdi>{key.device}</bdi>

@@ -6,7 +6,9 @@ import { ActionButton } from "../ui/action-button";
 import { Notice } from "../ui/notice";
 import { Time } from "../ui/time";
 
-export function LeakNotice({ leaks, dismiss }: { leaks: StoredKey[]; dismiss(): Promise<ActionResult> }): ReactNode {
+type Props = { leaks: StoredKey[]; home: string; dismiss(): Promise<ActionResult> };
+
+export function LeakNotice({ leaks, home, dismiss }: Props): ReactNode {
   if (leaks.length === 0) return null;
   return (
     <Notice tone="bad" role="alert" className="flex flex-wrap items-start justify-between gap-3 p-4">
@@ -17,7 +19,7 @@ export function LeakNotice({ leaks, dismiss }: { leaks: StoredKey[]; dismiss(): 
         <ul className="my-1">
           {leaks.map((key) => (
             <li key={key.id}>
-              <Link className="underline" prefetch={false} href={`/dashboard/keys/${key.id}`}>
+              <Link className="underline" prefetch={false} href={`${home}/keys/${key.id}`}>
                 <bdi>{key.name}</bdi>
               </Link>
               , <Time value={key.leakedAt} />

@@ -11,7 +11,15 @@ import { MetadataField, readMetadata } from "./metadata-field";
 export type PolicyOptions = { spaces: string[]; scopes: ScopeOption[] };
 
 /** Name and expiry up front; the rest is folded away when creating. */
-export function PolicyFields({ options, existing }: { options: PolicyOptions; existing?: KeyView }): ReactNode {
+export function PolicyFields({
+  options,
+  existing,
+  children,
+}: {
+  options: PolicyOptions;
+  existing?: KeyView;
+  children?: ReactNode;
+}): ReactNode {
   return (
     <>
       <Input
@@ -24,6 +32,7 @@ export function PolicyFields({ options, existing }: { options: PolicyOptions; ex
         defaultValue={existing?.name}
       />
       {!existing?.replacedBy && <ExpiryField existing={existing} />}
+      {children}
       <details open={existing !== undefined} className="rounded-lg border">
         <summary className="rounded-lg px-3 py-2.5 font-medium">Scopes, addresses and limits</summary>
         <div className="flex flex-col gap-4 border-t p-3">

@@ -1,15 +1,19 @@
 "use server";
 
+import { z } from "zod";
+import { usersOfEmail } from "@/lib/accounts/account";
 import { findAnyKey } from "@/lib/accounts/find-key";
 import { accountChangesSchema, createServiceAccount, serviceAccountSchema, updateAccount } from "@/lib/accounts/manage";
 import { type AccountView, getAccount } from "@/lib/accounts/view";
 import type { Actor } from "@/lib/audit/actor";
 import { actorOf } from "@/lib/auth/caller";
 import { adminAction } from "@/lib/auth/next";
+import { ApiError } from "@/lib/base/errors";
 import { grantCredits, grantSchema } from "@/lib/billing/credits";
 import type { ActionResult } from "@/lib/http/action-result";
-import { parseInput } from "@/lib/http/input";
+import { lineOfText, parseInput } from "@/lib/http/input";
 import { keyReferenceSchema } from "@/lib/keys/reference";
+import { appoint } from "@/lib/teams/members";
 import { create, type IssuedRecord, revoke, rotate, update } from "../../key-commands";
 
 function onAccount<T>(accountId: string, work: (admin: Actor) => Promise<T>): Promise<ActionResult<T>> {
@@ -29,6 +33,17 @@ export async function updateAccountAction(accountId: string, changes: object): P
 
 export async function grantCreditsAction(accountId: string, grant: object): Promise<ActionResult<{ isNew: boolean }>> {
   return onAccount(accountId, (admin) => grantCredits(admin, parseInput(grantSchema, grant)));
+}
+
+/** `who` is an email or an account's id. */
+export async function appointAction(teamId: string, who: string): Promise<ActionResult> {
+  return onAccount(teamId, async (admin) => {
+    const text = parseInput(z.object({ who: lineOfText(254) }), { who }).who;
+    const [id, ...others] = text.includes("@") ? await usersOfEmail(text) : [text];
+    if (!id) throw new ApiError("not_found", "No account has this email.");
+    if (others.length > 0) throw new ApiError("conflict", "Several users have this email. Give an account's id.");
+    await appoint(admin, id, "owner");
+  });
 }
 
 /** Returns the path of the key's page. */

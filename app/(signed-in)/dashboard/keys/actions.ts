@@ -1,15 +1,12 @@
 "use server";
 
-import { z } from "zod";
 import { actorOf } from "@/lib/auth/caller";
 import { userAction } from "@/lib/auth/next";
 import { type KeyRecord, toRecord } from "@/lib/compat/records";
 import type { ActionResult } from "@/lib/http/action-result";
 import { parseInput } from "@/lib/http/input";
-import { dismissLeaks } from "@/lib/keys/leaks";
 import { type KeySearch, keySearchSchema, listAllKeys, searchKeys } from "@/lib/keys/list";
-import { KEY_ID } from "@/lib/policy/ids";
-import { create, type IssuedRecord, revoke, rotate, update } from "../../key-commands";
+import { create, dismiss, type IssuedRecord, revoke, rotate, update } from "../../key-commands";
 
 export async function createApiKey(label: string, policy?: object): Promise<ActionResult<IssuedRecord>> {
   return userAction((user) => create(actorOf(user), label, policy), "Failed to create API key");
@@ -39,7 +36,5 @@ export async function rotateApiKey(
 }
 
 export async function dismissLeakNotice(ids: string[]): Promise<ActionResult> {
-  return userAction((user) =>
-    dismissLeaks(user.id, parseInput(z.array(z.string().regex(KEY_ID)).min(1).max(100), ids)),
-  );
+  return userAction((user) => dismiss(actorOf(user), ids));
 }

@@ -1,5 +1,6 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
+import { adminPlace } from "@/app/(signed-in)/places";
 import { EditPlanButton } from "@/components/accounts/account-dialogs";
 import { AccountBadges } from "@/components/accounts/account-table";
 import { Plan } from "@/components/accounts/plan";
@@ -8,8 +9,9 @@ import { GrantButton } from "@/components/billing/grant-button";
 import { Ledger } from "@/components/billing/ledger";
 import { KeyBrowser } from "@/components/keys/key-browser";
 import { scopeOptions } from "@/components/keys/key-setup";
+import { TeamRelations } from "@/components/teams/team-relations";
 import { ConfirmButton } from "@/components/ui/action-dialog";
-import { PageHeader, Section } from "@/components/ui/layout";
+import { PageHeader, Pager, Section } from "@/components/ui/layout";
 import { UsageSection } from "@/components/usage/usage-section";
 import { accountLabel } from "@/lib/accounts/account";
 import { type AccountView, getAccount } from "@/lib/accounts/view";
@@ -18,9 +20,8 @@ import { requireAdminUser } from "@/lib/auth/next";
 import { listCredits } from "@/lib/billing/credits";
 import { planNames } from "@/lib/billing/plans";
 import { orNotFound, type PageProps, readSearch } from "@/lib/http/page";
-import { searchKeys } from "@/lib/keys/list";
 import { accountUsage } from "@/lib/usage/read";
-import { grantCreditsAction, updateAccountAction } from "../actions";
+import { appointAction, grantCreditsAction, updateAccountAction } from "../actions";
 
 export const metadata: Metadata = { title: "Account" };
 
@@ -58,14 +59,15 @@ export default async function AccountPage({ params, searchParams }: PageProps<{ 
   const admin = await requireAdminUser();
   const account = await orNotFound(getAccount((await params).id));
   const { id } = account;
-  const [query, scopes, plans, ledger, history] = await Promise.all([
+  const [place, query, scopes, plans, ledger, history] = await Promise.all([
+    adminPlace(account),
     readSearch(searchParams),
     scopeOptions(),
     planNames(),
     listCredits(id, { limit: 10 }),
     listAudit(id, "admin", { limit: 10 }),
   ]);
-  const path = `/admin/accounts/${id}`;
+  const path = place.home;
   return (
     <>
       <PageHeader
@@ -98,15 +100,10 @@ export default async function AccountPage({ params, searchParams }: PageProps<{ 
       >
         <Plan account={account} />
       </Section>
+      <TeamRelations account={account} appoint={appointAction.bind(null, id)} />
       <UsageSection path={path} range={query.range} load={(period) => accountUsage(id, period)} />
       <Section title="Keys">
-        <KeyBrowser
-          accountId={id}
-          path={path}
-          detailPath={`${path}/keys`}
-          query={query}
-          load={(search) => searchKeys(id, search)}
-        />
+        <KeyBrowser place={place} path={path} query={query} />
       </Section>
       {ledger.items.length > 0 && (
         <Section title="Recent credits">
@@ -114,7 +111,8 @@ export default async function AccountPage({ params, searchParams }: PageProps<{ 
         </Section>
       )}
       <Section title="Recent activity">
-        <ActivityTable events={history.items} />
+        <ActivityTable events={history.items} home={path} />
+        <Pager links={{ "All of its activity": history.nextCursor && `${path}/activity` }} />
       </Section>
     </>
   );

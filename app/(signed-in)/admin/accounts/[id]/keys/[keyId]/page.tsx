@@ -1,5 +1,6 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
+import { adminPlace } from "@/app/(signed-in)/places";
 import { AccountLink } from "@/components/accounts/account-table";
 import { KeyPage } from "@/components/keys/key-page";
 import { getAccount } from "@/lib/accounts/view";
@@ -17,10 +18,8 @@ export default async function AnyKeyPage({
   const account = await orNotFound(getAccount(id));
   return (
     <KeyPage
-      accountId={account.id}
+      place={await adminPlace(account)}
       keyId={keyId}
-      reader="admin"
-      keysPath={`/admin/accounts/${account.id}/keys`}
       range={(await readSearch(searchParams)).range}
       owner={
         <span>

@@ -1,0 +1,29 @@
+import { cache } from "react";
+import { memberNames, type Place } from "@/components/keys/place";
+import type { AccountView } from "@/lib/accounts/view";
+import { readerOf } from "@/lib/audit/reader";
+import { requireMember, requireUser } from "@/lib/auth/next";
+import { homeOf } from "@/lib/http/paths";
+
+export async function ownPlace(): Promise<Place> {
+  const user = await requireUser();
+  return { accountId: user.id, home: homeOf(null), reader: readerOf(user) };
+}
+
+export const teamPlace: (teamId: string) => Promise<Place> = cache(async (teamId) => {
+  const [user, { accountId, memberId, role }] = [await requireUser(), await requireMember(teamId)];
+  return {
+    accountId,
+    memberId,
+    role,
+    home: homeOf(accountId),
+    reader: readerOf(user),
+    names: await memberNames(accountId),
+  };
+});
+
+/** Any account, as an admin sees it. */
+export async function adminPlace({ id, kind }: AccountView): Promise<Place> {
+  const names = kind === "team" ? await memberNames(id) : undefined;
+  return { accountId: id, home: `/admin/accounts/${id}`, reader: "admin", names };
+}

@@ -1,0 +1,131 @@
+import type { Metadata } from "next";
+import type { ReactNode } from "react";
+import { InviteButton, RemoveButton, RoleButton } from "@/components/teams/member-dialogs";
+import { RoleRow } from "@/components/teams/people";
+import { DeleteTeamButton, RenameTeamButton } from "@/components/teams/team-dialogs";
+import { ActionButton } from "@/components/ui/action-button";
+import { formatAmount } from "@/components/ui/format";
+import { Label } from "@/components/ui/label";
+import { PageHeader, Section } from "@/components/ui/layout";
+import { Time } from "@/components/ui/time";
+import { type AccountView, getAccount } from "@/lib/accounts/view";
+import { requireMember } from "@/lib/auth/next";
+import { settings } from "@/lib/base/settings";
+import type { PageProps } from "@/lib/http/page";
+import { may, powerOver, ROLES } from "@/lib/policy/roles";
+import { listInvitations } from "@/lib/teams/invitations";
+import { listMembers, type MemberView, memberLabel } from "@/lib/teams/members";
+import type { Member } from "@/lib/teams/membership";
+import {
+  deleteTeamAction,
+  inviteAction,
+  keysAtStakeAction,
+  removeMemberAction,
+  renameTeamAction,
+  setRoleAction,
+  withdrawAction,
+} from "../../actions";
+
+export const metadata: Metadata = { title: "Members" };
+
+function MemberRow({ me, member, owners }: { me: Member; member: MemberView; owners: number }): ReactNode {
+  const [teamId, { accountId: id, role }, name] = [me.accountId, member, memberLabel(member)];
+  const [isSelf, isLastOwner] = [id === me.memberId, role === "owner" && owners === 1];
+  return (
+    <RoleRow
+      who={<Label text={name} />}
+      role={role}
+      note={isSelf && (isLastOwner ? "You. To leave, first make someone else an owner." : "You")}
+    >
+      {!isLastOwner && may(me.role, "change roles") && (
+        <RoleButton name={name} role={role} save={setRoleAction.bind(null, teamId, id)} />
+      )}
+      {!isLastOwner && (isSelf || may(me.role, powerOver(role))) && (
+        <RemoveButton
+          name={name}
+          isSelf={isSelf}
+          look={keysAtStakeAction.bind(null, teamId, id)}
+          remove={removeMemberAction.bind(null, teamId, id)}
+        />
+      )}
+    </RoleRow>
+  );
+}
+
+async function Invitations({ me }: { me: Member }): Promise<ReactNode> {
+  const invitations = await listInvitations(me);
+  if (invitations.length === 0) return null;
+  return (
+    <Section title="Invited">
+      <ul className="card divide-y">
+        {invitations.map(({ id, email, role, expiresAt }) => (
+          <RoleRow
+            key={id}
+            who={email ? <Label text={email} /> : "Whoever has the link"}
+            role={role}
+            note={
+              <>
+                Expires <Time value={expiresAt} />
+              </>
+            }
+          >
+            {may(me.role, powerOver(role)) && (
+              <ActionButton action={withdrawAction.bind(null, me.accountId, id)} done="Invitation withdrawn">
+                Withdraw
+              </ActionButton>
+            )}
+          </RoleRow>
+        ))}
+      </ul>
+    </Section>
+  );
+}
+
+function describeLosses({ activeKeys, credits }: AccountView): string {
+  const keys =
+    activeKeys > 0 ? `Its ${formatAmount(activeKeys, "key")} will stop working at once.` : "It has no keys that work.";
+  return credits && credits > 0 ? `${keys} Its ${formatAmount(credits, "credit")} will be lost.` : keys;
+}
+
+export default async function MembersPage({ params }: PageProps<{ teamId: string }>): Promise<ReactNode> {
+  const me = await requireMember((await params).teamId);
+  const [team, members] = await Promise.all([getAccount(me.accountId), listMembers(me.accountId)]);
+  const [name, invitable] = [team.name ?? "", ROLES.filter((role) => may(me.role, powerOver(role)))];
+  const owners = members.filter(({ role }) => role === "owner").length;
+  return (
+    <>
+      <PageHeader
+        title="Members"
+        description={
+          <>
+            The people who share the keys and the plan of <bdi>{name}</bdi>.
+          </>
+        }
+        actions={
+          invitable.length > 0 && (
+            <InviteButton
+              roles={invitable}
+              canMail={Boolean(settings().SMTP_URL)}
+              invite={inviteAction.bind(null, team.id)}
+            />
+          )
+        }
+      />
+      <ul className="card divide-y">
+        {members.map((member) => (
+          <MemberRow key={member.accountId} me={me} member={member} owners={owners} />
+        ))}
+      </ul>
+      {invitable.length > 0 && <Invitations me={me} />}
+      {may(me.role, "delete the team") && (
+        <Section title="The team">
+          <div className="card flex flex-wrap items-center gap-2 p-4">
+            <bdi className="min-w-0 flex-1 basis-48 font-medium">{name}</bdi>
+            <RenameTeamButton name={name} save={renameTeamAction.bind(null, team.id)} />
+            <DeleteTeamButton name={name} losses={describeLosses(team)} remove={deleteTeamAction.bind(null, team.id)} />
+          </div>
+        </Section>
+      )}
+    </>
+  );
+}

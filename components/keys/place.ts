@@ -1,0 +1,28 @@
+import type { Reader } from "@/lib/audit/reader";
+import type { Membership } from "@/lib/policy/roles";
+import { listMembers, memberLabel } from "@/lib/teams/members";
+
+/** Whose keys a page shows, and to whom. It can be passed wherever a tenant is asked for. */
+export type Place = Partial<Membership> & {
+  accountId: string;
+  /** The path that its pages are under. */
+  home: string;
+  reader: Reader;
+  /** For a team, its members' emails or names by their ids. */
+  names?: Record<string, string>;
+};
+
+export function membershipIn({ memberId, role }: Place): Membership | undefined {
+  return memberId && role ? { memberId, role } : undefined;
+}
+
+export async function memberNames(teamId: string): Promise<Record<string, string>> {
+  return Object.fromEntries((await listMembers(teamId)).map((member) => [member.accountId, memberLabel(member)]));
+}
+
+/** Who made a team's key. Undefined outside a team. */
+export function makerOf({ names, memberId }: Place, { createdBy }: { createdBy: string | null }): string | undefined {
+  if (!names) return undefined;
+  if (createdBy === null) return "an administrator";
+  return createdBy === memberId ? "you" : (names[createdBy] ?? "a former member");
+}

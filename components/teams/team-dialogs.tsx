@@ -1,0 +1,67 @@
+"use client";
+
+import type { ReactNode } from "react";
+import type { ActionResult } from "@/lib/http/action-result";
+import { DialogOpener } from "../ui/action-dialog";
+import { Input } from "../ui/field";
+import { textOf } from "../ui/form";
+
+type Save = { save(text: string): Promise<ActionResult> };
+
+export function RenameTeamButton({ name, save }: Save & { name: string }): ReactNode {
+  return (
+    <DialogOpener
+      label="Rename"
+      title="Rename this team"
+      submit="Save"
+      action={(data) => save(textOf(data, "name"))}
+      done="Team renamed"
+    >
+      <Input label="Name" name="name" dir="auto" autoComplete="off" required defaultValue={name} />
+    </DialogOpener>
+  );
+}
+
+export function DeleteTeamButton({
+  name,
+  losses,
+  remove,
+}: {
+  name: string;
+  losses: string;
+  remove(): Promise<ActionResult>;
+}): ReactNode {
+  const mismatch = { success: false, error: "confirmation: That is not the team's name." } as const;
+  return (
+    <DialogOpener
+      label="Delete team"
+      title={
+        <>
+          Delete <bdi>{name}</bdi>?
+        </>
+      }
+      description={`${losses} This cannot be undone.`}
+      submit="Delete team"
+      variant="danger"
+      action={async (data) => (textOf(data, "confirmation").trim() === name ? remove() : mismatch)}
+      done={{ goTo: "/dashboard/keys" }}
+    >
+      <Input label="Type the team's name to confirm" name="confirmation" dir="auto" autoComplete="off" required />
+    </DialogOpener>
+  );
+}
+
+export function AppointButton({ save }: Save): ReactNode {
+  return (
+    <DialogOpener
+      label="Name an owner"
+      title="Name an owner"
+      description="They need an account, and need not be a member yet."
+      submit="Make owner"
+      action={(data) => save(textOf(data, "who"))}
+      done="Owner named"
+    >
+      <Input label="Their email or account id" name="who" autoComplete="off" required />
+    </DialogOpener>
+  );
+}
