@@ -11,6 +11,11 @@ export type Admin = {
     /** Safe to repeat with the same reference. */
     addCredits(id: string, grant: T.Grant): Promise<{ balance: number }>;
     credits(id: string, query?: T.PageQuery): Promise<T.Paged<{ balance: number | null; entries: T.CreditEntry[] }>>;
+    teams(id: string): Promise<{ teams: T.Team[] }>;
+    members(teamId: string): Promise<{ members: T.Member[] }>;
+    /** Gives any account a role in a team, member or not. */
+    setRole(teamId: string, accountId: string, role: T.Role): Promise<T.Member>;
+    removeMember(teamId: string, accountId: string): Promise<{ revokedKeys: number }>;
     apiKeys(id: string): AccountKeys;
   };
   plans: {
@@ -45,6 +50,11 @@ export function adminCalls(send: Send): Admin {
       usage: async (id, query) => send("GET", `${accounts}/${segment(id)}/usage`, { query }),
       addCredits: async (id, body) => send("POST", `${accounts}/${segment(id)}/credits`, { body }),
       credits: async (id, query) => send("GET", `${accounts}/${segment(id)}/credits`, { query }),
+      teams: async (id) => send("GET", `${accounts}/${segment(id)}/teams`),
+      members: async (id) => send("GET", `${accounts}/${segment(id)}/members`),
+      setRole: async (id, member, role) =>
+        send("PUT", `${accounts}/${segment(id)}/members/${segment(member)}`, { body: { role } }),
+      removeMember: async (id, member) => send("DELETE", `${accounts}/${segment(id)}/members/${segment(member)}`),
       apiKeys: (id) => accountKeys(send, `${accounts}/${segment(id)}/keys`),
     },
     plans: {

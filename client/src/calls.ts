@@ -5,7 +5,7 @@ import type * as T from "./types.js";
 export type Done = Promise<{ success: true }>;
 
 export type AccountKeys = {
-  create(fields?: T.Policy & { space?: string }): Promise<T.IssuedKey>;
+  create(fields?: T.Policy & { space?: string; shared?: boolean }): Promise<T.IssuedKey>;
   list(query?: T.PageQuery & { status?: T.KeyStatus }): Promise<T.Paged<{ keys: T.Key[] }>>;
   update(id: string, changes: T.Policy & { enabled?: boolean }): Promise<T.Key>;
   rotate(id: string, options?: T.Rotation): Promise<T.RotatedKey>;

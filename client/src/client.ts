@@ -1,6 +1,7 @@
 import { type Admin, adminCalls } from "./admin.js";
 import { type AccountKeys, accountKeys, type Done, type Send } from "./calls.js";
 import { type Call, request, type Server } from "./request.js";
+import { type TeamCalls, type Teams, teamCalls, teamsCalls } from "./teams.js";
 import type * as T from "./types.js";
 import { joinVerifications } from "./verify.js";
 
@@ -28,6 +29,8 @@ export type Keyward = {
     /** The caller's keys, in any state, that have this value, id, name or hint. */
     find(key: string): Promise<{ keys: T.Key[] }>;
   };
+  teams: Teams;
+  team(id: string): TeamCalls;
   admin: Admin;
 };
 
@@ -52,6 +55,8 @@ export function createClient(options: ClientOptions): Keyward {
       revokeSelf: () => send("DELETE", "/api/keys/self"),
       find: (key) => send("POST", "/api/keys/find", { body: { key } }),
     },
+    teams: teamsCalls(send),
+    team: (id) => teamCalls(send, id),
     admin: adminCalls(send),
   };
 }

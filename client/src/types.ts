@@ -31,6 +31,9 @@ export type Key = {
   quota: QuotaState | null;
   metadata: Record<string, unknown> | null;
   device: string | null;
+  /** In a team, the member who made it. A shared key is the team's, and outlives them. */
+  createdBy?: string | null;
+  shared?: boolean;
   replacedBy: string | null;
   lastUsedAt: string | null;
   leakedAt: string | null;
@@ -82,7 +85,7 @@ export type VerifyRequest = {
 
 export type PlanRef = { id: string; name: string; metadata: Record<string, unknown> | null };
 
-export type VerifiedKey = Pick<Key, "name" | "space" | "scopes" | "metadata" | "expiresAt"> & {
+export type VerifiedKey = Pick<Key, "name" | "space" | "scopes" | "metadata" | "expiresAt" | "createdBy"> & {
   valid: true;
   code: "valid";
   keyId: string;
@@ -144,7 +147,7 @@ export type AccountChanges = Terms & {
 /** Its limits are those in force. A server of release 0.1.0 sends none of the optional fields. */
 export type Account = Pick<Key, "scopes" | "rateLimit" | "quota" | "createdAt"> & {
   id: string;
-  kind: "supabase" | "clerk" | "wallet" | "service";
+  kind: "supabase" | "clerk" | "wallet" | "service" | "team";
   email: string | null;
   name: string | null;
   externalId: string | null;
@@ -165,6 +168,11 @@ export type Account = Pick<Key, "scopes" | "rateLimit" | "quota" | "createdAt"> 
   /** Where its owner can get more. */
   upgradeUrl?: string | null;
 };
+
+export type Role = "member" | "admin" | "owner";
+export type Team = { id: string; name: string; role: Role };
+export type Member = { accountId: string; email: string | null; name: string | null; role: Role };
+export type Invitation = { id: string; email: string | null; role: Role; expiresAt: string };
 
 export type AccountQuery = PageQuery & {
   q?: string;

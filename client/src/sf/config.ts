@@ -4,7 +4,7 @@ import { dirname, join } from "node:path";
 import { createClient, type Keyward } from "../client.js";
 import { serverAt } from "./proxy.js";
 
-export type Flags = { apiUrl?: string; apiKey?: string; json?: boolean };
+export type Flags = { apiUrl?: string; apiKey?: string; json?: boolean; team?: string };
 
 /** `fromBrowser` marks a key that a browser login made for this folder alone. */
 export type Saved = { apiUrl: string; apiKey: string; fromBrowser?: boolean };

@@ -36,7 +36,7 @@ export function refusesKey(error: unknown): error is KeywardError {
 
 function explain(error: Error & { code?: string }, flags: Flags): string {
   if (error.code === "invalid_body" || error.code === "invalid_query") return inTermsOfFlags(error.message);
-  if (!refusesKey(error)) return error.message;
+  if (!refusesKey(error) || error.code === "role_required") return error.message;
   const source = keySource(flags);
   const place = source === "the saved login" ? configPath() : source;
   return `${error.message}. The key came from ${place}.${error.status === 403 ? "" : ` ${REMEDIES[source]}`}`;

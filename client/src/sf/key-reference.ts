@@ -1,7 +1,7 @@
-import type { Keyward } from "../client.js";
 import { KeywardError } from "../error.js";
 import type { Key, KeyStatus } from "../types.js";
 import { clientFor, connect, type Flags, serverUrl } from "./config.js";
+import { type Owner, ownerOf } from "./teams.js";
 
 const KEY_ID = /^(?:key|k)_([0-7][0-9A-HJKMNP-TV-Z]{25})$/;
 const BY_PREFERENCE: KeyStatus[][] = [["active", "disabled"], ["expired"], ["revoked"]];
@@ -16,7 +16,7 @@ export class AmbiguousKey extends Error {
   }
 }
 
-export async function allKeys({ apiKeys }: Keyward, status?: KeyStatus): Promise<Key[]> {
+export async function allKeys({ apiKeys }: Owner, status?: KeyStatus): Promise<Key[]> {
   const keys: Key[] = [];
   let cursor: string | undefined;
   do {
@@ -41,7 +41,7 @@ async function findInList(flags: Flags, text: string): Promise<Key[]> {
 
 async function findMatches(flags: Flags, text: string): Promise<Key[]> {
   try {
-    return (await connect(flags).apiKeys.find(text)).keys;
+    return (await (await ownerOf(flags)).apiKeys.find(text)).keys;
   } catch (error) {
     if (error instanceof KeywardError && error.status === 405) return findInList(flags, text);
     throw error;

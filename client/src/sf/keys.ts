@@ -5,6 +5,7 @@ import { refusesKey } from "./failure.js";
 import { allKeys, resolveKey } from "./key-reference.js";
 import { keyTable, plain, report, table } from "./output.js";
 import { type PolicyFlags, toPolicy } from "./policy-flags.js";
+import { ownerOf } from "./teams.js";
 import { shortTime } from "./times.js";
 
 /** Only the key goes to standard output, so that `KEY=$(sf keys create)` works. */
@@ -24,28 +25,44 @@ export async function whoami(flags: Flags): Promise<void> {
 }
 
 export async function listKeys(flags: Flags & { status?: KeyStatus }): Promise<void> {
-  const keys = await allKeys(connect(flags), flags.status);
+  const keys = await allKeys(await ownerOf(flags), flags.status);
   report(flags.json, { keys }, keyTable(keys));
 }
 
-export async function createKey(flags: Flags & PolicyFlags & { space?: string }, name?: string): Promise<void> {
+export async function createKey(
+  flags: Flags & PolicyFlags & { space?: string; shared?: boolean },
+  name?: string,
+): Promise<void> {
   const policy = toPolicy(flags);
-  const issued = await connect(flags).apiKeys.create({ ...policy, name: name ?? flags.name, space: flags.space });
+  const issued = await (await ownerOf(flags)).apiKeys.create({
+    ...policy,
+    name: name ?? flags.name,
+    space: flags.space,
+    shared: flags.shared,
+  });
   printIssued(flags, issued, flags.expires?.value);
 }
 
 export async function updateKey(flags: Flags, given: string, changes: Policy & { enabled?: boolean }): Promise<void> {
-  const key = await connect(flags).apiKeys.update(await resolveKey(flags, given), changes);
+  const key = await (await ownerOf(flags)).apiKeys.update(await resolveKey(flags, given), changes);
   report(flags.json, key, keyTable([key]));
 }
 
 /** Rotating the saved key also saves its successor, or the login would end with the grace. */
 export async function rotateKey(flags: Flags & PolicyFlags & { grace?: number }, given: string): Promise<void> {
-  const client = connect(flags);
   const id = await resolveKey(flags, given);
   const saved = keySource(flags) === "the saved login" ? savedFor(serverUrl(flags)) : undefined;
-  const savedId = saved && (await client.whoami().catch(() => undefined))?.key?.id;
-  const issued = await client.apiKeys.rotate(id, { graceSeconds: flags.grace, expiresAt: flags.expires?.value });
+  const savedId =
+    saved &&
+    (
+      await connect(flags)
+        .whoami()
+        .catch(() => undefined)
+    )?.key?.id;
+  const issued = await (await ownerOf(flags)).apiKeys.rotate(id, {
+    graceSeconds: flags.grace,
+    expiresAt: flags.expires?.value,
+  });
   printIssued(flags, issued, issued.expiresAt);
   if (saved && savedId === id) save({ ...saved, apiKey: issued.key, fromBrowser: false });
 }
@@ -62,12 +79,12 @@ async function revokeAsHolder(flags: Flags, given: string, failure: unknown): Pr
 
 export async function revokeKey(flags: Flags, given: string): Promise<void> {
   const id = await resolveKey(flags, given).catch((failure) => revokeAsHolder(flags, given, failure));
-  if (id) report(flags.json, await connect(flags).apiKeys.revoke(id), [`Revoked ${id}.`]);
+  if (id) report(flags.json, await (await ownerOf(flags)).apiKeys.revoke(id), [`Revoked ${id}.`]);
 }
 
 export async function keyUsage(flags: Flags & UsageQuery, given: string): Promise<void> {
   const { from, to, interval } = flags;
-  const usage = await connect(flags).apiKeys.usage(await resolveKey(flags, given), { from, to, interval });
+  const usage = await (await ownerOf(flags)).apiKeys.usage(await resolveKey(flags, given), { from, to, interval });
   const rows = usage.buckets.map(({ start, counts: { valid = 0, ...refused } }) => [
     shortTime(start),
     String(valid),

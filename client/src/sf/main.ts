@@ -5,6 +5,7 @@ import { printFailure, printUsageError } from "./failure.js";
 import { createKey, keyUsage, listKeys, revokeKey, rotateKey, updateKey, whoami } from "./keys.js";
 import { login, logout } from "./login.js";
 import { expiresOption, toPolicy, withPolicyFlags } from "./policy-flags.js";
+import { createTeam, inviteMember, listMembers, listTeams, removeMember } from "./teams.js";
 import { parseDuration, parseTime } from "./times.js";
 import { showUsage } from "./usage.js";
 
@@ -17,6 +18,7 @@ const program = new Command("sf")
     new Option("--api-url <url>", "the server (default: the saved one, else http://localhost:3000)").env("SF_API_URL"),
   )
   .addOption(new Option("--api-key <key>", "a key to use instead of the saved one").env("SF_API_KEY"))
+  .addOption(new Option("--team <team>", "work on this team's keys and usage: a name or an id").env("SF_TEAM"))
   .option("--json", "print JSON, one value a line")
   .configureOutput({ outputError: printUsageError })
   .configureHelp({ showGlobalOptions: true });
@@ -56,6 +58,7 @@ const keys = program.command("keys").description("manage your keys. A <key> is a
 keys.command("list").description("list keys, newest first").addOption(statusOption).action(action(listKeys));
 withPolicyFlags(keys.command("create [name]").description("create a key and print it"))
   .option("--space <space>", "the key space (default: the main one)")
+  .option("--shared", "with --team: the key is the team's, and outlives your membership")
   .action(action(createKey));
 withPolicyFlags(keys.command("update <key>").description("change a key's name or policy")).action(
   (key, _flags, command) => updateKey(command.optsWithGlobals(), key, toPolicy(command.opts())),
@@ -84,6 +87,20 @@ keys
   .option("--to <time>", "likewise; exclusive", (text) => parseTime(text, -1))
   .addOption(new Option("--interval <interval>", "the size of a row").choices(["hour", "day"]))
   .action(action(keyUsage));
+
+const teams = program.command("teams").description("list and manage your teams");
+teams.command("list", { isDefault: true }).description("list your teams").action(action(listTeams));
+teams.command("create <name>").description("create a team").action(action(createTeam));
+teams.command("members").description("list the members of --team").action(action(listMembers));
+teams
+  .command("invite [email]")
+  .description("invite someone to --team, and print the link")
+  .addOption(new Option("--role <role>", "their role").choices(["member", "admin", "owner"]).default("member"))
+  .action(action(inviteMember));
+teams
+  .command("remove <email>")
+  .description("remove a member from --team, which revokes their own keys")
+  .action(action(removeMember));
 
 // A reader such as `head` may leave before the output ends.
 process.stdout.on("error", () => process.exit());

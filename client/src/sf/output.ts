@@ -40,7 +40,7 @@ export function keyTable(keys: Key[]): string[] {
     key.status,
     shortTime(key.lastUsedAt),
     shortTime(key.expiresAt),
-    key.device ? `${key.name} on ${key.device}` : key.name,
+    (key.device ? `${key.name} on ${key.device}` : key.name) + (key.shared ? " (shared)" : ""),
   ]);
   return keys.length > 0 ? table([["ID", "KEY", "STATUS", "LAST USED", "EXPIRES", "NAME"], ...rows]) : ["No keys."];
 }

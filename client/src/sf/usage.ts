@@ -1,6 +1,7 @@
 import type { Account } from "../types.js";
-import { connect, type Flags } from "./config.js";
+import type { Flags } from "./config.js";
 import { report, table } from "./output.js";
+import { ownerOf } from "./teams.js";
 
 const BAR_WIDTH = 20;
 
@@ -33,7 +34,7 @@ function describeRate({ rateLimit }: Account): string {
 
 /** The account's plan and what is left of it, as the dashboard shows them. It spends nothing. */
 export async function showUsage(flags: Flags): Promise<void> {
-  const account = await connect(flags).account();
+  const account = await (await ownerOf(flags)).account();
   const { plan, credits, standing = "fine", upgradeUrl } = account;
   const rows = [
     ...(plan ? [["Plan", plan.name]] : []),
