@@ -72,6 +72,23 @@ async function limits({ stack, peer }: Setup): Promise<void> {
   judgeRatio("with account limits as well", results["keyward, plans"], results["better-auth"], 8);
 }
 
+async function team({ stack, keys }: Setup): Promise<void> {
+  const theirs = await seedKeys(stack, "team", newKeys(1000));
+  await runSql(
+    stack,
+    `update keyward.accounts set kind = 'team' where external_id like 'team-%';
+    insert into keyward.team_members select t.id, m.id, 'owner' from keyward.accounts t
+      join keyward.accounts m on m.external_id = replace(t.external_id, 'team', 'bystander') || '1' where t.kind = 'team';
+    update keyward.user_api_keys k set created_by = m.account_id from keyward.team_members m where m.team_id = k.account_id`,
+  );
+  await settle(stack);
+  const results = await compare("Members' keys in 100 teams", {
+    personal: verifying(stack, keys),
+    team: verifying(stack, theirs),
+  });
+  judgeRatio("against personal keys", results.team, results.personal, 0.9);
+}
+
 async function latency({ stack, keys, peer }: Setup): Promise<void> {
   const contenders = {
     keyward: { ...verifying(stack, keys), connections: 1 },
@@ -147,6 +164,7 @@ export const CASES: Record<string, (setup: Setup) => Promise<void>> = {
   quota,
   credits,
   limits,
+  team,
   latency,
   next: nextRoute,
   pages,
