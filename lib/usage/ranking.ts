@@ -36,6 +36,10 @@ function startsIn({ span, from, to }: Stretch): string[] {
   return starts;
 }
 
+function piecesOf(stretches: Stretch[]): { span: Stretch["span"]; start: string }[] {
+  return stretches.flatMap((stretch) => startsIn(stretch).map((start) => ({ span: stretch.span, start })));
+}
+
 function rowsIn(stretches: Stretch[], where: SQL = sql`true`): SQL {
   const parts = stretches.map(
     ({ span, from, to }) => sql`select account_id, requests, units from keyward.account_totals
@@ -54,11 +58,10 @@ function pageOf(totals: SQL, { after, limit }: Ranking): SQL {
  * last of each has together, so a page that stays above that sum is certain: Fagin's threshold algorithm.
  */
 function leaders(stretches: Stretch[], depth: number): SQL {
-  const pieces = stretches.flatMap((stretch) => startsIn(stretch).map((start) => ({ span: stretch.span, start })));
   return sql`
     with tops as materialized (
       select piece.span, piece.start, top.*
-      from json_to_recordset(${JSON.stringify(pieces)}::json) piece (span text, start date), lateral (
+      from json_to_recordset(${JSON.stringify(piecesOf(stretches))}::json) piece (span text, start date), lateral (
         select account_id, units from keyward.account_totals t where t.span = piece.span and t.start = piece.start
         order by units desc limit ${depth}) top)
     select leader.account_id, total.*, (select sum(least) from (
@@ -81,9 +84,12 @@ export async function rankAccounts<Row extends { units: number }>(
   const stretches = stretchesOf(from, to);
   const read = async (totals: SQL): Promise<(Row & { bound: string | null })[]> =>
     db.execute(describe(pageOf(totals, ranking))) as never;
-  const pieces = stretches.flatMap(startsIn).length;
-  if (pieces === 0) return [];
-  if (pieces === 1) return read(sql`select *, null as bound from (${rowsIn(stretches)}) piece`);
+  const [only, ...more] = piecesOf(stretches);
+  if (!only) return [];
+  // With `=`, and not a range, the index gives the order.
+  if (more.length === 0)
+    return read(sql`select account_id, requests, units, null as bound from keyward.account_totals
+      where span = ${only.span} and start = ${only.start}`);
   for (const factor of limit === null ? [] : DEPTHS) {
     const rows = await read(leaders(stretches, factor * (limit ?? 0)));
     const last = rows.at(-1);
