@@ -1,4 +1,5 @@
-import { call, inParallel, ok, signUp, stack, status, tally, verify } from "./support/api";
+import { callAction } from "./support/actions";
+import { call, inParallel, ok, PASSWORD, sessionCookie, signUp, stack, status, tally, verify } from "./support/api";
 import { monthly } from "./support/billing";
 import { expect, signIn, test } from "./support/fixtures";
 import { authorization, callbackServer, decide, mcp, register } from "./support/oauth";
@@ -220,4 +221,50 @@ test("an MCP app acts as a member's own key in a team, until they leave", async 
   );
   await ok(`DELETE ${team.path}/members/${member.id}`, { as: member.key });
   expect((await whoami()).status).toBe(401);
+});
+
+test("invitations end for good with their sender's role, and with their addressee's joining or removal", async ({
+  user: owner,
+}) => {
+  const [team, person] = [await newTeam(owner), await signUp()];
+  const pending = async () => (await ok(`GET ${team.path}/invitations`, { as: owner.token })).invitations;
+  const [first, resent] = [
+    await team.invite(owner, "admin", person.email),
+    await team.invite(owner, "admin", person.email),
+  ];
+  await accept(person, first);
+  const sent = await team.invite(person);
+  for (const role of ["member", "admin"])
+    await ok(`PATCH ${team.path}/members/${person.id}`, { as: owner.token, body: { role } });
+  expect(await pending()).toEqual([]);
+  await ok(`DELETE ${team.path}/members/${person.id}`, { as: owner.token });
+  expect([(await accept(person, resent)).status, (await accept(person, sent)).status]).toEqual([410, 410]);
+});
+
+test("a suspended owner does not free the other to leave, and a name must be visible", async ({
+  user: owner,
+  admin,
+}) => {
+  const team = await newTeam(owner);
+  const other = await team.join("owner");
+  await ok(`PATCH /api/admin/accounts/${other.id}`, { as: admin.key, body: { suspended: true } });
+  expect((await call(`DELETE ${team.path}/members/${owner.id}`, { as: owner.token })).body.code).toBe("last_owner");
+  expect(await status(`DELETE ${team.path}/members/${other.id}`, { as: owner.token })).toBe(200);
+  expect(await status(`PATCH ${team.path}`, { as: owner.token, body: { name: "\u200b" } })).toBe(400);
+});
+
+test("deleting an account does not erase a suspended team", async ({ user, admin }) => {
+  const team = await newTeam(user);
+  await ok(`PATCH /api/admin/accounts/${team.id}`, { as: admin.key, body: { suspended: true } });
+  const options = { cookie: await sessionCookie(user) };
+  const { error } = await callAction(
+    "/dashboard/account",
+    "deleteAccountAction",
+    [{ currentPassword: PASSWORD }],
+    options,
+  );
+  expect([error, await status(`GET /api/admin/accounts/${team.id}`, { as: admin.key })]).toEqual([
+    expect.stringContaining("suspended"),
+    200,
+  ]);
 });

@@ -12,7 +12,7 @@ type Outcome = "revoked" | "already_revoked" | "not_found";
 export function revokeKey(actor: Actor, id: string, { leaked = false }: { leaked?: boolean } = {}): Promise<Outcome> {
   if (actor.key?.id !== parseKeyId(id)) requireUnrestricted(actor);
   // A queue of its own, so that a thief who floods the account cannot keep its owner from ending the key.
-  return accountTransaction(`${actor.accountId} revocations`, (tx) =>
+  return accountTransaction(`${actor.memberId ?? actor.accountId} revocations`, (tx) =>
     changeKeys(tx, actor, async (change) => {
       const key = await selectKey(tx, id);
       if (!key) return "not_found";

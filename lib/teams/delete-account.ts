@@ -4,11 +4,12 @@ import { ApiError } from "@/lib/base/errors";
 import { log, rootCause } from "@/lib/base/log";
 import { settings } from "@/lib/base/settings";
 import { accountTransaction, type Db } from "@/lib/db/client";
+import { teamSuspended } from "@/lib/keys/member";
 import { authUsers } from "@/supabase/auth-users";
 import { accounts } from "@/supabase/schema/accounts";
 import { teamMembers } from "@/supabase/schema/teams";
 import { removeMemberIn, selectMembers } from "./members";
-import { lockTeam } from "./membership";
+import { lockTeam, requireOwnSession } from "./membership";
 
 /** A foreign key that does not cascade, or a role that may not delete users. */
 const HELD_BACK = ["23503", "42501"];
@@ -17,7 +18,10 @@ async function leaveOrDelete(tx: Db, person: Actor, teamId: string): Promise<voi
   const [team, members] = [await lockTeam(tx, teamId), await selectMembers(tx, teamId)];
   const role = members.find(({ accountId }) => accountId === person.accountId)?.role;
   if (!team || !role) return;
-  if (role === "owner" && members.length === 1) return void (await tx.delete(accounts).where(eq(accounts.id, teamId)));
+  if (role === "owner" && members.length === 1) {
+    if (team.suspended) throw teamSuspended();
+    return void (await tx.delete(accounts).where(eq(accounts.id, teamId)));
+  }
   if (role === "owner" && members.filter((member) => member.role === "owner").length === 1)
     throw new ApiError(
       "last_owner",
@@ -29,6 +33,7 @@ async function leaveOrDelete(tx: Db, person: Actor, teamId: string): Promise<voi
 /** Deletes a person's account and their Supabase user, with their keys and the teams that only they are in. All or nothing. */
 export async function deleteOwnAccount(person: Actor): Promise<void> {
   if (!settings().ACCOUNT_DELETION) throw new ApiError("auth_refused", "Accounts cannot be deleted here.");
+  requireOwnSession(person);
   const id = person.accountId;
   await accountTransaction(id, async (tx) => {
     const memberships = await tx

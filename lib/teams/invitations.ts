@@ -16,8 +16,16 @@ import { may, powerOver, type Role } from "@/lib/policy/roles";
 import { authUsers } from "@/supabase/auth-users";
 import { accounts } from "@/supabase/schema/accounts";
 import { teamInvitations, teamMembers } from "@/supabase/schema/teams";
-import { selectMembers } from "./members";
-import { changeTeam, lockTeam, type Member, requireRoomToTakeOver, roleSchema, type TeamView } from "./membership";
+import { endInvitationsTo, selectMembers } from "./members";
+import {
+  changeTeam,
+  lockTeam,
+  type Member,
+  requireOwnSession,
+  requireRoomToTakeOver,
+  roleSchema,
+  type TeamView,
+} from "./membership";
 
 const LIFETIME_DAYS = 7;
 /** For each sender, since an invitation mails words of their choice to a stranger. */
@@ -46,12 +54,7 @@ function toView({ id, email, role, expiresAt }: typeof teamInvitations.$inferSel
   return { id, email, role, expiresAt: expiresAt.toISOString() };
 }
 
-function requireOwnSession({ impersonated }: Actor): void {
-  if (impersonated)
-    throw new ApiError("impersonated", "a session that impersonates a user cannot send or accept invitations");
-}
-
-/** Those that can still be accepted, newest first. */
+/** Those that have not been used, withdrawn or outlived, newest first. */
 export async function listInvitations(member: Member): Promise<Invitation[]> {
   requirePower(member, "invite and remove people");
   const rows = await query((db) =>
@@ -69,7 +72,6 @@ export function invite(
   member: Member,
   { email, role }: z.output<typeof newInvitationSchema>,
 ): Promise<Invitation & { url: string }> {
-  requireOwnSession(member);
   const token = randomBytes(32).toString("base64url");
   return changeTeam(member, async (tx, actor, team) => {
     requirePower(actor, powerOver(role));
@@ -159,6 +161,7 @@ export function acceptInvitation(person: Actor, email: string | null, token: str
       throw new ApiError("conflict", "You are already a member of this team.");
     if (role === "owner") await requireRoomToTakeOver(tx, accountId, "You");
     await tx.delete(teamInvitations).where(eq(teamInvitations.id, offer.id));
+    await endInvitationsTo(tx, teamId, email);
     await tx.insert(teamMembers).values({ teamId, accountId, role });
     const details = { member: person.label, role, invitedBy: offer.sender };
     await writeAudit(tx, { ...person, accountId: teamId, role }, [{ type: "member.joined", details }]);

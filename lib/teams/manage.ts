@@ -11,7 +11,11 @@ import { accounts } from "@/supabase/schema/accounts";
 import { deletedTeams, teamMembers } from "@/supabase/schema/teams";
 import { changeTeam, type Member, requireRoomToOwn, type TeamView } from "./membership";
 
-export const teamFieldsSchema = z.strictObject({ name: lineOfText(100).min(1, "must not be empty") });
+export const teamFieldsSchema = z.strictObject({
+  name: lineOfText(100)
+    .min(1, { error: "must not be empty", abort: true })
+    .refine((name) => /[^\p{Default_Ignorable_Code_Point}\s]/u.test(name), "must not be empty"),
+});
 
 type TeamFields = z.output<typeof teamFieldsSchema>;
 

@@ -1,6 +1,6 @@
-import { and, eq, type SQL, sql } from "drizzle-orm";
+import { and, eq, inArray, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
-import { accountLabel } from "@/lib/accounts/account";
+import { accountLabel, selectAccount } from "@/lib/accounts/account";
 import { getAccount } from "@/lib/accounts/view";
 import type { Actor } from "@/lib/audit/actor";
 import { writeAudit } from "@/lib/audit/write";
@@ -9,11 +9,11 @@ import { type Db, query } from "@/lib/db/client";
 import { listAllKeys } from "@/lib/keys/list";
 import { requirePower } from "@/lib/keys/member";
 import { revokeKeysOfMember } from "@/lib/keys/revoke";
-import { powerOver, type Role } from "@/lib/policy/roles";
+import { may, powerOver, ROLES, type Role } from "@/lib/policy/roles";
 import { type KeyView, toKeyView } from "@/lib/policy/view";
 import { authUsers } from "@/supabase/auth-users";
 import { accounts } from "@/supabase/schema/accounts";
-import { teamMembers } from "@/supabase/schema/teams";
+import { teamInvitations, teamMembers } from "@/supabase/schema/teams";
 import { changeTeam, type Member, requireRoomToTakeOver, roleSchema } from "./membership";
 
 export const memberSchema = z
@@ -53,9 +53,21 @@ async function requireMember(tx: Db, teamId: string, accountId: string): Promise
   return member;
 }
 
-async function requireAnotherOwner(tx: Db, teamId: string, { role }: MemberView): Promise<void> {
-  if (role === "owner" && (await selectMembers(tx, teamId, eq(teamMembers.role, "owner"))).length === 1)
-    throw new ApiError("last_owner", "A team needs an owner. Make someone else one first.");
+/** One who is suspended or banned cannot act, and so does not count. */
+async function requireAnotherOwner(tx: Db, teamId: string, member: MemberView): Promise<void> {
+  if (member.role !== "owner") return;
+  for (const { accountId } of await selectMembers(tx, teamId, eq(teamMembers.role, "owner")))
+    if (accountId !== member.accountId && !(await selectAccount(tx, eq(accounts.id, accountId)))?.blocked) return;
+  throw new ApiError("last_owner", "A team needs an owner. Make someone else one first.");
+}
+
+function endInvitations(tx: Db, teamId: string, where: SQL | undefined): Promise<unknown> {
+  return tx.delete(teamInvitations).where(and(eq(teamInvitations.teamId, teamId), where));
+}
+
+/** A second invitation must not let someone back in, or in as more than they were last made. */
+export async function endInvitationsTo(tx: Db, teamId: string, email: string | null): Promise<void> {
+  if (email) await endInvitations(tx, teamId, eq(teamInvitations.email, email.toLowerCase()));
 }
 
 async function setRoleIn(tx: Db, actor: Actor, before: MemberView, role: Role): Promise<MemberView> {
@@ -65,6 +77,12 @@ async function setRoleIn(tx: Db, actor: Actor, before: MemberView, role: Role): 
     .update(teamMembers)
     .set({ role })
     .where(and(eq(teamMembers.teamId, actor.accountId), isAccount(before.accountId)));
+  const beyondThem = ROLES.filter((offered) => !may(role, powerOver(offered)));
+  await endInvitations(
+    tx,
+    actor.accountId,
+    and(eq(teamInvitations.senderId, before.accountId), inArray(teamInvitations.role, beyondThem)),
+  );
   const details = { member: memberLabel(before), role: { from: before.role, to: role } };
   await writeAudit(tx, actor, [{ type: "member.updated", details }]);
   return { ...before, role };
@@ -110,6 +128,7 @@ export async function removeMemberIn(tx: Db, actor: Actor, accountId: string): P
   if (!isLeaving) requirePower(actor, powerOver(member.role));
   await requireAnotherOwner(tx, teamId, member);
   const revokedKeys = await revokeKeysOfMember(tx, actor, member.accountId);
+  await endInvitationsTo(tx, teamId, member.email);
   await tx.delete(teamMembers).where(and(eq(teamMembers.teamId, teamId), isAccount(accountId)));
   await writeAudit(tx, actor, [
     { type: isLeaving ? "member.left" : "member.removed", details: { member: memberLabel(member) } },

@@ -56,8 +56,15 @@ export async function lockTeam(tx: Db, id: string): Promise<LockedTeam | undefin
   return team;
 }
 
+/** Support staff may look as a user, and make no change that outlasts their visit. */
+export function requireOwnSession({ impersonated }: Actor): void {
+  if (impersonated)
+    throw new ApiError("impersonated", "a session that impersonates a user cannot change teams or the account");
+}
+
 /** The frame of every change to a team. `work` gets the actor with the role that they have once it is locked. */
 export function changeTeam<T>(actor: Actor, work: (tx: Db, actor: Actor, team: LockedTeam) => Promise<T>): Promise<T> {
+  requireOwnSession(actor);
   // A queue of its own, so that a member who floods the team cannot keep it from removing them.
   return accountTransaction(`${actor.id} in ${actor.accountId}`, async (tx) => {
     const team = await lockTeam(tx, actor.accountId);
