@@ -1,36 +1,8 @@
-import { fileURLToPath } from "node:url";
-import { Client } from "@modelcontextprotocol/sdk/client/index.js";
-import { StdioClientTransport } from "@modelcontextprotocol/sdk/client/stdio.js";
-import { stack } from "./support/api";
 import { expect, fillLogin, test } from "./support/fixtures";
+import { openWindow } from "./support/mcp-clients";
 import { decide } from "./support/oauth";
 import { scratch } from "./support/programs";
 import { sparePort } from "./support/stack";
-
-/** One window of an app that reaches Keyward through mcp-remote. Windows with one `home` share their tokens. */
-function openWindow(home, port) {
-  const transport = new StdioClientTransport({
-    command: process.execPath,
-    args: [
-      fileURLToPath(import.meta.resolve("mcp-remote/dist/proxy.js")),
-      `${stack.url}/mcp`,
-      String(port),
-      ...["--static-oauth-client-metadata", '{"scope": "mcp offline_access"}'],
-    ],
-    // The test's own browser opens the link that it prints.
-    env: { HOME: home, BROWSER: "true" },
-    stderr: "pipe",
-  });
-  const client = new Client({ name: "test", version: "1" });
-  const window = {
-    log: "",
-    connected: client.connect(transport),
-    whoami: async () => (await client.callTool({ name: "whoami" })).structuredContent,
-    [Symbol.asyncDispose]: () => client.close(),
-  };
-  transport.stderr.on("data", (text) => (window.log += text));
-  return window;
-}
 
 test("mcp-remote signs in through the browser, and two of its windows refresh together", async ({
   page,

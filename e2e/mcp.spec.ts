@@ -1,65 +1,9 @@
-import * as v2 from "@modelcontextprotocol/client";
-import { UnauthorizedError } from "@modelcontextprotocol/sdk/client/auth.js";
-import { Client } from "@modelcontextprotocol/sdk/client/index.js";
-import { StreamableHTTPClientTransport } from "@modelcontextprotocol/sdk/client/streamableHttp.js";
 import { call, sessionCookie, stack, verify } from "./support/api";
 import { expect, fillLogin, test } from "./support/fixtures";
+import { CLIENTS, connect, memoryProvider, withKey } from "./support/mcp-clients";
 import { callbackServer, decide, mcp } from "./support/oauth";
 
-const INFO = { name: "test", version: "1" };
 const ALL_TOOLS = ["key_usage", "list_keys", "revoke_key", "whoami"];
-
-const CLIENTS = {
-  "client 2": {
-    create: () => new v2.Client(INFO, { versionNegotiation: { mode: { pin: "2026-07-28" } } }),
-    Transport: v2.StreamableHTTPClientTransport,
-    finish: (transport, query) => transport.finishAuth(query),
-    UnauthorizedError: v2.UnauthorizedError,
-    path: "/mcp",
-  },
-  "sdk 1": {
-    create: () => new Client(INFO),
-    Transport: StreamableHTTPClientTransport,
-    finish: (transport, query) => transport.finishAuth(query.get("code")),
-    UnauthorizedError,
-    path: "/api/mcp",
-  },
-};
-
-async function connect({ create, Transport, path }, options) {
-  const client = create();
-  await client.connect(new Transport(new URL(stack.url + path), options));
-  return Object.assign(client, {
-    names: async () => (await client.listTools()).tools.map((tool) => tool.name),
-    use: (name, input = {}) => client.callTool({ name, arguments: input }),
-    [Symbol.asyncDispose]: () => client.close(),
-  });
-}
-
-const withKey = (key) => ({ requestInit: { headers: { authorization: `Bearer ${key}` } } });
-
-function memoryProvider(redirectUrl) {
-  const saved = {};
-  const slots = {
-    tokens: "saveTokens",
-    clientInformation: "saveClientInformation",
-    codeVerifier: "saveCodeVerifier",
-    discoveryState: "saveDiscoveryState",
-  };
-  const provider = {
-    saved,
-    redirectUrl,
-    clientMetadata: {
-      client_name: "Official client",
-      redirect_uris: [redirectUrl],
-      token_endpoint_auth_method: "client_secret_post",
-    },
-    redirectToAuthorization: (url) => void (saved.url = url),
-  };
-  for (const [read, write] of Object.entries(slots))
-    Object.assign(provider, { [read]: () => saved[read], [write]: (value) => void (saved[read] = value) });
-  return provider;
-}
 
 for (const [name, kind] of Object.entries(CLIENTS)) {
   test(`${name} lists and calls every tool with a key`, async ({ user }) => {
