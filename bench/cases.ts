@@ -10,6 +10,7 @@ import { newKeys, PLENTY, runSql, seedKeys, seedOwner } from "./seed.ts";
 import { finished, launch, ROOT, type Stack, startServer } from "./servers.ts";
 import { type Setup, settle, VALID, verifying } from "./setup.ts";
 import { memory, scale } from "./size.ts";
+import { tokens } from "./tokens.ts";
 
 /** Renames 20 keys that are not in use each second, in plain SQL. */
 async function changeOtherKeys(stack: Stack, seconds: number): Promise<void> {
@@ -165,6 +166,7 @@ export const CASES: Record<string, (setup: Setup) => Promise<void>> = {
   credits,
   limits,
   team,
+  tokens,
   latency,
   next: nextRoute,
   pages,

@@ -7,6 +7,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
 export const ROOT = join(import.meta.dirname, "..");
+export const MCP_RESOURCE = "https://mcp.example.com/mcp";
 
 export type Environment = Record<string, string>;
 export type Server = AsyncDisposable & { port: number; pid: number };
@@ -55,7 +56,11 @@ export async function startServer(args: string[], env: Environment, readyPath: s
 export async function startStack(checkout: string = ROOT): Promise<Stack> {
   const command = join(checkout, "bin/keyward.mjs");
   const folder = mkdtempSync(join(tmpdir(), "keyward-bench-"));
-  const server = await startServer([command, "serve"], { KEYWARD_DATA_DIR: folder }, "/health");
+  const server = await startServer(
+    [command, "serve"],
+    { KEYWARD_DATA_DIR: folder, MCP_RESOURCES: MCP_RESOURCE },
+    "/health",
+  );
   return {
     ...server,
     command,

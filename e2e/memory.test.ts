@@ -5,8 +5,9 @@ import { afterAll, beforeAll, expect, test } from "vitest";
 import { deleteExpiredRows } from "../lib/jobs/retention";
 import { digestOf } from "../lib/policy/hash";
 import { verifyKey } from "../lib/verification/decide";
-import { findKey, findKeyById } from "../lib/verification/find";
+import { findKeyById } from "../lib/verification/find";
 import { memory } from "../lib/verification/memory";
+import { findKey } from "../lib/verification/path";
 import { insertKey, startBareDatabase } from "./support/bare-database";
 
 let database, sessions, sql;

@@ -14,7 +14,7 @@ export type Actor = {
   credential: Credential | "none";
   impersonated?: boolean;
   /** The key that authenticated the request, itself or through an OAuth grant. */
-  key: { id: string; restricted: boolean; ofTeam?: boolean } | null;
+  key: { id: string; restricted: boolean; callsOnly?: boolean } | null;
   ip: string | null;
   requestId: string | null;
 };

@@ -8,8 +8,8 @@ import { findDefaultKey } from "@/lib/verification/find";
 import { invalidCredential, type Presented, readPresented, unauthenticated } from "@/lib/verification/presented";
 import { writeReceipt } from "@/lib/verification/receipt";
 import { limitHeaders, refusal } from "@/lib/verification/refusal";
-import { type Caller, type Identity, toCaller } from "./caller";
-import { claimsOf, identifyCookie, identifyPresented } from "./identify";
+import { type Caller, type Identity, requireNoToken, toCaller } from "./caller";
+import { claimsOf, identifyCookie, identifyPresented, identityOf } from "./identify";
 
 export type AuthOptions = {
   /** Scopes that the caller must all have. */
@@ -58,7 +58,11 @@ export async function enforce(
   return accept(identity, await admit(identity.account, identity.key, demand), demand, exchange, presented).caller;
 }
 
-async function identify(exchange: Exchange, presented: Presented | null, space: string | null): Promise<Identity> {
+export async function identify(
+  exchange: Exchange,
+  presented: Presented | null,
+  space: string | null,
+): Promise<Identity> {
   const identity = await (presented ? identifyPresented(presented, space, exchange.ip) : identifyCookie(exchange));
   if (!identity) throw presented ? invalidCredential(presented) : unauthenticated();
   return identity;
@@ -72,7 +76,7 @@ async function resolveCaller(exchange: Exchange, method: string, options: AuthOp
     const found = await verifyKey(presented.secret, space, demand);
     if (!found) throw invalidCredential(presented);
     const { key, verdict } = found;
-    return accept({ credential: "key", account: key.account, key }, verdict, demand, exchange, presented);
+    return accept(identityOf(key), verdict, demand, exchange, presented);
   }
 
   const identity = await identify(exchange, presented, space);
@@ -106,5 +110,12 @@ export async function authenticateAnyKey(exchange: Exchange): Promise<Caller> {
   const identity = await identify(exchange, presented, null);
   if (!presented || !identity.key)
     throw new ApiError("key_required", "this endpoint acts on the calling key, so it requires one");
-  return enforce(identity, { scopes: [], ip: exchange.ip, fromAnywhere: true, cost: null }, exchange, presented);
+  const caller = await enforce(
+    identity,
+    { scopes: [], ip: exchange.ip, fromAnywhere: true, cost: null },
+    exchange,
+    presented,
+  );
+  requireNoToken(caller);
+  return caller;
 }

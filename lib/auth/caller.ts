@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { type Account, accountLabel } from "@/lib/accounts/account";
 import type { Actor, Credential } from "@/lib/audit/actor";
+import { ApiError } from "@/lib/base/errors";
 import type { Exchange } from "@/lib/http/exchange";
 import { isRestricted } from "@/lib/policy/restricted";
 import { isOfTeam } from "@/lib/policy/roles";
@@ -23,17 +24,24 @@ export type Caller = {
   /** The email, a wallet's address or a service account's name. */
   label: string;
   externalId: string | null;
-  /** False for a narrow admin key, which has `adminScopes` instead. */
+  /** False for a short-lived token, and for a narrow admin key, which has `adminScopes` instead. */
   isAdmin: boolean;
   adminScopes?: string[];
   via: "key" | "session" | "oauth";
   credential: Credential;
   /** Someone else is signed in as this user, as Clerk lets support staff do. */
   impersonated?: boolean;
-  /** The key that was presented, or that a user or an OAuth grant acts through. */
+  /**
+   * The key that was presented, or that a user or an OAuth grant acts through. `isToken` if a short-lived token
+   * stood for it. Such a token and a team's key are `callsOnly`: they manage nothing, not even to read.
+   */
   key:
     | (Pick<LiveKey, "id" | "name" | "keyPrefix" | "space" | "metadata"> &
-        Partial<Pick<LiveKey, "scopes" | "createdBy">> & { restricted: boolean; ofTeam?: boolean })
+        Partial<Pick<LiveKey, "scopes" | "createdBy">> & {
+          restricted: boolean;
+          isToken?: boolean;
+          callsOnly?: boolean;
+        })
     | null;
   /** What the key and the account both allow. Null allows everything. */
   scopes: Scopes;
@@ -56,14 +64,16 @@ export function toCaller(
   { ip, requestId }: Exchange,
 ): Caller {
   const isByKey = credential === "key" || credential === "oauth";
+  const isToken = key?.standIn?.kind === "token";
+  const isAdmin = account.isAdmin && !isToken;
   const narrow = key?.scopes && isByKey ? adminScopes().filter((scope) => key.scopes?.includes(scope)) : [];
   return {
     id: account.id,
     email: account.email,
     label: accountLabel(account),
     externalId: account.externalId,
-    isAdmin: account.isAdmin && narrow.length === 0,
-    adminScopes: account.isAdmin ? narrow : [],
+    isAdmin: isAdmin && narrow.length === 0,
+    adminScopes: isAdmin ? narrow : [],
     via: isByKey ? credential : "session",
     credential,
     impersonated,
@@ -78,7 +88,8 @@ export function toCaller(
           scopes: key.scopes?.slice() ?? null,
           createdBy: key.createdBy,
           restricted: isRestricted(key),
-          ofTeam: isOfTeam(key),
+          isToken,
+          callsOnly: isToken || isOfTeam(key),
         }
       : null,
     scopes: scopesInForce(account, key)?.slice() ?? null,
@@ -88,6 +99,10 @@ export function toCaller(
     ip,
     requestId,
   };
+}
+
+export function requireNoToken({ key }: Caller): void {
+  if (key?.isToken) throw new ApiError("restricted_key", "a short-lived token can only call the API");
 }
 
 /** The caller as one who changes their own account or, for an admin, `accountId`. */

@@ -3,6 +3,8 @@ import type { Credential } from "@/lib/audit/actor";
 import { settings } from "@/lib/base/settings";
 import type { Exchange } from "@/lib/http/exchange";
 import { findKeyInSpace } from "@/lib/verification/decide";
+import type { LiveKey } from "@/lib/verification/live-key";
+import type { Audience } from "@/lib/verification/path";
 import type { Presented } from "@/lib/verification/presented";
 import type { Identity } from "./caller";
 import { identifyClerkToken } from "./clerk";
@@ -13,9 +15,17 @@ function asUser(credential: Credential, account: Account | undefined): Identity 
   return account && !account.blocked ? { credential, account } : undefined;
 }
 
-export async function identifyKey(secret: string, space: string | null): Promise<Identity | undefined> {
-  const key = await findKeyInSpace(secret, space);
-  return key && { credential: "key", account: key.account, key };
+export function identityOf(key: LiveKey): Identity {
+  return { credential: key.standIn?.kind === "oauth" ? "oauth" : "key", account: key.account, key };
+}
+
+export async function identifyKey(
+  secret: string,
+  space: string | null,
+  audience?: Audience,
+): Promise<Identity | undefined> {
+  const key = await findKeyInSpace(secret, space, audience);
+  return key && identityOf(key);
 }
 
 /** Null for a key. Whatever is not a JWT is tried as one, since imported keys and those of a former prefix look like anything. */

@@ -3,12 +3,12 @@ import { ApiError } from "@/lib/base/errors";
 import { readBytes } from "@/lib/http/body";
 import { isWrite } from "@/lib/http/origin";
 import { publicRoute, type RouteHandler, type RouteOptions } from "@/lib/http/route";
-import { requireNoTeamKey, requireUnrestricted } from "@/lib/keys/change";
+import { requireMayRead, requireUnrestricted } from "@/lib/keys/change";
 import { keepAliveForNotices } from "@/lib/notices/keep-alive";
 import type { AdminScope } from "@/lib/policy/scopes";
 import { keepAliveForUsage } from "@/lib/verification/keep-alive";
 import { type AuthOptions, authenticate } from "./authenticate";
-import { actorOf, type Caller, type CallerHandler } from "./caller";
+import { actorOf, type Caller, type CallerHandler, requireNoToken } from "./caller";
 
 /**
  * `withAuth` for routes that manage keys and accounts. They spend no limits, and check the credential only once
@@ -27,7 +27,8 @@ export function withManagement<Params = object>(
       : request;
     return withOneDeadline(async () => {
       const { caller } = await authenticate(exchange, method, { ...options, metered: false });
-      if (options.scopes?.includes("keys:read")) requireNoTeamKey(actorOf(caller));
+      requireNoToken(caller);
+      if (options.scopes?.includes("keys:read")) requireMayRead(actorOf(caller));
       return handler(whole, { caller, params });
     });
   }, options);

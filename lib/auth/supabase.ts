@@ -25,7 +25,8 @@ export function peekClaims(token: string): JWTPayload | null {
 async function readStanding(token: string, ip: string | null): Promise<Standing | undefined> {
   const claims = peekClaims(token);
   // Tokens that Supabase's OAuth server gave to another app carry client_id, and are not the user's own.
-  if (!claims?.session_id || claims.client_id !== undefined) return undefined;
+  // Nor is one that Keyward signed for a key.
+  if (!claims?.session_id || claims.client_id !== undefined || claims.keyward !== undefined) return undefined;
   const { user } = (await askAboutSession({ cookies: { getAll: () => [] }, ip }, (auth) => auth.getUser(token))).data;
   // Anyone with the publishable key can get an anonymous session.
   const account = user && !user.is_anonymous ? await accountOfUser(user.id) : undefined;

@@ -1,3 +1,4 @@
+import { createPrivateKey, createSecretKey, type KeyObject } from "node:crypto";
 import { z } from "zod";
 import { isIpRange } from "./ip";
 import { shared } from "./per-thread";
@@ -58,6 +59,42 @@ const keySpace = z
     return { name, prefix, hex: hex !== undefined };
   });
 
+const scope = z
+  .string()
+  .regex(
+    /^[\w.:/-]{1,64}(\s*=[^\p{Cc}]{1,200})?$/u,
+    "must be names such as orders:read, or name=What it allows, with no comma in that",
+  )
+  .transform((text) => {
+    const [name = "", description] = text.split(/\s*=\s*(.*)/);
+    return { name, description };
+  });
+
+const mcpResource = url(/^https?:$/, "https://mcp.example.com/mcp")
+  .refine((text) => !/[?#@]/.test(text), "must have no query, fragment or user name")
+  .transform((text) => new URL(text).href.replace(/\/$/, ""));
+
+/** A JWT secret, or a private ES256 JWK with the id that the project knows it by. */
+function readSigningKey(text: string): { key: KeyObject; alg: "HS256" | "ES256"; kid?: string } | undefined {
+  // Another of the project's keys, pasted by mistake, would sign tokens that nothing accepts.
+  if (!/^[[{]/.test(text))
+    return text.length >= 32 && !/^(sb_|eyJ|-----)/.test(text)
+      ? { key: createSecretKey(text, "utf8"), alg: "HS256" }
+      : undefined;
+  try {
+    const [jwk] = [JSON.parse(text)].flat();
+    const key = createPrivateKey({ key: jwk, format: "jwk" });
+    return jwk.crv === "P-256" && typeof jwk.kid === "string" ? { key, alg: "ES256", kid: jwk.kid } : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+const signingKey = z
+  .string()
+  .transform(readSigningKey)
+  .refine(Boolean, "must be the project's JWT secret, or a private ES256 JWK with its kid, and not an API key");
+
 function distinct(values: string[]): boolean {
   return new Set(values).size === values.length;
 }
@@ -82,6 +119,7 @@ const schema = z.object({
   SUPABASE_URL: baseUrl.optional(),
   SUPABASE_PUBLISHABLE_KEY: z.string().optional(),
   SUPABASE_SECRET_KEY: z.string().optional(),
+  SUPABASE_SIGNING_KEY: signingKey.optional(),
   CAPTCHA_SITE_KEY: z
     .string()
     .regex(/^[\w-]{8,64}$/, "must be a Turnstile or hCaptcha site key")
@@ -101,7 +139,8 @@ const schema = z.object({
       "must not repeat a name or a prefix",
     )
     .prefault("api:sf_live_,data:sft_live_"),
-  KEY_SCOPES: commaList(z.string().regex(/^[\w.:/-]{1,64}$/, "must be names such as orders:read")).optional(),
+  KEY_SCOPES: commaList(scope).optional(),
+  MCP_RESOURCES: commaList(mcpResource).optional(),
   KEYWARD_SERVICE_TOKEN: commaList(secret).optional(),
   CRON_SECRET: z.string().optional(),
   TRUSTED_PROXIES: ipRanges.optional(),

@@ -70,13 +70,14 @@ export function issueKey(tx: Db, actor: Actor, work: (change: Change) => Promise
   return changeKeys(tx, actor, work, { issuesKey: true });
 }
 
-/** A team's key manages nothing, not even to read: it does not carry its member's role. */
-export function requireNoTeamKey(actor: Pick<Actor, "key">): void {
-  if (actor.key?.ofTeam) throw new ApiError("restricted_key", "a team's key can only call the API and revoke itself");
+/** A team's key does not carry its member's role, and a token is meant for a browser. So neither may even list keys. */
+export function requireMayRead(actor: Pick<Actor, "key">): void {
+  if (actor.key?.callsOnly)
+    throw new ApiError("restricted_key", "a team's key or a short-lived token can call the API, and manage nothing");
 }
 
 export function requireUnrestricted(actor: Pick<Actor, "key">): void {
-  requireNoTeamKey(actor);
+  requireMayRead(actor);
   if (!actor.key?.restricted) return;
   throw new ApiError(
     "restricted_key",

@@ -4,7 +4,7 @@ import { asAccount, type Tenant } from "@/lib/db/client";
 import { isStorable } from "@/lib/http/input";
 import { parseKeyId } from "@/lib/policy/ids";
 import { type StoredKey, UNNAMED } from "@/lib/policy/view";
-import { findKey } from "@/lib/verification/find";
+import { findKey } from "@/lib/verification/path";
 import { keys } from "@/supabase/schema/keys";
 import { isUsable, selectKeys } from "./rows";
 

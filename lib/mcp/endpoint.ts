@@ -1,7 +1,7 @@
 import { isIP } from "node:net";
 import { createMcpHandler } from "@modelcontextprotocol/server";
 import { enforce } from "@/lib/auth/authenticate";
-import { type Caller, type Identity, toCaller } from "@/lib/auth/caller";
+import { type Caller, toCaller } from "@/lib/auth/caller";
 import { identifyKey } from "@/lib/auth/identify";
 import { ApiError } from "@/lib/base/errors";
 import { appUrl, settings } from "@/lib/base/settings";
@@ -9,12 +9,11 @@ import { parseJson, readBytes } from "@/lib/http/body";
 import { isCorsOrigin } from "@/lib/http/cors";
 import type { Exchange } from "@/lib/http/exchange";
 import { originOf, ownOrigins } from "@/lib/http/origin";
-import { requireNoTeamKey, requireUnrestricted } from "@/lib/keys/change";
-import { keyOfAccessToken } from "@/lib/oauth/grants";
-import { OAUTH_SCOPE } from "@/lib/oauth/resource";
+import { requireMayRead, requireUnrestricted } from "@/lib/keys/change";
 import { mainSpace } from "@/lib/policy/format";
+import { toOwnResource, withChallenge } from "@/lib/policy/resources";
 import { isLive } from "@/lib/verification/decide";
-import { invalidCredential, type Presented, readPresented, unauthenticated } from "@/lib/verification/presented";
+import { invalidCredential, readPresented, unauthenticated } from "@/lib/verification/presented";
 import { toolCallsIn } from "./calls";
 import { forSdk, inAcceptedForm, usedMessages } from "./intake";
 import { loadTools, type NamedTool, readsKeys, scopesOfTool } from "./registry";
@@ -29,11 +28,6 @@ function requireKnownHostAndOrigin(headers: Exchange["headers"]): void {
     throw new ApiError("bad_origin", `the Host header is not that of ${appUrl()}, nor listed in ALLOWED_HOSTS`);
   if (origin !== null && !ownOrigins().includes(origin) && !isCorsOrigin(origin))
     throw new ApiError("bad_origin", `the Origin header is not ${appUrl()}, nor listed in CORS_ORIGINS`);
-}
-
-async function identifyClient({ secret, claimsKey }: Presented): Promise<Identity | undefined> {
-  const key = claimsKey ? undefined : await keyOfAccessToken(secret);
-  return key ? { credential: "oauth", account: key.account, key } : identifyKey(secret, mainSpace());
 }
 
 /** The scopes that a request needs. They are asked for up front, so that a refused call spends nothing. */
@@ -51,7 +45,11 @@ async function serve(request: Request, exchange: Exchange): Promise<Response> {
   if (!presented) throw unauthenticated();
   // Read first, so that a request cannot be held open past its key's revocation.
   const bytes = await readBytes(request);
-  const identity = await identifyClient(presented);
+  const identity = await identifyKey(
+    presented.secret,
+    mainSpace(),
+    (resource) => toOwnResource(resource) !== undefined,
+  );
   if (!identity) throw invalidCredential(presented);
   // GET and DELETE carry no messages, and are answered 405.
   const hasMessages = isLive(identity.key) && request.method === "POST";
@@ -59,7 +57,7 @@ async function serve(request: Request, exchange: Exchange): Promise<Response> {
   const [caller, tools] = [toCaller(identity, exchange), await loadTools()];
   const { called, runs } = await toolCallsIn(body, tools);
   if (called.some((tool) => tool.managesKeys)) requireUnrestricted(caller);
-  if (called.some(readsKeys)) requireNoTeamKey(caller);
+  if (called.some(readsKeys)) requireMayRead(caller);
 
   let admission: Promise<Caller> | undefined;
   const admitOnce = (cost: number): Promise<Caller> => {
@@ -84,18 +82,9 @@ async function serve(request: Request, exchange: Exchange): Promise<Response> {
   return response;
 }
 
-/** Points a client that must sign in at the OAuth metadata. */
-function challenge(error: unknown, request: Request): never {
-  if (!(error instanceof ApiError) || error.status !== 401) throw error;
-  const metadata = `${originOf(request.headers)}/.well-known/oauth-protected-resource${new URL(request.url).pathname}`;
-  const reason = error.code === "unauthenticated" ? "" : 'error="invalid_token", ';
-  throw new ApiError(error.code, error.message, {
-    "WWW-Authenticate": `Bearer ${reason}resource_metadata="${metadata}", scope="${OAUTH_SCOPE}"`,
-  });
-}
-
-/** Stateless Streamable HTTP. It takes a main-space key or an OAuth access token, and never a cookie. */
+/** Stateless Streamable HTTP. It takes a main-space key, a token that stands for one,, and never a cookie. */
 export async function answerMcp(request: Request, exchange: Exchange): Promise<Response> {
   requireKnownHostAndOrigin(exchange.headers);
-  return serve(request, exchange).catch((error) => challenge(error, request));
+  const resource = originOf(request.headers) + new URL(request.url).pathname;
+  return serve(request, exchange).catch((error) => Promise.reject(withChallenge(error, resource)));
 }

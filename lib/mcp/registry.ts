@@ -18,7 +18,11 @@ export function readsKeys(tool: NamedTool): boolean {
   return tool.scopes?.includes("keys:read") ?? false;
 }
 
-export function mayUseTool(tool: NamedTool, scopes: Scopes, key: { restricted: boolean; ofTeam?: boolean }): boolean {
-  if ((tool.managesKeys && key.restricted) || (readsKeys(tool) && key.ofTeam)) return false;
+export function mayUseTool(
+  tool: NamedTool,
+  scopes: Scopes,
+  key: { restricted: boolean; callsOnly?: boolean },
+): boolean {
+  if ((tool.managesKeys && key.restricted) || (readsKeys(tool) && key.callsOnly)) return false;
   return scopesOfTool(tool).every((scope) => allowsScope(scopes, scope));
 }

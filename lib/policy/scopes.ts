@@ -4,10 +4,14 @@ import { TOOL_FILES, toolName } from "./tool-names";
 /** Null allows everything; a list allows only what it names. */
 export type Scopes = readonly string[] | null;
 
+export function operatorScopes(): { name: string; description: string | undefined }[] {
+  return settings().KEY_SCOPES ?? [];
+}
+
 export function knownScopes(): string[] {
   return [
     ...new Set([
-      ...(settings().KEY_SCOPES ?? []),
+      ...operatorScopes().map(({ name }) => name),
       "keys:read",
       "mcp",
       ...TOOL_FILES.map((file) => `mcp:${toolName(file)}`),
@@ -36,5 +40,5 @@ export type AdminScope = keyof typeof ADMIN_SCOPES;
 
 /** The scopes of narrow admin keys. A name that `KEY_SCOPES` has is the operator's own, and opens nothing here. */
 export function adminScopes(): string[] {
-  return Object.keys(ADMIN_SCOPES).filter((name) => !settings().KEY_SCOPES?.includes(name));
+  return Object.keys(ADMIN_SCOPES).filter((name) => !operatorScopes().some((scope) => scope.name === name));
 }

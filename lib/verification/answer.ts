@@ -1,6 +1,7 @@
 import { z } from "zod";
-import { errorBody, toApiError } from "@/lib/base/errors";
+import { ApiError, errorBody, toApiError } from "@/lib/base/errors";
 import { normalizeIp } from "@/lib/base/ip";
+import { settings } from "@/lib/base/settings";
 import { parseInput } from "@/lib/http/input";
 import { mainSpace } from "@/lib/policy/format";
 import { costSchema, spaceSchema } from "@/lib/policy/schemas";
@@ -10,6 +11,7 @@ import { scopesInForce, verifyKey } from "./decide";
 import type { LiveKey } from "./live-key";
 import { writeReceipt } from "./receipt";
 import { settle } from "./settle";
+import { NO_SIGNING_KEY, signSupabaseToken } from "./supabase-token";
 
 // Strict, because a mistyped `scopes` would otherwise let every key through.
 export const verifyRequestSchema = z.strictObject({
@@ -23,6 +25,12 @@ export const verifyRequestSchema = z.strictObject({
     .describe("Your caller's. Without it, a key with an allowlist is refused."),
   cost: costSchema.nullish().describe("Default 1."),
   settle: z.boolean().nullish().describe("Takes `cost` as an estimate, and returns a receipt to settle."),
+  resource: z
+    .string()
+    .max(2000)
+    .nullish()
+    .describe("One of MCP_RESOURCES. An OAuth token for it then counts as its key."),
+  supabaseToken: z.boolean().nullish().describe("Adds a JWT for the project's Data API. It is for your backend alone."),
 });
 
 const allowanceSchema = z
@@ -49,6 +57,7 @@ export const verifyResultSchema = z
       accountMetadata: metadataViewSchema,
       credits: z.int().nullable(),
       receipt: z.string().optional(),
+      supabaseToken: z.string().optional(),
     }),
     z.object({
       valid: z.literal(false),
@@ -86,10 +95,34 @@ function describeKey(key: LiveKey): string {
   );
 }
 
+function tokenFor(key: LiveKey): Promise<string> {
+  return signSupabaseToken(key.account.id, {
+    keyId: key.id,
+    scopes: scopesInForce(key.account, key),
+    createdBy: key.createdBy,
+  });
+}
+
 /** Answers the body of `POST /api/verify` with the JSON of `verifyResultSchema`. */
 async function answerVerify(body: unknown): Promise<string> {
-  const { key: secret, space, scopes, ip, cost, settle } = parseInput(verifyRequestSchema, body);
-  const demand = { scopes: scopes ?? [], ip: ip ? normalizeIp(ip) : null, cost: cost ?? 1, settle: settle ?? false };
+  const {
+    key: secret,
+    space,
+    scopes,
+    ip,
+    cost,
+    settle,
+    resource,
+    supabaseToken,
+  } = parseInput(verifyRequestSchema, body);
+  if (supabaseToken && !settings().SUPABASE_SIGNING_KEY) throw new ApiError("invalid_body", NO_SIGNING_KEY);
+  const demand = {
+    scopes: scopes ?? [],
+    ip: ip ? normalizeIp(ip) : null,
+    cost: cost ?? 1,
+    settle: settle ?? false,
+    resource: resource ?? undefined,
+  };
   const found = await verifyKey(secret, space ?? mainSpace(), demand);
   if (!found) return '{"valid":false,"code":"not_found"}';
   const { key, verdict } = found;
@@ -97,7 +130,8 @@ async function answerVerify(body: unknown): Promise<string> {
   if (verdict.code === "valid") {
     key.answer ??= describeKey(key);
     const receipt = settle ? `,"receipt":"${writeReceipt(key.account.id, key, demand.cost, verdict)}"` : "";
-    return `${key.answer},${limits}${receipt}}`;
+    const token = supabaseToken ? `,"supabaseToken":"${await tokenFor(key)}"` : "";
+    return `${key.answer},${limits}${receipt}${token}}`;
   }
   const { code, limitedBy, retryAfterSeconds } = verdict;
   return `{"valid":false,"code":"${code}"${limitedBy ? `,${limits},"limitedBy":"${limitedBy}","retryAfterSeconds":${retryAfterSeconds}` : ""}}`;

@@ -1,15 +1,15 @@
 import { REQUEST_TIMEOUT_MS } from "@/lib/base/deadline";
 import { ipInRanges } from "@/lib/base/ip";
 import { countVerification } from "@/lib/base/tallies";
-import { digestOf } from "@/lib/policy/hash";
+import { toOperatorResource } from "@/lib/policy/resources";
 import { allowsScope, commonScopes, type Scopes } from "@/lib/policy/scopes";
 import type { VerifyCode } from "@/lib/policy/view";
 import type { Account } from "./account";
 import { spend } from "./books";
 import { recordUse } from "./count";
-import { confirmKey, findKey, readKey } from "./find";
+import { confirmKey } from "./find";
 import type { LiveKey } from "./live-key";
-import { memory } from "./memory";
+import { type Audience, follow, pathOf } from "./path";
 import type { Charge, Meter, Spending } from "./spending";
 
 /** What a request asks of a key. */
@@ -22,6 +22,8 @@ export type Demand = {
   cost: number | null;
   /** The cost is an estimate, to be settled. */
   settle?: boolean;
+  /** The operator's MCP server that asks. An OAuth token that was issued for it then counts. */
+  resource?: string;
 };
 
 export type Verdict = Omit<Spending, "code"> & { code: VerifyCode };
@@ -50,7 +52,7 @@ export function isLive(key: LiveKey | undefined): boolean {
 }
 
 /** The order of these checks is part of the API. */
-function checkPolicy(account: Account, key: LiveKey | undefined, demand: Demand): VerifyCode {
+export function checkPolicy(account: Account, key: LiveKey | undefined, demand: Demand): VerifyCode {
   if (key && key.status !== "active") return key.status;
   if (account.blocked) return "account_suspended";
   if (key?.allowedIps && !demand.fromAnywhere && !ipInRanges(demand.ip, key.allowedIps)) return "ip_not_allowed";
@@ -118,9 +120,13 @@ function inSpace(key: LiveKey | undefined, space: string | null): LiveKey | unde
   return undefined;
 }
 
-/** A presented key's row, unless it is unknown or of another space. A null `space` takes any. */
-export async function findKeyInSpace(key: string, space: string | null): Promise<LiveKey | undefined> {
-  return inSpace(await findKey(key), space);
+/** The row of a presented key or token, unless it is unknown or of another space. A null `space` takes any. */
+export async function findKeyInSpace(
+  secret: string,
+  space: string | null,
+  audience?: Audience,
+): Promise<LiveKey | undefined> {
+  return inSpace(await follow(pathOf(secret, audience)), space);
 }
 
 /**
@@ -132,9 +138,10 @@ export async function verifyKey(
   space: string,
   demand: Demand,
 ): Promise<{ key: LiveKey; verdict: Verdict } | undefined> {
-  const digest = digestOf(secret);
+  const resource = demand.resource === undefined ? undefined : toOperatorResource(demand.resource);
+  const path = pathOf(secret, resource ? (issuedFor) => issuedFor === resource : undefined);
   const deadline = performance.now() + REQUEST_TIMEOUT_MS;
-  const remembered = memory().recall(digest);
+  const remembered = path.recall();
   if (remembered?.space === space) {
     const { account } = remembered;
     const code = checkPolicy(account, remembered, demand);
@@ -144,6 +151,6 @@ export async function verifyKey(
       : (await confirmKey(remembered, deadline)) && unmetered(code);
     if (verdict) return { key: remembered, verdict: counted(account, remembered, verdict, demand, charge) };
   }
-  const key = inSpace(await readKey(secret, digest, deadline), space);
+  const key = inSpace(await path.read(deadline), space);
   return key && { key, verdict: await admit(key.account, key, demand, deadline) };
 }

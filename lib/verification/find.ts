@@ -1,7 +1,6 @@
-import { REQUEST_TIMEOUT_MS } from "@/lib/base/deadline";
 import { shared } from "@/lib/base/per-thread";
 import { onlyRow } from "@/lib/db/client";
-import { digestOf, lookupOf } from "@/lib/policy/hash";
+import { lookupOf } from "@/lib/policy/hash";
 import { parseKeyId } from "@/lib/policy/ids";
 import { batched, STEP_TIMEOUT_MS } from "./batch";
 import { type LiveKey, SELECT_KEY, toLiveKey } from "./live-key";
@@ -20,12 +19,35 @@ const ASK_AND_READ = `select ${ASK}, array_to_string(array(
   select (${SELECT_KEY} where k.lookup = wanted.lookup)
   from unnest((select $4::text::uuid[])) with ordinality wanted (lookup, position) order by position), chr(10), '')`;
 
-/** A lookup gets its row, and a remembered row gets itself if it is still fresh. */
-async function readBatch(wanted: (string | LiveKey)[], timeoutMs: number): Promise<(LiveKey | undefined)[]> {
-  const [{ question, learn, isFresh }, lookups] = [memory(), wanted.filter((item) => typeof item === "string")];
+// Each of `wanted` is a key's id, or the digest of an access token. That one's row is followed by a tab and its own facts.
+const ASK_AND_READ_FOR_TOKENS = `select ${ASK}, array_to_string(array(
+  select (${SELECT_KEY} where k.id = coalesce(access.key_id, wanted.name collate "C")) || coalesce(chr(9) || access.facts, '')
+  from unnest((select $4::text::text[])) with ordinality wanted (name, position) left join lateral (
+    select g.key_id, json_build_array(r.payload -> 'aud', r.payload -> 'clientId', date_part('epoch', r.expires_at) * 1000)::text as facts
+    from keyward.oauth_records r join keyward.oauth_grants g on g.id = r.grant_id
+    where r.model = 'AccessToken' and r.id_hash = wanted.name and r.expires_at > now() limit 1) access on true
+  order by position), chr(10), '')`;
+
+function parseLine(line: string, tick: number): LiveKey {
+  const tab = line.indexOf("\t");
+  if (tab === -1) return toLiveKey(line, tick);
+  const [key, [resource, clientId, expiresAtMs]] = [toLiveKey(line.slice(0, tab), tick), JSON.parse(line.slice(tab))];
+  return {
+    ...key,
+    standIn: { kind: "oauth", resource, clientId, expiresAtMs },
+    goodUntilMs: Math.min(key.goodUntilMs, expiresAtMs),
+  };
+}
+
+/** A name gets its row by `read`, and a remembered row gets itself if it is still fresh. */
+async function readBatch(
+  read: string,
+  wanted: (string | LiveKey)[],
+  timeoutMs: number,
+): Promise<(LiveKey | undefined)[]> {
+  const [{ question, learn, isFresh }, names] = [memory(), wanted.filter((item) => typeof item === "string")];
   const { since, tick } = question();
-  const [statement, values] =
-    lookups.length > 0 ? [ASK_AND_READ, [...since, `{${lookups.join()}}`]] : [ASK_ONLY, since];
+  const [statement, values] = names.length > 0 ? [read, [...since, `{${names.join()}}`]] : [ASK_ONLY, since];
   const [nowMs, news, lines = ""] = onlyRow(
     await verificationQuery<[number, News | null, string?]>(statement, values, timeoutMs),
   );
@@ -33,12 +55,29 @@ async function readBatch(wanted: (string | LiveKey)[], timeoutMs: number): Promi
   const rows = lines.split("\n").values();
   return wanted.map((item) => {
     if (typeof item !== "string") return isFresh(item) ? item : undefined;
-    const json = rows.next().value;
-    return json ? toLiveKey(json, tick) : undefined;
+    const line = rows.next().value;
+    return line ? parseLine(line, tick) : undefined;
   });
 }
 
-const reads = shared("key-reads", () => batched({ lanes: 2, leaveAt: 16, staggerMs: 4 }, readBatch));
+const reads = shared("key-reads", () =>
+  batched({ lanes: 2, leaveAt: 16, staggerMs: 4 }, (wanted: (string | LiveKey)[], timeoutMs) =>
+    readBatch(ASK_AND_READ, wanted, timeoutMs),
+  ),
+);
+
+const readsForTokens = shared("token-reads", () =>
+  batched({ lanes: 1, leaveAt: 16 }, (wanted: string[], timeoutMs) =>
+    readBatch(ASK_AND_READ_FOR_TOKENS, wanted, timeoutMs),
+  ),
+);
+
+/** Reads the row of a key's id or of an access token's digest, and remembers it as `slot`. */
+export async function readForToken(name: string, slot: string, deadline: number): Promise<LiveKey | undefined> {
+  const found = await readsForTokens()(name, deadline);
+  if (found) memory().keep(slot, found);
+  return found;
+}
 
 /** Asks Postgres whether a remembered row still holds. Undefined if it does not. */
 export function confirmKey(key: LiveKey, deadline: number): Promise<LiveKey | undefined> {
@@ -51,13 +90,6 @@ export async function readKey(key: string, digest: string, deadline: number): Pr
   if (!found || !(isProven(digest, found) || (await prove(found.id, key, digest, found)))) return undefined;
   if (isProven(digest, found)) memory().keep(digest, found);
   return found;
-}
-
-/** The row of a presented key, in whatever state, once the key has matched its stored hash. */
-export async function findKey(key: string): Promise<LiveKey | undefined> {
-  const [digest, deadline] = [digestOf(key), performance.now() + REQUEST_TIMEOUT_MS];
-  const remembered = memory().recall(digest);
-  return (remembered && (await confirmKey(remembered, deadline))) ?? readKey(key, digest, deadline);
 }
 
 async function findOne(condition: string, values: string[]): Promise<LiveKey | undefined> {

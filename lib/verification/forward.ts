@@ -3,6 +3,7 @@ import { z } from "zod";
 import { ApiError, errorBody, type HeaderFields } from "@/lib/base/errors";
 import { parseInput } from "@/lib/http/input";
 import { mainSpace } from "@/lib/policy/format";
+import { toOperatorResource, withChallenge } from "@/lib/policy/resources";
 import { scopesSchema, spaceSchema } from "@/lib/policy/schemas";
 import { scopesInForce, verifyKey } from "./decide";
 import { invalidCredential, readPresented, unauthenticated } from "./presented";
@@ -11,12 +12,21 @@ import { limitHeaders, refusal } from "./refusal";
 export const forwardQuerySchema = z.object({
   space: spaceSchema.optional(),
   scope: z.array(z.string()).describe("Required scopes. Repeat the parameter, or separate them with commas."),
+  resource: z
+    .string()
+    .max(2000)
+    .optional()
+    .describe("One of MCP_RESOURCES. An OAuth token for it then counts as its key."),
 });
 
 export const FORWARD_PATH = "/api/auth/forward";
 
 // Strict, and only known scopes: a mistyped name, or a scope cut short at a slash, must not ask for less.
-const forwardPathSchema = z.strictObject({ space: spaceSchema, scope: scopesSchema });
+const forwardPathSchema = z.strictObject({
+  space: spaceSchema,
+  scope: scopesSchema,
+  resource: forwardQuerySchema.shape.resource,
+});
 
 function scopesIn(params: URLSearchParams): string[] {
   return params
@@ -25,10 +35,14 @@ function scopesIn(params: URLSearchParams): string[] {
     .filter(Boolean);
 }
 
-/** The first `space` and every `scope` count, so a caller's query, which some gateways append, can only ask for more. */
+/** The first `space` and `resource` and every `scope` count, so a caller's query, which some gateways append, can only ask for more. */
 function readQuery(target: string): z.output<typeof forwardQuerySchema> {
   const query = new URLSearchParams(target);
-  const given = { space: query.get("space") || undefined, scope: scopesIn(query) };
+  const given = {
+    space: query.get("space") || undefined,
+    scope: scopesIn(query),
+    resource: query.get("resource") || undefined,
+  };
   return parseInput(forwardQuerySchema, given, "invalid_query");
 }
 
@@ -42,11 +56,16 @@ function readPath(target: string): z.output<typeof forwardPathSchema> {
   return parseInput(forwardPathSchema, given, "invalid_query");
 }
 
-async function decide(headers: Pick<Headers, "get">, target: string, ip: string | null): Promise<HeaderFields> {
-  const { space = mainSpace(), scope } = target.startsWith("/") ? readPath(target) : readQuery(target);
+type Needs = z.output<typeof forwardQuerySchema>;
+
+async function decide(
+  headers: Pick<Headers, "get">,
+  { space = mainSpace(), scope, resource }: Needs,
+  ip: string | null,
+): Promise<HeaderFields> {
   const presented = readPresented(headers);
   if (!presented) throw unauthenticated();
-  const demand = { scopes: scope, ip, cost: 1 };
+  const demand = { scopes: scope, ip, cost: 1, resource };
   const found = await verifyKey(presented.secret, space, demand);
   if (!found) throw invalidCredential(presented);
   const { key, verdict } = found;
@@ -70,6 +89,17 @@ function repeatInHeader(error: unknown): never {
  * Answers a gateway's subrequest: the headers of a 200, or a thrown error. Only a key counts.
  * `target` is what follows `FORWARD_PATH` in the URL, undecoded.
  */
-export function answerForward(headers: Pick<Headers, "get">, target: string, ip: string | null): Promise<HeaderFields> {
-  return decide(headers, target, ip).catch(repeatInHeader);
+export async function answerForward(
+  headers: Pick<Headers, "get">,
+  target: string,
+  ip: string | null,
+): Promise<HeaderFields> {
+  let resource: string | undefined;
+  try {
+    const needs = target.startsWith("/") ? readPath(target) : readQuery(target);
+    resource = needs.resource && toOperatorResource(needs.resource);
+    return await decide(headers, needs, ip);
+  } catch (error) {
+    return repeatInHeader(resource ? withChallenge(error, resource) : error);
+  }
 }

@@ -5,6 +5,9 @@ import { type KeyStatus, UNNAMED } from "@/lib/policy/view";
 import type { Quota, RateLimit } from "@/supabase/schema/base";
 import type { Account } from "./account";
 
+/** What was presented in a key's place: a short-lived token, or an OAuth access token for one resource. */
+export type StandIn = { kind: "token" } | { kind: "oauth"; resource: string; clientId: string; expiresAtMs: number };
+
 /** A key and its account, as Postgres read or confirmed them after the request began. Requests share it: never change one. */
 export type LiveKey = StoredHash & {
   id: string;
@@ -24,6 +27,7 @@ export type LiveKey = StoredHash & {
   /** The member of a team whose key it is. While they are blocked, so is `account`. */
   holderId: string | null;
   account: Account;
+  standIn: StandIn | undefined;
   /** Whether part of the row comes from `auth.users`. */
   isOfUser: boolean;
   /** By the database's clock: when the key expires, a ban ends, or the row is a minute old, whichever is first. */
@@ -91,6 +95,7 @@ export function toLiveKey(json: string, readAt: number): LiveKey {
       billable: row[28],
       credits: row[29],
     },
+    standIn: undefined,
     isOfUser: row[23],
     goodUntilMs: row[24],
     readAt,

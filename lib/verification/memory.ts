@@ -21,8 +21,8 @@ export type Memory = {
   /** Takes in an answer: the database's time, and its news unless nothing at all has been committed. */
   learn(nowMs: number, news: News | null): void;
   /** A row that may have gone stale. It counts only once `isFresh` holds after an answer to a later question. */
-  recall(digest: string): LiveKey | undefined;
-  keep(digest: string, key: LiveKey): void;
+  recall(slot: string): LiveKey | undefined;
+  keep(slot: string, key: LiveKey): void;
   /** Whether the answers so far leave the row as it was read. */
   isFresh(key: LiveKey): boolean;
 };
@@ -63,13 +63,13 @@ export function createMemory(): Memory {
         changedAt.clear();
       }
     },
-    recall(digest) {
-      const key = rows.get(digest);
+    recall(slot) {
+      const key = rows.get(slot);
       // After an idle spell the row has probably aged out, and asking about it would cost a second round trip.
       return key && isFresh(key) && key.goodUntilMs > databaseMs + performance.now() - learntAtMs ? key : undefined;
     },
-    keep(digest, key) {
-      if (watched === "all" || (watched === "keys" && !key.isOfUser)) rows.set(digest, key, { size: key.size });
+    keep(slot, key) {
+      if (watched === "all" || (watched === "keys" && !key.isOfUser)) rows.set(slot, key, { size: key.size });
     },
   };
 }

@@ -18,6 +18,8 @@ export const oauthGrants = keyward.table(
       .references(() => keys.id, { onDelete: "cascade" }),
     clientName: text().notNull(),
     returnsTo: text().notNull(),
+    /** For display. Null is Keyward's own endpoint. */
+    resource: text(),
     createdAt: instant().notNull().defaultNow(),
   },
   (table) => [

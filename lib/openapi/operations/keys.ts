@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { auditEventSchema, auditExportSchema } from "@/lib/audit/list";
+import { tokenRequestSchema, tokenSchema } from "@/lib/auth/issue-token";
 import { leakReportSchema } from "@/lib/keys/leaks";
 import { keyQuerySchema } from "@/lib/keys/list";
 import { keyChangesSchema, newKeySchema, rotationSchema } from "@/lib/policy/schemas";
@@ -65,6 +66,13 @@ export function accountOperations(base: `/${string}`, auth: Operation["auth"]): 
 
 export const keys: Operation[] = [
   ...accountOperations("/api", "caller"),
+  {
+    route: "POST /api/tokens",
+    summary: "Get a short-lived token that stands for a key",
+    auth: "caller",
+    body: tokenRequestSchema,
+    answers: { 201: tokenSchema },
+  },
   { route: "DELETE /api/keys/self", summary: "Revoke the calling key", auth: "key", answers: { 200: success } },
   {
     route: "POST /api/keys/leaked",

@@ -1,0 +1,37 @@
+import { z } from "zod";
+import { ApiError } from "@/lib/base/errors";
+import type { Exchange } from "@/lib/http/exchange";
+import { requireOwnOrigin } from "@/lib/http/origin";
+import { mainSpace } from "@/lib/policy/format";
+import { scopesSchema, spaceSchema } from "@/lib/policy/schemas";
+import { findDefaultKey } from "@/lib/verification/find";
+import { readPresented } from "@/lib/verification/presented";
+import { writeToken } from "@/lib/verification/short-lived";
+import { enforce, identify } from "./authenticate";
+import { requireNoToken } from "./caller";
+
+export const tokenRequestSchema = z.strictObject({
+  ttlSeconds: z.int().min(1).max(3600).default(300),
+  scopes: scopesSchema.nullish().describe("Some of the key's. Default: all of them."),
+  space: spaceSchema.optional().describe("For a user: the space of the key to act through. Default: the main one."),
+});
+
+export const tokenSchema = z.object({ token: z.string(), expiresAt: z.iso.datetime() }).meta({ id: "Token" });
+
+/** A token for the calling key, or for the key that a user acts through. It spends nothing. */
+export async function issueToken(
+  exchange: Exchange,
+  { ttlSeconds, scopes = null, space }: z.output<typeof tokenRequestSchema>,
+): Promise<z.output<typeof tokenSchema>> {
+  const presented = readPresented(exchange.headers);
+  const identity = await identify(exchange, presented, space ?? null);
+  if (!presented) requireOwnOrigin(exchange.headers);
+  const key =
+    identity.key ??
+    (await findDefaultKey(identity.account.id, space ?? mainSpace(), exchange.headers.get("x-use-api-key")));
+  if (!key) throw new ApiError("key_required", "a token stands for a key, and this account has no active one");
+  const demand = { scopes: scopes ?? [], ip: exchange.ip, fromAnywhere: !identity.key, cost: null };
+  requireNoToken(await enforce({ ...identity, key }, demand, exchange, presented ?? { claimsKey: false }));
+  const expiresAtMs = Math.min(Date.now() + ttlSeconds * 1000, key.expiresAt?.getTime() ?? Infinity);
+  return { token: writeToken([key.id, expiresAtMs, scopes]), expiresAt: new Date(expiresAtMs).toISOString() };
+}
