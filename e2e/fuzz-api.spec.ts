@@ -11,11 +11,18 @@ import { openDatabase, serveLocally, startStack } from "./support/stack";
 // Generated input adds webhooks, which hear of every account, so these tests have a stack of their own.
 let own, on, sql, admin, bystander, receiver, secret, seed;
 
+const RESOURCE = "https://mcp.example.com/mcp";
 const api = (route, body) => ok(route, { as: admin.key, body, on });
 const sample = (arbitrary, numRuns) => fc.sample(arbitrary, { seed: seed++, numRuns });
 
 test.beforeAll(async () => {
-  own = await startStack({ WALLET_SIGN_IN: "true", MAX_ACTIVE_KEYS: "100000", MAX_TEAMS: "100000" });
+  own = await startStack({
+    WALLET_SIGN_IN: "true",
+    MAX_ACTIVE_KEYS: "100000",
+    MAX_TEAMS: "100000",
+    MCP_RESOURCES: RESOURCE,
+    SUPABASE_SIGNING_KEY: "j".repeat(40),
+  });
   on = own.url;
   [admin, receiver] = [await signUpAdmin(on, own.env), await serveLocally((_request, response) => response.end())];
   [secret, bystander, sql] = [(await signUp(on)).key, await signUp(on), openDatabase(own.joinEnv.DATABASE_URL)];
@@ -131,6 +138,7 @@ async function goodBody(template, schema) {
     ...{ email: newEmail(), password: PASSWORD, captchaToken: "a", device: "a", pollChallenge: "c".repeat(43) },
     ...{ plan: "used", refillDay: 3, resetQuota: true, default: false, billable: true, id: "spare", accounts: 0 },
     ...{ amount: 5, reference: "a", note: "a", paused: false, settle: true, shared: false, role: "admin" },
+    ...{ resource: RESOURCE, supabaseToken: true, ttlSeconds: 60 },
     sessionToken: template.endsWith("/complete") ? await newLogin() : randomUUID(),
   };
   expect(Object.keys(known)).toEqual(expect.arrayContaining(Object.keys(schema.properties)));
@@ -138,7 +146,7 @@ async function goodBody(template, schema) {
 }
 
 /** These get only the shapeless input here. Their well-formed requests are spoiled in tests of their own. */
-const OWN_PROTOCOL = /\/mcp$|^\/oauth\/(authorize|token|revoke)/;
+const OWN_PROTOCOL = /\/mcp$|^\/oauth\/(authorize|token|revoke|introspect)/;
 
 test("no route answers generated input with a 5xx, or repeats a secret in an error", async () => {
   test.slow();

@@ -1,6 +1,6 @@
 import { settings } from "@/lib/base/settings";
 import { loadTools, type NamedTool } from "@/lib/mcp/registry";
-import { ADMIN_SCOPES, adminScopes, allowsScope, knownScopes, type Scopes } from "@/lib/policy/scopes";
+import { ADMIN_SCOPES, adminScopes, allowsScope, knownScopes, operatorScopes, type Scopes } from "@/lib/policy/scopes";
 import type { KeySetup } from "./key-dialogs";
 import type { ScopeOption } from "./limit-fields";
 
@@ -19,6 +19,9 @@ export async function scopeOptions(account?: { scopes: Scopes; isAdmin: boolean 
   const hints: Record<string, string> = {
     ...HINTS,
     ...Object.fromEntries((await loadTools()).map((tool) => [`mcp:${tool.name}`, toolHint(tool)])),
+    ...Object.fromEntries(
+      operatorScopes().flatMap(({ name, description }) => (description ? [[name, description]] : [])),
+    ),
   };
   const ordinary = knownScopes().filter((name) => allowsScope(account?.scopes ?? null, name));
   const ofAdmins = Object.entries(ADMIN_SCOPES).filter(([name]) => account?.isAdmin && adminScopes().includes(name));

@@ -16,6 +16,7 @@ import { useAction } from "../ui/use-action";
 export type KeyChoice = {
   key: KeyView | null;
   team: { id: string; name: string } | null;
+  isForMcpOnly: boolean;
   tools: { name: string; description: string }[];
 };
 
@@ -23,16 +24,29 @@ type Props = {
   request: ConsentRequest;
   account: string;
   choices: [KeyChoice, ...KeyChoice[]];
-  allow(keyId: string | null, teamId: string | null): Promise<ActionResult<string>>;
+  allow(keyId: string | null, teamId: string | null, isForMcpOnly: boolean): Promise<ActionResult<string>>;
   deny(): Promise<ActionResult<string>>;
 };
 
+function optionValue({ key, team, isForMcpOnly }: KeyChoice): string {
+  return key?.id ?? team?.id ?? (isForMcpOnly ? "new" : "");
+}
+
+function nameOf({ key, isForMcpOnly }: KeyChoice): string {
+  if (key) return `${key.name} (${key.hint})`;
+  return isForMcpOnly ? "A new key for just this app, limited to MCP" : "A new key, with no restrictions";
+}
+
 export function Consent({ request, account, choices, allow, deny }: Props): ReactNode {
   const action = useAction();
-  const [{ key, team, tools }, setChoice] = useState(choices[0]);
+  // At Keyward's own endpoint, an app has always acted as the default key unless told otherwise.
+  const [choice, setChoice] = useState(
+    (!request.resource && choices.find(({ isForMcpOnly }) => !isForMcpOnly)) || choices[0],
+  );
+  const { key, team, tools, isForMcpOnly } = choice;
   const decide = (allowed: boolean): Promise<void> =>
     action.run(
-      () => (allowed ? allow(key?.id ?? null, team?.id ?? null) : deny()),
+      () => (allowed ? allow(key?.id ?? null, team?.id ?? null, isForMcpOnly) : deny()),
       (url) => location.assign(url),
     );
   return (
@@ -46,6 +60,7 @@ export function Consent({ request, account, choices, allow, deny }: Props): Reac
     >
       <Facts
         facts={{
+          "Connects to": request.resource ? <strong>{request.resource}</strong> : undefined,
           Account: <bdi>{account}</bdi>,
           Team: team ? <bdi>{team.name}</bdi> : undefined,
           "Returns to": <strong>{request.returnsTo}</strong>,
@@ -55,14 +70,14 @@ export function Consent({ request, account, choices, allow, deny }: Props): Reac
       {request.isLocal && <Notice>That is a program on this computer.</Notice>}
       <Select
         label="Act as key"
-        value={key?.id ?? team?.id ?? ""}
+        value={optionValue(choice)}
         onChange={(event) => setChoice(choices[event.target.selectedIndex] ?? choices[0])}
         hint="The app never sees the key. Revoking it disconnects the app."
       >
-        {choices.map((choice) => (
-          <option key={choice.key?.id ?? choice.team?.id ?? ""} value={choice.key?.id ?? choice.team?.id ?? ""}>
-            {choice.team && `${choice.team.name}: `}
-            {choice.key ? `${choice.key.name} (${choice.key.hint})` : "A new key, with no restrictions"}
+        {choices.map((option) => (
+          <option key={optionValue(option)} value={optionValue(option)}>
+            {option.team && `${option.team.name}: `}
+            {nameOf(option)}
           </option>
         ))}
       </Select>

@@ -2,36 +2,51 @@ import { getAccount } from "@/lib/accounts/view";
 import type { Caller } from "@/lib/auth/caller";
 import { listAllKeys } from "@/lib/keys/list";
 import { loadTools, mayUseTool } from "@/lib/mcp/registry";
-import { mayActAs } from "@/lib/oauth/consent";
+import { mayActAs, mcpScopes } from "@/lib/oauth/consent";
 import { isRestricted } from "@/lib/policy/restricted";
-import { commonScopes } from "@/lib/policy/scopes";
-import { type KeyView, toKeyView } from "@/lib/policy/view";
+import { allowsScope, commonScopes, operatorScopes, type Scopes } from "@/lib/policy/scopes";
+import { toKeyView } from "@/lib/policy/view";
 import { listTeams, type TeamView } from "@/lib/teams/membership";
 import type { KeyChoice } from "./consent";
 
-async function choicesIn(user: Caller, team: TeamView | null): Promise<KeyChoice[]> {
-  const [tools, keys, { scopes }] = await Promise.all([
-    loadTools(),
-    listAllKeys(team ? { accountId: team.id, memberId: user.id } : user.id, "active"),
-    team ? getAccount(team.id) : user,
-  ]);
-  const toChoice = (key: KeyView | null): KeyChoice => {
-    const powers = { restricted: key ? isRestricted(key) : team !== null, ofTeam: team !== null };
-    const allowed = tools.filter((tool) => mayUseTool(tool, commonScopes(key?.scopes ?? null, scopes), powers));
-    return { key, team, tools: allowed.map(({ name, description }) => ({ name, description })) };
-  };
-  // Oldest first, which puts the default key on top.
-  return [
-    ...keys
-      .filter((key) => mayActAs(key, user.id))
-      .reverse()
-      .map(toKeyView),
-    null,
-  ].map(toChoice);
+/** Keyward knows the operator's tools only by their scopes, and `mcp` allows those without one too. */
+function operatorTools(scopes: Scopes): KeyChoice["tools"] {
+  const named = operatorScopes()
+    .filter(({ name }) => name.startsWith("mcp:") && allowsScope(scopes, name))
+    .map(({ name, description = "" }) => ({ name: name.slice("mcp:".length), description }));
+  return allowsScope(scopes, "mcp")
+    ? [...named, { name: "", description: `Every ${named.length > 0 ? "other " : ""}tool of this server.` }]
+    : named;
 }
 
-/** What an app may act as: the user's keys, then their own in each of their teams, each with a new one. */
-export async function keyChoices(user: Caller): Promise<[KeyChoice, ...KeyChoice[]]> {
-  const all = await Promise.all([null, ...(await listTeams(user.id))].map((team) => choicesIn(user, team)));
+async function choicesIn(user: Caller, team: TeamView | null, resource: string | null): Promise<KeyChoice[]> {
+  const [own, keys, account] = await Promise.all([
+    loadTools(),
+    listAllKeys(team ? { accountId: team.id, memberId: user.id } : user.id, "active"),
+    getAccount(team?.id ?? user.id),
+  ]);
+  function toolsOf(keyScopes: Scopes, restricted: boolean): KeyChoice["tools"] {
+    const scopes = commonScopes(keyScopes, account.scopes);
+    if (resource) return operatorTools(scopes);
+    const allowed = own.filter((tool) => mayUseTool(tool, scopes, { restricted, callsOnly: team !== null }));
+    return allowed.map(({ name, description }) => ({ name, description }));
+  }
+  const fresh = (isForMcpOnly: boolean): KeyChoice => ({
+    ...{ key: null, team, isForMcpOnly },
+    tools: toolsOf(isForMcpOnly ? mcpScopes(account.scopes) : null, isForMcpOnly || team !== null),
+  });
+  // Oldest first, which puts the default key on top.
+  const existing = keys
+    .filter((key) => mayActAs(key, user.id))
+    .reverse()
+    .map((key) => ({ key: toKeyView(key), team, isForMcpOnly: false, tools: toolsOf(key.scopes, isRestricted(key)) }));
+  if (account.activeKeys >= account.keyCap && existing.length > 0) return existing;
+  // Keyward's own tools need more than the scope `mcp`.
+  return [fresh(true), ...existing, ...(resource || team ? [] : [fresh(false)])];
+}
+
+/** What an app may act as: a new key or one of the user's, and the same in each of their teams. */
+export async function keyChoices(user: Caller, resource: string | null): Promise<[KeyChoice, ...KeyChoice[]]> {
+  const all = await Promise.all([null, ...(await listTeams(user.id))].map((team) => choicesIn(user, team, resource)));
   return all.flat() as [KeyChoice, ...KeyChoice[]];
 }

@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { Interaction, InteractionResults } from "oidc-provider";
+import { getAccount } from "@/lib/accounts/view";
 import type { Actor } from "@/lib/audit/actor";
 import { ApiError } from "@/lib/base/errors";
 import { readCookie } from "@/lib/http/cookies";
@@ -8,21 +9,29 @@ import { originOf } from "@/lib/http/origin";
 import { createKey } from "@/lib/keys/create";
 import { getKey } from "@/lib/keys/list";
 import { mainSpace } from "@/lib/policy/format";
+import { OAUTH_SCOPE, toOperatorResource } from "@/lib/policy/resources";
 import { holderOf, isOfTeam } from "@/lib/policy/roles";
+import { commonScopes, type Scopes } from "@/lib/policy/scopes";
 import type { KeyView } from "@/lib/policy/view";
 import { asMember } from "@/lib/teams/membership";
 import { addGrant } from "./grants";
 import { displayName } from "./intake";
 import { INTERACTION_COOKIE, providerFor } from "./provider";
-import { OAUTH_SCOPE } from "./resource";
 
 type Browser = Pick<Exchange, "headers" | "cookies">;
 
 /** A key, or with a null `keyId` a new one, of a team or with a null `teamId` of the user. */
-type KeyPick = { keyId: string | null; teamId: string | null };
+type KeyPick = { keyId: string | null; teamId: string | null; isForMcpOnly: boolean };
 
 /** `clientName` is the app's own claim. `returnsTo` and `publishedBy` are not, so the page shows them too. */
-export type ConsentRequest = { clientName: string; returnsTo: string; publishedBy: string | null; isLocal: boolean };
+export type ConsentRequest = {
+  clientName: string;
+  returnsTo: string;
+  publishedBy: string | null;
+  isLocal: boolean;
+  /** The operator's MCP server that the app asks for. Null is Keyward's own. */
+  resource: string | null;
+};
 
 /** Only the browser that began a request may decide it; otherwise a link could get a stranger's request approved. */
 async function findInteraction({ headers, cookies }: Browser, uid: string): Promise<Interaction | undefined> {
@@ -38,6 +47,7 @@ async function describe({ headers }: Browser, { params }: Interaction): Promise<
   return {
     clientName: displayName(client?.clientName) ?? "Unnamed app",
     returnsTo: /^https?:$/.test(redirect.protocol) ? redirect.host : `${redirect.protocol}//${redirect.host}`,
+    resource: toOperatorResource(params.resource) ?? null,
     publishedBy: URL.parse(clientId)?.host ?? null,
     isLocal: redirect.protocol !== "https:" || ["localhost", "127.0.0.1", "[::1]"].includes(redirect.hostname),
   };
@@ -65,10 +75,17 @@ export function mayActAs(key: KeyView, accountId: string): boolean {
   return key.status === "active" && key.space === mainSpace() && (!isOfTeam(key) || holderOf(key) === accountId);
 }
 
-async function chooseKey(person: Actor, { keyId, teamId }: KeyPick, clientName: string): Promise<string> {
+/** The scopes of a key that is made for one app: as much of MCP as the account has. */
+export function mcpScopes(accountScopes: Scopes): string[] {
+  return [...(commonScopes([OAUTH_SCOPE], accountScopes) ?? [])];
+}
+
+async function chooseKey(person: Actor, { keyId, teamId, isForMcpOnly }: KeyPick, clientName: string): Promise<string> {
   const actor = teamId === null ? person : await asMember(person, teamId);
-  if (keyId === null)
-    return (await createKey(actor, { name: [...`MCP: ${clientName}`].slice(0, 100).join("") })).key.id;
+  if (keyId === null) {
+    const scopes = isForMcpOnly ? mcpScopes((await getAccount(actor.accountId)).scopes) : null;
+    return (await createKey(actor, { name: [...`MCP: ${clientName}`].slice(0, 100).join(""), scopes })).key.id;
+  }
   const key = await getKey(actor, keyId);
   if (!key || !mayActAs(key, person.accountId))
     throw new ApiError("not_found", "That key is no longer active. Choose another.");
@@ -78,15 +95,21 @@ async function chooseKey(person: Actor, { keyId, teamId }: KeyPick, clientName: 
 /** Lets the app act as the key. Returns where the browser goes next. */
 export function allowApp(browser: Browser, uid: string, actor: Actor, pick: KeyPick): Promise<string> {
   return decide(browser, uid, async (interaction) => {
-    const { clientName, returnsTo } = await describe(browser, interaction);
+    const { clientName, returnsTo, resource } = await describe(browser, interaction);
     const grantId = randomUUID();
-    await addGrant(actor, { id: grantId, keyId: await chooseKey(actor, pick, clientName), clientName, returnsTo });
+    await addGrant(actor, {
+      id: grantId,
+      keyId: await chooseKey(actor, pick, clientName),
+      clientName,
+      returnsTo,
+      resource,
+    });
     const grant = new (providerFor(originOf(browser.headers)).Grant)({
       accountId: actor.accountId,
       clientId: String(interaction.params.client_id),
     });
     grant.jti = grantId;
-    for (const resource of [interaction.params.resource].flat()) grant.addResourceScope(String(resource), OAUTH_SCOPE);
+    grant.addResourceScope(String(interaction.params.resource), OAUTH_SCOPE);
     await grant.save();
     return { login: { accountId: actor.accountId, remember: false }, consent: { grantId } };
   });

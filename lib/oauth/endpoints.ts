@@ -107,5 +107,8 @@ export function oauthError(error: ApiError): OAuthError {
       : error.code === "invalid_body"
         ? "invalid_client_metadata"
         : "invalid_request";
-  return { error: error.status === 500 ? "server_error" : code, error_description: error.message };
+  return {
+    error: { 401: "invalid_client", 500: "server_error" }[error.status] ?? code,
+    error_description: error.message,
+  };
 }

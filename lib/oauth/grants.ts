@@ -10,14 +10,14 @@ import { UNNAMED } from "@/lib/policy/view";
 import { findKeyById } from "@/lib/verification/find";
 import type { LiveKey } from "@/lib/verification/live-key";
 import { keys } from "@/supabase/schema/keys";
-import { oauthGrants, oauthRecords } from "@/supabase/schema/oauth";
-import { isLiveRecord } from "./records";
-import { toMcpResource } from "./resource";
+import { oauthGrants } from "@/supabase/schema/oauth";
 
 export type ConnectedApp = {
   id: string;
   clientName: string;
   returnsTo: string;
+  /** The operator's MCP server that it is for. Null is Keyward's own. */
+  resource: string | null;
   keyId: string;
   keyName: string;
   /** Set if the key is a team's. */
@@ -33,7 +33,7 @@ async function audit(tx: Db, actor: Actor, type: "app.connected" | "app.disconne
     await tx.select({ name: keys.name, accountId: keys.accountId }).from(keys).where(eq(keys.id, grant.keyId)),
   );
   const role = actor.id ? await selectRole(tx, accountId, actor.id) : undefined;
-  const details = { app: grant.clientName, returnsTo: grant.returnsTo };
+  const details = { app: grant.clientName, returnsTo: grant.returnsTo, server: grant.resource ?? undefined };
   await writeAudit(tx, { ...actor, accountId, role }, [
     { type, key: { id: grant.keyId, name: name ?? UNNAMED }, details },
   ]);
@@ -88,16 +88,4 @@ export async function listConnectedApps(accountId: string): Promise<ConnectedApp
 export async function keyOfGrant(grantId: string): Promise<LiveKey | undefined> {
   const [grant] = await query((db) => db.select().from(oauthGrants).where(eq(oauthGrants.id, grantId)));
   return grant && findKeyById(grant.keyId);
-}
-
-/** The key that an access token acts as, in whatever state. Nothing about it is cached. */
-export async function keyOfAccessToken(token: string): Promise<LiveKey | undefined> {
-  const [found] = await query((db) =>
-    db
-      .select({ keyId: oauthGrants.keyId, payload: oauthRecords.payload })
-      .from(oauthRecords)
-      .innerJoin(oauthGrants, eq(oauthGrants.id, oauthRecords.grantId))
-      .where(isLiveRecord("AccessToken", token)),
-  );
-  return found && toMcpResource(found.payload.aud) ? findKeyById(found.keyId) : undefined;
 }

@@ -3,7 +3,7 @@
 
 import { decodeJwt } from "jose";
 import { parseJson } from "@/lib/http/body";
-import { OAUTH_SCOPE, toMcpResource } from "./resource";
+import { OAUTH_SCOPE, toOperatorResource, toOwnResource } from "@/lib/policy/resources";
 
 const USED_FIELDS = {
   authorize: ["client_id", "redirect_uri", "response_type", "state", "code_challenge", "code_challenge_method"],
@@ -22,22 +22,24 @@ function keepUsed(sent: URLSearchParams, step: keyof typeof USED_FIELDS): URLSea
   return new URLSearchParams(USED_FIELDS[step].flatMap((name) => valuesOf(sent, name).map((value) => [name, value])));
 }
 
+/** Those that are not Keyward's own endpoint, each under its listed name if it has one. */
 function otherResources(sent: URLSearchParams): string[] {
-  return valuesOf(sent, "resource").filter((resource) => !toMcpResource(resource));
+  const others = valuesOf(sent, "resource").filter((resource) => !toOwnResource(resource));
+  return [...new Set(others.map((resource) => toOperatorResource(resource) ?? resource))];
 }
 
 /** The key decides what a token may do, so every request is for the one scope there is. */
 export function authorizationParams(sent: URLSearchParams): URLSearchParams {
   const params = keepUsed(sent, "authorize");
   params.set("scope", OAUTH_SCOPE);
-  const own = valuesOf(sent, "resource").map(toMcpResource).find(Boolean);
+  const own = valuesOf(sent, "resource").map(toOwnResource).find(Boolean);
   if (own) params.set("resource", own);
   for (const resource of otherResources(sent)) params.append("resource", resource);
   return params;
 }
 
 /** A form or a JSON object, whatever its media type. */
-function readFields(body: Buffer, contentType: string | null): URLSearchParams {
+export function readFields(body: Buffer, contentType: string | null): URLSearchParams {
   const text = body.toString().trim();
   if (!text.startsWith("{")) return new URLSearchParams(text);
   const fields = Object.entries(parseJson(body, contentType) as object);

@@ -4,10 +4,10 @@ import { toApiError } from "@/lib/base/errors";
 import { shared } from "@/lib/base/per-thread";
 import { deriveKey } from "@/lib/base/seal";
 import { settings } from "@/lib/base/settings";
+import { OAUTH_SCOPE, toOperatorResource, toOwnResource } from "@/lib/policy/resources";
 import { isLive } from "@/lib/verification/decide";
 import { fetchDocument } from "./fetch-document";
 import { keyOfGrant } from "./grants";
-import { OAUTH_SCOPE, toMcpResource } from "./resource";
 import { storageFor } from "./storage";
 
 const HOUR = 3600;
@@ -34,8 +34,12 @@ function features(origin: string): Configuration["features"] {
       enabled: true,
       defaultResource: (_context, _client, granted) => granted?.[0] ?? `${origin}/mcp`,
       useGrantedResource: () => true,
-      getResourceServerInfo(_context, resource) {
-        if (!toMcpResource(resource)) throw new errors.InvalidTarget(`the only resource is ${origin}/mcp`);
+      getResourceServerInfo(context, resource) {
+        // The consent page names one.
+        if ([context.oidc.params?.resource].flat().length > 1)
+          throw new errors.InvalidTarget("ask for one resource at a time");
+        if (!toOwnResource(resource) && !toOperatorResource(resource))
+          throw new errors.InvalidTarget(`the resource is neither ${origin}/mcp nor listed in MCP_RESOURCES`);
         return { scope: OAUTH_SCOPE, audience: resource, accessTokenFormat: "opaque" };
       },
     },

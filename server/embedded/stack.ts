@@ -9,7 +9,7 @@ import { startPostgres } from "./postgres";
 
 /** Settings that every instance on one database must agree on, and so are passed to one that joins. */
 const COMMON =
-  /^(APP_URL|API_KEY_\w+|KEYWARD_SERVICE_TOKEN|KEY_SPACES|KEY_SCOPES|MAX_ACTIVE_KEYS|MAX_TEAMS|ACCOUNT_DELETION|\w+_RETENTION_DAYS|CLERK_\w+|WALLET_SIGN_IN)$/;
+  /^(APP_URL|API_KEY_\w+|KEYWARD_SERVICE_TOKEN|KEY_SPACES|KEY_SCOPES|MCP_RESOURCES|MAX_ACTIVE_KEYS|MAX_TEAMS|ACCOUNT_DELETION|\w+_RETENTION_DAYS|CLERK_\w+|WALLET_SIGN_IN)$/;
 
 function portOf(url: string | undefined): number {
   return Number(URL.parse(url ?? "")?.port ?? 0);

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { introspectionSchema } from "@/lib/oauth/introspect";
 import type { Operation } from "../operation";
 
 // Their own specifications define these bodies.
@@ -55,6 +56,13 @@ export const mcp: Operation[] = [
     summary: "Revoke a token (RFC 7009, form-encoded or JSON)",
     auth: "none",
     answers: { 200: null },
+    error: oauthError,
+  },
+  {
+    route: "POST /oauth/introspect",
+    summary: "Ask about a token or a key (RFC 7662, form-encoded or JSON)",
+    auth: "service",
+    answers: { 200: introspectionSchema },
     error: oauthError,
   },
   {

@@ -21,7 +21,14 @@ function AppRow({ app }: { app: ConnectedApp }): ReactNode {
       <div className="min-w-0">
         <p className="font-medium">{name}</p>
         <p className="text-muted">
-          <bdi>{app.returnsTo}</bdi> · acts as{" "}
+          <bdi>{app.returnsTo}</bdi>
+          {app.resource && (
+            <>
+              {" "}
+              · uses <bdi>{app.resource}</bdi>
+            </>
+          )}{" "}
+          · acts as{" "}
           <Link className="link" prefetch={false} href={`${homeOf(app.teamId)}/keys/${app.keyId}`}>
             <bdi>{app.keyName}</bdi>
           </Link>{" "}

@@ -1,7 +1,8 @@
 import { ApiError } from "@/lib/base/errors";
 import { originOf } from "@/lib/http/origin";
 import { publicRoute } from "@/lib/http/route";
-import { MCP_PATHS, resourceMetadata } from "@/lib/oauth/resource";
+import { resourceMetadata } from "@/lib/oauth/metadata";
+import { MCP_PATHS } from "@/lib/policy/resources";
 
 export const GET = publicRoute<{ path?: string[] }>((request, { params }) => {
   const path = `/${params.path?.join("/") ?? "mcp"}`;

@@ -9,8 +9,13 @@ export async function allowAction(
   uid: string,
   keyId: string | null,
   teamId: string | null = null,
+  isForMcpOnly: boolean = false,
 ): Promise<ActionResult<string>> {
-  const pick = { keyId: keyId === null ? null : String(keyId), teamId: teamId === null ? null : String(teamId) };
+  const pick = {
+    keyId: keyId === null ? null : String(keyId),
+    teamId: teamId === null ? null : String(teamId),
+    isForMcpOnly: isForMcpOnly === true,
+  };
   return userAction((user, exchange) => allowApp(exchange, String(uid), actorOf(user), pick));
 }
 

@@ -1,20 +1,4 @@
-import { ownOrigins } from "@/lib/http/origin";
-
-export const MCP_PATHS = ["/mcp", "/api/mcp"];
-
-/** The one OAuth scope. What a token may do is decided by its key. */
-export const OAUTH_SCOPE = "mcp";
-
-/**
- * The MCP endpoint's URL, if `spelling` is a way to name it: with the host in any letter case, a default port,
- * a trailing slash or a query, or as the bare origin.
- */
-export function toMcpResource(spelling: unknown): string | undefined {
-  const url = typeof spelling === "string" && !spelling.includes("#") ? URL.parse(spelling) : null;
-  if (!url || url.username || url.password || !ownOrigins().includes(url.origin)) return undefined;
-  const path = url.pathname.replace(/\/$/, "") || "/mcp";
-  return MCP_PATHS.includes(path) ? url.origin + path : undefined;
-}
+import { OAUTH_SCOPE } from "@/lib/policy/resources";
 
 /** RFC 9728. */
 export function resourceMetadata(origin: string, path: string): object {
@@ -35,6 +19,8 @@ export function serverMetadata(origin: string): object {
     token_endpoint: `${origin}/oauth/token`,
     registration_endpoint: `${origin}/oauth/register`,
     revocation_endpoint: `${origin}/oauth/revoke`,
+    introspection_endpoint: `${origin}/oauth/introspect`,
+    introspection_endpoint_auth_methods_supported: ["client_secret_basic", "client_secret_post"],
     scopes_supported: [OAUTH_SCOPE],
     response_types_supported: ["code"],
     response_modes_supported: ["query"],
