@@ -3,12 +3,14 @@ import { startPostgres } from "../../server/embedded/postgres";
 import { scratch } from "./programs";
 import { openDatabase, sparePort } from "./stack";
 
+export const JWT_SECRET = "j".repeat(40);
+
 /** Postgres and Auth with no Keyward in them, standing in for a Supabase project. Auth can be stopped and started. */
 export async function startProject() {
   const dataDir = scratch();
   const postgres = await startPostgres(dataDir, "secret", await sparePort());
   const [options, authPort] = [
-    { databaseUrl: postgres.url, jwtSecret: "j".repeat(40), appUrl: "http://localhost" },
+    { databaseUrl: postgres.url, jwtSecret: JWT_SECRET, appUrl: "http://localhost" },
     await sparePort(),
   ];
   let auth = await startAuth(options, authPort);

@@ -1,10 +1,12 @@
 // What a Supabase project's own settings mean for Keyward. No probe here signs anyone in or sends a mail.
 
+import { randomUUID } from "node:crypto";
 import { isLoopback } from "@/lib/base/ip";
 import { appUrl, settings } from "@/lib/base/settings";
 import { databaseTarget } from "@/lib/db/connection";
 import { fetchFromAuth, readProjectSettings } from "@/lib/sign-in/project-settings";
 import { socialProviders } from "@/lib/sign-in/providers";
+import { signSupabaseToken } from "@/lib/verification/supabase-token";
 import type { Check } from "./check";
 
 const checkDatabaseUrl: Check = async () => {
@@ -92,10 +94,23 @@ const checkSecretKey: Check = async () => {
   return "accepted; Auth throttles by each user's IP address if forwarding is on under Authentication > Rate Limits";
 };
 
+/** The token is for a user who does not exist, so Auth refuses it either way, but for its signature only if that is wrong. */
+const checkSigningKey: Check = async () => {
+  const { SUPABASE_SIGNING_KEY: signing, SUPABASE_PUBLISHABLE_KEY: apikey } = settings();
+  if (!signing) return "none is set, so keys get no Supabase tokens";
+  const token = await signSupabaseToken(randomUUID(), { keyId: null, scopes: [], createdBy: null });
+  const answer = await (await fetchFromAuth("/user", { headers: { apikey, authorization: `Bearer ${token}` } })).text();
+  if (/(user|session)_not_found/.test(answer)) return `the project accepts its ${signing.alg} signature`;
+  throw new Error(
+    "the project does not accept tokens signed with SUPABASE_SIGNING_KEY; give its JWT secret, or an ES256 key that it has imported and uses",
+  );
+};
+
 export const PROJECT_CHECKS: Record<string, Check> = {
   "Database URL": checkDatabaseUrl,
   "Sign-in": checkSignIn,
   Redirect: checkRedirect,
   CAPTCHA: checkCaptcha,
   "Secret key": checkSecretKey,
+  "Signing key": checkSigningKey,
 };
