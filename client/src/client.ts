@@ -15,6 +15,7 @@ export type ClientOptions = Server & {
 };
 
 export type Keyward = {
+  readonly baseUrl?: string;
   /** Resolves whenever the server could decide, valid or not. It rejects only when it could not. */
   verify(request: T.VerifyRequest): Promise<T.Verification>;
   /** Corrects the estimate of a `verify` with `settle: true`. It applies once, so it is safe to repeat. */
@@ -22,6 +23,8 @@ export type Keyward = {
   me(): Promise<T.Me>;
   /** As `me`, but for a key of any space, and it spends nothing. A server of release 0.1.0 is asked `me` instead. */
   whoami(): Promise<T.Me>;
+  /** A token for a browser or an app. It stands for the key, for 300 s by default and 3,600 at most. */
+  createToken(options?: { ttlSeconds?: number; scopes?: string[] }): Promise<{ token: string; expiresAt: string }>;
   account(): Promise<T.Account>;
   audit(query?: T.AuditQuery): Promise<T.Paged<{ events: T.AuditEvent[] }>>;
   apiKeys: AccountKeys & {
@@ -48,6 +51,8 @@ export function createClient(options: ClientOptions): Keyward {
       send<T.Me>("GET", "/api/whoami").catch((error) =>
         error.status === 404 ? send<T.Me>("GET", "/api/me") : Promise.reject(error),
       ),
+    baseUrl: options.baseUrl,
+    createToken: (body = {}) => send("POST", "/api/tokens", { body }),
     account: () => send("GET", "/api/account"),
     audit: (query) => send("GET", "/api/audit", { query }),
     apiKeys: {

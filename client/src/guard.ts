@@ -13,16 +13,19 @@ export type GuardOptions<Source> = {
   cost?: PerRequest<Source, number>;
   /** Takes `cost` as an estimate. The handler reports the true one with `key.settle`, and is refunded if it throws. */
   settle?: boolean;
+  /** Adds `key.supabaseToken`, to query the project's Data API with as the key's owner. */
+  supabaseToken?: boolean;
   /** The caller's address, from a source that you trust. Without one, keys with an allowlist are refused. */
   ip?: (source: Source) => string | undefined | Promise<string | undefined>;
   /** Told the cause when the caller gets a 500 or a 503, or a cost cannot be settled. Default: `console.error`. */
   onError?: (error: unknown) => void;
 };
 
+type Options<Source> = GuardOptions<Source> & { resource?: string };
 type Demand = Omit<VerifyRequest, "key">;
 
 /** What the middleware answers in place of the handler. */
-export type Answer = { status: number; headers: Fields; body?: { error: string; code: string; limitedBy?: string } };
+export type Answer = { status: number; headers: Fields; body?: object };
 type Decision = (Admitted & { headers: Fields }) | Answer;
 
 const RESULTS: Record<"space" | "scopes" | "cost", [expected: string, fits: (value: unknown) => boolean]> = {
@@ -64,10 +67,12 @@ function toDecision(keyward: Keyward, result: Verification, onError: (error: unk
 }
 
 /** A function that returns nothing is a mistake, and must not be taken for the option's default. */
-async function demandOf<Source>(options: GuardOptions<Source>, source: Source): Promise<Demand> {
+async function demandOf<Source>(options: Options<Source>, source: Source): Promise<Demand> {
   const demand: Record<string, unknown> = {
     ip: (await options.ip?.(source)) || undefined,
     settle: options.settle || undefined,
+    supabaseToken: options.supabaseToken || undefined,
+    resource: options.resource,
   };
   for (const [name, [expected, fits]] of Object.entries(RESULTS)) {
     const option = options[name as keyof typeof RESULTS];
@@ -77,14 +82,18 @@ async function demandOf<Source>(options: GuardOptions<Source>, source: Source): 
   return demand;
 }
 
+export function credentialOf({ header }: Asked): string | undefined {
+  return header("x-api-key") ?? /^bearer +(\S.*)$/i.exec(header("authorization") ?? "")?.[1];
+}
+
 /** Any failure to ask Keyward, a wrong service token included, is a 503 and never a 401. */
 async function check<Source>(
   keyward: Keyward,
-  { header }: Asked,
+  asked: Asked,
   source: Source,
-  options: GuardOptions<Source>,
+  options: Options<Source>,
 ): Promise<Decision> {
-  const key = header("x-api-key") ?? /^bearer +(\S.*)$/i.exec(header("authorization") ?? "")?.[1];
+  const key = credentialOf(asked);
   if (key === undefined) return unauthorized("unauthenticated", "missing or malformed Authorization header");
   const { onError = console.error } = options;
   const demand = await demandOf(options, source).catch((error) => void onError(error));
@@ -106,7 +115,7 @@ export async function decide<Source>(
   keyward: Keyward,
   asked: Asked,
   source: Source,
-  options: GuardOptions<Source>,
+  options: Options<Source>,
 ): Promise<Decision> {
   const preflight = preflightHeaders(asked);
   if (preflight) return { status: 204, headers: preflight };

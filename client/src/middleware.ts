@@ -3,15 +3,15 @@ import { type Asked, besideOwn } from "./cors.js";
 import { type Answer, decide, type GuardOptions } from "./guard.js";
 import type { GuardedKey } from "./settler.js";
 
-function read({ method, headers }: Request): Asked {
+export function read({ method, headers }: Request): Asked {
   return { method, header: (name) => headers.get(name) };
 }
 
-function toResponse({ body, ...init }: Answer): Response {
+export function toResponse({ body, ...init }: Answer): Response {
   return body ? Response.json(body, init) : new Response(null, init);
 }
 
-function withHeaders(response: Response, headers: Record<string, string>): Response {
+export function withHeaders(response: Response, headers: Record<string, string>): Response {
   const copy = new Response(response.body, response);
   for (const [name, value] of Object.entries(besideOwn(headers, (own) => copy.headers.get(own))))
     copy.headers.set(name, value);
@@ -62,8 +62,8 @@ export function honoAuth<Context extends HonoContext>(
   };
 }
 
-type ExpressRequest = { ip?: string; method?: string; headers: Record<string, string | string[] | undefined> };
-type ExpressResponse = {
+export type ExpressRequest = { ip?: string; method?: string; headers: Record<string, string | string[] | undefined> };
+export type ExpressResponse = {
   locals: Record<string, unknown>;
   statusCode?: number;
   once?(event: "close", listener: () => void): unknown;
@@ -72,14 +72,20 @@ type ExpressResponse = {
   status(code: number): { json(body: unknown): unknown };
 };
 
+export function readExpress({ method, headers }: ExpressRequest): Asked {
+  return { method, header: (name) => headers[name]?.toString() };
+}
+
 /** Express middleware. Handlers find the key at `response.locals.apiKey`. The address is `request.ip`, which follows `trust proxy`. */
 export function expressAuth<Incoming extends ExpressRequest>(
   keyward: Keyward,
   options: GuardOptions<Incoming> = {},
 ): (request: Incoming, response: ExpressResponse, next: () => void) => Promise<void> {
   return async (request, response, next) => {
-    const asked: Asked = { method: request.method, header: (name) => request.headers[name]?.toString() };
-    const decision = await decide(keyward, asked, request, { ...options, ip: options.ip ?? (() => request.ip) });
+    const decision = await decide(keyward, readExpress(request), request, {
+      ...options,
+      ip: options.ip ?? (() => request.ip),
+    });
     response.set(besideOwn(decision.headers, (name) => response.getHeader?.(name)));
     if (!("key" in decision)) return void response.status(decision.status).json(decision.body);
     response.locals.apiKey = decision.key;

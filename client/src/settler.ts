@@ -35,7 +35,7 @@ async function settleThroughOutage(keyward: Keyward, receipt: string | undefined
 
 export function admit(
   keyward: Keyward,
-  { receipt, ...verified }: VerifiedKey,
+  { receipt, supabaseToken, ...verified }: VerifiedKey,
   onError: (error: unknown) => void,
 ): Admitted {
   let isReported = false;
@@ -49,10 +49,11 @@ export function admit(
       },
     );
   };
-  // Not enumerable, so that the key can still be cloned or sent as it is.
+  // Not enumerable, so that the key can still be cloned, and sent to its holder without giving them these.
   const key = Object.defineProperties(verified, {
     settle: { value: settle },
     receipt: { value: receipt },
+    supabaseToken: { value: supabaseToken },
   }) as GuardedKey;
   return { key, refund: async () => receipt && !isReported && settle(0) };
 }

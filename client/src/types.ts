@@ -81,6 +81,9 @@ export type VerifyRequest = {
   ip?: string;
   cost?: number;
   settle?: boolean;
+  /** Your MCP server's URL. An OAuth token that was issued for it then counts as its key. */
+  resource?: string;
+  supabaseToken?: boolean;
 };
 
 export type PlanRef = { id: string; name: string; metadata: Record<string, unknown> | null };
@@ -98,6 +101,8 @@ export type VerifiedKey = Pick<Key, "name" | "space" | "scopes" | "metadata" | "
   accountMetadata?: Record<string, unknown> | null;
   credits?: number | null;
   receipt?: string;
+  /** For your backend to query the project's Data API with. Never send it on. */
+  supabaseToken?: string;
 };
 
 export type Settlement = { cost: number; quota: Allowance | null; credits: number | null };

@@ -35,7 +35,8 @@ export async function runWithSdk(source, { env, packages = ["express"] } = {}) {
   const [cwd, PORT] = [scratch(), env?.PORT ?? (await sparePort())];
   mkdirSync(join(cwd, "node_modules"));
   symlinkSync(join(ROOT, "client"), join(cwd, "node_modules/keyward-client"));
-  for (const name of packages) symlinkSync(join(ROOT, "node_modules", name), join(cwd, "node_modules", name));
+  for (const name of packages.map((full) => full.split("/")[0]))
+    symlinkSync(join(ROOT, "node_modules", name), join(cwd, "node_modules", name));
   writeFileSync(join(cwd, "server.mjs"), source);
   const url = `http://127.0.0.1:${PORT}`;
   const app = start(process.execPath, ["server.mjs"], {
