@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
-import { call, inDays, inParallel, ok, stack, status, verify } from "./support/api";
+import { call, inDays, inParallel, ok, sessionCookie, stack, status, verify } from "./support/api";
 import { chooseFromMenu, copyKey, expect, fillLogin, signIn, test } from "./support/fixtures";
+import { inspect } from "./support/inspect";
 import { runMainFlow } from "./support/main-flow";
 import { findProgram, start } from "./support/programs";
 
@@ -232,6 +233,41 @@ test("activity filters, pages and exports", async ({ page, user }) => {
       .trim()
       .split("\r\n"),
   ).toHaveLength(2);
+});
+
+test("a pasted key is found without entering the URL, and rows keep their place and say what happened", async ({
+  page,
+  user,
+}) => {
+  const [old, top] = [await user.createKey({ name: "Server" }), await user.createKey({ name: "Top" })];
+  const [rows, urls] = [page.locator("tbody tr"), []];
+  page.on("request", (request) => urls.push(request.url()));
+  await signIn(page, user);
+  await page.goto("/dashboard/keys");
+  await chooseFromMenu(page, "Top", "Disable");
+  await expect(rows).toHaveText([/Top.*Disabled/, /Server/, /Starter key/]);
+  await ok(`POST /api/keys/${old.id}/rotate`, { as: user.token, body: { graceSeconds: 86_400 } });
+  const unknown = `sf_live_${"x".repeat(43)}`;
+  for (const [text, found] of [
+    [top.key, [/Top/]],
+    [unknown, []],
+    [`${top.key.slice(0, 12)}...${top.key.slice(-4)}`, [/Top/]],
+    ["Server", [/Active/, /Server \(old\)Stops working.*Replaced/]],
+  ]) {
+    await page.getByLabel("Search keys").fill(text);
+    await expect(rows).toHaveText(found);
+  }
+  expect(urls.filter((url) => url.includes(top.key.slice(12, 30)) || url.includes(unknown.slice(12, 30)))).toEqual([]);
+  await inspect(page, "keys-rotated");
+  await page.goto("/dashboard/activity");
+  await expect(page.getByRole("main")).toContainText(/The old key was given 1 day more.*Key changed: TopDisabled/);
+  await expect(page.getByRole("main")).not.toContainText(/86400|true|false|none/);
+});
+
+test("a link from another site opens every page", async ({ user }) => {
+  const options = { cookie: await sessionCookie(user), headers: { "sec-fetch-site": "cross-site" } };
+  for (const name of ["keys", `keys/${user.keyId}`, "activity", "try", "apps", "account"])
+    expect((await call(`GET /dashboard/${name}`, options)).status, name).toBe(200);
 });
 
 test("Try it sends as the chosen key, and its snippets run as copied", async ({ page, user }) => {

@@ -4,10 +4,11 @@ import type { AccountView } from "@/lib/accounts/view";
 import { readerOf } from "@/lib/audit/reader";
 import { requireMember, requireUser } from "@/lib/auth/next";
 import { homeOf } from "@/lib/http/paths";
+import { keyIdAction as findKeyId } from "./look-up";
 
 export async function ownPlace(): Promise<Place> {
   const user = await requireUser();
-  return { accountId: user.id, home: homeOf(null), reader: readerOf(user) };
+  return { accountId: user.id, home: homeOf(null), reader: readerOf(user), findKeyId };
 }
 
 export const teamPlace: (teamId: string) => Promise<Place> = cache(async (teamId) => {
@@ -18,6 +19,7 @@ export const teamPlace: (teamId: string) => Promise<Place> = cache(async (teamId
     role,
     home: homeOf(accountId),
     reader: readerOf(user),
+    findKeyId,
     names: await memberNames(accountId),
   };
 });
@@ -25,5 +27,5 @@ export const teamPlace: (teamId: string) => Promise<Place> = cache(async (teamId
 /** Any account, as an admin sees it. */
 export async function adminPlace({ id, kind }: AccountView): Promise<Place> {
   const names = kind === "team" ? await memberNames(id) : undefined;
-  return { accountId: id, home: `/admin/accounts/${id}`, reader: "admin", names };
+  return { accountId: id, home: `/admin/accounts/${id}`, reader: "admin", findKeyId, names };
 }

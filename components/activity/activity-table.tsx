@@ -2,49 +2,25 @@ import Link from "next/link";
 import type { ReactNode } from "react";
 import type { AuditEvent } from "@/lib/audit/list";
 import { AUDIT_TYPES } from "@/lib/audit/types";
+import { Label } from "../ui/label";
 import { Empty } from "../ui/layout";
 import { Time } from "../ui/time";
+import { Details } from "./details";
 
 const CREDENTIALS: Record<string, string> = {
   cookie: "Browser session",
   token: "Access token",
   clerk: "Clerk session",
   wallet: "Wallet session",
+  portal: "Browser session, from a sign-in link",
   key: "API key",
   oauth: "Connected app",
 };
 
-function show(value: unknown): string {
-  if (value === null) return "none";
-  if (Array.isArray(value)) return value.join(", ") || "empty";
-  return typeof value === "object"
-    ? Object.entries(value)
-        .map(([name, item]) => `${name} ${show(item)}`)
-        .join(", ")
-    : String(value);
-}
-
-function describe([field, value]: [string, unknown]): ReactNode {
-  const name = field.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
-  const isChange = typeof value === "object" && value !== null && "to" in value && "from" in value;
-  return (
-    <p key={field} className="text-xs text-muted first-letter:uppercase">
-      {name}:{" "}
-      {isChange ? (
-        <>
-          <bdi>{show(value.from)}</bdi> → <bdi>{show(value.to)}</bdi>
-        </>
-      ) : (
-        <bdi>{show(value) || "changed"}</bdi>
-      )}
-    </p>
-  );
-}
-
 function Who({ event: { actor, ip } }: { event: AuditEvent }): ReactNode {
   return (
     <>
-      <bdi>{actor.label}</bdi>
+      <Label text={actor.label} />
       <p className="text-xs text-muted wrap-anywhere">
         {[CREDENTIALS[actor.credential], actor.keyId, ip && `from ${ip}`].filter(Boolean).join(" ")}
       </p>
@@ -85,7 +61,7 @@ export function ActivityTable({ events, home }: { events: AuditEvent[]; home?: s
                     )}
                   </bdi>
                 )}
-                {Object.entries(event.details).map(describe)}
+                <Details type={event.type} details={event.details} />
                 <div className="mt-1 text-xs md:hidden">
                   <Who event={event} />
                 </div>

@@ -19,12 +19,12 @@ function hoursSince(time: string): number {
 /** Render it on the server only: it reads the clock. */
 export function KeyBadges({ apiKey: key }: { apiKey: StoredKey }): ReactNode {
   const isActive = key.status === "active";
+  if (isActive && key.replacedBy) return <Badge tone="warn">Replaced</Badge>;
   const { label, tone } = STATUSES[key.status];
   return (
     <span className="inline-flex flex-wrap gap-1">
       <Badge tone={tone}>{label}</Badge>
       {key.leakedAt && <Badge tone="bad">Leaked</Badge>}
-      {key.replacedBy && key.status !== "revoked" && <Badge>Rotated</Badge>}
       {isActive && key.expiresAt && -hoursSince(key.expiresAt) <= EXPIRING_SOON_DAYS * 24 && (
         <Badge tone="warn">Expiring soon</Badge>
       )}

@@ -44,7 +44,7 @@ export async function KeyBrowser({
   return (
     <div className="flex flex-col gap-3">
       <div className="flex flex-wrap justify-between gap-2">
-        <Filters>
+        <Filters lookUp={place.findKeyId}>
           <input
             type="search"
             name="search"

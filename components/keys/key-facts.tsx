@@ -1,5 +1,6 @@
 import Link from "next/link";
 import type { ReactNode } from "react";
+import { mainSpace } from "@/lib/policy/format";
 import type { StoredKey } from "@/lib/policy/view";
 import { formatQuota, formatRateLimit, formatScopes } from "../ui/format";
 import { Facts, Section } from "../ui/layout";
@@ -18,7 +19,7 @@ export function KeyFacts({
 }): ReactNode {
   const details = {
     Id: <code className="text-xs">{key.id}</code>,
-    Space: key.space,
+    API: key.space === mainSpace() ? undefined : key.space,
     Device: key.device ? <bdi>{key.device}</bdi> : undefined,
     "Made by": maker && <bdi>{maker}</bdi>,
     "Belongs to": maker && (key.shared ? "The team" : "Its maker, and ends when they leave"),

@@ -43,6 +43,12 @@ export async function KeyTable({ place, keys }: { place: Place; keys: StoredKey[
                     {key.name}
                   </Link>
                 </bdi>
+                {key.replacedBy && <span className="text-muted"> (old)</span>}
+                {key.replacedBy && key.status === "active" && (
+                  <p className="text-xs text-muted">
+                    Stops working <Time value={key.expiresAt} />
+                  </p>
+                )}
                 {place.names && (
                   <p className="text-xs text-muted">
                     {key.shared ? "Shared, made by" : "By"} <Label text={makerOf(place, key) ?? ""} />
@@ -53,7 +59,7 @@ export async function KeyTable({ place, keys }: { place: Place; keys: StoredKey[
                     On <bdi>{key.device}</bdi>
                   </p>
                 )}
-                {key.space !== mainSpace() && <p className="text-xs text-muted">In the {key.space} space</p>}
+                {key.space !== mainSpace() && <p className="text-xs text-muted">For the {key.space} API</p>}
                 <p className="md:hidden">
                   <KeyHint apiKey={key} />
                 </p>

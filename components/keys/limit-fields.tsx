@@ -6,7 +6,7 @@ import { Choice, Input, Select } from "../ui/field";
 import { textOf } from "../ui/form";
 import { formatWindow } from "../ui/format";
 
-export type ScopeOption = { name: string; hint?: string };
+export type ScopeOption = { name: string; hint?: string; group: string };
 export type Limits = { scopes: readonly string[] | null; rateLimit: RateLimit | null; quota: Quota | null };
 
 export function ScopeFields({
@@ -20,6 +20,7 @@ export function ScopeFields({
 }): ReactNode {
   const [limited, setLimited] = useState(scopes !== null);
   const retired = (scopes ?? []).filter((name) => !options.some((option) => option.name === name));
+  const all = [...options, ...retired.map((name) => ({ name, hint: undefined, group: "No longer offered" }))];
   return (
     <fieldset className="flex min-w-0 flex-col gap-1">
       <legend className="mb-1 font-medium">Scopes</legend>
@@ -40,16 +41,23 @@ export function ScopeFields({
         onChange={() => setLimited(true)}
       />
       {limited && (
-        <div className="ml-6.5 flex flex-col gap-1">
-          {[...options, ...retired.map((name) => ({ name, hint: "No longer offered." }))].map(({ name, hint }) => (
-            <Choice
-              key={name}
-              name="scopes"
-              value={name}
-              label={name}
-              hint={hint}
-              defaultChecked={scopes?.includes(name)}
-            />
+        <div className="ml-6.5 flex flex-col gap-2">
+          {[...new Set(all.map(({ group }) => group))].map((group) => (
+            <fieldset key={group} className="flex min-w-0 flex-col gap-1">
+              <legend className="mb-1 text-xs font-medium text-muted">{group}</legend>
+              {all
+                .filter((option) => option.group === group)
+                .map(({ name, hint }) => (
+                  <Choice
+                    key={name}
+                    name="scopes"
+                    value={name}
+                    label={name}
+                    hint={hint}
+                    defaultChecked={scopes?.includes(name)}
+                  />
+                ))}
+            </fieldset>
           ))}
         </div>
       )}

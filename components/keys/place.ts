@@ -1,4 +1,5 @@
 import type { Reader } from "@/lib/audit/reader";
+import type { ActionResult } from "@/lib/http/action-result";
 import type { Membership } from "@/lib/policy/roles";
 import { listMembers, memberLabel } from "@/lib/teams/members";
 
@@ -8,6 +9,8 @@ export type Place = Partial<Membership> & {
   /** The path that its pages are under. */
   home: string;
   reader: Reader;
+  /** A server action that gives a pasted key's id. */
+  findKeyId(key: string): Promise<ActionResult<string>>;
   /** For a team, its members' emails or names by their ids. */
   names?: Record<string, string>;
 };

@@ -37,7 +37,7 @@ export function PolicyFields({
         <summary className="rounded-lg px-3 py-2.5 font-medium">Scopes, addresses and limits</summary>
         <div className="flex flex-col gap-4 border-t p-3">
           {!existing && options.spaces.length > 1 && (
-            <Select label="Key space" name="space" hint="A key works only on the routes of its own space.">
+            <Select label="For which API" name="space" hint="A key works on this one alone.">
               {options.spaces.map((space) => (
                 <option key={space}>{space}</option>
               ))}
@@ -48,7 +48,7 @@ export function PolicyFields({
             label="Allowed addresses"
             name="allowedIps"
             placeholder="203.0.113.0/24"
-            hint="Addresses or CIDRs, one a line. Empty allows any."
+            hint="IP addresses or ranges, one a line. Empty allows any."
             defaultValue={existing?.allowedIps?.join("\n")}
           />
           <MetadataField value={existing?.metadata} example='{"team": "billing"}' />

@@ -18,7 +18,7 @@ export function formatAmount(count: number, noun: string): string {
 }
 
 /** In the largest unit that it is a whole number of, such as "2 hours". */
-function formatDuration(seconds: number): string {
+export function formatDuration(seconds: number): string {
   const [unit, size] = PERIODS.find(([, length]) => seconds >= length && seconds % length === 0) ?? ["second", 1];
   return formatAmount(seconds / size, unit);
 }

@@ -55,17 +55,17 @@ export function listAllKeys(tenant: Tenant, only?: "unrevoked" | "active"): Prom
   return asAccount(tenant, (tx) => selectKeys(tx, { where, orderBy: [newestFirst] }));
 }
 
-/** Keys as the dashboard orders them: active ones first, revoked ones last. */
+/** Keys as the dashboard orders them: newest first, with expired and then revoked ones last. Disabling moves none. */
 export function searchKeys(tenant: Tenant, { status, search, offset, limit }: KeySearch): Promise<StoredKey[]> {
   const hint = sql`key_prefix || '…' || coalesce(nullif(key_tail, ''), '#' || right(id, 5))`;
   const text = sql`concat_ws(' ', coalesce(${keys.name}, ${UNNAMED}), ${hint}, ${keys.id}, ${keys.device})`;
-  const where = and(hasStatus(status), containsText(text, search));
+  const where = and(hasStatus(status), containsText(text, search?.replace("...", "…")));
   const [unrevoked, revoked] = [and(where, isNull(keys.revokedAt)), and(where, isNotNull(keys.revokedAt))];
   // In two parts, so that thousands of revoked keys come off an index instead of being sorted.
   return asAccount(tenant, async (tx) => {
     const first = await selectKeys(tx, {
       where: unrevoked,
-      orderBy: [sql`${keyStatus} <> 'active'`, newestFirst],
+      orderBy: [sql`${keyStatus} = 'expired'`, newestFirst],
       limit,
       offset,
     });

@@ -54,6 +54,10 @@ export async function findKeyAction(text: string): Promise<ActionResult<string>>
   });
 }
 
+export async function keyOwnerAction(text: string): Promise<ActionResult<string>> {
+  return adminAction(async () => (await findAnyKey(parseInput(keyReferenceSchema, { key: text }).key)).account.id);
+}
+
 export async function createKeyAction(
   accountId: string,
   label: string,

@@ -9,7 +9,7 @@ import { accountQuerySchema, searchAccounts } from "@/lib/accounts/search";
 import { requireAdminUser } from "@/lib/auth/next";
 import { planNames } from "@/lib/billing/plans";
 import { readSearch, type SearchParams } from "@/lib/http/page";
-import { createAccountAction, findKeyAction } from "./actions";
+import { createAccountAction, findKeyAction, keyOwnerAction } from "./actions";
 
 export const metadata: Metadata = { title: "Accounts" };
 
@@ -38,7 +38,7 @@ export default async function AccountsPage({ searchParams }: { searchParams: Sea
         }
       />
       <div className="flex flex-col gap-3">
-        <Filters>
+        <Filters lookUp={keyOwnerAction}>
           <input
             type="search"
             name="q"
