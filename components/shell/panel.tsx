@@ -1,6 +1,6 @@
 import clsx from "clsx";
 import type { ReactNode } from "react";
-import { Logo } from "./logo";
+import { HelpLinks, Logo } from "./brand";
 
 type Props = { title: ReactNode; description?: ReactNode; wide?: boolean; footer?: ReactNode; children?: ReactNode };
 
@@ -22,6 +22,7 @@ export function Panel({ title, description, wide, footer, children }: Props): Re
         {children}
       </div>
       {footer && <div className="text-center text-muted">{footer}</div>}
+      <HelpLinks />
     </main>
   );
 }

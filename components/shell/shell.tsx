@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import { Logo } from "./logo";
+import { HelpLinks, Logo } from "./brand";
 
 type Props = { corner: ReactNode; besideLogo?: ReactNode; nav?: ReactNode; children: ReactNode };
 
@@ -12,7 +12,7 @@ export function Shell({ corner, besideLogo, nav, children }: Props): ReactNode {
         </a>
         <div className="mx-auto max-w-6xl px-4 sm:px-6">
           <div className="flex h-14 items-center gap-1 sm:gap-2">
-            <Logo />
+            <Logo isCompact={Boolean(besideLogo)} />
             {besideLogo}
             <div className="ml-auto flex shrink-0 items-center sm:gap-2">{corner}</div>
           </div>
@@ -21,6 +21,7 @@ export function Shell({ corner, besideLogo, nav, children }: Props): ReactNode {
       </header>
       <main id="content" className="mx-auto flex max-w-6xl flex-col gap-6 px-4 py-8 sm:px-6">
         {children}
+        <HelpLinks />
       </main>
     </>
   );

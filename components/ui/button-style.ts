@@ -1,5 +1,5 @@
 const VARIANTS = {
-  primary: "bg-accent px-3.5 text-white shadow-xs hover:brightness-110",
+  primary: "border border-accent bg-button px-3.5 text-on-button shadow-xs hover:bg-button-hover",
   secondary: "border border-control bg-surface px-3 shadow-xs hover:bg-subtle",
   danger: "bg-red-700 px-3.5 text-white shadow-xs hover:bg-red-800",
   quiet: "px-2.5 text-muted hover:bg-subtle hover:text-ink",

@@ -10,7 +10,7 @@ export async function startProject() {
   const dataDir = scratch();
   const postgres = await startPostgres(dataDir, "secret", await sparePort());
   const [options, authPort] = [
-    { databaseUrl: postgres.url, jwtSecret: JWT_SECRET, appUrl: "http://localhost" },
+    { databaseUrl: postgres.url, jwtSecret: JWT_SECRET, appUrl: "http://localhost", appName: "Project" },
     await sparePort(),
   ];
   let auth = await startAuth(options, authPort);

@@ -27,11 +27,11 @@ test.each([
 });
 
 test("blank means unset, and optional features are off", () => {
-  const given = parseSettings({ PORT: " ", DATABASE_URL: "", KEY_SCOPES: "a:b, c" });
+  const given = parseSettings({ PORT: " ", DATABASE_URL: "", KEY_SCOPES: "a:b, c=Does c" });
   expect(given).toMatchObject({
     PORT: 3000,
     MAX_ACTIVE_KEYS: 10,
-    KEY_SCOPES: ["a:b", "c"],
+    KEY_SCOPES: [{ name: "a:b" }, { name: "c", description: "Does c" }],
     WALLET_SIGN_IN: false,
     CLERK_ISSUER: undefined,
   });

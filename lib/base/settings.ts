@@ -1,99 +1,29 @@
-import { createPrivateKey, createSecretKey, type KeyObject } from "node:crypto";
 import { z } from "zod";
-import { isIpRange } from "./ip";
 import { shared } from "./per-thread";
+import {
+  baseUrl,
+  colour,
+  commaList,
+  corsOrigin,
+  hostName,
+  imageFile,
+  ipRanges,
+  keySpace,
+  link,
+  mcpResource,
+  origin,
+  scope,
+  secret,
+  signingKey,
+  url,
+  wholeNumber,
+} from "./setting-kinds";
 
-export type KeySpace = { name: string; prefix: string; hex: boolean };
+export type { KeySpace } from "./setting-kinds";
+
 type Environment = Record<string, string | undefined>;
 
-function commaList<T>(item: z.ZodType<T, string>): z.ZodType<[T, ...T[]], string> {
-  return z
-    .string()
-    .transform((text) => text.split(",").map((part) => part.trim()))
-    .pipe(z.array(item)) as unknown as z.ZodType<[T, ...T[]], string>;
-}
-
-function wholeNumber(min: number, max: number): z.ZodType<number, string> {
-  const error = `must be a whole number from ${min} to ${max}`;
-  return z.string().regex(/^\d+$/, error).transform(Number).pipe(z.number(error).min(min, error).max(max, error));
-}
-
-function url(protocol: RegExp, example: string): z.ZodType<string, string> {
-  return z.string().refine((text) => protocol.test(URL.parse(text)?.protocol ?? ""), {
-    error: `must be a URL such as ${example}`,
-    abort: true,
-  });
-}
-
-const origin = url(/^https?:$/, "https://keys.example.com")
-  .refine((text) => new URL(text).href === `${new URL(text).origin}/`, "must be an origin, with no path")
-  .transform((text) => new URL(text).origin);
-
-const link = url(/^(https?|mailto):$/, "https://example.com/pricing");
-
-const baseUrl = url(/^https?:$/, "https://example.com").transform((text) => text.replace(/\/+$/, ""));
-
-// Any scheme, since an editor's web view or a browser extension has an origin of its own.
-const corsOrigin = z
-  .string()
-  .regex(/^(\*|[a-z][a-z\d+.-]*:\/\/[^\s/*?#@]+\/?)$/i, "must be origins such as https://app.example.com, or *")
-  .transform((text) => (/^https?:/i.test(text) && URL.parse(text)?.origin) || text.replace(/\/$/, ""));
-
-const hostName = z
-  .string()
-  .toLowerCase()
-  .regex(/^[\w.-]+$/, "must be host names with no scheme or port, such as host.docker.internal");
-
-const secret = z.string().min(32, "must be at least 32 characters; make one with `openssl rand -hex 32`");
-
-const ipRanges = commaList(z.string().refine(isIpRange, "must be addresses or CIDRs such as 10.0.0.0/8"));
-
-const keySpace = z
-  .string()
-  .regex(
-    /^[a-z][a-z0-9_-]{0,31}:[A-Za-z][\w-]{0,23}(:hex)?$/,
-    "must be name:prefix or name:prefix:hex, such as api:sf_live_",
-  )
-  .transform((text): KeySpace => {
-    const [name = "", prefix = "", hex] = text.split(":");
-    return { name, prefix, hex: hex !== undefined };
-  });
-
-const scope = z
-  .string()
-  .regex(
-    /^[\w.:/-]{1,64}(\s*=[^\p{Cc}]{1,200})?$/u,
-    "must be names such as orders:read, or name=What it allows, with no comma in that",
-  )
-  .transform((text) => {
-    const [name = "", description] = text.split(/\s*=\s*(.*)/);
-    return { name, description };
-  });
-
-const mcpResource = url(/^https?:$/, "https://mcp.example.com/mcp")
-  .refine((text) => !/[?#@]/.test(text), "must have no query, fragment or user name")
-  .transform((text) => new URL(text).href.replace(/\/$/, ""));
-
-/** A JWT secret, or a private ES256 JWK with the id that the project knows it by. */
-function readSigningKey(text: string): { key: KeyObject; alg: "HS256" | "ES256"; kid?: string } | undefined {
-  // Another of the project's keys, pasted by mistake, would sign tokens that nothing accepts.
-  if (!/^[[{]/.test(text))
-    return text.length >= 32 && !/^(sb_|eyJ|-----)/.test(text)
-      ? { key: createSecretKey(text, "utf8"), alg: "HS256" }
-      : undefined;
-  try {
-    const [jwk] = [JSON.parse(text)].flat();
-    const key = createPrivateKey({ key: jwk, format: "jwk" });
-    return jwk.crv === "P-256" && typeof jwk.kid === "string" ? { key, alg: "ES256", kid: jwk.kid } : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-const signingKey = z
-  .string()
-  .transform(readSigningKey)
-  .refine(Boolean, "must be the project's JWT secret, or a private ES256 JWK with its kid, and not an API key");
+export const DEFAULT_SPACES = "api:sf_live_,data:sft_live_";
 
 function distinct(values: string[]): boolean {
   return new Set(values).size === values.length;
@@ -138,7 +68,7 @@ const schema = z.object({
       (spaces) => distinct(spaces.map((space) => space.name)) && distinct(spaces.map((space) => space.prefix)),
       "must not repeat a name or a prefix",
     )
-    .prefault("api:sf_live_,data:sft_live_"),
+    .prefault(DEFAULT_SPACES),
   KEY_SCOPES: commaList(scope).optional(),
   MCP_RESOURCES: commaList(mcpResource).optional(),
   KEYWARD_SERVICE_TOKEN: commaList(secret).optional(),
@@ -152,7 +82,25 @@ const schema = z.object({
   SMTP_URL: url(/^smtps?:$/, "smtp://user:password@host:587").optional(),
   SMTP_FROM: z.string().optional(),
   MAIL_NOTICES: z.stringbool("must be true or false").default(true),
+  APP_NAME: z
+    .string()
+    .regex(/^[^\p{Cc}]{1,60}$/u, "must be one line of at most 60 characters")
+    .default("Keyward"),
+  APP_LOGO: imageFile.optional(),
+  APP_COLOR: colour.optional(),
+  API_URL: baseUrl
+    .refine((text) => !/[?#@]/.test(text), "must have no query, fragment or user name")
+    .transform((text) => new URL(text).href.replace(/\/$/, ""))
+    .optional(),
+  API_EXAMPLE_PATH: z
+    .string()
+    .regex(/^\/[!-~]*$/, "must be a path such as /v1/forecast?city=Oslo")
+    .optional(),
+  DOCS_URL: link.optional(),
   UPGRADE_URL: link.optional(),
+  SUPPORT_URL: link.optional(),
+  SIGN_UP: z.enum(["open", "invited", "closed"], "must be open, invited or closed").default("open"),
+  SIGN_IN_URL: url(/^https?:$/, "https://example.com/api-keys").optional(),
   CLERK_ISSUER: baseUrl.optional(),
   CLERK_AUTHORIZED_PARTIES: commaList(z.string().min(1, "must not have an empty entry")).optional(),
   CLERK_ALLOW_NO_AZP: z.stringbool("must be true or false").default(false),
@@ -202,4 +150,14 @@ export const settings: () => Settings = shared("settings", () => {
 /** The public origin, for every link and metadata URL. */
 export function appUrl(given: GivenSettings = settings()): string {
   return given.APP_URL ?? new URL(`http://localhost:${given.PORT}`).origin;
+}
+
+/** `APP_NAME` as a word for file names and commands. */
+export function appSlug(): string {
+  const words = settings()
+    .APP_NAME.normalize("NFKD")
+    .replace(/\p{M}/gu, "")
+    .toLowerCase()
+    .match(/[a-z\d]+/g);
+  return words?.join("-") ?? "api";
 }

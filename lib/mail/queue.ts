@@ -1,10 +1,10 @@
 import { eq, sql } from "drizzle-orm";
 import { log } from "@/lib/base/log";
 import { sealForServer, unsealForServer } from "@/lib/base/seal";
-import { appUrl, settings } from "@/lib/base/settings";
+import { settings } from "@/lib/base/settings";
 import { type Db, query } from "@/lib/db/client";
 import { mails } from "@/supabase/schema/mails";
-import { type Mail, type Sender, sendMail } from "./smtp";
+import { type Mail, type Sender, senderOf, sendMail } from "./smtp";
 
 const PURPOSE = "queued mail";
 const PARALLEL_MAILS = 4;
@@ -47,7 +47,7 @@ async function attempt(sender: Sender, { id, sealed, attempts }: typeof mails.$i
 
 /** Sends what is due, at least once, until nothing is, the server fails or `stopping` is signalled. It holds no connection meanwhile. */
 export async function sendDueMail(stopping: AbortSignal): Promise<void> {
-  const { SMTP_URL: smtpUrl, SMTP_FROM: smtpFrom } = settings();
+  const { smtpUrl, ...sender } = senderOf(settings());
   while (smtpUrl && !stopping.aborted) {
     const due = await query((db) =>
       db
@@ -57,7 +57,7 @@ export async function sendDueMail(stopping: AbortSignal): Promise<void> {
           order by due_at limit ${PARALLEL_MAILS} for update skip locked))`)
         .returning(),
     );
-    const outcomes = await Promise.all(due.map((mail) => attempt({ smtpUrl, smtpFrom, appUrl: appUrl() }, mail)));
+    const outcomes = await Promise.all(due.map((mail) => attempt({ ...sender, smtpUrl }, mail)));
     if (!outcomes.includes(true)) return;
   }
 }

@@ -1,6 +1,7 @@
 import { type CallToolResult, McpServer } from "@modelcontextprotocol/server";
 import type { Caller } from "@/lib/auth/caller";
 import { toApiError } from "@/lib/base/errors";
+import { appSlug } from "@/lib/base/settings";
 import manifest from "@/package.json";
 import { mayUseTool, type NamedTool } from "./registry";
 
@@ -16,7 +17,7 @@ async function runTool(tool: NamedTool, input: Record<string, unknown>, caller: 
 /** A server for one request, with only the tools that this caller may use. */
 export function serverFor(caller: Caller, tools: NamedTool[]): McpServer {
   const server = new McpServer(
-    { name: "keyward", version: manifest.version },
+    { name: appSlug(), version: manifest.version },
     { capabilities: { tools: { listChanged: false } } },
   );
   for (const tool of tools) {

@@ -1,10 +1,11 @@
+import { settings } from "@/lib/base/settings";
 import { OAUTH_SCOPE } from "@/lib/policy/resources";
 
 /** RFC 9728. */
 export function resourceMetadata(origin: string, path: string): object {
   return {
     resource: origin + path,
-    resource_name: "Keyward",
+    resource_name: settings().APP_NAME,
     authorization_servers: [origin],
     scopes_supported: [OAUTH_SCOPE],
     bearer_methods_supported: ["header"],

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { createDocument, type ZodOpenApiOperationObject, type ZodOpenApiPathsObject } from "zod-openapi";
+import { settings } from "@/lib/base/settings";
 import manifest from "@/package.json";
 import type { Operation } from "./operation";
 import { OPERATIONS } from "./operations";
@@ -66,7 +67,7 @@ export function openApiDocument(origin: string): ReturnType<typeof createDocumen
   return createDocument({
     openapi: "3.1.0",
     info: {
-      title: "Keyward",
+      title: settings().APP_NAME,
       version: manifest.version,
       description: manifest.description,
       license: { name: "MIT", identifier: "MIT" },

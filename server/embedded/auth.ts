@@ -1,16 +1,11 @@
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
+import type { senderOf } from "@/lib/mail/smtp";
 import { packagePath } from "../paths";
 import { progress } from "../terminal";
 import { freePort } from "./ports";
 
-export type AuthOptions = {
-  databaseUrl: string;
-  jwtSecret: string;
-  appUrl: string;
-  smtpUrl?: string;
-  smtpFrom?: string;
-};
+export type AuthOptions = ReturnType<typeof senderOf> & { databaseUrl: string; jwtSecret: string };
 /** The first one is "ready". */
 export type WorkerMessage = "ready" | { warning: string };
 export type Auth = AsyncDisposable & { url: string };

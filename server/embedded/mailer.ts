@@ -8,16 +8,14 @@ type Mailer = NonNullable<App["_mailer"]>;
  * Embedded Auth is on loopback, so these links lead to the app instead, which redeems them. With no mail server
  * emails are not confirmed, so a new one is passed to `confirmUnasked`.
  */
-export function createMailer(
-  { appUrl, smtpUrl, smtpFrom }: AuthOptions,
-  confirmUnasked: (tokenHash: string) => void,
-): Mailer {
+export function createMailer(sender: AuthOptions, confirmUnasked: (tokenHash: string) => void): Mailer {
+  const { appUrl, smtpUrl } = sender;
   const link = (tokenHash: string, type: string): string =>
     `${appUrl}/auth/confirm?token_hash=${tokenHash}&type=${type}`;
 
   async function deliver(to: string, subject: string, text: string): Promise<void> {
     if (!smtpUrl) return console.log(`Mail for ${to}, not sent because SMTP_URL is unset: ${subject}\n${text}`);
-    await sendMail({ smtpUrl, smtpFrom, appUrl }, { to, subject, text });
+    await sendMail({ ...sender, smtpUrl }, { to, subject, text });
   }
 
   /** Not awaited: a slow or failed delivery would show a stranger which addresses have an account. */

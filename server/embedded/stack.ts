@@ -1,6 +1,7 @@
 import { access, constants, mkdir } from "node:fs/promises";
 import { resolve } from "node:path";
-import { appUrl, type GivenSettings } from "@/lib/base/settings";
+import type { GivenSettings } from "@/lib/base/settings";
+import { senderOf } from "@/lib/mail/smtp";
 import { progress } from "../terminal";
 import { startAuth } from "./auth";
 import { loadSecrets, RUNNING_FILE, readSettings, SERVED_FILE, writeSettings } from "./files";
@@ -9,7 +10,7 @@ import { startPostgres } from "./postgres";
 
 /** Settings that every instance on one database must agree on, and so are passed to one that joins. */
 const COMMON =
-  /^(APP_URL|API_KEY_\w+|KEYWARD_SERVICE_TOKEN|KEY_SPACES|KEY_SCOPES|MCP_RESOURCES|MAX_ACTIVE_KEYS|MAX_TEAMS|ACCOUNT_DELETION|\w+_RETENTION_DAYS|CLERK_\w+|WALLET_SIGN_IN)$/;
+  /^(APP_URL|API_KEY_\w+|KEYWARD_SERVICE_TOKEN|KEY_SPACES|KEY_SCOPES|MCP_RESOURCES|MAX_ACTIVE_KEYS|MAX_TEAMS|ACCOUNT_DELETION|SIGN_UP|\w+_RETENTION_DAYS|CLERK_\w+|WALLET_SIGN_IN)$/;
 
 function portOf(url: string | undefined): number {
   return Number(URL.parse(url ?? "")?.port ?? 0);
@@ -37,9 +38,11 @@ export async function startEmbedded(given: GivenSettings, purpose: "serve" | "co
 
   progress(`Starting Postgres and Auth in ${dataDir}`);
   const postgres = parts.use(await startPostgres(dataDir, secrets.postgresPassword, portOf(last.DATABASE_URL)));
-  const mail = { appUrl: appUrl(given), smtpUrl: given.SMTP_URL, smtpFrom: given.SMTP_FROM };
   const auth = parts.use(
-    await startAuth({ databaseUrl: postgres.url, jwtSecret: secrets.jwtSecret, ...mail }, portOf(last.SUPABASE_URL)),
+    await startAuth(
+      { databaseUrl: postgres.url, jwtSecret: secrets.jwtSecret, ...senderOf(given) },
+      portOf(last.SUPABASE_URL),
+    ),
   );
 
   const common = Object.entries(process.env).filter(

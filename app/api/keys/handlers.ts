@@ -4,6 +4,7 @@ import { auditExportSchema, listAudit } from "@/lib/audit/list";
 import { readerOf } from "@/lib/audit/reader";
 import { actorOf, type Caller } from "@/lib/auth/caller";
 import { withManagement } from "@/lib/auth/management";
+import { appSlug } from "@/lib/base/settings";
 import { readBody, readOptionalBody } from "@/lib/http/body";
 import { csvResponse } from "@/lib/http/csv";
 import { readQuery } from "@/lib/http/input";
@@ -78,7 +79,7 @@ export const audit: AccountHandler<object> = async (request, actor, _params, { i
   requirePower(actor, "read the activity");
   const reader = readerOf({ isAdmin, key: actor.key });
   const { format, ...filter } = readQuery(request, auditExportSchema);
-  if (format === "csv") return csvResponse(await auditCsv(actor, reader, filter), "keyward-activity.csv");
+  if (format === "csv") return csvResponse(await auditCsv(actor, reader, filter), `${appSlug()}-activity.csv`);
   const { items, nextCursor } = await listAudit(actor, reader, filter);
   return Response.json({ events: items, nextCursor });
 };

@@ -12,7 +12,7 @@ import { showUsage } from "./usage.js";
 const MAX_GRACE_DAYS = 7;
 
 const program = new Command("sf")
-  .description("Log in to a Keyward server and manage your API keys")
+  .description("Log in and manage your API keys")
   .version(manifest.version)
   .addOption(
     new Option("--api-url <url>", "the server (default: the saved one, else http://localhost:3000)").env("SF_API_URL"),

@@ -30,6 +30,7 @@ export const operating: Operation[] = [
     auth: "key",
     answers: { 200: null },
   },
+  { route: "GET /logo", summary: "The image of APP_LOGO", auth: "none", answers: { 200: null } },
   { route: "GET /metrics", summary: "Prometheus metrics", auth: "service", answers: { 200: null } },
   { route: "POST /api/jobs", summary: "Run the background jobs once", auth: "service", answers: { 200: success } },
   {

@@ -7,6 +7,7 @@ import { Empty, PageHeader, Section } from "@/components/ui/layout";
 import { Snippets } from "@/components/ui/snippets";
 import { Time } from "@/components/ui/time";
 import { requireUser } from "@/lib/auth/next";
+import { settings } from "@/lib/base/settings";
 import { pageOrigin } from "@/lib/http/page";
 import { homeOf } from "@/lib/http/paths";
 import { type ConnectedApp, listConnectedApps } from "@/lib/oauth/grants";
@@ -48,9 +49,26 @@ function AppRow({ app }: { app: ConnectedApp }): ReactNode {
   );
 }
 
+function HowToConnect({ url }: { url: string }): ReactNode {
+  return (
+    <div className="grid gap-6 lg:grid-cols-2">
+      <Section title="Connect through the browser" description="The client opens a page here for your consent.">
+        <div className="card p-4">
+          <Snippets label="Client, through the browser" snippets={clientSnippets(url, false)} />
+        </div>
+      </Section>
+      <Section title="Connect with a key" description="For agents and scripts with no browser.">
+        <div className="card p-4">
+          <Snippets label="Client, with a key" snippets={clientSnippets(url, true)} />
+        </div>
+      </Section>
+    </div>
+  );
+}
+
 export default async function AppsPage(): Promise<ReactNode> {
   const apps = await listConnectedApps((await requireUser()).id);
-  const url = `${await pageOrigin()}/mcp`;
+  const urls = settings().MCP_RESOURCES ?? [`${await pageOrigin()}/mcp`];
   return (
     <>
       <PageHeader title="Connected apps" description="MCP clients that you let act as one of your keys." />
@@ -63,18 +81,9 @@ export default async function AppsPage(): Promise<ReactNode> {
       ) : (
         <Empty title="No apps connected" description="An MCP client appears here once you allow it in the browser." />
       )}
-      <div className="grid gap-6 lg:grid-cols-2">
-        <Section title="Connect through the browser" description="The client opens a page here for your consent.">
-          <div className="card p-4">
-            <Snippets label="Client, through the browser" snippets={clientSnippets(url, false)} />
-          </div>
-        </Section>
-        <Section title="Connect with a key" description="For agents and scripts with no browser.">
-          <div className="card p-4">
-            <Snippets label="Client, with a key" snippets={clientSnippets(url, true)} />
-          </div>
-        </Section>
-      </div>
+      {urls.map((url) => (
+        <HowToConnect key={url} url={url} />
+      ))}
     </>
   );
 }
