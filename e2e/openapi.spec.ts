@@ -2,9 +2,9 @@ import { globSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Validator } from "@seriousme/openapi-schema-validator";
 import { ok, stack } from "./support/api";
-import { expect, test } from "./support/fixtures";
+import { expect, signIn, test } from "./support/fixtures";
 import { checkAgainstDocument } from "./support/openapi";
-import { ROOT } from "./support/programs";
+import { ROOT, start } from "./support/programs";
 
 const ANY_METHOD = ["/mcp", "/api/mcp", "/api/auth/forward", "/api/auth/forward/{needs}"];
 
@@ -49,10 +49,23 @@ test("an answer that departs from the document fails its test", async ({ user })
   await expect(check({ status: 201 })).rejects.toThrow("does not list");
 });
 
-test("the reference page needs no sign-in and nothing from the network", async ({ page }) => {
+test("the reference needs no sign-in and nothing from the network, and shows the operator's routes only to admins", async ({
+  page,
+  user,
+  admin,
+}) => {
   const origins = new Set();
   page.on("request", (request) => origins.add(new URL(request.url()).origin));
   await page.goto("/reference");
+  await expect(page.getByRole("main")).not.toContainText(/\/api\/(admin|verify)|service token/);
+  const create = page.locator("details", { hasText: /^POST\/api\/keys[A-Z]/ });
+  await create.locator("summary").click();
+  const command = await create.getByText(/^curl /).textContent();
+  expect((await start("sh", ["-c", command], { env: { API_KEY: user.key } }).exited).stdout).toContain(
+    '"name":"Production"',
+  );
+  await signIn(page, admin);
+  await page.reload();
   await page.getByText("Verify a key for another backend").click();
   await expect(page.getByText(/cost\?: integer/).first()).toBeVisible();
   expect([...origins]).toEqual([stack.url]);

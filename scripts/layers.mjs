@@ -6,7 +6,7 @@ import { ROOT } from "./steps.mjs";
 const ROWS = [
   ["openapi"],
   ["mcp", "compat", "jobs", "metrics"],
-  ["sign-in", "cli-login"],
+  ["sign-in", "cli-login", "try-it"],
   ["auth"],
   ["oauth", "billing", "usage"],
   ["teams"],

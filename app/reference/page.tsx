@@ -2,13 +2,21 @@ import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import { OperationCard } from "@/components/reference/operation-card";
 import { Shell } from "@/components/shell/shell";
+import { requestSnippets } from "@/components/try-it/request-snippets";
 import { buttonStyle } from "@/components/ui/button-style";
 import { PageHeader, Section } from "@/components/ui/layout";
+import { Snippets } from "@/components/ui/snippets";
+import { currentUser } from "@/lib/auth/next";
+import { pageOrigin } from "@/lib/http/page";
+import { customerOperations } from "@/lib/openapi/for-customers";
 import { OPERATIONS } from "@/lib/openapi/operations";
+import { exampleUrl } from "@/lib/try-it/example";
 
 export const metadata: Metadata = { title: "API reference" };
 
-export default function ReferencePage(): ReactNode {
+export default async function ReferencePage(): Promise<ReactNode> {
+  // It can be read during an outage, as by a customer.
+  const [user, origin] = [await currentUser().catch(() => null), await pageOrigin()];
   return (
     <Shell
       corner={
@@ -26,16 +34,26 @@ export default function ReferencePage(): ReactNode {
           </>
         }
         actions={
-          <a className={buttonStyle()} href="/api/openapi.json">
-            OpenAPI 3.1
-          </a>
+          user?.isAdmin && (
+            <a className={buttonStyle()} href="/api/openapi.json">
+              OpenAPI 3.1
+            </a>
+          )
         }
       />
-      {Object.entries(OPERATIONS).map(([tag, operations]) => (
+      <Section
+        title="Call the API"
+        description="Put your key in the API_KEY environment variable. The routes below manage keys and the account."
+      >
+        <div className="card p-4">
+          <Snippets label="Language" snippets={requestSnippets({ method: "GET", url: exampleUrl(origin) ?? origin })} />
+        </div>
+      </Section>
+      {Object.entries(user?.isAdmin ? OPERATIONS : customerOperations()).map(([tag, operations]) => (
         <Section key={tag} title={tag}>
           <div className="card divide-y">
             {operations.map((operation) => (
-              <OperationCard key={operation.route} operation={operation} />
+              <OperationCard key={operation.route} operation={operation} origin={origin} />
             ))}
           </div>
         </Section>

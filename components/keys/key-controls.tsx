@@ -14,7 +14,8 @@ import { useKeyWorkspace } from "./key-dialogs";
 type Command = { id: string; label: string; run(): void };
 
 export function CreateKeyButton(): ReactNode {
-  const { open } = useKeyWorkspace();
+  const { open, setup } = useKeyWorkspace();
+  if (setup.readOnly) return null;
   return (
     <Button variant="primary" onClick={() => open({ kind: "create" })}>
       <Plus aria-hidden />
@@ -43,7 +44,7 @@ function useCommands(key: KeyView): { commands: Command[]; pending: boolean } {
     },
     { id: "revoke", label: "Revoke", run: () => open({ kind: "revoke", key }) },
   ];
-  return { commands: mayChangeKey(setup.member, key) ? commands : [], pending };
+  return { commands: !setup.readOnly && mayChangeKey(setup.member, key) ? commands : [], pending };
 }
 
 export function KeyMenu({ apiKey }: { apiKey: KeyView }): ReactNode {

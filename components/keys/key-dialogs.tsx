@@ -25,7 +25,11 @@ type KeyActions = {
 };
 
 /** `exampleUrls` has, by key space, a route that a key of that space can call. */
-export type KeySetup = PolicyOptions & { exampleUrls: Record<string, string>; member?: Membership };
+export type KeySetup = PolicyOptions & {
+  exampleUrls: Record<string, string | undefined>;
+  member?: Membership;
+  readOnly?: boolean;
+};
 
 type Task =
   { kind: "create" } | { kind: "edit" | "rotate" | "revoke"; key: KeyView } | { kind: "reveal"; issued: Issued };

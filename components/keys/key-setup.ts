@@ -1,12 +1,15 @@
-import { settings } from "@/lib/base/settings";
+import { DEFAULT_SPACES, settings } from "@/lib/base/settings";
 import { loadTools, type NamedTool } from "@/lib/mcp/registry";
 import { ADMIN_SCOPES, adminScopes, allowsScope, knownScopes, operatorScopes, type Scopes } from "@/lib/policy/scopes";
+import { exampleUrl } from "@/lib/try-it/example";
 import type { KeySetup } from "./key-dialogs";
 import type { ScopeOption } from "./limit-fields";
 
+type Holder = { scopes: Scopes; isAdmin: boolean };
+
 const HINTS: Record<string, string> = {
   "keys:read": "List keys, and read usage and activity.",
-  mcp: "Use every MCP tool whose own needs are met.",
+  mcp: "Use every tool.",
 };
 
 function toolHint({ description, scopes = [], managesKeys }: NamedTool): string {
@@ -14,8 +17,13 @@ function toolHint({ description, scopes = [], managesKeys }: NamedTool): string 
   return scopes.length > 0 ? `${description} Also needs ${scopes.join(" and ")}.` : description;
 }
 
+function groupOf(scope: string): string {
+  if (/^mcp(:|$)/.test(scope)) return "AI apps (MCP)";
+  return scope === "keys:read" ? "This account" : "The API";
+}
+
 /** The scopes that an account with these may give a key. With no account, those that a plan may have. */
-export async function scopeOptions(account?: { scopes: Scopes; isAdmin: boolean }): Promise<ScopeOption[]> {
+export async function scopeOptions(account?: Holder): Promise<ScopeOption[]> {
   const hints: Record<string, string> = {
     ...HINTS,
     ...Object.fromEntries((await loadTools()).map((tool) => [`mcp:${tool.name}`, toolHint(tool)])),
@@ -26,17 +34,25 @@ export async function scopeOptions(account?: { scopes: Scopes; isAdmin: boolean 
   const ordinary = knownScopes().filter((name) => allowsScope(account?.scopes ?? null, name));
   const ofAdmins = Object.entries(ADMIN_SCOPES).filter(([name]) => account?.isAdmin && adminScopes().includes(name));
   return [
-    ...ordinary.map((name) => ({ name, hint: hints[name] })),
-    ...ofAdmins.map(([name, hint]) => ({ name, hint })),
+    ...ordinary.map((name) => ({ name, hint: hints[name], group: groupOf(name) })),
+    ...ofAdmins.map(([name, hint]) => ({ name, hint, group: "Administration" })),
   ];
 }
 
-/** What the key dialogs offer an account. */
-export async function keySetup(origin: string, account: { scopes: Scopes; isAdmin: boolean }): Promise<KeySetup> {
-  const { KEY_SPACES } = settings();
+/** A key with scopes can never use a tool that manages keys. And where the operator has a server, its tools are the product. */
+async function pointlessScopes(): Promise<string[]> {
+  const tools = (await loadTools()).filter((tool) => tool.managesKeys || settings().MCP_RESOURCES);
+  return tools.map(({ name }) => `mcp:${name}`).filter((scope) => !operatorScopes().some(({ name }) => name === scope));
+}
+
+/** What the key dialogs offer an account. The default second space serves the compatible routes, and is not offered. */
+export async function keySetup(origin: string, account: Holder): Promise<KeySetup> {
+  const [{ KEY_SPACES }, pointless] = [settings(), await pointlessScopes()];
+  const spaces = KEY_SPACES.map(({ name }) => name);
+  const isDefault = KEY_SPACES.map(({ name, prefix }) => `${name}:${prefix}`).join() === DEFAULT_SPACES;
   return {
-    spaces: KEY_SPACES.map((space) => space.name),
-    scopes: await scopeOptions(account),
-    exampleUrls: { data: `${origin}/v1/me`, [KEY_SPACES[0].name]: `${origin}/api/me` },
+    spaces: isDefault ? [] : spaces,
+    scopes: (await scopeOptions(account)).filter(({ name }) => !pointless.includes(name)),
+    exampleUrls: Object.fromEntries(spaces.map((space) => [space, exampleUrl(origin, space)])),
   };
 }

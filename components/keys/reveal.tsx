@@ -1,6 +1,7 @@
 "use client";
 
 import { type ReactNode, useState } from "react";
+import { shellQuote } from "../try-it/request-snippets";
 import { Button } from "../ui/button";
 import { Copyable } from "../ui/copy";
 import { Dialog } from "../ui/dialog";
@@ -11,7 +12,7 @@ type Shown = { secret: string; noun?: string; example?: string; expiresAt?: stri
 type Guard = { isAsking: boolean; noteCopied(): void; leave(): void };
 
 export function curlLine(url: string, key: string): string {
-  return `curl ${url} -H "Authorization: Bearer ${key}"`;
+  return `curl ${/^[\w:/.-]+$/.test(url) ? url : shellQuote(url)} -H "Authorization: Bearer ${key}"`;
 }
 
 /** Leaving asks first, once, and only if nothing was copied. */

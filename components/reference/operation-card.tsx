@@ -1,7 +1,10 @@
 import type { ReactNode } from "react";
 import { z } from "zod";
 import { AUTH_LABELS } from "@/lib/openapi/document";
+import { sampleBody } from "@/lib/openapi/for-customers";
 import type { Operation } from "@/lib/openapi/operation";
+import { curlOf } from "../try-it/request-snippets";
+import { Copyable } from "../ui/copy";
 import { Badge } from "../ui/notice";
 
 type Schema = z.core.JSONSchema.JSONSchema;
@@ -38,12 +41,10 @@ function Shape({ title, schema, io }: { title: string; schema: z.ZodType | null;
   );
 }
 
-export function OperationCard({
-  operation: { route, summary, auth, query, body, answers },
-}: {
-  operation: Operation;
-}): ReactNode {
-  const [method, path] = route.split(" ");
+export function OperationCard({ operation, origin }: { operation: Operation; origin: string }): ReactNode {
+  const { route, summary, auth, query, body, answers } = operation;
+  const [[method = "", path], sample] = [route.split(" "), sampleBody(operation)];
+  const hasExample = ["caller", "key", "admin"].includes(auth) && (sample || !body);
   return (
     <details>
       <summary className="flex flex-wrap items-baseline gap-x-3 gap-y-1 px-4 py-3 -outline-offset-2">
@@ -57,6 +58,9 @@ export function OperationCard({
         <p>
           <span className="text-muted">Who may call it:</span> {AUTH_LABELS[auth]}
         </p>
+        {hasExample && (
+          <Copyable label="command" text={curlOf({ method, url: origin + path, body: JSON.stringify(sample) })} />
+        )}
         {query && <Shape title="Query" schema={query} io="input" />}
         {body && <Shape title="Body" schema={body} io="input" />}
         {Object.entries(answers).map(([status, schema]) => (

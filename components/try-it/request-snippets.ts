@@ -2,19 +2,23 @@ import type { Snippet } from "../ui/snippets";
 
 export type Draft = { method: string; url: string; body?: string };
 
-function shellQuote(text: string): string {
+export function shellQuote(text: string): string {
   return `'${text.replaceAll("'", `'\\''`)}'`;
+}
+
+export function curlOf({ method, url, body }: Draft): string {
+  const curl = [
+    `curl${method === "GET" ? "" : ` -X ${method}`} ${shellQuote(url)}`,
+    '-H "Authorization: Bearer $API_KEY"',
+    ...(body ? ['-H "Content-Type: application/json"', `--data-raw ${shellQuote(body)}`] : []),
+  ];
+  return curl.join(" \\\n  ");
 }
 
 /** The same request in three languages. Each reads the key from `API_KEY`, since the dashboard does not have it. */
 export function requestSnippets({ method, url, body }: Draft): Snippet[] {
   const [quotedUrl, quotedBody] = [JSON.stringify(url), JSON.stringify(body)];
   const type = body ? ', "Content-Type": "application/json"' : "";
-  const curl = [
-    `curl${method === "GET" ? "" : ` -X ${method}`} ${shellQuote(url)}`,
-    '-H "Authorization: Bearer $API_KEY"',
-    ...(body ? ['-H "Content-Type: application/json"', `--data-raw ${shellQuote(body)}`] : []),
-  ];
   const javascript = [
     `const response = await fetch(${quotedUrl}, {`,
     `  method: "${method}",`,
@@ -36,7 +40,7 @@ export function requestSnippets({ method, url, body }: Draft): Snippet[] {
     "    print(response.status, response.read().decode())",
   ];
   return [
-    { name: "curl", code: curl.join(" \\\n  ") },
+    { name: "curl", code: curlOf({ method, url, body }) },
     { name: "JavaScript", code: javascript.join("\n") },
     { name: "Python", code: python.join("\n") },
   ];

@@ -3,6 +3,7 @@
 import { type ReactNode, useState } from "react";
 import type { ActionResult } from "@/lib/http/action-result";
 import { findRoundedNumber } from "@/lib/http/exact-numbers";
+import type { Trial, TrialAnswer } from "@/lib/try-it/call";
 import { Button } from "../ui/button";
 import { Input, Select, Textarea } from "../ui/field";
 import { Form } from "../ui/form";
@@ -12,37 +13,47 @@ import { Snippets } from "../ui/snippets";
 import { useAction } from "../ui/use-action";
 import { type Draft, requestSnippets } from "./request-snippets";
 
-export type TryKey = { id: string; label: string; examplePath: string };
-type Answer = { status: number; headers: [string, string][]; body: string };
+type TryKey = { id: string; label: string; examplePath: string };
+/** The operator's API is called by the server. This app's own routes are called from here, with a token. */
+type Via =
+  | { server(keyId: string, trial: Trial): Promise<ActionResult<TrialAnswer>> }
+  | { token(keyId: string): Promise<ActionResult<string>> };
+type Props = { base: string; keys: [TryKey, ...TryKey[]]; via: Via };
 
 function pretty(text: string): string {
   try {
     const value = JSON.parse(text);
     return findRoundedNumber(text) ? text : JSON.stringify(value, null, 2);
   } catch {
-    return text.slice(0, 20_000);
+    return text.slice(0, 100_000);
   }
 }
 
-async function send({ method, url, body }: Draft, keyId: string): Promise<ActionResult<Answer>> {
-  const response = await fetch(url, {
-    method,
-    body,
-    headers: { "X-Use-Api-Key": keyId, ...(body && { "Content-Type": "application/json" }) },
-  });
+async function send(
+  via: Via,
+  keyId: string,
+  { method, url, body }: Draft,
+  path: string,
+): Promise<ActionResult<TrialAnswer>> {
+  if ("server" in via) return via.server(keyId, { method: method as Trial["method"], path, body });
+  const token = await via.token(keyId);
+  if (!token.success) return token;
+  const headers = { Authorization: `Bearer ${token.data}`, ...(body && { "Content-Type": "application/json" }) };
+  const response = await fetch(url, { method, body, headers });
   return {
     success: true,
-    data: { status: response.status, headers: [...response.headers], body: pretty(await response.text()) },
+    data: { status: response.status, headers: [...response.headers], body: await response.text() },
   };
 }
 
-function AnswerView({ answer: { status, headers, body } }: { answer: Answer }): ReactNode {
+function AnswerView({ answer: { status, headers, body, isCut } }: { answer: TrialAnswer }): ReactNode {
   return (
     <div className="card divide-y *:p-4">
       <p role="status">
         Status <Badge tone={status < 400 ? "good" : "bad"}>{status}</Badge>
+        {isCut && " The answer was too long or too slow, so this is only its beginning."}
       </p>
-      <pre className="whitespace-pre-wrap text-xs leading-5 wrap-anywhere">{body || "(no body)"}</pre>
+      <pre className="whitespace-pre-wrap text-xs leading-5 wrap-anywhere">{pretty(body) || "(no body)"}</pre>
       <pre className="whitespace-pre-wrap text-xs leading-5 text-muted wrap-anywhere">
         {headers.map(([name, value]) => `${name}: ${value}`).join("\n")}
       </pre>
@@ -50,22 +61,22 @@ function AnswerView({ answer: { status, headers, body } }: { answer: Answer }): 
   );
 }
 
-export function TryIt({ origin, keys }: { origin: string; keys: [TryKey, ...TryKey[]] }): ReactNode {
+export function TryIt({ base, keys, via }: Props): ReactNode {
   const { run, pending, error } = useAction();
   const [key, setKey] = useState(keys[0]);
   const [method, setMethod] = useState("GET");
   const [typedPath, setPath] = useState<string>();
   const [body, setBody] = useState("");
-  const [answer, setAnswer] = useState<Answer>();
+  const [answer, setAnswer] = useState<TrialAnswer>();
   const path = typedPath ?? key.examplePath;
-  const draft = { method, url: `${origin}/${path.replace(/^\/+/, "")}`, body: (method !== "GET" && body) || undefined };
+  const draft = { method, url: `${base}/${path.replace(/^\/+/, "")}`, body: (method !== "GET" && body) || undefined };
   return (
     <div className="grid items-start gap-6 lg:grid-cols-2">
       <Section title="Request">
         <div className="card p-4">
           <Form
             error={error}
-            onSubmit={() => run(() => send(draft, key.id), setAnswer)}
+            onSubmit={() => run(() => send(via, key.id, draft, path), setAnswer)}
             footer={
               <Button type="submit" variant="primary" className="self-start" pending={pending}>
                 Send
@@ -76,7 +87,7 @@ export function TryIt({ origin, keys }: { origin: string; keys: [TryKey, ...TryK
               label="Key"
               value={key.id}
               onChange={(event) => setKey(keys[event.target.selectedIndex] ?? key)}
-              hint="Its scopes and limits apply, and the request counts as its use. Routes that manage keys run as you instead."
+              hint="Its scopes, IP addresses and limits apply, and the request counts as its use. Keys cannot be managed from here."
             >
               {keys.map(({ id, label }) => (
                 <option key={id} value={id}>
@@ -92,6 +103,7 @@ export function TryIt({ origin, keys }: { origin: string; keys: [TryKey, ...TryK
               </Select>
               <Input
                 label="Path"
+                name="path"
                 value={path}
                 onChange={(event) => setPath(event.target.value)}
                 spellCheck={false}

@@ -12,5 +12,5 @@ export async function callAction(page, name, args, { headers, ...options } = {})
     body: args,
     headers: { ...headers, "next-action": id, "content-type": "text/plain" },
   });
-  return JSON.parse(/^\w+:(\{"success".*)$/m.exec(text)[1]);
+  return JSON.parse(/\w+:(\{"success".*)$/m.exec(text)[1]);
 }

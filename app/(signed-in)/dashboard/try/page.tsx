@@ -1,29 +1,35 @@
 import type { Metadata } from "next";
 import Link from "next/link";
 import type { ReactNode } from "react";
-import { keySetup } from "@/components/keys/key-setup";
 import { TryIt } from "@/components/try-it/try-it";
 import { buttonStyle } from "@/components/ui/button-style";
 import { Empty, PageHeader } from "@/components/ui/layout";
 import { requireUser } from "@/lib/auth/next";
+import { settings } from "@/lib/base/settings";
 import { pageOrigin } from "@/lib/http/page";
-import { listAllKeys } from "@/lib/keys/list";
+import { exampleCall } from "@/lib/try-it/example";
+import { keysToTry } from "@/lib/try-it/keys";
+import { tokenAction, tryAction } from "./actions";
 
 export const metadata: Metadata = { title: "Try it" };
 
 export default async function TryPage(): Promise<ReactNode> {
   const user = await requireUser();
-  const [keys, { exampleUrls }] = await Promise.all([listAllKeys(user.id, "active"), keySetup("", user)]);
-  const [first, ...others] = keys.reverse().map((key) => ({
+  const [keys, origin, { API_URL }] = [await keysToTry(user), await pageOrigin(), settings()];
+  const [first, ...others] = keys.map(({ key, team }) => ({
     id: key.id,
-    label: `${key.name} (${key.hint})`,
-    examplePath: exampleUrls[key.space] ?? "/",
+    label: `${team ? `${team}: ` : ""}${key.name} (${key.hint})`,
+    examplePath: exampleCall(origin, key.space)?.path ?? "/",
   }));
   return (
     <>
       <PageHeader title="Try it" description="Send a request as one of your keys, without pasting its secret." />
       {first ? (
-        <TryIt origin={await pageOrigin()} keys={[first, ...others]} />
+        <TryIt
+          base={API_URL ?? origin}
+          keys={[first, ...others]}
+          via={API_URL ? { server: tryAction } : { token: tokenAction }}
+        />
       ) : (
         <Empty
           title="No active key"
