@@ -7,6 +7,7 @@ import type { Factor } from "@/lib/auth/supabase";
 import { approveLogin, denyLogin } from "@/lib/cli-login/login";
 import type { ActionResult } from "@/lib/http/action-result";
 import { emailSchema, parseInput } from "@/lib/http/input";
+import { invitationIn } from "@/lib/http/paths";
 import { leakReportSchema, reportLeak } from "@/lib/keys/leaks";
 import { captchaTokenSchema, passwordSchema, signIn, signUp, signUpSchema } from "@/lib/sign-in/password";
 import { requestPasswordReset, resetPassword } from "@/lib/sign-in/password-reset";
@@ -46,7 +47,10 @@ export async function signUpAction(
   captchaToken?: string,
 ): Promise<ActionResult<{ starterKey: string | null }>> {
   return publicAction(async (exchange) => {
-    const signedUp = await signUp(exchange, parseInput(signUpSchema, { email, password, captchaToken }));
+    const signedUp = await signUp(
+      exchange,
+      parseInput(signUpSchema, { email, password, captchaToken, invitation: invitationIn(next) }),
+    );
     if (!signedUp) rememberReturnPath(exchange.cookies, next);
     return { starterKey: signedUp?.starterKey.plaintext ?? null };
   });

@@ -16,7 +16,7 @@ import { useCaptcha } from "./captcha";
 type Outcome = { starterKey: string | null };
 type Props = {
   next: string;
-  origin: string;
+  exampleUrl?: string;
   captcha: Captcha | null;
   /** The other ways to sign up. */
   children: ReactNode;
@@ -24,7 +24,7 @@ type Props = {
   signUp(email: string, password: string, next: string, captchaToken?: string): Promise<ActionResult<Outcome>>;
 };
 
-export function Signup({ next, origin, captcha, children, takesPasswords, signUp }: Props): ReactNode {
+export function Signup({ next, exampleUrl, captcha, children, takesPasswords, signUp }: Props): ReactNode {
   const { run, pending, error } = useAction();
   const [outcome, setOutcome] = useState<Outcome>();
   const { widget, guard } = useCaptcha(captcha);
@@ -38,7 +38,7 @@ export function Signup({ next, origin, captcha, children, takesPasswords, signUp
       <Panel wide title="Your first API key" description="Copy it now. It will not be shown again.">
         <SecretReveal
           secret={outcome.starterKey}
-          example={curlLine(`${origin}/api/me`, outcome.starterKey)}
+          example={exampleUrl && curlLine(exampleUrl, outcome.starterKey)}
           finish="Continue"
           onFinish={() => location.assign(next)}
         />

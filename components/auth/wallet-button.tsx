@@ -3,6 +3,7 @@
 import { Wallet } from "lucide-react";
 import type { ReactNode } from "react";
 import type { ActionResult } from "@/lib/http/action-result";
+import { invitationIn } from "@/lib/http/paths";
 import { Button } from "../ui/button";
 import { Notice } from "../ui/notice";
 import { useAction } from "../ui/use-action";
@@ -17,7 +18,7 @@ async function post(path: string, body: object): Promise<{ message: string }> {
   return answer;
 }
 
-async function signIn(): Promise<ActionResult> {
+async function signIn(invitation: string | undefined): Promise<ActionResult> {
   const wallet = (window as { ethereum?: Provider }).ethereum;
   if (!wallet)
     return { success: false, error: "No wallet was found in this browser. Install or unlock one, then try again." };
@@ -26,7 +27,7 @@ async function signIn(): Promise<ActionResult> {
     const { message } = await post("/auth/nonce", { address });
     const hex = [...new TextEncoder().encode(message)].map((byte) => byte.toString(16).padStart(2, "0")).join("");
     const signature = await wallet.request({ method: "personal_sign", params: [`0x${hex}`, address] });
-    await post("/auth/verify", { address, message, signature });
+    await post("/auth/verify", { address, message, signature, invitation });
     return { success: true, data: undefined };
   } catch (error) {
     const { code, message } = error as { code?: number; message?: string };
@@ -41,7 +42,15 @@ export function WalletButton({ next }: { next: string }): ReactNode {
   const { run, pending, error } = useAction();
   return (
     <div className="flex flex-col gap-3 border-t pt-5">
-      <Button pending={pending} onClick={() => run(signIn, () => location.assign(next))}>
+      <Button
+        pending={pending}
+        onClick={() =>
+          run(
+            () => signIn(invitationIn(next)),
+            () => location.assign(next),
+          )
+        }
+      >
         <Wallet aria-hidden />
         Sign in with a wallet
       </Button>

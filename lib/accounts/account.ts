@@ -60,13 +60,21 @@ export async function usersOfEmail(email: string): Promise<string[]> {
   return users.map(({ id }) => id);
 }
 
+function isSubject(kind: "clerk" | "wallet", subject: string): SQL | undefined {
+  return and(eq(accounts.kind, kind), eq(accounts.subject, subject));
+}
+
+export function findSubject(kind: "clerk" | "wallet", subject: string): Promise<Account | undefined> {
+  return query((db) => selectAccount(db, isSubject(kind, subject)));
+}
+
 /** The account of a Clerk subject or a wallet, made at first sight. It is never merged with another. */
 export function accountOfSubject(
   kind: "clerk" | "wallet",
   subject: string,
   name: string,
 ): Promise<Account | undefined> {
-  return findOrAdd(and(eq(accounts.kind, kind), eq(accounts.subject, subject)), (db) =>
+  return findOrAdd(isSubject(kind, subject), (db) =>
     db.insert(accounts).values({ kind, subject, name }).onConflictDoNothing(),
   );
 }

@@ -10,6 +10,7 @@ import type { Exchange } from "@/lib/http/exchange";
 import { emailSchema, isStorable } from "@/lib/http/input";
 import { createKey } from "@/lib/keys/create";
 import { type IssuedKey, issuedKeySchema } from "@/lib/policy/view";
+import { admitEmail, invitationTokenSchema } from "./admission";
 import { admitSession, landingUrl } from "./arrival";
 
 // Auth's bcrypt reads only 72 bytes, and embedded Auth would take 6 characters.
@@ -26,6 +27,7 @@ export const signUpSchema = z.object({
   email: emailSchema,
   password: passwordSchema,
   captchaToken: captchaTokenSchema,
+  invitation: invitationTokenSchema,
 });
 
 export const signedUpSchema = z.object({
@@ -55,11 +57,13 @@ async function register(exchange: Exchange, { email, password, captchaToken }: L
 /** Null when the address must be confirmed first, whether or not it is known. */
 export async function signUp(exchange: Exchange, login: Login): Promise<SignedUp | null> {
   await throttle("sign-up", exchange.ip);
-  const session = await register(exchange, login).catch(async (error) => {
-    // Auth answers the loser of two racing sign-ups with a 500. Asked again, it gives its usual answer.
-    if (error.message === AUTH_DOWN && (await usersOfEmail(login.email)).length > 0) return register(exchange, login);
-    throw error;
-  });
+  const session = await admitEmail(login.email, login.invitation, () => register(exchange, login)).catch(
+    async (error) => {
+      // Auth answers the loser of two racing sign-ups with a 500. Asked again, it gives its usual answer.
+      if (error.message === AUTH_DOWN && (await usersOfEmail(login.email)).length > 0) return register(exchange, login);
+      throw error;
+    },
+  );
   if (!session) return null;
   const account = await accountOfUser(session.user.id);
   if (!account)

@@ -3,7 +3,7 @@ import { and, eq, sql } from "drizzle-orm";
 import { createSiweMessage, parseSiweMessage } from "viem/siwe";
 import { getAddress, isAddressEqual, verifyMessage } from "viem/utils";
 import { z } from "zod";
-import { accountOfSubject } from "@/lib/accounts/account";
+import { accountOfSubject, findSubject } from "@/lib/accounts/account";
 import { startWalletSession } from "@/lib/auth/wallet-session";
 import { ApiError } from "@/lib/base/errors";
 import { settings } from "@/lib/base/settings";
@@ -12,6 +12,7 @@ import { throttle } from "@/lib/db/throttle";
 import type { Exchange } from "@/lib/http/exchange";
 import { originOf, requireOwnOrigin } from "@/lib/http/origin";
 import { walletNonces } from "@/supabase/schema/wallets";
+import { admitWallet, invitationTokenSchema } from "./admission";
 
 const NONCE_LIFETIME_MS = 5 * 60_000;
 
@@ -22,7 +23,12 @@ const addressSchema = z
 
 export const nonceRequestSchema = z.object({ address: addressSchema });
 export const nonceSchema = z.object({ nonce: z.string(), message: z.string(), expiresAt: z.iso.datetime() });
-export const signedMessageSchema = z.object({ address: addressSchema, message: z.string(), signature: z.string() });
+export const signedMessageSchema = z.object({
+  address: addressSchema,
+  message: z.string(),
+  signature: z.string(),
+  invitation: invitationTokenSchema,
+});
 export const walletUserSchema = z.object({ user: z.object({ id: z.uuid(), address: z.string() }) });
 
 export function requireWalletSignIn(): void {
@@ -88,6 +94,7 @@ export async function signInWithWallet(
   );
   if (!isSigned || !fields.address || !isAddressEqual(fields.address, address)) throw signatureInvalid();
   await spendNonce(message, fields.expirationTime);
+  if (!(await findSubject("wallet", address.toLowerCase()))) await admitWallet(signed.invitation);
   const account = await accountOfSubject("wallet", address.toLowerCase(), address);
   if (!account || account.blocked) throw new ApiError("invalid_credentials", "this account is suspended");
   await startWalletSession(exchange.cookies, account.id);

@@ -27,7 +27,7 @@ import {
   type TeamView,
 } from "./membership";
 
-const LIFETIME_DAYS = 7;
+export const LIFETIME_DAYS = 7;
 /** For each sender, since an invitation mails words of their choice to a stranger. */
 const MAX_A_DAY = 100;
 
@@ -136,6 +136,12 @@ async function selectOffer(db: Db, token: string): Promise<Offer | undefined> {
 
 export function findOffer(token: string): Promise<Offer | undefined> {
   return query((db) => selectOffer(db, token));
+}
+
+/** Returns false if it was not addressed to `from`. */
+export async function addressInvitation(id: string, from: string | null, to: string | null): Promise<boolean> {
+  const where = and(eq(teamInvitations.id, id), sql`${teamInvitations.email} is not distinct from ${from}`);
+  return (await query((db) => db.update(teamInvitations).set({ email: to }).where(where).returning())).length > 0;
 }
 
 export function isMeantFor({ email }: Offer, person: { email: string | null }): boolean {

@@ -30,6 +30,14 @@ const checkSignIn: Check = async () => {
   const project = await readProjectSettings();
   const { email, phone, anonymous_users } = project.external;
   const ways = [...(email === false ? [] : ["password"]), ...socialProviders(project).map(({ name }) => name)];
+  const { SIGN_UP, SIGN_IN_URL } = settings();
+  if (SIGN_IN_URL && ways.length > 0) return `by your app at ${SIGN_IN_URL}, and for admins by ${ways.join(", ")}`;
+  if (SIGN_UP !== "open" && !project.disable_signup)
+    return {
+      warn: `SIGN_UP is ${SIGN_UP}, but the project takes sign-ups, so anyone can still join at its Auth or by a provider`,
+    };
+  if (SIGN_UP === "invited")
+    return { warn: "SIGN_UP is invited, but the project's sign-ups are off, so invited people cannot sign up" };
   if (ways.length === 0)
     return {
       warn: "the project has neither passwords nor a social provider on, so nobody can open the dashboard; switch one on",
@@ -42,7 +50,7 @@ const checkSignIn: Check = async () => {
   const without = [phone === true && "a phone number", project.saml_enabled && "SSO"].filter(Boolean).join(" or ");
   return without
     ? {
-        warn: `${found}; users who have only ${without} cannot open the dashboard, though their access tokens work on the API`,
+        warn: `${found}; users who have only ${without} need a portal link to open the dashboard, though their access tokens work on the API`,
       }
     : found;
 };
