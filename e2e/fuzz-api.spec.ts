@@ -118,6 +118,14 @@ async function goodBody(template, schema) {
     const { receipt } = await verify(admin.key, { settle: true }, { on, token: own.serviceToken });
     return { receipt, cost: 2 };
   }
+  if (template === "/api/admin/portal-sessions")
+    return {
+      externalId: randomUUID(),
+      name: "a",
+      next: "/dashboard",
+      returnUrl: "https://app.example",
+      readOnly: true,
+    };
   if (template === "/api/invitations/accept") return { token: await foreignInvitation() };
   const wallet = template.startsWith("/auth/") && privateKeyToAccount(generatePrivateKey());
   if (template === "/auth/verify") {
@@ -138,7 +146,7 @@ async function goodBody(template, schema) {
     ...{ email: newEmail(), password: PASSWORD, captchaToken: "a", device: "a", pollChallenge: "c".repeat(43) },
     ...{ plan: "used", refillDay: 3, resetQuota: true, default: false, billable: true, id: "spare", accounts: 0 },
     ...{ amount: 5, reference: "a", note: "a", paused: false, settle: true, shared: false, role: "admin" },
-    ...{ resource: RESOURCE, supabaseToken: true, ttlSeconds: 60 },
+    ...{ resource: RESOURCE, supabaseToken: true, ttlSeconds: 60, invitation: "a" },
     sessionToken: template.endsWith("/complete") ? await newLogin() : randomUUID(),
   };
   expect(Object.keys(known)).toEqual(expect.arrayContaining(Object.keys(schema.properties)));
@@ -241,6 +249,10 @@ test("nor does any server action", async () => {
     [`/admin/webhooks/${hook} testWebhookAction`]: () => [hook],
     [`/admin/accounts/${account} grantCreditsAction`]: () => [account, { amount: 5, reference: randomUUID() }],
     "/admin/accounts findKeyAction": () => [admin.key],
+    "/admin/accounts keyOwnerAction": () => [admin.key],
+    "/dashboard/keys keyIdAction": () => [admin.key],
+    "/dashboard/try tokenAction": () => [admin.keyId],
+    "/dashboard/try tryAction ?": () => [admin.keyId, { method: "GET", path: "/", body: "a" }],
     "/admin/plans savePlanAction": () => ["spare", { name: "a", ...limits }, false],
     "/admin/plans deletePlanAction": async () => [await newPlan()],
     "/admin/webhooks resendAction": async () => Object.values(await newDelivery()),

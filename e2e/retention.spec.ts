@@ -34,6 +34,7 @@ const rowsOf = ({ id, keyId }) => ({
   oauth_records: "(model, id_hash, payload, expires_at) values ('Client', random(), '{}', @)",
   deleted_teams: `values ('${id}', @)`,
   team_invitations: `(team_id, sender_id, role, token_hash, expires_at) values ('${id}', '${id}', 'member', random(), @)`,
+  portal_sessions: `(link_hash, account_id, sealed_next, read_only, expires_at) values (random(), '${id}', '', false, @)`,
   throttles: "values (random(), 1, @)",
   usage_batches: "values (gen_random_uuid(), @)",
   wallet_nonces: "values (random(), false, @)",

@@ -6,7 +6,10 @@ import { Shell } from "@/components/shell/shell";
 import { MainNav, Switcher } from "@/components/teams/switcher";
 import { ActionButton } from "@/components/ui/action-button";
 import { buttonStyle } from "@/components/ui/button-style";
-import { requireUser } from "@/lib/auth/next";
+import { Notice } from "@/components/ui/notice";
+import type { Caller } from "@/lib/auth/caller";
+import { pageExchange, requireUser } from "@/lib/auth/next";
+import { returnUrlOf } from "@/lib/auth/portal-session";
 import { settings } from "@/lib/base/settings";
 import { listTeams } from "@/lib/teams/membership";
 import { createTeamAction } from "./teams/actions";
@@ -19,11 +22,8 @@ const LINKS = {
   Reference: "/reference",
 };
 
-/** Next does not render a layout again on navigation, so each page checks the user too. */
-export default async function SignedInLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
-  const user = await requireUser();
-  const teams = await listTeams(user.id);
-  const corner = (
+function OwnCorner({ user }: { user: Caller }): ReactNode {
+  return (
     <>
       <Link href="/dashboard/account" prefetch={false} className={buttonStyle("quiet")}>
         <UserRound aria-hidden />
@@ -35,12 +35,35 @@ export default async function SignedInLayout({ children }: { children: ReactNode
       </ActionButton>
     </>
   );
+}
+
+/** They are still signed in to the operator's app, whose sign-in would only bring them straight back. */
+async function PortalCorner({ user }: { user: Caller }): Promise<ReactNode> {
+  const back = (await returnUrlOf((await pageExchange()).cookies)) ?? URL.parse(settings().SIGN_IN_URL ?? "")?.origin;
+  return (
+    <>
+      <bdi className="max-w-64 truncate text-muted max-md:sr-only">{user.label}</bdi>
+      <ActionButton variant="quiet" action={signOutAction} goTo={back ?? "/login"}>
+        {back ? "Back to the app" : "Sign out"}
+      </ActionButton>
+    </>
+  );
+}
+
+/** Next does not render a layout again on navigation, so each page checks the user too. */
+export default async function SignedInLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
+  const user = await requireUser();
+  const teams = await listTeams(user.id);
+  const corner = user.credential === "portal" ? <PortalCorner user={user} /> : <OwnCorner user={user} />;
   return (
     <Shell
       corner={corner}
-      besideLogo={<Switcher teams={teams} create={settings().MAX_TEAMS > 0 ? createTeamAction : undefined} />}
+      besideLogo={
+        <Switcher teams={teams} create={settings().MAX_TEAMS > 0 && !user.readOnly ? createTeamAction : undefined} />
+      }
       nav={<MainNav teams={teams} own={user.isAdmin ? { ...LINKS, Admin: "/admin" } : LINKS} />}
     >
+      {user.readOnly && <Notice>You can look around here, but not change anything.</Notice>}
       {children}
     </Shell>
   );

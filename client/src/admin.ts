@@ -28,6 +28,8 @@ export type Admin = {
   usage(query?: T.TotalsQuery): Promise<T.Paged<{ accounts: T.AccountTotal[] }>>;
   /** The key of any account that has this value, id or hint. */
   findKey(key: string): Promise<{ key: T.Key; account: T.Account }>;
+  /** A link that signs a customer in, once and within 5 minutes. Redirect their browser to it. */
+  portalLink(request: T.PortalRequest): Promise<{ url: string; expiresAt: string }>;
   webhooks: {
     list(): Promise<{ webhooks: T.Webhook[] }>;
     create(fields: { url: string; events?: T.WebhookEvent[] }): Promise<T.Webhook & { secret: string }>;
@@ -63,6 +65,7 @@ export function adminCalls(send: Send): Admin {
       delete: async (id) => send("DELETE", `${plans}/${segment(id)}`),
     },
     usage: (query) => send("GET", "/api/admin/usage", { query }),
+    portalLink: (body) => send("POST", "/api/admin/portal-sessions", { body }),
     findKey: (key) => send("POST", "/api/admin/keys/find", { body: { key } }),
     webhooks: {
       list: () => send("GET", webhooks),

@@ -237,3 +237,10 @@ export type Delivery = {
   lastAttemptAt: string | null;
   createdAt: string;
 };
+
+export type PortalRequest = ({ externalId: string; name?: string } | { accountId: string }) & {
+  /** A path of the dashboard, such as the `next` that `SIGN_IN_URL` was sent. */
+  next?: string | null;
+  returnUrl?: string;
+  readOnly?: boolean;
+};

@@ -1,7 +1,7 @@
 import type { Exchange } from "@/lib/http/exchange";
 import type { Role } from "@/lib/policy/roles";
 
-export type Credential = "cookie" | "token" | "clerk" | "wallet" | "key" | "oauth";
+export type Credential = "cookie" | "token" | "clerk" | "wallet" | "portal" | "key" | "oauth";
 
 /** Who is changing an account. For an admin, `id` differs from `accountId`. */
 export type Actor = {

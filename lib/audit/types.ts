@@ -16,6 +16,7 @@ export const AUDIT_TYPES = {
   "email.requested": "New email requested",
   "email.changed": "Email changed",
   "sessions.ended": "Signed out everywhere",
+  "portal.linked": "Sign-in link made",
   "team.created": "Team created",
   "team.renamed": "Team renamed",
   "team.deleted": "Team deleted",

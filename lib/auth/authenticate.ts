@@ -8,7 +8,7 @@ import { findDefaultKey } from "@/lib/verification/find";
 import { invalidCredential, type Presented, readPresented, unauthenticated } from "@/lib/verification/presented";
 import { writeReceipt } from "@/lib/verification/receipt";
 import { limitHeaders, refusal } from "@/lib/verification/refusal";
-import { type Caller, type Identity, requireNoToken, toCaller } from "./caller";
+import { type Caller, type Identity, requireNoToken, requireWritable, toCaller } from "./caller";
 import { claimsOf, identifyCookie, identifyPresented, identityOf } from "./identify";
 
 export type AuthOptions = {
@@ -81,6 +81,7 @@ async function resolveCaller(exchange: Exchange, method: string, options: AuthOp
 
   const identity = await identify(exchange, presented, space);
   if (!presented && isWrite(method)) requireOwnOrigin(exchange.headers);
+  if (metered || isWrite(method)) requireWritable(identity);
   const wording = presented ?? { claimsKey: false };
   if (identity.credential === "key") {
     if (!isLive(identity.key)) throw invalidCredential(wording);

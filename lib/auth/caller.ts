@@ -11,7 +11,13 @@ import { scopesInForce } from "@/lib/verification/decide";
 import type { LiveKey } from "@/lib/verification/live-key";
 
 /** Whose credential a request carries, before any policy has been applied. */
-export type Identity = { credential: Credential; account: Account; key?: LiveKey; impersonated?: boolean };
+export type Identity = {
+  credential: Credential;
+  account: Account;
+  key?: LiveKey;
+  impersonated?: boolean;
+  readOnly?: boolean;
+};
 
 /**
  * Who is calling, whichever credential they used. It holds no secret. Fields that came after release 0.1.0 are always
@@ -31,6 +37,8 @@ export type Caller = {
   credential: Credential;
   /** Someone else is signed in as this user, as Clerk lets support staff do. */
   impersonated?: boolean;
+  /** A session from a portal link that may only look. */
+  readOnly?: boolean;
   /**
    * The key that was presented, or that a user or an OAuth grant acts through. `isToken` if a short-lived token
    * stood for it. Such a token and a team's key are `callsOnly`: they manage nothing, not even to read.
@@ -60,7 +68,7 @@ export type CallerHandler<Params, More = object> = (
 ) => Response | Promise<Response>;
 
 export function toCaller(
-  { credential, account, key, impersonated = false }: Identity,
+  { credential, account, key, impersonated = false, readOnly = false }: Identity,
   { ip, requestId }: Exchange,
 ): Caller {
   const isByKey = credential === "key" || credential === "oauth";
@@ -77,6 +85,7 @@ export function toCaller(
     via: isByKey ? credential : "session",
     credential,
     impersonated,
+    readOnly,
     key: key
       ? {
           id: key.id,
@@ -103,6 +112,10 @@ export function toCaller(
 
 export function requireNoToken({ key }: Caller): void {
   if (key?.isToken) throw new ApiError("restricted_key", "a short-lived token can only call the API");
+}
+
+export function requireWritable({ readOnly }: { readOnly?: boolean }): void {
+  if (readOnly) throw new ApiError("read_only", "You can look around here, but not change anything.");
 }
 
 /** The caller as one who changes their own account or, for an admin, `accountId`. */

@@ -8,6 +8,7 @@ import type { Audience } from "@/lib/verification/path";
 import type { Presented } from "@/lib/verification/presented";
 import type { Identity } from "./caller";
 import { identifyClerkToken } from "./clerk";
+import { identifyPortalCookie } from "./portal-session";
 import { accountOfAccessToken, peekClaims, sessionAccessToken } from "./supabase";
 import { accountOfWalletCookie } from "./wallet-session";
 
@@ -46,6 +47,9 @@ export async function identifyPresented(
 }
 
 export async function identifyCookie(exchange: Exchange): Promise<Identity | undefined> {
+  // First, since the operator's app may share our host, and its own Supabase cookie with it.
+  const portal = await identifyPortalCookie(exchange.cookies);
+  if (portal) return portal;
   const token = await sessionAccessToken(exchange);
   if (token) return asUser("cookie", await accountOfAccessToken(token, exchange.ip));
   return asUser("wallet", await accountOfWalletCookie(exchange.cookies));

@@ -8,7 +8,7 @@ import { findDefaultKey } from "@/lib/verification/find";
 import { readPresented } from "@/lib/verification/presented";
 import { writeToken } from "@/lib/verification/short-lived";
 import { enforce, identify } from "./authenticate";
-import { requireNoToken } from "./caller";
+import { requireNoToken, requireWritable } from "./caller";
 
 export const tokenRequestSchema = z.strictObject({
   ttlSeconds: z.int().min(1).max(3600).default(300),
@@ -26,6 +26,7 @@ export async function issueToken(
   const presented = readPresented(exchange.headers);
   const identity = await identify(exchange, presented, space ?? null);
   if (!presented) requireOwnOrigin(exchange.headers);
+  requireWritable(identity);
   const key =
     identity.key ??
     (await findDefaultKey(identity.account.id, space ?? mainSpace(), exchange.headers.get("x-use-api-key")));

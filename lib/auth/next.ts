@@ -10,9 +10,10 @@ import { requireOwnOrigin } from "@/lib/http/origin";
 import { orNotFound } from "@/lib/http/page";
 import { keepAliveForNotices } from "@/lib/notices/keep-alive";
 import { asMember, type Member } from "@/lib/teams/membership";
-import { actorOf, type Caller, toCaller } from "./caller";
+import { actorOf, type Caller, requireWritable, toCaller } from "./caller";
 import { identifyCookie } from "./identify";
 import { requireAdmin } from "./management";
+import { returnUrlOf } from "./portal-session";
 
 async function currentExchange(setsCookies: boolean): Promise<Exchange> {
   const jar = await cookies();
@@ -45,11 +46,14 @@ async function identifyUser(exchange: Exchange): Promise<Caller | null> {
 /** The signed-in user of the page being rendered. The proxy has already renewed their cookies. */
 export const currentUser: () => Promise<Caller | null> = cache(async () => identifyUser(await pageExchange()));
 
-/** The user, or a redirect to the login page that comes back here. */
+/** The user, or a redirect: to the login page that comes back here, or to where a portal session that has ended came from. */
 export async function requireUser(): Promise<Caller> {
   const user = await currentUser();
   if (user) return user;
-  redirect(`/login?next=${encodeURIComponent((await headers()).get("x-keyward-path") ?? "/")}`);
+  const path = (await headers()).get("x-keyward-path") ?? "/";
+  // A CLI or an app that is waiting for approval would lose its request on the way.
+  const back = /^\/(dashboard|teams)\b/.test(path) ? await returnUrlOf((await pageExchange()).cookies) : undefined;
+  redirect(back ?? `/login?next=${encodeURIComponent(path)}`);
 }
 
 /** The user as a member of a team, or the not-found page. */
@@ -62,14 +66,9 @@ export async function requireAdminUser(): Promise<Caller> {
   return user.isAdmin ? user : notFound();
 }
 
-/** Runs a server action, and turns a thrown error into a result. `fallback` words an unexpected one. */
-export async function publicAction<T>(
-  work: (exchange: Exchange) => Promise<T>,
-  fallback?: string,
-): Promise<ActionResult<T>> {
+async function runAction<T>(work: (exchange: Exchange) => Promise<T>, fallback?: string): Promise<ActionResult<T>> {
   const exchange = await currentExchange(true);
   try {
-    requireOwnOrigin(exchange.headers);
     const data = await work(exchange);
     return (data === undefined ? { success: true } : { success: true, data }) as ActionResult<T>;
   } catch (thrown) {
@@ -82,6 +81,14 @@ export async function publicAction<T>(
   }
 }
 
+/** Runs a server action, and turns a thrown error into a result. `fallback` words an unexpected one. */
+export function publicAction<T>(work: (exchange: Exchange) => Promise<T>, fallback?: string): Promise<ActionResult<T>> {
+  return runAction((exchange) => {
+    requireOwnOrigin(exchange.headers);
+    return work(exchange);
+  }, fallback);
+}
+
 async function requireCookie(exchange: Exchange): Promise<Caller> {
   const user = await identifyUser(exchange);
   if (!user) throw new ApiError("unauthenticated", "Unauthorized");
@@ -89,20 +96,33 @@ async function requireCookie(exchange: Exchange): Promise<Caller> {
   return user;
 }
 
+type UserWork<T> = (user: Caller, exchange: Exchange) => Promise<T>;
+
+/** For a user with a session cookie who changes nothing. A page may call it, also when another site has linked to that page. */
+export function readingAction<T>(work: UserWork<T>): Promise<ActionResult<T>> {
+  return runAction((exchange) => withOneDeadline(async () => work(await requireCookie(exchange), exchange)));
+}
+
 /** As `publicAction`, for a user with a session cookie. Header credentials count for nothing here. */
-export function userAction<T>(
-  work: (user: Caller, exchange: Exchange) => Promise<T>,
-  fallback?: string,
-): Promise<ActionResult<T>> {
+export function userAction<T>(work: UserWork<T>, fallback?: string): Promise<ActionResult<T>> {
   return publicAction(
-    (exchange) => withOneDeadline(async () => work(await requireCookie(exchange), exchange)),
+    (exchange) =>
+      withOneDeadline(async () => {
+        const user = await requireCookie(exchange);
+        requireWritable(user);
+        return work(user, exchange);
+      }),
     fallback,
   );
 }
 
 /** As `userAction`, for a change to how they sign in. Each step has its own deadline, since Auth may send mail. */
-export function settingsAction<T>(work: (user: Caller, exchange: Exchange) => Promise<T>): Promise<ActionResult<T>> {
-  return publicAction(async (exchange) => work(await requireCookie(exchange), exchange));
+export function settingsAction<T>(work: UserWork<T>): Promise<ActionResult<T>> {
+  return publicAction(async (exchange) => {
+    const user = await requireCookie(exchange);
+    if (user.credential === "portal") throw new ApiError("auth_refused", "Change your account where you signed in.");
+    return work(user, exchange);
+  });
 }
 
 export function memberAction<T>(teamId: string, work: (member: Member) => Promise<T>): Promise<ActionResult<T>> {

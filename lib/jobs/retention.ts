@@ -1,5 +1,6 @@
 import { type SQL, sql } from "drizzle-orm";
 import { v7 } from "uuid";
+import { PORTAL_MEMORY_DAYS } from "@/lib/auth/portal-session";
 import { settings } from "@/lib/base/settings";
 import { query } from "@/lib/db/client";
 import { upgradeOldClients } from "@/lib/oauth/records";
@@ -26,6 +27,7 @@ function expiredRows(): Record<string, SQL> {
     // Kept a little longer, to tell a late signer what went wrong.
     wallet_nonces: sql`expires_at < now() - interval '1 hour'`,
     wallet_sessions: sql`expires_at < now()`,
+    portal_sessions: sql`expires_at < ${daysAgo(PORTAL_MEMORY_DAYS)}`,
     oauth_records: sql`expires_at < now()`,
     oauth_grants: sql`created_at < now() - interval '1 hour' and not exists (
       select from keyward.oauth_records r where r.grant_id = old.id and r.model <> 'Grant')`,

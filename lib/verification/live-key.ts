@@ -6,7 +6,7 @@ import type { Quota, RateLimit } from "@/supabase/schema/base";
 import type { Account } from "./account";
 
 /** What was presented in a key's place: a short-lived token, or an OAuth access token for one resource. */
-export type StandIn = { kind: "token" } | { kind: "oauth"; resource: string; clientId: string; expiresAtMs: number };
+type StandIn = { kind: "token" } | { kind: "oauth"; resource: string; clientId: string; expiresAtMs: number };
 
 /** A key and its account, as Postgres read or confirmed them after the request began. Requests share it: never change one. */
 export type LiveKey = StoredHash & {

@@ -16,7 +16,9 @@ import { settings } from "@/lib/base/settings";
 import { captcha } from "@/lib/http/captcha";
 import { safeReturnPath } from "@/lib/http/origin";
 import { readSearch, type SearchParams } from "@/lib/http/page";
+import { invitationIn } from "@/lib/http/paths";
 import { readNotice } from "@/lib/sign-in/landing";
+import { operatorSignIn } from "@/lib/sign-in/portal";
 import { projectSettings } from "@/lib/sign-in/project-settings";
 import { socialProviders } from "@/lib/sign-in/providers";
 import { secondFactorAction, signInAction, signOutAction, startProviderAction } from "../actions";
@@ -69,11 +71,16 @@ export default async function LoginPage({ searchParams }: { searchParams: Search
   const [query, exchange] = [await readSearch(searchParams), await pageExchange()];
   const next = safeReturnPath(query.next);
   if (await currentUser()) redirect(next);
+  const elsewhere = operatorSignIn(next);
+  if (elsewhere) redirect(elsewhere);
   const standing = await sessionStanding(exchange);
   if (standing?.owes.length) return <SecondStep standing={standing} next={next} />;
   const project = await projectSettings();
   const [notice, takesPasswords] = [query.notice && readNotice(exchange.cookies), project.external.email !== false];
-  const signUpHref = project.disable_signup ? null : withQuery("/signup", { next: query.next && next });
+  const { SIGN_UP, SIGN_IN_URL } = settings();
+  const maySignUp = SIGN_UP === "open" || (SIGN_UP === "invited" && invitationIn(next));
+  const signUpHref =
+    maySignUp && !SIGN_IN_URL && !project.disable_signup ? withQuery("/signup", { next: query.next && next }) : null;
   return (
     <Panel title="Sign in" description="Manage your API keys." footer={<Footer signUpHref={signUpHref} />}>
       {notice && <Notice tone="warn">{notice}</Notice>}

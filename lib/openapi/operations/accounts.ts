@@ -23,6 +23,7 @@ export const accounts: Operation[] = [
     body: signUpSchema,
     answers: { 201: signedUpSchema, 202: z.object({ confirmationRequired: z.literal(true) }) },
   },
+  { route: "GET /portal", summary: "Open a portal link", auth: "none", answers: { 303: null } },
   { route: "GET /auth/confirm", summary: "Redeem a link from a mail", auth: "none", answers: { 303: null } },
   {
     route: "POST /auth/nonce",

@@ -4,6 +4,7 @@ import { accountQuerySchema } from "@/lib/accounts/search";
 import { accountViewSchema } from "@/lib/accounts/view";
 import { keyReferenceSchema } from "@/lib/keys/reference";
 import { keyViewSchema } from "@/lib/policy/view";
+import { portalLinkSchema, portalRequestSchema } from "@/lib/sign-in/portal";
 import { usageQuerySchema, usageSchema } from "@/lib/usage/read";
 import { deliveryQuerySchema, deliverySchema } from "@/lib/webhooks/deliveries";
 import { newWebhookSchema, webhookChangesSchema, webhookSchema } from "@/lib/webhooks/manage";
@@ -52,6 +53,13 @@ export const admin: Operation[] = [
     auth: "admin",
     body: keyReferenceSchema,
     answers: { 200: z.object({ key: keyViewSchema, account: accountViewSchema }) },
+  },
+  {
+    route: "POST /api/admin/portal-sessions",
+    summary: "Make a link that signs a customer in",
+    auth: "admin",
+    body: portalRequestSchema,
+    answers: { 201: portalLinkSchema },
   },
   {
     route: "GET /api/admin/webhooks",

@@ -1,4 +1,5 @@
 import type { Metadata } from "next";
+import { notFound } from "next/navigation";
 import type { ReactNode } from "react";
 import { ProofDialog } from "@/components/accounts/proof-dialog";
 import { ConfirmButton } from "@/components/ui/action-dialog";
@@ -27,6 +28,7 @@ function Setting({ title, text, children }: { title: string; text: ReactNode; ch
 
 export default async function AccountPage(): Promise<ReactNode> {
   const user = await requireUser();
+  if (user.credential === "portal") notFound();
   const method = await signInMethodOf(user);
   const proof = { hasPassword: method?.hasPassword ?? false, captcha: captcha() };
   const waiting = method?.newEmail && (

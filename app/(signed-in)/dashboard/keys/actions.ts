@@ -1,7 +1,7 @@
 "use server";
 
 import { actorOf } from "@/lib/auth/caller";
-import { userAction } from "@/lib/auth/next";
+import { readingAction, userAction } from "@/lib/auth/next";
 import { type KeyRecord, toRecord } from "@/lib/compat/records";
 import type { ActionResult } from "@/lib/http/action-result";
 import { parseInput } from "@/lib/http/input";
@@ -14,7 +14,7 @@ export async function createApiKey(label: string, policy?: object): Promise<Acti
 
 /** Every usable key and up to 1,000 others, newest first. With `search`, one page of them in the dashboard's order. */
 export async function listApiKeys(search?: KeySearch): Promise<ActionResult<KeyRecord[]>> {
-  return userAction(async (user) =>
+  return readingAction(async (user) =>
     (await (search ? searchKeys(user.id, parseInput(keySearchSchema, search)) : listAllKeys(user.id))).map(toRecord),
   );
 }

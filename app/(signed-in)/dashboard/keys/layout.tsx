@@ -9,7 +9,7 @@ export default async function KeysLayout({ children }: { children: ReactNode }):
   const user = await requireUser();
   const actions = { create: createApiKey, update: updateApiKey, rotate: rotateApiKey, revoke: revokeApiKey };
   return (
-    <KeyDialogs actions={actions} setup={await keySetup(await pageOrigin(), user)}>
+    <KeyDialogs actions={actions} setup={{ ...(await keySetup(await pageOrigin(), user)), readOnly: user.readOnly }}>
       {children}
     </KeyDialogs>
   );

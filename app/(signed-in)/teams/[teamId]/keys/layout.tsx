@@ -2,7 +2,7 @@ import type { ReactNode } from "react";
 import { KeyDialogs } from "@/components/keys/key-dialogs";
 import { keySetup } from "@/components/keys/key-setup";
 import { getAccount } from "@/lib/accounts/view";
-import { requireMember } from "@/lib/auth/next";
+import { requireMember, requireUser } from "@/lib/auth/next";
 import { pageOrigin } from "@/lib/http/page";
 import { createTeamKey, revokeTeamKey, rotateTeamKey, updateTeamKey } from "./actions";
 
@@ -18,7 +18,10 @@ export default async function TeamKeysLayout({ params, children }: Props): Promi
     revoke: revokeTeamKey.bind(null, accountId),
   };
   return (
-    <KeyDialogs actions={actions} setup={{ ...setup, member: { memberId, role } }}>
+    <KeyDialogs
+      actions={actions}
+      setup={{ ...setup, member: { memberId, role }, readOnly: (await requireUser()).readOnly }}
+    >
       {children}
     </KeyDialogs>
   );
