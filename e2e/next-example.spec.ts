@@ -97,7 +97,8 @@ test("a user of the example goes from its login to a key, their rows, a CLI and 
   await neverNamed();
   await inspect(page, "portal-keys");
   await press(page, "Back to the app");
-  await expect(page.getByRole("heading")).toHaveText("Your orders");
+  await expect(page.getByRole("heading", { name: "Your orders" })).toBeVisible();
+  expect(await project.sql`select from keyward.portal_sessions`).toHaveLength(0);
 
   const login = await beginLogin(server.url);
   await page.goto(login.url);

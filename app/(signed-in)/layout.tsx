@@ -2,6 +2,7 @@ import { UserRound } from "lucide-react";
 import Link from "next/link";
 import type { ReactNode } from "react";
 import { signOutAction } from "@/app/(entry)/actions";
+import { LeaveButton } from "@/components/auth/leave-button";
 import { Shell } from "@/components/shell/shell";
 import { MainNav, Switcher } from "@/components/teams/switcher";
 import { ActionButton } from "@/components/ui/action-button";
@@ -43,9 +44,7 @@ async function PortalCorner({ user }: { user: Caller }): Promise<ReactNode> {
   return (
     <>
       <bdi className="max-w-64 truncate text-muted max-md:sr-only">{user.label}</bdi>
-      <ActionButton variant="quiet" action={signOutAction} goTo={back ?? "/login"}>
-        {back ? "Back to the app" : "Sign out"}
-      </ActionButton>
+      <LeaveButton back={back} />
     </>
   );
 }
