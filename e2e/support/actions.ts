@@ -9,8 +9,13 @@ export async function callAction(page, name, args, { headers, ...options } = {})
   const [id] = Object.entries(manifest.node).find(([, action]) => action.exportedName === name);
   const { text } = await call(`POST ${page}`, {
     ...options,
-    body: args,
+    // As React does, since a single $ begins a reference.
+    raw: JSON.stringify(args, (_name, value) =>
+      typeof value === "string" && value.startsWith("$") ? `$${value}` : value,
+    ),
     headers: { ...headers, "next-action": id, "content-type": "text/plain" },
   });
-  return JSON.parse(/\w+:(\{"success".*)$/m.exec(text)[1]);
+  const result = /\w+:(\{"success".*)$/m.exec(text)?.[1];
+  if (!result) throw new Error(`${name}(${JSON.stringify(args).slice(0, 200)}) gave no result: ${text.slice(0, 300)}`);
+  return JSON.parse(result);
 }
