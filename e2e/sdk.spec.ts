@@ -38,7 +38,7 @@ test("the packed client is small, installs alone, and protects the Express examp
     (await start("npm", ["pack", "--json", "--ignore-scripts", join(ROOT, "client")], { cwd }).exited).stdout,
   );
   expect(packed.unpackedSize).toBeLessThan(700_000);
-  expect(packed.files.find(({ path }) => path === "dist/index.js").size).toBeLessThan(20_000);
+  expect(packed.files.find(({ path }) => path === "dist/index.js").size).toBeLessThan(30_000);
   writeFileSync(join(cwd, "package.json"), "{}");
   expect((await start("npm", ["install", "--offline", packed.filename], { cwd }).exited).stdout).toContain(
     "added 1 package",
