@@ -63,7 +63,9 @@ test("every table that grows loses its old rows, and only those", async () => {
     }
   });
   await ok("POST /api/jobs", { as: own.serviceToken, on: own.url });
-  for (const [table] of statements) await expect.poll(() => sql.unsafe(`select from ${table}`), table).toHaveLength(1);
+  // Emptying the OAuth tables and deleting a grant leave notes of their own.
+  const seeded = (table) => sql.unsafe(`select from ${table} ${table === "keyward.changes" ? "where xid = '1'" : ""}`);
+  for (const [table] of statements) await expect.poll(() => seeded(table), table).toHaveLength(1);
 });
 
 test("a key's last use outlives its usage", async ({ user, sql }) => {
