@@ -30,7 +30,7 @@ export async function KeyBrowser({
     .slice(0, 100)
     .toWellFormed();
   const page = /^[1-9]\d{0,5}$/.test(query.page ?? "") ? Number(query.page) : 1;
-  const keys = await load({ status, search, offset: (page - 1) * PAGE_SIZE, limit: PAGE_SIZE + 1 });
+  const keys = await load({ status, search, mixDisabled: true, offset: (page - 1) * PAGE_SIZE, limit: PAGE_SIZE + 1 });
   if (keys.length === 0 && !status && !search && page === 1) {
     return (
       <Empty

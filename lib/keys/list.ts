@@ -17,6 +17,8 @@ export const keyQuerySchema = z.object({
 export const keySearchSchema = z.object({
   status: keyStatusSchema.optional(),
   search: lineOfText(100).optional(),
+  /** Orders disabled keys among the active ones, so that disabling moves no row. */
+  mixDisabled: z.boolean().optional(),
   offset: z.int().min(0).default(0),
   limit: pageSize(25),
 });
@@ -55,8 +57,11 @@ export function listAllKeys(tenant: Tenant, only?: "unrevoked" | "active"): Prom
   return asAccount(tenant, (tx) => selectKeys(tx, { where, orderBy: [newestFirst] }));
 }
 
-/** Keys as the dashboard orders them: newest first, with expired and then revoked ones last. Disabling moves none. */
-export function searchKeys(tenant: Tenant, { status, search, offset, limit }: KeySearch): Promise<StoredKey[]> {
+/** Keys as the dashboard orders them: active ones first, revoked ones last. */
+export function searchKeys(
+  tenant: Tenant,
+  { status, search, mixDisabled, offset, limit }: KeySearch,
+): Promise<StoredKey[]> {
   const hint = sql`key_prefix || '…' || coalesce(nullif(key_tail, ''), '#' || right(id, 5))`;
   const text = sql`concat_ws(' ', coalesce(${keys.name}, ${UNNAMED}), ${hint}, ${keys.id}, ${keys.device})`;
   const where = and(hasStatus(status), containsText(text, search?.replace("...", "…")));
@@ -65,7 +70,7 @@ export function searchKeys(tenant: Tenant, { status, search, offset, limit }: Ke
   return asAccount(tenant, async (tx) => {
     const first = await selectKeys(tx, {
       where: unrevoked,
-      orderBy: [sql`${keyStatus} = 'expired'`, newestFirst],
+      orderBy: [mixDisabled ? sql`${keyStatus} = 'expired'` : sql`${keyStatus} <> 'active'`, newestFirst],
       limit,
       offset,
     });
