@@ -239,7 +239,10 @@ test("a pasted key is found without entering the URL, and rows keep their place 
   page,
   user,
 }) => {
-  const [old, top] = [await user.createKey({ name: "Server" }), await user.createKey({ name: "Top" })];
+  const [old, top] = [
+    await user.createKey({ name: "Server" }),
+    await user.createKey({ name: "Top production-backend-worker-eu" }),
+  ];
   const [rows, urls] = [page.locator("tbody tr"), []];
   page.on("request", (request) => urls.push(request.url()));
   await signIn(page, user);
@@ -251,6 +254,8 @@ test("a pasted key is found without entering the URL, and rows keep their place 
   for (const [text, found] of [
     [top.key, [/Top/]],
     [unknown, []],
+    ["production-backend-worker-eu", [/Top/]],
+    ["production-backend-worker-us", []],
     [`${top.key.slice(0, 12)}...${top.key.slice(-4)}`, [/Top/]],
     ["Server", [/Active/, /Server \(old\)Stops working.*Replaced/]],
   ]) {
@@ -260,8 +265,8 @@ test("a pasted key is found without entering the URL, and rows keep their place 
   expect(urls.filter((url) => url.includes(top.key.slice(12, 30)) || url.includes(unknown.slice(12, 30)))).toEqual([]);
   await inspect(page, "keys-rotated");
   await page.goto("/dashboard/activity");
-  await expect(page.getByRole("main")).toContainText(/The old key was given 1 day more.*Key changed: TopDisabled/);
-  await expect(page.getByRole("main")).not.toContainText(/86400|true|false|none/);
+  await expect(page.getByRole("main")).toContainText(/The old key was given 1 day more.*Key changed: Top.*-euDisabled/);
+  await expect(page.getByRole("main")).not.toContainText(/86400|key_|true|false|none/);
 });
 
 test("a link from another site opens every page", async ({ user }) => {

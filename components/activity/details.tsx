@@ -32,6 +32,7 @@ const SENTENCES: Record<string, (value: never) => string | null> = {
     seconds > 0 ? `The old key was given ${formatDuration(seconds)} more` : "The old key stopped at once",
   endedGraceOf: () => "An earlier key stopped at once",
   metadata: () => "Metadata changed",
+  replaces: () => "By a rotation",
   replacedBy: () => null,
 };
 

@@ -13,12 +13,18 @@ const MAYBE_SECRET = /(?<![\w.+/=@-])(?![\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}
 
 type Lookup = (key: string) => Promise<ActionResult<string>>;
 
-/** A pasted key must stay out of the URL. It is searched for by what `lookUp` says, or else by its beginning. */
-async function withoutSecret(text: string, lookUp: Lookup | undefined): Promise<string> {
-  const secret = lookUp && MAYBE_SECRET.exec(text)?.[0];
-  if (!secret) return text;
+/** Such as production-backend-worker-eu. A key has capitals, or a longer stretch between its separators. */
+const WORDS = /^(?:[a-z\d]{1,15}(?:[_./-]|$))+$/;
+
+/** A pasted key must stay out of the URL. The box is given what `lookUp` says of it, or else its beginning. */
+async function replaceSecret(box: HTMLInputElement, lookUp: Lookup): Promise<void> {
+  const text = box.value;
+  const secret = MAYBE_SECRET.exec(text)?.[0];
+  if (!secret) return;
   const result = await lookUp(secret).catch(() => undefined);
-  return result?.success ? result.data : secret.slice(0, 12);
+  if (box.value !== text) return;
+  if (result?.success) box.value = result.data;
+  else if (!WORDS.test(secret)) box.value = secret.slice(0, 12);
 }
 
 /** Keeps its fields in the page's query as they change. One with a search box needs `lookUp`. */
@@ -30,14 +36,13 @@ export function Filters({ children, lookUp }: { children: ReactNode; lookUp?: Lo
   function apply(form: HTMLFormElement): void {
     clearTimeout(timer.current);
     const turn = window.setTimeout(async () => {
-      const query: Record<string, string | undefined> = {};
-      for (const [name, value] of new FormData(form))
-        query[name] =
-          (await withoutSecret(
-            String(value),
-            form.querySelector(`[type=search][name=${name}]`) ? lookUp : undefined,
-          )) || undefined;
-      if (timer.current === turn) startTransition(() => router.replace(withQuery(path, query), { scroll: false }));
+      const box = form.querySelector<HTMLInputElement>("[type=search]");
+      if (box && lookUp) await replaceSecret(box, lookUp);
+      if (timer.current !== turn) return;
+      const query = Object.fromEntries(
+        [...new FormData(form)].map(([name, value]) => [name, String(value) || undefined]),
+      );
+      startTransition(() => router.replace(withQuery(path, query), { scroll: false }));
     }, TYPING_PAUSE_MS);
     timer.current = turn;
   }
