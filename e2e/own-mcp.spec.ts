@@ -153,10 +153,12 @@ for (const name of ["example", "express"])
     const status = async (body, as = key) => (await post(url, as, body)).status;
     expect([
       await status(toolCall("alerts")),
+      await status({ jsonrpc: "2.0", id: 1, method: "resources/read", params: { uri: "a:b" } }),
       await status([toolCall("forecast"), toolCall("alerts", 2)]),
       await status([1, 2, 3].map((id) => toolCall("forecast", id))),
       await status({ method: "tools/list" }, (await user.createKey({ scopes: ["orders:read"] })).key),
-    ]).toEqual([403, 403, 429, 403]);
+    ]).toEqual([403, 403, 403, 429, 403]);
+    expect((await fetch(url.replace("/mcp", "//"))).status).toBeLessThan(500);
     for (const _ of [1, 2]) expect(await forecast(client)).toContain("Oslo");
     expect([await status(toolCall("forecast")), await client.names()]).toEqual([429, ["forecast"]]);
   });
@@ -211,6 +213,7 @@ test("fastmcp works through introspection, which spends nothing and needs the se
     expect((await ask({ token }, wrong)).status).toBe(401);
   expect((await ask({ token, resource: urls.example }, bearer)).body).toEqual({ active: false });
   const { key } = await user.createKey({ quota: { limit: 1 } });
+  expect((await ask({ token: key, resource: "https://unlisted.example/mcp" }, bearer)).body).toEqual({ active: false });
   expect([(await ask({ token: key }, bearer)).body.active, (await check(key)).valid]).toEqual([true, true]);
   await ok(`DELETE /api/keys/${(await user.listKeys())[1].id}`, { as: user.token, on });
   expect((await post(urls.fastmcp, token, toolCall("whoami"))).status).toBe(401);

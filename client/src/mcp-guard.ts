@@ -29,7 +29,7 @@ const MAX_MESSAGES = 100;
 type Call = { name: string; input: unknown };
 
 export function pathOf(url: string): string {
-  return new URL(url, "http://unused").pathname.replace(/\/$/, "");
+  return (url.startsWith("/") ? url.replace(/[?#].*/s, "") : new URL(url, "http://unused").pathname).replace(/\/$/, "");
 }
 
 export function isMetadataPath(path: string, resource: string): boolean {
@@ -88,6 +88,16 @@ function toolCallsIn(body: unknown): Call[] {
   );
 }
 
+/** Resources and prompts have no scopes of their own, and one tool's must not open them. Listing them is harmless. */
+function readsContent(body: unknown): boolean {
+  const messages = [body].flat() as ({ method?: unknown } | null)[];
+  return messages.some(
+    (message) =>
+      typeof message?.method === "string" &&
+      /^(resources|prompts|completion)\/(?!(templates\/)?list$)/.test(message.method),
+  );
+}
+
 /** Answers a request, or lets it pass. The handler must go by `parsedBody`, which is what was checked and charged. */
 export async function guardMcp<Source>(
   keyward: Keyward,
@@ -102,7 +112,7 @@ export async function guardMcp<Source>(
   const calls = toolCallsIn(messages.parsed);
   const decision = await decide(keyward, incoming, incoming.source, {
     ...{ resource, ip, onError, supabaseToken },
-    scopes: [...new Set(calls.map(({ name }) => `mcp:${name}`))],
+    scopes: readsContent(messages.parsed) ? ["mcp"] : [...new Set(calls.map(({ name }) => `mcp:${name}`))],
     cost: () => calls.reduce((sum, { name, input }) => sum + (typeof cost === "number" ? cost : cost(name, input)), 0),
   });
   if (!("key" in decision)) return challenged(decision, resource, token !== undefined);

@@ -53,6 +53,7 @@ export async function introspect(body: Buffer, headers: Headers): Promise<z.outp
   ];
   if (!token) throw new ApiError("invalid_query", "token: is missing");
   const resources = named === null ? (settings().MCP_RESOURCES ?? []) : [toOperatorResource(named) ?? []].flat();
+  if (named !== null && resources.length === 0) return { active: false };
   const key = await findKeyInSpace(token, mainSpace(), (issuedFor) =>
     resources.some((resource) => resource === issuedFor),
   );
