@@ -62,6 +62,11 @@ test("invited takes one person for each invitation, and only whom it names", asy
     "sign_up_closed",
   ]);
 
+  expect([await byPassword(on, forWallet), await byWallet(on, newWallet(), open)]).toEqual([
+    "sign_up_closed",
+    "sign_up_closed",
+  ]);
+
   await page.goto(`${on}/invite?token=${named}`);
   await page.getByRole("link", { name: "Sign up" }).click();
   await fillLogin(page, email, "Sign up");

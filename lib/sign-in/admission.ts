@@ -1,10 +1,13 @@
 // Who may sign up, by SIGN_UP.
+
+import { eq } from "drizzle-orm";
 import { z } from "zod";
 import { ApiError } from "@/lib/base/errors";
 import { settings } from "@/lib/base/settings";
 import { query } from "@/lib/db/client";
 import { countAttempt } from "@/lib/db/throttle";
-import { addressInvitation, findOffer, LIFETIME_DAYS, type Offer } from "@/lib/teams/invitations";
+import { findOffer, LIFETIME_DAYS, type Offer } from "@/lib/teams/invitations";
+import { throttles } from "@/supabase/schema/throttles";
 
 export const invitationTokenSchema = z
   .string()
@@ -27,22 +30,30 @@ export async function admittingOffer(token: string | undefined): Promise<Offer |
   return settings().SIGN_UP === "invited" && token ? findOffer(token) : undefined;
 }
 
-/** An invitation that names no email becomes this one's, so that it admits one person and not any number. */
+function claimOn({ id }: Offer): string {
+  return `sign-ups by ${id}`;
+}
+
+/** An invitation that names no email admits one newcomer, and not any number. */
+async function claim(offer: Offer | undefined): Promise<Offer> {
+  if (!offer || offer.email) throw signUpClosed();
+  const { attempts } = await query((db) => countAttempt(db, claimOn(offer), LIFETIME_DAYS * 86_400));
+  if (attempts > 1) throw signUpClosed();
+  return offer;
+}
+
+/** A sign-up that is refused, as for a weak password, leaves the invitation as it was. */
 export async function admitEmail<T>(email: string, token: string | undefined, register: () => Promise<T>): Promise<T> {
   if (settings().SIGN_UP === "open") return register();
   const offer = await admittingOffer(token);
   if (offer?.email === email) return register();
-  if (!offer || !(await addressInvitation(offer.id, null, email))) throw signUpClosed();
+  const claimed = await claim(offer);
   return register().catch(async (error) => {
-    if (error.status < 500) await addressInvitation(offer.id, email, null);
+    await query((db) => db.delete(throttles).where(eq(throttles.bucket, claimOn(claimed))));
     throw error;
   });
 }
 
 export async function admitWallet(token: string | undefined): Promise<void> {
-  if (settings().SIGN_UP === "open") return;
-  const offer = await admittingOffer(token);
-  if (!offer || offer.email) throw signUpClosed();
-  const { attempts } = await query((db) => countAttempt(db, `wallets by ${offer.id}`, LIFETIME_DAYS * 86_400));
-  if (attempts > 1) throw signUpClosed();
+  if (settings().SIGN_UP !== "open") await claim(await admittingOffer(token));
 }

@@ -138,12 +138,6 @@ export function findOffer(token: string): Promise<Offer | undefined> {
   return query((db) => selectOffer(db, token));
 }
 
-/** Returns false if it was not addressed to `from`. */
-export async function addressInvitation(id: string, from: string | null, to: string | null): Promise<boolean> {
-  const where = and(eq(teamInvitations.id, id), sql`${teamInvitations.email} is not distinct from ${from}`);
-  return (await query((db) => db.update(teamInvitations).set({ email: to }).where(where).returning())).length > 0;
-}
-
 export function isMeantFor({ email }: Offer, person: { email: string | null }): boolean {
   return email === null || email === person.email?.toLowerCase();
 }
