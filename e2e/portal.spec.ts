@@ -93,6 +93,13 @@ test("a session ends after an hour idle or 12 in all, and then leads back", asyn
       returnUrl,
     ]);
   }
+  const [stolen, unused] = [await enter(admin, { accountId: user.id }), await newLink(admin, { accountId: user.id })];
+  for (const suspended of [true, false])
+    await ok(`PATCH /api/admin/accounts/${user.id}`, { as: admin.key, body: { suspended } });
+  expect([await status("GET /api/keys", { cookie: stolen }), await landing(unused)]).toEqual([
+    401,
+    expect.stringContaining("/link-expired"),
+  ]);
   const cookie = await enter(admin, { accountId: user.id });
   await callAction("/dashboard/account", "signOutEverywhereAction", [], { cookie: await sessionCookie(user) });
   expect(await status("GET /api/keys", { cookie })).toBe(401);

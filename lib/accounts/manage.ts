@@ -10,6 +10,7 @@ import { lockAccount } from "@/lib/keys/change";
 import { metadataSchema, planIdSchema, scopesSchema, termsFields } from "@/lib/policy/schemas";
 import { accounts } from "@/supabase/schema/accounts";
 import { plans } from "@/supabase/schema/plans";
+import { endPortalSessions } from "./portal-sessions";
 import { type AccountView, selectAccountView } from "./view";
 
 export const externalIdSchema = lineOfText(255).min(1, "must not be empty");
@@ -96,6 +97,7 @@ export function updateAccount(
     if (planId || fields.quota !== undefined) await stopAwaitingPlan(tx, id, Boolean(planId));
     if (Object.values(changes).some((value) => value !== undefined))
       await tx.update(accounts).set(changes).where(eq(accounts.id, id));
+    if (changes.suspended || changes.isAdmin) await endPortalSessions(tx, id);
     if (resetQuota)
       await tx.execute(sql`select keyward.save_counters(array[keyward.restarted(c, clock_timestamp())])
         from unnest((keyward.lock_counters(array[${id}])).counters) c`);

@@ -81,12 +81,3 @@ export async function endPortalSession(cookies: CookieJar): Promise<boolean> {
   cookies.set?.(COOKIE, "", cookieOptions(0));
   return ended.length > 0;
 }
-
-export async function endPortalSessions(accountId: string): Promise<void> {
-  await query((db) =>
-    db
-      .update(portalSessions)
-      .set({ expiresAt: sql`now()` })
-      .where(and(eq(portalSessions.accountId, accountId), isLive)),
-  );
-}

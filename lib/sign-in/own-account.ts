@@ -2,11 +2,11 @@
 
 import { sql } from "drizzle-orm";
 import { z } from "zod";
+import { endPortalSessions } from "@/lib/accounts/portal-sessions";
 import type { Actor } from "@/lib/audit/actor";
 import { type AuditEntry, writeAudit } from "@/lib/audit/write";
 import { toRefusal } from "@/lib/auth/auth-refusals";
 import { actorOf, type Caller } from "@/lib/auth/caller";
-import { endPortalSessions } from "@/lib/auth/portal-session";
 import { sessionAccessToken } from "@/lib/auth/supabase";
 import { askAboutSession, askAuth, callAuth } from "@/lib/auth/supabase-client";
 import { endWalletSessions } from "@/lib/auth/wallet-session";
@@ -78,7 +78,7 @@ export async function changePassword(
   const fields = { password: change.password, current_password: change.currentPassword };
   await askAuth(exchange, (auth) => auth.updateUser(fields), { sendsMail: true });
   await recordOwnChange(actorOf(user), { type: "password.changed" });
-  await endPortalSessions(user.id);
+  await query((db) => endPortalSessions(db, user.id));
   await askAboutSession(exchange, (auth) => auth.signOut({ scope: "others" }));
 }
 
@@ -102,7 +102,7 @@ export async function changeEmail(
 export async function signOutEverywhere(exchange: Exchange, user: Caller): Promise<void> {
   if (await sessionAccessToken(exchange)) await askAuth(exchange, (auth) => auth.signOut({ scope: "global" }));
   await endWalletSessions(user.id);
-  await endPortalSessions(user.id);
+  await query((db) => endPortalSessions(db, user.id));
   await recordOwnChange(actorOf(user), { type: "sessions.ended" });
   await signOut(exchange);
 }

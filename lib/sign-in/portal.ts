@@ -20,7 +20,8 @@ import { portalSessions } from "@/supabase/schema/portal";
 const PURPOSE = "portal link";
 
 /** Not every path of ours will do: `/oauth/authorize` leads on to whatever address an app has registered. */
-const CUSTOMER_PAGES = /^\/(dashboard|teams|settings|invite|reference|leaked|auth\/cli|oauth\/consent)?([/?]|$)/;
+const CUSTOMER_PAGES =
+  /^\/(dashboard(?!\/account)|teams|settings\/api-keys|invite|reference|leaked|auth\/cli|oauth\/consent)?([/?]|$)/;
 
 function customerPage(path: unknown): string {
   const own = safeReturnPath(path);
