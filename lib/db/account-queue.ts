@@ -2,6 +2,7 @@ import { timeLeft } from "@/lib/base/deadline";
 import { ApiError, unavailable } from "@/lib/base/errors";
 import { shared } from "@/lib/base/per-thread";
 import { settings } from "@/lib/base/settings";
+import { LEAST_TIME_MS } from "./pool";
 import { createTurns, type Turns } from "./turns";
 
 const MAX_WAITING_PER_QUEUE = 256;
@@ -9,6 +10,7 @@ const MAX_WAITING = 4096;
 const MAX_WAIT_MS = 3500;
 /** What a call needs of its request's time once its turn has come. */
 const TIME_TO_RUN_MS = 1300;
+const TIME_FOR_POOL_MS = 250;
 
 type Queue = { turns: Turns; answered: number };
 
@@ -45,8 +47,11 @@ export async function inTurn<T>(name: string, work: () => Promise<T>): Promise<T
   const share = Math.max(1, Math.floor(settings().DATABASE_POOL_SIZE / 4));
   const queue = queues.get(name) ?? { turns: createTurns(share), answered: 0 };
   queues.set(name, queue);
+  const { answered } = queue;
   await waitForTurn(queue);
   try {
+    // On a busy thread a turn can come before an overdue timer does. The wait was still the account's own doing.
+    if (queue.answered > answered && timeLeft(TIME_TO_RUN_MS) < LEAST_TIME_MS + TIME_FOR_POOL_MS) throw tooMany();
     const result = await work();
     queue.answered++;
     return result;
