@@ -11,6 +11,7 @@ import { Form, textOf } from "../ui/form";
 import { Notice } from "../ui/notice";
 import { useAction } from "../ui/use-action";
 import { useCaptcha } from "./captcha";
+import { NewPasswordInput } from "./new-password-input";
 import { SecondFactorFields, secondFactorIn } from "./second-factor";
 
 type ForgotProps = { captcha: Captcha | null; send(email: string, captchaToken?: string): Promise<ActionResult> };
@@ -70,15 +71,7 @@ export function ResetPasswordForm({ owes, reset }: ResetProps): ReactNode {
         </Button>
       }
     >
-      <Input
-        label="New password"
-        name="password"
-        type="password"
-        autoComplete="new-password"
-        hint="At least 8 characters."
-        minLength={8}
-        required
-      />
+      <NewPasswordInput />
       {factors.length > 0 && <SecondFactorFields factors={factors} />}
     </Form>
   );

@@ -12,6 +12,7 @@ import { Form, textOf } from "../ui/form";
 import { withQuery } from "../ui/layout";
 import { useAction } from "../ui/use-action";
 import { useCaptcha } from "./captcha";
+import { NewPasswordInput } from "./new-password-input";
 
 type Outcome = { starterKey: string | null };
 type Props = {
@@ -77,15 +78,7 @@ export function Signup({ next, exampleUrl, captcha, children, takesPasswords, si
           }
         >
           <Input label="Email" name="email" type="email" autoComplete="username" required />
-          <Input
-            label="Password"
-            name="password"
-            type="password"
-            autoComplete="new-password"
-            hint="At least 8 characters."
-            minLength={8}
-            required
-          />
+          <NewPasswordInput label="Password" />
           {widget}
         </Form>
       )}

@@ -2,6 +2,7 @@ import type { Metadata } from "next";
 import { notFound } from "next/navigation";
 import type { ReactNode } from "react";
 import { ProofDialog } from "@/components/accounts/proof-dialog";
+import { NewPasswordInput } from "@/components/auth/new-password-input";
 import { ConfirmButton } from "@/components/ui/action-dialog";
 import { Choice, Input } from "@/components/ui/field";
 import { Label } from "@/components/ui/label";
@@ -76,15 +77,7 @@ export default async function AccountPage(): Promise<ReactNode> {
               action={changePasswordAction}
               done="Password changed"
             >
-              <Input
-                label="New password"
-                name="password"
-                type="password"
-                autoComplete="new-password"
-                hint="At least 8 characters."
-                minLength={8}
-                required
-              />
+              <NewPasswordInput />
             </ProofDialog>
           </Setting>
         )}
