@@ -58,7 +58,7 @@ test("a user of the example goes from its login to a key, their rows, a CLI and 
   await using server = await startInstance(env);
   const admin = await signUpAdmin(server.url, env);
   await project.sql.unsafe(readFileSync(join(EXAMPLE, "schema.sql"), "utf8"));
-  await using supabase = await startDataApi(project);
+  await using supabase = await startDataApi(project, "orders");
   const [email, { SUPABASE_PUBLISHABLE_KEY }] = [newEmail(), env];
   const { user } = (
     await createClient(supabase.url, SUPABASE_PUBLISHABLE_KEY).auth.signUp({ email, password: PASSWORD })

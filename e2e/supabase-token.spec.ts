@@ -19,7 +19,7 @@ test("the project's own policies bind a key's owner, and the token is good for n
     alter table public.orders enable row level security; grant select on public.orders to authenticated;
     insert into public.orders values ('${first.id}', 'tea'), ('${second.id}', 'rice');
     ${codeBlock("docs/tokens.md", "sql", "create policy")}`);
-  await using api = await startDataApi(project);
+  await using api = await startDataApi(project, "orders");
   const tokenFor = async (key) =>
     (await verify(key, { supabaseToken: true }, { on, token: project.serviceToken })).supabaseToken;
   async function items(token) {

@@ -4,8 +4,8 @@ import { createPostgresConnection } from "@supabase/lite/postgres";
 import { JWT_SECRET } from "./project";
 import { sparePort } from "./stack";
 
-/** Lite with its Data API as well as Auth, on a project's Postgres. Create tables first. */
-export async function startDataApi(project) {
+/** Lite with its Data API as well as Auth, on a project's Postgres. Create `table` first. */
+export async function startDataApi(project, table) {
   const connection = createPostgresConnection({
     url: project.env.DATABASE_URL,
     postgresOptions: { onnotice: () => {} },
@@ -15,6 +15,8 @@ export async function startDataApi(project) {
     auth: { enabled: true, jwt_secret: JWT_SECRET, email: { enable_confirmations: false } },
     options: { server: { admin: false, disableStudio: true } },
   });
+  // Lite makes its roles and grants at the first query, and fails when several are the first.
+  await (await app.fetch(new Request(`http://localhost/rest/v1/${table}`))).text();
   const port = await sparePort();
   const server = serve({ fetch: (request) => app.fetch(request), hostname: "127.0.0.1", port });
   return {
