@@ -1,4 +1,3 @@
-import { UserRound } from "lucide-react";
 import Link from "next/link";
 import type { ReactNode } from "react";
 import { signOutAction } from "@/app/(entry)/actions";
@@ -7,6 +6,7 @@ import { Shell } from "@/components/shell/shell";
 import { MainNav, Switcher } from "@/components/teams/switcher";
 import { ActionButton } from "@/components/ui/action-button";
 import { buttonStyle } from "@/components/ui/button-style";
+import { Icon } from "@/components/ui/icon";
 import { Notice } from "@/components/ui/notice";
 import type { Caller } from "@/lib/auth/caller";
 import { pageExchange, requireUser } from "@/lib/auth/next";
@@ -27,7 +27,7 @@ function OwnCorner({ user }: { user: Caller }): ReactNode {
   return (
     <>
       <Link href="/dashboard/account" prefetch={false} className={buttonStyle("quiet")}>
-        <UserRound aria-hidden />
+        <Icon name="person" />
         <span className="sr-only">Your account: </span>
         <bdi className="max-w-64 truncate font-normal max-md:sr-only">{user.label}</bdi>
       </Link>

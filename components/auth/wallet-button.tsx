@@ -1,7 +1,7 @@
 "use client";
 
-import { Wallet } from "lucide-react";
 import type { ReactNode } from "react";
+import { Icon } from "@/components/ui/icon";
 import type { ActionResult } from "@/lib/http/action-result";
 import { invitationIn } from "@/lib/http/paths";
 import { Button } from "../ui/button";
@@ -51,7 +51,7 @@ export function WalletButton({ next }: { next: string }): ReactNode {
           )
         }
       >
-        <Wallet aria-hidden />
+        <Icon name="wallet" />
         Sign in with a wallet
       </Button>
       {error && (

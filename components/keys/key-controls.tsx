@@ -1,10 +1,10 @@
 "use client";
 
 import { Menu } from "@base-ui/react/menu";
-import { Ellipsis, Plus } from "lucide-react";
 import { useRouter } from "next/navigation";
 import { type ReactNode, useEffect } from "react";
 import { toast } from "sonner";
+import { Icon } from "@/components/ui/icon";
 import { mayChangeKey, mayRotateKey } from "@/lib/policy/roles";
 import type { KeyView } from "@/lib/policy/view";
 import { Button } from "../ui/button";
@@ -18,7 +18,7 @@ export function CreateKeyButton(): ReactNode {
   if (setup.readOnly) return null;
   return (
     <Button variant="primary" onClick={() => open({ kind: "create" })}>
-      <Plus aria-hidden />
+      <Icon name="plus" />
       Create key
     </Button>
   );
@@ -53,7 +53,7 @@ export function KeyMenu({ apiKey }: { apiKey: KeyView }): ReactNode {
   return (
     <Menu.Root modal={false}>
       <Menu.Trigger render={<Button variant="quiet" pending={pending} aria-label={`Actions for ${apiKey.name}`} />}>
-        {!pending && <Ellipsis aria-hidden />}
+        {!pending && <Icon name="more" />}
       </Menu.Trigger>
       <Menu.Portal container={typeof document === "undefined" ? undefined : document.getElementById("content")}>
         <Menu.Positioner align="end" sideOffset={4}>

@@ -1,8 +1,8 @@
 "use client";
 
-import { Check, ChevronsUpDown, Plus } from "lucide-react";
 import { usePathname } from "next/navigation";
 import { type ReactNode, useId, useState } from "react";
+import { Icon } from "@/components/ui/icon";
 import type { ActionResult } from "@/lib/http/action-result";
 import { homeOf } from "@/lib/http/paths";
 import { may } from "@/lib/policy/roles";
@@ -51,7 +51,7 @@ export function Switcher({ teams, create }: Props): ReactNode {
       >
         <span className="sr-only">Switch team: </span>
         <bdi className="truncate text-ink">{current?.name ?? "Personal"}</bdi>
-        <ChevronsUpDown aria-hidden className="shrink-0" />
+        <Icon name="choose" className="shrink-0" />
       </Button>
       <nav
         id={id}
@@ -67,13 +67,13 @@ export function Switcher({ teams, create }: Props): ReactNode {
             aria-current={team === current || undefined}
             className={ITEM}
           >
-            <Check aria-hidden className={team === current ? "" : "invisible"} />
+            <Icon name="check" className={team === current ? "" : "invisible"} />
             <bdi className="truncate">{team?.name ?? "Personal"}</bdi>
           </a>
         ))}
         {create && (
           <button type="button" popoverTarget={id} onClick={() => setCreating(true)} className={ITEM}>
-            <Plus aria-hidden />
+            <Icon name="plus" />
             New team
           </button>
         )}

@@ -1,9 +1,9 @@
 "use client";
 
 import clsx from "clsx";
-import { LoaderCircle } from "lucide-react";
 import type { ComponentProps, ReactNode } from "react";
 import { buttonStyle, type Variant } from "./button-style";
+import { Icon } from "./icon";
 import { useHydrated } from "./use-hydrated";
 
 type Props = ComponentProps<"button"> & { variant?: Variant; pending?: boolean };
@@ -19,7 +19,7 @@ export function Button({ variant, pending, disabled, className, children, ...pro
       className={clsx(buttonStyle(variant), disabled && "opacity-50", className)}
       {...props}
     >
-      {pending && <LoaderCircle aria-hidden className="animate-spin" />}
+      {pending && <Icon name="spinner" className="animate-spin" />}
       {children}
     </button>
   );

@@ -1,8 +1,8 @@
 "use client";
 
-import { Check, Copy } from "lucide-react";
 import { type ReactNode, useEffect, useRef, useState } from "react";
 import { Button } from "./button";
+import { Icon } from "./icon";
 import { useHydrated } from "./use-hydrated";
 
 type Props = {
@@ -51,7 +51,7 @@ export function Copyable({ text, label, primary, onCopied }: Props): ReactNode {
           {text}
         </code>
         <Button ref={button} variant={primary ? "primary" : "secondary"} onClick={onClick}>
-          {copied ? <Check aria-hidden /> : <Copy aria-hidden />}
+          {copied ? <Icon name="check" /> : <Icon name="copy" />}
           <span aria-live="polite">{copied ? "Copied" : "Copy"}</span>
           <span className="sr-only"> {label}</span>
         </Button>
