@@ -1,7 +1,11 @@
 import { hash, randomBytes } from "node:crypto";
 import { and, eq, sql } from "drizzle-orm";
-import { createSiweMessage, parseSiweMessage } from "viem/siwe";
-import { getAddress, isAddressEqual, verifyMessage } from "viem/utils";
+import { checksum } from "ox/Address";
+import { fromString } from "ox/Hex";
+import { getSignPayload } from "ox/PersonalMessage";
+import { recoverAddress } from "ox/Secp256k1";
+import { fromHex } from "ox/Signature";
+import { createMessage, parseMessage } from "ox/Siwe";
 import { z } from "zod";
 import { accountOfSubject, findSubject } from "@/lib/accounts/account";
 import { startWalletSession } from "@/lib/auth/wallet-session";
@@ -19,7 +23,7 @@ const NONCE_LIFETIME_MS = 5 * 60_000;
 const addressSchema = z
   .string()
   .regex(/^0x[\da-fA-F]{40}$/, "must be 0x and 40 hex digits")
-  .transform((text) => getAddress(text.toLowerCase()));
+  .transform((text) => checksum(text.toLowerCase()));
 
 export const nonceRequestSchema = z.object({ address: addressSchema });
 export const nonceSchema = z.object({ nonce: z.string(), message: z.string(), expiresAt: z.iso.datetime() });
@@ -44,7 +48,7 @@ export async function issueNonce(
   const nonce = randomBytes(16).toString("hex");
   const expiresAt = new Date(Date.now() + NONCE_LIFETIME_MS);
   const statement = "Sign in to manage your API keys.";
-  const message = createSiweMessage({
+  const message = createMessage({
     address,
     chainId: 1,
     domain: new URL(uri).host,
@@ -63,6 +67,15 @@ function signatureInvalid(): ApiError {
     "signature_invalid",
     "the signature is not this address's, or the message is not the one that was issued",
   );
+}
+
+function signerOf(message: string, signature: string): string | undefined {
+  try {
+    const parts = fromHex(signature as `0x${string}`);
+    return recoverAddress({ payload: getSignPayload(fromString(message)), signature: parts });
+  } catch {
+    return undefined;
+  }
 }
 
 /** One conditional update, so that of two racing verifies exactly one wins. */
@@ -88,11 +101,9 @@ export async function signInWithWallet(
   await throttle("wallet sign-in", exchange.ip);
   const { address, message } = signed;
   // Bounded, because the parser's patterns backtrack.
-  const fields = message.length <= 2000 ? parseSiweMessage(message) : {};
-  const isSigned = await verifyMessage({ address, message, signature: signed.signature as `0x${string}` }).catch(
-    () => false,
-  );
-  if (!isSigned || !fields.address || !isAddressEqual(fields.address, address)) throw signatureInvalid();
+  const fields = message.length <= 2000 ? parseMessage(message) : {};
+  const claimed = [signerOf(message, signed.signature), fields.address];
+  if (!claimed.every((other) => other?.toLowerCase() === address.toLowerCase())) throw signatureInvalid();
   await spendNonce(message, fields.expirationTime);
   if (!(await findSubject("wallet", address.toLowerCase()))) await admitWallet(signed.invitation);
   const account = await accountOfSubject("wallet", address.toLowerCase(), address);
