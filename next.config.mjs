@@ -26,7 +26,6 @@ export default {
     "@modelcontextprotocol/server",
     "@supabase/ssr",
     "@supabase/supabase-js",
-    "drizzle-orm",
     "jose",
     "oidc-provider",
     "pg-boss",
@@ -34,9 +33,12 @@ export default {
     "prom-client",
     "undici",
   ],
-  // Preloading every route would cost memory on instances that only verify.
   experimental: {
+    // Preloading every route would cost memory on instances that only verify.
     preloadEntriesOnStart: false,
+    // Each would cost every first start seconds and tens of megabytes.
+    turbopackFileSystemCacheForBuild: false,
+    turbopackSourceMaps: process.env.NODE_ENV === "development",
     serverActions: { bodySizeLimit: "64kb" },
     proxyClientMaxBodySize: "128kb",
   },

@@ -106,7 +106,7 @@ async function latency({ stack, keys, peer }: Setup): Promise<void> {
 
 async function nextRoute({ stack, keys, peer }: Setup): Promise<void> {
   const next = join(ROOT, "node_modules/next/dist/bin/next");
-  await finished(launch([next, "build", "--webpack", "next-app"], {}));
+  await finished(launch([next, "build", "next-app"], {}));
   await using server = await startServer(
     [next, "start", "next-app", "-H", "127.0.0.1"],
     { ...stack.env, ...peer.env },

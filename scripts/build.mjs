@@ -1,7 +1,11 @@
-import { rmSync } from "node:fs";
+import { globSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import manifest from "../package.json" with { type: "json" };
 import { ROOT, run, whenChanged } from "./steps.mjs";
 import { toolFiles } from "./tool-files.mjs";
+
+/** Hundreds of small modules each, which Node takes over a second to find and load, on every thread. */
+const BUNDLED = ["drizzle-orm", "zod"];
 
 const COMMON = ["package.json", "package-lock.json", "tsconfig.json", "lib", "supabase", "drizzle", "server"];
 const APP = ["app", "components", "public", "proxy.ts", "instrumentation.ts", "next.config.mjs", "postcss.config.mjs"];
@@ -23,7 +27,7 @@ export function buildCommand() {
         outdir: "dist",
         bundle: true,
         splitting: true,
-        packages: "external",
+        external: Object.keys(manifest.dependencies).filter((name) => !BUNDLED.includes(name)),
         platform: "node",
         format: "esm",
         target: "node24",
@@ -40,12 +44,29 @@ export function buildClient() {
     stamp: "client/dist/.built",
     inputs: ["client/src", "client/package.json", "client/build.mjs"],
   };
-  return whenChanged(step, () => run("node", ["client/build.mjs"]));
+  return whenChanged(step, () => run("node", ["client/build.mjs"], { quiet: true }));
+}
+
+/**
+ * Turbopack loads an external package through a symlink such as `postgres-3f98aac8c9563034`. `npm pack` drops
+ * symlinks, so the bundles are made to ask for the package by its own name.
+ * @returns {void}
+ */
+function unlinkExternals() {
+  const links = join(ROOT, ".next/node_modules");
+  const aliases = globSync(["[!@]*", "@*/*"], { cwd: links }).map((path) => path.replaceAll("\\", "/"));
+  for (const file of globSync(".next/server/**/*.js", { cwd: ROOT }).map((path) => join(ROOT, path))) {
+    const code = readFileSync(file, "utf8");
+    const plain = aliases.reduce((text, alias) => text.replaceAll(alias, alias.replace(/-[\da-f]{16}$/, "")), code);
+    if (plain !== code) writeFileSync(file, plain);
+  }
+  rmSync(links, { recursive: true, force: true });
 }
 
 /** @returns {Promise<void>} */
 export function buildApp() {
-  const step = { label: "Building the app (about a minute)", stamp: ".next/.built", inputs: [...COMMON, ...APP] };
-  // Turbopack links native packages by symlinks, which `npm pack` drops.
-  return whenChanged(step, () => run("next", ["build", "--webpack"], { env: { NODE_ENV: "production" } }));
+  return whenChanged({ label: "Building the app", stamp: ".next/.built", inputs: [...COMMON, ...APP] }, () => {
+    run("next", ["build"], { env: { NODE_ENV: "production" }, quiet: true });
+    unlinkExternals();
+  });
 }

@@ -2,10 +2,17 @@
 // `npm start` uses `exec`, where the shell has it, so that no shell stands between npm's signals and the server.
 import { join } from "node:path";
 import { ensureRuntime, stopWithParent } from "../bin/runtime.mjs";
-import { buildApp, buildClient, buildCommand } from "./build.mjs";
-import { install, ROOT, run } from "./steps.mjs";
+import { installForChecking, installForServing, noteOwnInstall } from "./install.mjs";
+import { ROOT, run } from "./steps.mjs";
 
 const [task = "", ...args] = process.argv.slice(2);
+
+// npm runs `prepare` at the end of every install: ours, which builds by itself, or one that need not be repeated.
+if (task === "prepare" && process.env.KEYWARD_INSTALLING) process.exit();
+if (task === "prepare") noteOwnInstall();
+await (["prepare", "build", "keyward", "sf"].includes(task) ? installForServing() : installForChecking());
+await ensureRuntime();
+const { buildApp, buildClient, buildCommand } = await import("./build.mjs");
 
 /** @returns {Promise<void>} */
 async function buildAll() {
@@ -28,20 +35,29 @@ async function become(file, words) {
 
 /** @returns {void} */
 function lint() {
-  run("biome", ["check", "--error-on-warnings"], { stdout: 1 });
-  run("node", ["scripts/layers.mjs"], { stdout: 1 });
-  run("tsc", [], { stdout: 1 });
-  run("tsc", ["-p", "bench"], { stdout: 1 });
-  run("knip", [], { stdout: 1 });
+  run("biome", ["check", "--error-on-warnings"]);
+  run("node", ["scripts/layers.mjs"]);
+  run("tsc", []);
+  run("tsc", ["-p", "bench"]);
+  run("knip", []);
+}
+
+/** @returns {void} */
+function check() {
+  lint();
+  run("vitest", ["run"]);
 }
 
 /** @type {Record<string, () => unknown>} */
 const TASKS = {
   build: buildAll,
   prepare: buildAll,
-  lint: () => install("bench").then(lint),
+  lint,
+  check,
+  format: () => run("biome", ["check", "--write"]),
   async keyward() {
-    await (args[0] === "serve" && !args.includes("--dev") ? buildAll() : buildCommand());
+    await buildCommand();
+    if (args[0] === "serve" && !args.includes("--dev")) await buildApp();
     await become("dist/keyward.js", args);
   },
   async sf() {
@@ -50,26 +66,17 @@ const TASKS = {
   },
   async test() {
     await buildAll();
-    // The import tests make their keys with the real better-auth, which only the benchmark's package has.
-    await install("bench");
-    lint();
-    run("vitest", ["run"], { stdout: 1 });
-    run("playwright", ["test", "--project=e2e", ...args], { stdout: 1 });
+    check();
+    run("playwright", ["test", "--project=e2e", ...args]);
   },
   async playwright() {
     await buildAll();
-    await install("bench");
-    run("playwright", ["test", ...args], { stdout: 1 });
+    run("playwright", ["test", ...args]);
   },
   async bench() {
     await buildAll();
-    await install("bench");
-    run("node", ["run.ts", ...args], { cwd: join(ROOT, "bench"), stdout: 1 });
+    run("node", ["run.ts", ...args], { cwd: join(ROOT, "bench") });
   },
 };
 
-// npm runs `prepare` at the end of every install: ours, which builds by itself, or one that need not be repeated.
-if (task === "prepare" && process.env.KEYWARD_INSTALLING) process.exit();
-await install(".", task === "prepare" ? () => {} : undefined);
-await ensureRuntime();
 await TASKS[task]?.();

@@ -8,22 +8,26 @@ import { fileURLToPath } from "node:url";
 export const ROOT = fileURLToPath(new URL("..", import.meta.url));
 
 /**
- * Runs a program to its end, and exits if it fails. Its output goes to standard error unless `stdout` says otherwise.
+ * Runs a program to its end, and exits if it fails. A `quiet` one is heard only then.
  * @param {string} program
  * @param {string[]} args
- * @param {{ cwd?: string, env?: Record<string, string>, stdout?: 1 | 2 }} [options]
+ * @param {{ cwd?: string, env?: Record<string, string>, quiet?: boolean }} [options]
  * @returns {void}
  */
-export function run(program, args, { cwd = ROOT, env = {}, stdout = 2 } = {}) {
+export function run(program, args, { cwd = ROOT, env = {}, quiet = false } = {}) {
   const PATH = [join(ROOT, "node_modules", ".bin"), process.env.PATH].join(delimiter);
-  const { status, error } = spawnSync(program, args, {
+  const { status, error, stdout, stderr } = spawnSync(program, args, {
     cwd,
     env: { ...process.env, PATH, NEXT_TELEMETRY_DISABLED: "1", ...env },
-    stdio: ["ignore", stdout, 2],
+    stdio: quiet ? ["ignore", "pipe", "pipe"] : ["ignore", 1, 2],
+    encoding: "utf8",
+    maxBuffer: Infinity,
     shell: process.platform === "win32",
   });
   if (error) console.error(`Could not run ${program}: ${error.message}`);
-  if (status !== 0) process.exit(status ?? 1);
+  if (status === 0) return;
+  if (quiet && !error) console.error(stdout + stderr);
+  process.exit(status ?? 1);
 }
 
 /**
@@ -38,40 +42,39 @@ function filesOf(path) {
     .flatMap((name) => filesOf(join(path, name)));
 }
 
+/** @typedef {{ label: string, stamp: string, inputs: string[] }} Step */
+
 /**
- * Does `work` unless it has been done for these very inputs.
- * @param {{ label: string, stamp: string, inputs: string[], salt?: string }} step
- * @param {() => unknown} work
- * @returns {Promise<void>}
+ * @param {Step} step
+ * @returns {string}
  */
-export async function whenChanged({ label, stamp, inputs, salt = "" }, work) {
-  const hash = createHash("sha256").update(salt);
+function digestOf({ inputs }) {
+  const hash = createHash("sha256");
   for (const file of inputs.flatMap(filesOf)) hash.update(`${file}\0`).update(readFileSync(join(ROOT, file)));
-  const [path, digest] = [join(ROOT, stamp), hash.digest("hex")];
-  if (existsSync(path) && readFileSync(path, "utf8") === digest) return;
-  console.error(`• ${label}`);
-  rmSync(path, { force: true });
-  await work();
-  mkdirSync(dirname(path), { recursive: true });
-  writeFileSync(path, digest);
+  return hash.digest("hex");
 }
 
 /**
- * Installs a folder's locked dependencies, unless that has been done.
- * @param {string} folder relative to the root
- * @param {() => void} [how]
+ * @param {Step} step
+ * @param {string} [digest]
+ * @returns {void}
+ */
+export function markDone(step, digest = digestOf(step)) {
+  mkdirSync(dirname(join(ROOT, step.stamp)), { recursive: true });
+  writeFileSync(join(ROOT, step.stamp), digest);
+}
+
+/**
+ * Does `work` unless it has been done for these very inputs.
+ * @param {Step} step
+ * @param {() => unknown} work
  * @returns {Promise<void>}
  */
-export function install(folder, how) {
-  const step = {
-    label: "Installing dependencies",
-    stamp: join(folder, "node_modules", ".installed"),
-    inputs: [join(folder, "package-lock.json")],
-  };
-  // The machine's own Node may be older than packages ask for; they run on the one in node_modules.
-  const flags = ["--include=dev", "--no-audit", "--no-fund", "--loglevel=error"];
-  return whenChanged(
-    step,
-    how ?? (() => run("npm", ["ci", ...flags], { cwd: join(ROOT, folder), env: { KEYWARD_INSTALLING: "1" } })),
-  );
+export async function whenChanged(step, work) {
+  const [path, digest] = [join(ROOT, step.stamp), digestOf(step)];
+  if (existsSync(path) && readFileSync(path, "utf8") === digest) return;
+  console.error(`• ${step.label}`);
+  rmSync(path, { force: true });
+  await work();
+  markDone(step, digest);
 }

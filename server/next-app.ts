@@ -18,7 +18,7 @@ export async function startNextApp(httpServer: Server, dev: boolean): Promise<Ne
   const { HOST, PORT } = settings();
   runtime().behindFront = true;
   const { default: next } = await import("next");
-  const app = next({ dev, webpack: true, dir: packagePath(""), hostname: HOST, port: PORT, httpServer });
+  const app = next({ dev, dir: packagePath(""), hostname: HOST, port: PORT, httpServer });
   await app.prepare();
   const handle = app.getRequestHandler();
   startBackgroundJobs();

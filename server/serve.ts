@@ -22,7 +22,7 @@ export async function serve({ dev = false }: { dev?: boolean }): Promise<void> {
   // Another instance's migration can hold this one up for any time. Leaving rolls ours back.
   const applied = await Promise.race([migrate(), stopped]);
   if (!applied) return;
-  if (applied.length > 0) progress(`Applied ${applied.join(", ")}`);
+  if (applied.length > 0) progress(`Applied the database's migrations, up to ${applied.at(-1)}`);
   // The front's own queries are few: usage, and re-hashing.
   if (!dev) runtime().generalConnections = 1;
   parts.defer(leaveDatabase);
