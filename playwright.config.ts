@@ -6,7 +6,7 @@ process.env.KEYWARD_TEST_BROWSER ||= await findBrowser();
 
 export default defineConfig({
   globalSetup: "./e2e/support/global-setup.ts",
-  workers: 2,
+  workers: 3,
   retries: 0,
   forbidOnly: true,
   timeout: 90_000,

@@ -1,4 +1,5 @@
 import { chmodSync, rmSync } from "node:fs";
+import { join } from "node:path";
 import { findProgram, keyward, scratch } from "./programs";
 import { parseEnv, startInstance, startStack } from "./stack";
 
@@ -7,6 +8,8 @@ export default async function setUp() {
   const folder = scratch();
   chmodSync(folder, 0o755);
   process.env.KEYWARD_TEST_FOLDER = folder;
+  // The tests start the same programs hundreds of times.
+  process.env.NODE_COMPILE_CACHE = join(folder, "compiled");
   if (!findProgram("nginx")) console.log("nginx is not installed, so the tests that need it are skipped.");
   const first = await startStack({ WALLET_SIGN_IN: "true" });
   const joinEnv = parseEnv((await keyward(["env"], first.env).exited).stdout);
