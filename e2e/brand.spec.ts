@@ -62,7 +62,7 @@ for (const [shade, APP_COLOR] of Object.entries({ light: "fffbd0", dark: "#012" 
     await press(page, "Create key");
     const dialog = page.getByRole("dialog");
     await dialog.getByLabel("Name").fill("Server");
-    await dialog.getByText("Scopes, addresses and limits").click();
+    await dialog.getByText("Scopes, IP addresses and limits").click();
     await dialog.getByLabel("Only what is ticked").check();
     await expect(dialog.getByRole("group", { name: "The API" })).toContainText("Read forecasts");
     await expect(dialog).not.toContainText(/space|revoke_key/);

@@ -40,19 +40,19 @@ test("a key is created with a whole policy, edited, disabled and rotated", async
   await dialog.getByLabel("Name", { exact: true }).fill("Billing");
   await dialog.getByLabel("Expires").selectOption("custom");
   await dialog.getByLabel("Local time").fill("2999-01-01T05:45");
-  await dialog.getByText("Scopes, addresses and limits").click();
+  await dialog.getByText("Scopes, IP addresses and limits").click();
   await dialog.getByLabel("Only what is ticked").check();
   for (const scope of ["orders:read", "mcp:whoami"]) await dialog.getByLabel(scope).check();
   for (const [label, value] of [
     ["Rate limit", "5"],
     ["Quota", "9"],
-    ["Allowed addresses", "not-an-address"],
+    ["Allowed IP addresses", "not-an-address"],
     ["Metadata", '{"a":1}'],
   ])
     await dialog.getByLabel(label).fill(value);
   await button(dialog, "Create key").click();
   await expect(dialog.getByRole("alert")).toContainText("must be an IP address");
-  await dialog.getByLabel("Allowed addresses").fill("127.0.0.1\n::1");
+  await dialog.getByLabel("Allowed IP addresses").fill("127.0.0.1\n::1");
   await button(dialog, "Create key").click();
   const key = await copyKey(page);
   await button(dialog, "Done").click();
@@ -209,7 +209,7 @@ test("a key's page shows its requests, what is left, its last address, and wheth
     await page.getByRole("link", { name: period }).click();
     await expect(page.getByRole("link", { name: period })).toHaveAttribute("aria-current", "true");
     await expect(page.getByRole("main")).toContainText(
-      /Accepted3Refused2.*Quota used up: 2.*Last address192\.0\.2\.44.*47 left now.*0 of 3 left.*Key rotated/,
+      /Accepted3Refused2.*Quota used up: 2.*Last IP address192\.0\.2\.44.*47 left now.*0 of 3 left.*Key rotated/,
     );
   }
   expect((await page.goto(`/dashboard/keys/key_${"0".repeat(26)}`)).status()).toBe(404);

@@ -34,7 +34,7 @@ test("the metadata field refuses a number that would be rounded, and keeps what 
   await refused("Save");
   await page.getByRole("button", { name: "Create key" }).click();
   await dialog.getByLabel("Name", { exact: true }).fill("Big");
-  await dialog.getByText("Scopes, addresses and limits").click();
+  await dialog.getByText("Scopes, IP addresses and limits").click();
   await refused("Create key");
   expect(await user.listKeys()).toMatchObject([{ metadata: null }]);
 });

@@ -51,13 +51,13 @@ export function CliApproval({ login, account, isSameAddress, decide }: Props): R
         facts={{
           Account: <bdi>{account}</bdi>,
           Device: <bdi>{login.device ?? "Not given"}</bdi>,
-          Address: login.ip ?? "Unknown",
+          "IP address": login.ip ?? "Unknown",
           Started: <Time value={login.createdAt} />,
         }}
       />
       {!isSameAddress && (
         <Notice tone="warn">
-          It was started from another address than this browser's. If someone sent you this link, deny it.
+          It was started from another IP address than this browser's. If someone sent you this link, deny it.
         </Notice>
       )}
       <DecisionButtons

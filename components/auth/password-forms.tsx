@@ -23,7 +23,7 @@ export function ForgotPasswordForm({ captcha, send }: ForgotProps): ReactNode {
   if (sent)
     return (
       <Notice tone="good" role="status">
-        If that address has an account, a link is on its way. Check your email.
+        If that email has an account, a link is on its way. Check your email.
       </Notice>
     );
   return (

@@ -50,7 +50,7 @@ export function Signup({ next, exampleUrl, captcha, children, takesPasswords, si
     return (
       <Panel
         title="Check your email"
-        description="Open the link that we sent to finish signing up. If the address already has an account, sign in instead."
+        description="Open the link that we sent to finish signing up. If that email already has an account, sign in instead."
         footer={signIn}
       />
     );

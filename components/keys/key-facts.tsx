@@ -25,14 +25,14 @@ export function KeyFacts({
     "Belongs to": maker && (key.shared ? "The team" : "Its maker, and ends when they leave"),
     Created: <Time value={key.createdAt} />,
     "Last used": <Time value={key.lastUsedAt} />,
-    "Last address": key.lastIp ?? "Unknown",
+    "Last IP address": key.lastIp ?? "Unknown",
     Revoked: key.revokedAt ? <Time value={key.revokedAt} /> : undefined,
     Metadata: key.metadata ? <code className="text-xs">{JSON.stringify(key.metadata)}</code> : undefined,
   };
   const policy = {
     Expires: <Time value={key.expiresAt} />,
     Scopes: formatScopes(key.scopes),
-    "Allowed addresses": key.allowedIps ? key.allowedIps.join(", ") || "None" : "Any",
+    "Allowed IP addresses": key.allowedIps ? key.allowedIps.join(", ") || "None" : "Any",
     "Rate limit": formatRateLimit(key.rateLimit) + (rateRemaining === null ? "" : `, ${rateRemaining} left now`),
     Quota: formatQuota(key.quota),
     "Quota refills": key.quota?.resetAt ? <Time value={key.quota.resetAt} /> : undefined,

@@ -34,7 +34,7 @@ export function PolicyFields({
       {!existing?.replacedBy && <ExpiryField existing={existing} />}
       {children}
       <details open={existing !== undefined} className="rounded-lg border">
-        <summary className="rounded-lg px-3 py-2.5 font-medium">Scopes, addresses and limits</summary>
+        <summary className="rounded-lg px-3 py-2.5 font-medium">Scopes, IP addresses and limits</summary>
         <div className="flex flex-col gap-4 border-t p-3">
           {!existing && options.spaces.length > 1 && (
             <Select label="For which API" name="space" hint="A key works on this one alone.">
@@ -45,15 +45,15 @@ export function PolicyFields({
           )}
           <LimitFields options={options.scopes} limits={existing} />
           <Textarea
-            label="Allowed addresses"
+            label="Allowed IP addresses"
             name="allowedIps"
             placeholder="203.0.113.0/24"
-            hint="IP addresses or ranges, one a line. Empty allows any."
+            hint="One a line, or a range such as 203.0.113.0/24. Empty allows any."
             defaultValue={existing?.allowedIps?.join("\n")}
           />
           <MetadataField value={existing?.metadata} example='{"team": "billing"}' />
           <p className="text-xs text-muted">
-            A key with an expiry, scopes, addresses or limits cannot create, change or revoke other keys.
+            A key with an expiry, scopes, IP addresses or limits cannot create, change or revoke other keys.
           </p>
         </div>
       </details>

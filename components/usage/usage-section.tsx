@@ -16,7 +16,7 @@ const REASONS: Record<Exclude<VerifyCode, "valid">, string> = {
   rate_limited: "Over the rate limit",
   quota_exceeded: "Quota used up",
   insufficient_scope: "Missing a scope",
-  ip_not_allowed: "Address not allowed",
+  ip_not_allowed: "IP address not allowed",
   revoked: "Key revoked",
   disabled: "Key disabled",
   expired: "Key expired",
