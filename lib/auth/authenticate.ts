@@ -5,6 +5,7 @@ import { isWrite, requireOwnOrigin } from "@/lib/http/origin";
 import { mainSpace } from "@/lib/policy/format";
 import { admit, type Demand, isLive, type Verdict, verifyKey } from "@/lib/verification/decide";
 import { findDefaultKey } from "@/lib/verification/find";
+import type { LiveKey } from "@/lib/verification/live-key";
 import { invalidCredential, type Presented, readPresented, unauthenticated } from "@/lib/verification/presented";
 import { writeReceipt } from "@/lib/verification/receipt";
 import { limitHeaders, refusal } from "@/lib/verification/refusal";
@@ -58,14 +59,23 @@ export async function enforce(
   return accept(identity, await admit(identity.account, identity.key, demand), demand, exchange, presented).caller;
 }
 
+/** To write, a cookie must come from our own pages, and its session must not be read-only. */
 export async function identify(
   exchange: Exchange,
   presented: Presented | null,
   space: string | null,
+  { toWrite = false }: { toWrite?: boolean } = {},
 ): Promise<Identity> {
   const identity = await (presented ? identifyPresented(presented, space, exchange.ip) : identifyCookie(exchange));
   if (!identity) throw presented ? invalidCredential(presented) : unauthenticated();
+  if (toWrite && !presented) requireOwnOrigin(exchange.headers);
+  if (toWrite) requireWritable(identity);
   return identity;
+}
+
+/** The key that a user acts through: the one that the request names, else their oldest. */
+export function keyOfUser({ headers }: Exchange, { account }: Identity, space: string): Promise<LiveKey | undefined> {
+  return findDefaultKey(account.id, space, headers.get("x-use-api-key"));
 }
 
 async function resolveCaller(exchange: Exchange, method: string, options: AuthOptions): Promise<Admission> {
@@ -79,17 +89,14 @@ async function resolveCaller(exchange: Exchange, method: string, options: AuthOp
     return accept(identityOf(key), verdict, demand, exchange, presented);
   }
 
-  const identity = await identify(exchange, presented, space);
-  if (!presented && isWrite(method)) requireOwnOrigin(exchange.headers);
-  if (metered || isWrite(method)) requireWritable(identity);
+  const identity = await identify(exchange, presented, space, { toWrite: isWrite(method) });
+  if (metered) requireWritable(identity);
   const wording = presented ?? { claimsKey: false };
   if (identity.credential === "key") {
     if (!isLive(identity.key)) throw invalidCredential(wording);
     throw new ApiError("user_required", "this endpoint requires a signed-in user");
   }
-  const key = metered
-    ? await findDefaultKey(identity.account.id, space, exchange.headers.get("x-use-api-key"))
-    : undefined;
+  const key = metered ? await keyOfUser(exchange, identity, space) : undefined;
   // An allowlist says where a key's secret may be used from, and a user presents no secret.
   // A plan's scopes bind its user too, except that people can always see their own keys.
   const wanted = metered ? scopes : scopes.filter((scope) => scope !== "keys:read");

@@ -1,14 +1,12 @@
 import { z } from "zod";
 import { ApiError } from "@/lib/base/errors";
 import type { Exchange } from "@/lib/http/exchange";
-import { requireOwnOrigin } from "@/lib/http/origin";
 import { mainSpace } from "@/lib/policy/format";
 import { scopesSchema, spaceSchema } from "@/lib/policy/schemas";
-import { findDefaultKey } from "@/lib/verification/find";
 import { readPresented } from "@/lib/verification/presented";
 import { writeToken } from "@/lib/verification/short-lived";
-import { enforce, identify } from "./authenticate";
-import { requireNoToken, requireWritable } from "./caller";
+import { enforce, identify, keyOfUser } from "./authenticate";
+import { requireNoToken } from "./caller";
 
 export const tokenRequestSchema = z.strictObject({
   ttlSeconds: z.int().min(1).max(3600).default(300),
@@ -24,12 +22,8 @@ export async function issueToken(
   { ttlSeconds, scopes = null, space }: z.output<typeof tokenRequestSchema>,
 ): Promise<z.output<typeof tokenSchema>> {
   const presented = readPresented(exchange.headers);
-  const identity = await identify(exchange, presented, space ?? null);
-  if (!presented) requireOwnOrigin(exchange.headers);
-  requireWritable(identity);
-  const key =
-    identity.key ??
-    (await findDefaultKey(identity.account.id, space ?? mainSpace(), exchange.headers.get("x-use-api-key")));
+  const identity = await identify(exchange, presented, space ?? null, { toWrite: true });
+  const key = identity.key ?? (await keyOfUser(exchange, identity, space ?? mainSpace()));
   if (!key) throw new ApiError("key_required", "a token stands for a key, and this account has no active one");
   const demand = { scopes: scopes ?? [], ip: exchange.ip, fromAnywhere: !identity.key, cost: null };
   requireNoToken(await enforce({ ...identity, key }, demand, exchange, presented ?? { claimsKey: false }));
