@@ -27,15 +27,14 @@ function tooMany(): ApiError {
   });
 }
 
-async function waitForTurn(queue: Queue): Promise<void> {
+async function waitForTurn(queue: Queue, hasMoved: () => boolean): Promise<void> {
   const waiting = queue.turns.waiting();
   if (waiting >= MAX_WAITING_PER_QUEUE || (waiting > 0 && state().waiting >= MAX_WAITING)) throw tooMany();
-  const { answered } = queue;
   state().waiting++;
   const hasTurn = await queue.turns.take(timeLeft(MAX_WAIT_MS + TIME_TO_RUN_MS) - TIME_TO_RUN_MS);
   state().waiting--;
   // If the queue did not move at all, the fault is the database's.
-  if (!hasTurn) throw queue.answered > answered ? tooMany() : unavailable("the database did not answer in time");
+  if (!hasTurn) throw hasMoved() ? tooMany() : unavailable("the database did not answer in time");
 }
 
 /**
@@ -48,10 +47,11 @@ export async function inTurn<T>(name: string, work: () => Promise<T>): Promise<T
   const queue = queues.get(name) ?? { turns: createTurns(share), answered: 0 };
   queues.set(name, queue);
   const { answered } = queue;
-  await waitForTurn(queue);
+  const hasMoved = (): boolean => queue.answered > answered;
+  await waitForTurn(queue, hasMoved);
   try {
     // On a busy thread a turn can come before an overdue timer does. The wait was still the account's own doing.
-    if (queue.answered > answered && timeLeft(TIME_TO_RUN_MS) < LEAST_TIME_MS + TIME_FOR_POOL_MS) throw tooMany();
+    if (hasMoved() && timeLeft(TIME_TO_RUN_MS) < LEAST_TIME_MS + TIME_FOR_POOL_MS) throw tooMany();
     const result = await work();
     queue.answered++;
     return result;

@@ -50,6 +50,11 @@ export function readReceipt(text: string): Receipt | undefined {
   return receipts().open(text);
 }
 
+/** The quota that the key had at the estimate. */
+export function keyQuotaOf(receipt: Receipt): Quota | null {
+  return receipt[7]?.[1] ?? null;
+}
+
 /** As an element of an array of `keyward.claim`. */
 export function claimLiteral({ receipt, cost }: Claim): string {
   const [id, spentAtMs, accountId, keyId, estimate, creditsSpent, period, line] = receipt;

@@ -2,7 +2,7 @@ import { ApiError } from "@/lib/base/errors";
 import { type Allowance, quotaAllowance, tighter } from "./allowance";
 import { correct } from "./books";
 import { scheduleFlush } from "./count";
-import { RECEIPT_HOURS, readReceipt } from "./receipt";
+import { keyQuotaOf, RECEIPT_HOURS, readReceipt } from "./receipt";
 
 export type Settlement = { cost: number; quota: Allowance | null; credits: number | null };
 
@@ -16,8 +16,8 @@ export async function settle(text: string, cost: number): Promise<Settlement> {
     throw new ApiError("expired", `receipt: is over ${RECEIPT_HOURS} hours old, and can no longer be settled`);
   const [settledCost, keyUsed, quota, refillDay, used, credits] = books;
   if (settledCost !== cost) throw new ApiError("conflict", `receipt: was already settled at a cost of ${settledCost}`);
-  const line = receipt[7];
-  const ofKey = line && quotaAllowance("key", line[1], { used: keyUsed }, nowMs);
+  const keyQuota = keyQuotaOf(receipt);
+  const ofKey = keyQuota && quotaAllowance("key", keyQuota, { used: keyUsed }, nowMs);
   const ofAccount = quota && quotaAllowance("account", quota, { used, refillDay, credits }, nowMs);
   return { cost, quota: tighter(ofKey, ofAccount), credits };
 }
