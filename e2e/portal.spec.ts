@@ -4,6 +4,7 @@ import { call, cookieFrom, inParallel, ok, sessionCookie, stack, status, tally }
 import { expect, test } from "./support/fixtures";
 import { inspect } from "./support/inspect";
 import { dumpDatabase, startInstance } from "./support/stack";
+import { newTeam } from "./support/teams";
 
 const ROUTE = "POST /api/admin/portal-sessions";
 const returnUrl = "https://app.example/settings";
@@ -134,6 +135,12 @@ test("no link opens account settings, and a read-only one changes and spends not
     );
   const { text } = await call("GET /dashboard/keys", { cookie });
   expect([text.includes("Starter key"), text.includes("Create key")]).toEqual([true, false]);
+  const team = await newTeam(user);
+  await team.join("member");
+  await team.invite(user);
+  const { text: members } = await call(`GET /teams/${team.id}/members`, { cookie });
+  expect(members).toContain("Whoever has the link");
+  expect(members.match(/(?<=>)(Invite|Remove|Withdraw|Rename|Delete)[^<>]*(?=<\/button>)/g)).toBeNull();
   expect(await user.listKeys()).toMatchObject([{ status: "active" }]);
 });
 

@@ -15,7 +15,7 @@ import { disconnectAction } from "./actions";
 
 export const metadata: Metadata = { title: "Connected apps" };
 
-function AppRow({ app }: { app: ConnectedApp }): ReactNode {
+function AppRow({ app, readOnly }: { app: ConnectedApp; readOnly?: boolean }): ReactNode {
   const name = <bdi>{app.clientName}</bdi>;
   return (
     <li className="flex items-center justify-between gap-4 p-4">
@@ -36,15 +36,17 @@ function AppRow({ app }: { app: ConnectedApp }): ReactNode {
           · connected <Time value={app.createdAt} />
         </p>
       </div>
-      <ConfirmButton
-        label="Disconnect"
-        title={<>Disconnect {name}?</>}
-        description="Its next call is refused. The key itself keeps working."
-        submit="Disconnect"
-        variant="danger"
-        action={disconnectAction.bind(null, app.id)}
-        done="App disconnected"
-      />
+      {!readOnly && (
+        <ConfirmButton
+          label="Disconnect"
+          title={<>Disconnect {name}?</>}
+          description="Its next call is refused. The key itself keeps working."
+          submit="Disconnect"
+          variant="danger"
+          action={disconnectAction.bind(null, app.id)}
+          done="App disconnected"
+        />
+      )}
     </li>
   );
 }
@@ -67,7 +69,8 @@ function HowToConnect({ url }: { url: string }): ReactNode {
 }
 
 export default async function AppsPage(): Promise<ReactNode> {
-  const apps = await listConnectedApps((await requireUser()).id);
+  const { id, readOnly } = await requireUser();
+  const apps = await listConnectedApps(id);
   const urls = settings().MCP_RESOURCES ?? [`${await pageOrigin()}/mcp`];
   return (
     <>
@@ -75,7 +78,7 @@ export default async function AppsPage(): Promise<ReactNode> {
       {apps.length > 0 ? (
         <ul className="card divide-y">
           {apps.map((app) => (
-            <AppRow key={app.id} app={app} />
+            <AppRow key={app.id} app={app} readOnly={readOnly} />
           ))}
         </ul>
       ) : (

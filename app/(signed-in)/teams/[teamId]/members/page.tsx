@@ -9,7 +9,7 @@ import { Label } from "@/components/ui/label";
 import { PageHeader, Section } from "@/components/ui/layout";
 import { Time } from "@/components/ui/time";
 import { type AccountView, getAccount } from "@/lib/accounts/view";
-import { requireMember } from "@/lib/auth/next";
+import { requireMember, requireUser } from "@/lib/auth/next";
 import { settings } from "@/lib/base/settings";
 import type { PageProps } from "@/lib/http/page";
 import { may, powerOver, ROLES } from "@/lib/policy/roles";
@@ -28,19 +28,22 @@ import {
 
 export const metadata: Metadata = { title: "Members" };
 
-function MemberRow({ me, member, owners }: { me: Member; member: MemberView; owners: number }): ReactNode {
+type Viewer = Member & { readOnly?: boolean };
+
+function MemberRow({ me, member, owners }: { me: Viewer; member: MemberView; owners: number }): ReactNode {
   const [teamId, { accountId: id, role }, name] = [me.accountId, member, memberLabel(member)];
   const [isSelf, isLastOwner] = [id === me.memberId, role === "owner" && owners === 1];
+  const isOpenToChange = !isLastOwner && !me.readOnly;
   return (
     <RoleRow
       who={<Label text={name} />}
       role={role}
       note={isSelf && (isLastOwner ? "You. To leave, first make someone else an owner." : "You")}
     >
-      {!isLastOwner && may(me.role, "change roles") && (
+      {isOpenToChange && may(me.role, "change roles") && (
         <RoleButton name={name} role={role} save={setRoleAction.bind(null, teamId, id)} />
       )}
-      {!isLastOwner && (isSelf || may(me.role, powerOver(role))) && (
+      {isOpenToChange && (isSelf || may(me.role, powerOver(role))) && (
         <RemoveButton
           name={name}
           isSelf={isSelf}
@@ -52,7 +55,7 @@ function MemberRow({ me, member, owners }: { me: Member; member: MemberView; own
   );
 }
 
-async function Invitations({ me }: { me: Member }): Promise<ReactNode> {
+async function Invitations({ me }: { me: Viewer }): Promise<ReactNode> {
   const invitations = await listInvitations(me);
   if (invitations.length === 0) return null;
   return (
@@ -69,7 +72,7 @@ async function Invitations({ me }: { me: Member }): Promise<ReactNode> {
               </>
             }
           >
-            {may(me.role, powerOver(role)) && (
+            {!me.readOnly && may(me.role, powerOver(role)) && (
               <ActionButton action={withdrawAction.bind(null, me.accountId, id)} done="Invitation withdrawn">
                 Withdraw
               </ActionButton>
@@ -88,7 +91,7 @@ function describeLosses({ activeKeys, credits }: AccountView): string {
 }
 
 export default async function MembersPage({ params }: PageProps<{ teamId: string }>): Promise<ReactNode> {
-  const me = await requireMember((await params).teamId);
+  const me = { ...(await requireMember((await params).teamId)), readOnly: (await requireUser()).readOnly };
   const [team, members] = await Promise.all([getAccount(me.accountId), listMembers(me.accountId)]);
   const [name, invitable] = [team.name ?? "", ROLES.filter((role) => may(me.role, powerOver(role)))];
   const owners = members.filter(({ role }) => role === "owner").length;
@@ -102,6 +105,7 @@ export default async function MembersPage({ params }: PageProps<{ teamId: string
           </>
         }
         actions={
+          !me.readOnly &&
           invitable.length > 0 && (
             <InviteButton
               roles={invitable}
@@ -117,7 +121,7 @@ export default async function MembersPage({ params }: PageProps<{ teamId: string
         ))}
       </ul>
       {invitable.length > 0 && <Invitations me={me} />}
-      {may(me.role, "delete the team") && (
+      {!me.readOnly && may(me.role, "delete the team") && (
         <Section title="The team">
           <div className="card flex flex-wrap items-center gap-2 p-4">
             <bdi className="min-w-0 flex-1 basis-48 font-medium">{name}</bdi>
