@@ -103,6 +103,8 @@ test("someone who impersonates a user can see and revoke keys, but gets none tha
   for (const [route, body] of [
     ["/api/keys"],
     ["/me/keys"],
+    ["/api/teams", { name: "Platform" }],
+    ["/api/invitations/accept", { token: "any" }],
     [`/api/keys/${id}/rotate`],
     ["/api/auth/cli/complete", { sessionToken }],
   ])

@@ -53,6 +53,9 @@ test("doctor says what the project's settings will break, and how to mend it", a
   expect((await doctor(siteKey)).stdout).toMatch(
     /Sign-in: by password, GitHub, Google\n.*warn {2}CAPTCHA: .*checks no token/s,
   );
+  expect((await doctor({ SIGN_UP: "closed" })).stdout).toContain("but the project takes sign-ups");
+  site.config.disableSignup = true;
+  expect((await doctor({ SIGN_UP: "invited" })).stdout).toContain("invited people cannot sign up");
   Object.assign(site.config, { captcha: new Set(), redirectAllowList: [], emailProvider: false, providers: [] });
   expect(await doctor()).toMatchObject({
     code: 1,
