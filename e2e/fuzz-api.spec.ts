@@ -230,6 +230,7 @@ test("nor does any server action", async () => {
   const team = await teamIds("{accountId}");
   const members = `/teams/${team.id}/members`;
   const theirKey = () => newKey(`/api/admin/accounts/${account}`);
+  const teamKey = () => newKey(`/api/teams/${team.id}`);
   const ARGUMENTS = {
     "/dashboard/keys createApiKey": () => ["a", policy],
     "/dashboard/keys listApiKeys": () => [{ status: "active", search: "a", offset: 0, limit: 5 }],
@@ -265,6 +266,10 @@ test("nor does any server action", async () => {
     [`${members} keysAtStakeAction`]: () => [team.id, bystander.id],
     [`${members} removeMemberAction`]: async () => Object.values(await teamIds("{accountId}")),
     [`/teams/${team.id}/keys createTeamKey`]: () => [team.id, "a", { shared: true }],
+    [`/teams/${team.id}/keys updateTeamKey`]: async () => [team.id, await teamKey(), { name: "b" }],
+    [`/teams/${team.id}/keys rotateTeamKey`]: async () => [team.id, await teamKey(), 0],
+    [`/teams/${team.id}/keys revokeTeamKey`]: async () => [team.id, await teamKey()],
+    [`/teams/${team.id}/keys dismissTeamLeaks`]: async () => [team.id, [await teamKey()]],
     [`/admin/accounts/${team.id} appointAction`]: () => [team.id, bystander.email],
     "/invite acceptAction": async () => [await foreignInvitation()],
     "/dashboard/account changePasswordAction ?": () => [{ currentPassword: "wrong", password: PASSWORD }],

@@ -1,8 +1,9 @@
 import fc from "fast-check";
-import { call, sessionCookie, stack } from "./support/api";
+import { call, serviceToken, sessionCookie, stack } from "./support/api";
 import { test } from "./support/fixtures";
 import { expectCalm, inUrl, NASTY, SEED, values } from "./support/fuzz";
 import { authorization, postForm, register } from "./support/oauth";
+import { newTeam } from "./support/teams";
 
 const HEADERS = [
   "authorization",
@@ -19,6 +20,8 @@ const STARTS = [
   "Bearer ",
   "Bearer e30.e30.",
   "af_session=",
+  "portal_session=",
+  "Bearer sf_token_",
   "sb-127-auth-token=",
   "sb-127-auth-token=base64-",
   "text/x; charset=",
@@ -58,6 +61,8 @@ test("no header, cookie, page query, broken escape or OAuth form gets a 5xx, or 
         secret,
       );
   }
+  const team = await newTeam(admin);
+  const teamKey = await team.createKey(admin);
   const pages = [
     "/dashboard/keys?search=@&status=@&page=@",
     "/dashboard/keys/@",
@@ -72,6 +77,21 @@ test("no header, cookie, page query, broken escape or OAuth form gets a 5xx, or 
     "/auth/confirm?code=@&type=recovery",
     "/auth/confirm?error=@&error_code=@&error_description=@",
     "/oauth/authorize/@",
+    "/portal?token=@",
+    "/link-expired?token=@",
+    "/invite?token=@",
+    "/signup?next=/invite%3Ftoken%3D@",
+    "/logo?v=@",
+    "/teams/@",
+    "/teams/@/members",
+    `/teams/${team.id}/keys?search=@&status=@&page=@`,
+    `/teams/${team.id}/keys/${teamKey.id}?range=@`,
+    `/teams/${team.id}/keys/@`,
+    `/teams/${team.id}/activity?type=@&keyId=@&cursor=@&days=@`,
+    "/admin?range=@",
+    "/admin/accounts?sort=@&plan=@&cursor=@",
+    `/admin/accounts/${admin.id}/keys/@`,
+    "/admin/accounts/@/activity",
   ];
   for (const bad of [...NASTY.filter(Boolean).map(inUrl), "%", "%ff"]) {
     for (const page of [...pages, "/api/keys/@/usage"])
@@ -96,11 +116,18 @@ test("no header, cookie, page query, broken escape or OAuth form gets a 5xx, or 
       `authorize ${name} ${bad}`,
       secret,
     );
-    for (const path of ["/oauth/token", "/oauth/revoke"])
+    for (const path of ["/oauth/token", "/oauth/revoke", "/oauth/introspect"])
       expectCalm(
         await postForm(
           path,
-          { client_id, grant_type: "refresh_token", refresh_token: "r", token: "t", ...changes },
+          {
+            client_id,
+            grant_type: "refresh_token",
+            refresh_token: "r",
+            token: "t",
+            client_secret: serviceToken,
+            ...changes,
+          },
           stack.url,
         ),
         `${path} ${name} ${bad}`,
