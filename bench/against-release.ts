@@ -1,12 +1,12 @@
-// The cases that compare with release 0.1.0, which must be built in the folder that KEYWARD_BENCH_RELEASE names.
+// The cases that compare with release 0.1.0.
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { builtRelease } from "../scripts/release.mjs";
 import { compare, judge, judgeRatio, median, ROUNDS } from "./rounds.ts";
 import { newKeys, seedKeys } from "./seed.ts";
 import { ROOT, type Stack, startStack } from "./servers.ts";
 import { settle, verifying } from "./setup.ts";
 
-const RELEASE = process.env.KEYWARD_BENCH_RELEASE;
 const FRESH_KEYS_PER_ROUND = 10_000;
 /** An instance remembers 50,000. */
 const TOO_MANY_KEYS = 60_000;
@@ -15,10 +15,10 @@ type Both = { now: Stack; before: Stack };
 
 function withRelease(run: (stacks: Both, release: string) => Promise<void>): () => Promise<void> {
   return async () => {
-    if (!RELEASE) return console.log("\nSkipped: set KEYWARD_BENCH_RELEASE to a built checkout of release 0.1.0.");
+    const release = builtRelease();
     await using now = await startStack();
-    await using before = await startStack(RELEASE);
-    await run({ now, before }, RELEASE);
+    await using before = await startStack(release);
+    await run({ now, before }, release);
   };
 }
 

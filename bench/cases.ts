@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { cold, sdk } from "./against-release.ts";
 import { credits, overview } from "./billing.ts";
+import { firstStart } from "./first-start.ts";
 import { httpRequest, type Load } from "./load.ts";
 import { busy, fairness } from "./neighbours.ts";
 import { printPostgresCost } from "./primary.ts";
@@ -11,6 +12,7 @@ import { finished, launch, ROOT, type Stack, startServer } from "./servers.ts";
 import { type Setup, settle, VALID, verifying } from "./setup.ts";
 import { memory, scale } from "./size.ts";
 import { tokens } from "./tokens.ts";
+import { upgrade } from "./upgrade.ts";
 
 /** Renames 20 keys that are not in use each second, in plain SQL. */
 async function changeOtherKeys(stack: Stack, seconds: number): Promise<void> {
@@ -178,4 +180,6 @@ export const CASES: Record<string, (setup: Setup) => Promise<void>> = {
   scale,
   overview,
   memory,
+  upgrade,
+  start: firstStart,
 };

@@ -15,10 +15,11 @@ export type Load = {
   /** Ends at whichever comes first. */
   seconds: number;
   count?: number;
+  signal?: AbortSignal;
 };
 
 /** `generatorShare` is the part of one core that this process used: well under 1, it was not the limit. */
-export type Result = { perSecond: number; medianMs: number; p99Ms: number; generatorShare: number };
+export type Result = { perSecond: number; medianMs: number; p99Ms: number; slowestMs: number; generatorShare: number };
 
 export function httpRequest(route: string, headers: Record<string, string>, body: string = ""): Buffer {
   const fields = Object.entries({
@@ -51,6 +52,7 @@ export async function runLoad({
   connections = 32,
   seconds,
   count = Infinity,
+  signal,
 }: Load): Promise<Result> {
   const latencies: number[] = [];
   const [started, cpuBefore] = [performance.now(), process.cpuUsage()];
@@ -60,7 +62,8 @@ export async function runLoad({
     let second: ReturnType<NonNullable<Load["follow"]>> | undefined;
     function sendNext(): void {
       sentAt = performance.now();
-      if (sent < count && sentAt < started + seconds * 1000) socket.write(requests[sent++ % requests.length] as Buffer);
+      if (!signal?.aborted && sent < count && sentAt < started + seconds * 1000)
+        socket.write(requests[sent++ % requests.length] as Buffer);
       else socket.destroy();
     }
     const buffer = Buffer.alloc(256 * 1024);
@@ -92,6 +95,7 @@ export async function runLoad({
     perSecond: (latencies.length / elapsedMs) * 1000,
     medianMs: quantile(0.5),
     p99Ms: quantile(0.99),
+    slowestMs: sorted.at(-1) ?? Number.NaN,
     generatorShare: (cpu.user + cpu.system) / 1000 / elapsedMs,
   };
 }

@@ -49,6 +49,7 @@ export async function compare<Name extends string>(
         perSecond: of("perSecond"),
         medianMs: of("medianMs"),
         p99Ms: of("p99Ms"),
+        slowestMs: of("slowestMs"),
         generatorShare: of("generatorShare"),
       },
     ];
