@@ -6,57 +6,35 @@ export const QUOTA = 400;
  * Customers who spend, settle and buy credits. A grant or a settlement that gets no answer is sent again, as its caller
  * would, so only a verification can be in doubt. The first customer's settlements also overrun.
  */
-export function keepBooks({ record, isRunning, serviceToken, adminKey, customers }) {
-  const books = customers.map(({ id }, index) => ({
-    id,
-    mayOverrun: index === 0,
-    granted: 0,
-    units: 0,
-    requests: 0,
-    doubtful: [],
-  }));
-
-  async function untilAnswered(kind, route, as, body) {
-    for (let tries = 0; tries < 600; tries++) {
-      const { status = 503 } = await record(kind, null, route, as, body);
-      if (status < 300) return;
-      await sleep(100);
-    }
-    throw new Error(`${route} never succeeded`);
-  }
+export function keepBooks(load, on, adminKey, customers) {
+  const asService = (body) => ({ on, as: load.serviceToken, body });
 
   async function spend(book, key, turn) {
     const [cost, settle] = [1 + (turn % 9), turn % 2 === 0];
-    const { status, body } = await record("spend", null, "POST /api/verify", serviceToken, { key, cost, settle });
+    const { status, body } = await load.record("spend", null, "POST /api/verify", asService({ key, cost, settle }));
     if (status !== 200) book.doubtful.push(cost);
-    if (!body?.valid) return sleep(40);
+    if (!body?.valid) return sleep(50);
     const trueCost = settle ? turn % (book.mayOverrun ? 2 * cost : cost + 1) : cost;
-    if (settle)
-      await untilAnswered("settle", "POST /api/verify/settle", serviceToken, { receipt: body.receipt, cost: trueCost });
+    const settlement = asService({ receipt: body.receipt, cost: trueCost });
+    if (settle) await load.untilAnswered("settle", null, "POST /api/verify/settle", settlement);
     book.units += trueCost;
     book.requests++;
+    await sleep(10);
   }
 
-  async function use(book, key, worker) {
-    for (let turn = worker; isRunning(); turn++) await spend(book, key, turn).then(() => sleep(10));
+  async function buy(book, turn) {
+    const grant = { on, as: adminKey, body: { amount: 60, reference: `r${turn}` } };
+    await load.untilAnswered("grant", null, `POST /api/admin/accounts/${book.id}/credits`, grant);
+    book.granted += 60;
+    await sleep(600);
   }
 
-  async function buy(book) {
-    for (let turn = 0; isRunning(); turn++) {
-      await untilAnswered("grant", `POST /api/admin/accounts/${book.id}/credits`, adminKey, {
-        amount: 60,
-        reference: `r${turn}`,
-      });
-      book.granted += 60;
-      await sleep(600);
-    }
-  }
-
-  const workers = books.flatMap((book, index) => [
-    buy(book),
-    ...[0, 1].map((worker) => use(book, customers[index].key, worker)),
-  ]);
-  return { books, workers };
+  return customers.map(({ id, key }, index) => {
+    const book = { id, mayOverrun: index === 0, granted: 0, units: 0, requests: 0, doubtful: [] };
+    load.add((turn) => buy(book, turn));
+    for (const firstTurn of [0, 1]) load.add((turn) => spend(book, key, turn), firstTurn);
+    return book;
+  });
 }
 
 /** Compares what a customer was told with what the server holds: `{units, requests, quotaUsed, credits, granted}`. */

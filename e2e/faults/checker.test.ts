@@ -15,6 +15,8 @@ test.each([
   [["quota overspent"], [check(0, "valid"), check(10, "valid"), check(20, "valid")]],
   [["good key called invalid"], [check(0, "revoked"), retire(10)]],
   [["good key called invalid"], [check(0, "quota_exceeded")]],
+  [["changed plan not seen"], [{ ...check(0, "outdated"), kind: "on plan" }]],
+  [["good request refused"], [{ ...retire(0, 409), kind: "grant" }]],
   [["hung past its deadline"], [{ ...check(0, "valid"), end: 5001 }]],
   [
     ["internal error", "good credential refused"],

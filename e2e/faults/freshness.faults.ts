@@ -42,7 +42,7 @@ test("the checker catches a build that skips the freshness check", async () => {
   using load = startLoad({ url: broken.url, serviceToken, users: [await signUp()] });
   await until(() => load.count("retire", 0)).toBeGreaterThan(8);
   await load.stop();
-  expect(findViolations(load.history).map(({ rule }) => rule)).toContain("accepted after its revocation");
+  expect(findViolations(load).map(({ rule }) => rule)).toContain("accepted after its revocation");
 });
 
 test("transactions that commit in the reverse order of their start are each seen at once", async () => {

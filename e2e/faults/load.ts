@@ -1,48 +1,34 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { connect } from "../../lib/db/connection";
 import { readDatabaseUrl } from "../../lib/db/url";
-import { send } from "../support/api";
-import { keepBooks } from "./books";
-import { DEADLINE_MS } from "./checker";
+import { startHistory } from "./history";
 
-const MAX_OPERATIONS = 400_000;
-/** No less than the timeout of a fault test, which ends first and says so. */
-const MAX_MS = 240_000;
+/** How many of the newest keys and tokens are verified in turn. */
+const IN_USE = 16;
 
-/** Creates, verifies, rotates and revokes until stopped, has `customers` spend and buy, and records every request. */
-export function startLoad({ url, serviceToken, users, databaseUrl, adminKey, customers = [] }) {
-  const history = { keys: [], operations: [] };
-  const secrets = new Map();
-  let deadline = Date.now() + MAX_MS;
-  const isRunning = () => Date.now() < deadline && history.operations.length < MAX_OPERATIONS;
+/**
+ * Creates, verifies, rotates and revokes the keys of `users` until stopped, and records every request.
+ * More workers can be added, who share its history and have their keys verified with the rest.
+ */
+export function startLoad({ url, serviceToken, users, databaseUrl, verifiers = 8, pauseMs = 2 }) {
+  const history = startHistory();
+  const [credentials, workers] = [[], []];
+  let isRunning = true;
 
-  async function record(kind, keyId, route, as, body) {
-    const [method, path] = route.split(" ");
-    const start = performance.now();
-    const options = {
-      method,
-      headers: { authorization: `Bearer ${as}` },
-      payload: JSON.stringify(body),
-      signal: AbortSignal.timeout(DEADLINE_MS + 1000),
-    };
-    const answer = await send(url + path, options).catch(() => ({}));
-    history.operations.push({
-      kind,
-      keyId,
-      start,
-      end: performance.now(),
-      status: answer.status,
-      code: answer.body?.code,
-    });
-    return answer;
+  /** Has a key, or a token that stands for one, verified from now on. */
+  function present(id, secret, on = url) {
+    credentials.push({ id, secret, on });
+    return credentials.at(-1);
   }
 
-  function remember({ status, body }, { line = body?.id, quota }) {
+  function remember({ status, body }, { line = body?.id, quota, on } = {}) {
     if (status !== 201) return null;
-    secrets.set(body.id, body.key);
     history.keys.push({ id: body.id, line, quota });
-    return history.keys.at(-1);
+    return Object.assign(present(body.id, body.key, on), { line, quota, isKey: true });
   }
+
+  const verify = ({ id, secret, on }) =>
+    history.record("verify", id, "POST /api/verify", { on, as: serviceToken, body: { key: secret } });
 
   /** Revokes in plain SQL, in a transaction that stays open while later ones commit. */
   async function revokeInSql({ id }) {
@@ -59,63 +45,54 @@ export function startLoad({ url, serviceToken, users, databaseUrl, adminKey, cus
       sleep(3000, 503),
     ]);
     sql.sever();
-    history.operations.push({
-      kind: "retire",
-      keyId: id,
-      start,
-      end: performance.now(),
-      status,
-      code: status === 200 ? "in SQL" : undefined,
-    });
+    history.note({ kind: "retire", keyId: id, start, status, code: status === 200 ? "in SQL" : undefined });
   }
 
-  const verify = ({ id }) => record("verify", id, "POST /api/verify", serviceToken, { key: secrets.get(id) });
-
-  async function manage(user, worker) {
-    for (let turn = worker; isRunning(); turn++) {
-      const [as, quota] = [turn % 3 === 0 ? user.token : user.key, turn % 2 === 0 ? 15 : undefined];
-      let key = remember(await record("create", null, "POST /api/keys", as, { quota: quota && { limit: quota } }), {
-        quota,
-      });
-      await sleep(150);
-      if (key && turn % 4 < 2)
-        key =
-          remember(await record("retire", key.id, `POST /api/keys/${key.id}/rotate`, as, { graceSeconds: 0 }), key) ??
-          key;
-      await sleep(150);
-      if (key && databaseUrl && turn % 5 === 1) await revokeInSql(key);
-      else if (key && turn % 5 !== 0) await record("retire", key.id, `DELETE /api/keys/${key.id}`, as);
-      if (key) await verify(key);
-    }
+  async function manage(user, turn) {
+    const [as, quota] = [turn % 3 === 0 ? user.token : user.key, turn % 2 === 0 ? 15 : undefined];
+    const call = (kind, id, route, body) => history.record(kind, id, route, { on: url, as, body });
+    let key = remember(await call("create", null, "POST /api/keys", { quota: quota && { limit: quota } }), { quota });
+    await sleep(150);
+    if (key && turn % 4 < 2)
+      key = remember(await call("retire", key.id, `POST /api/keys/${key.id}/rotate`, { graceSeconds: 0 }), key) ?? key;
+    await sleep(150);
+    if (key && databaseUrl && turn % 5 === 1) await revokeInSql(key);
+    else if (key && turn % 5 !== 0) await call("retire", key.id, `DELETE /api/keys/${key.id}`);
+    if (key) await verify(key);
   }
 
-  async function use(worker) {
-    for (let turn = worker; isRunning(); turn++) {
-      const key = history.keys.at(-1 - (turn % 12));
-      await sleep(key && (await verify(key)).status === 200 ? 2 : 50);
-    }
+  async function use(turn) {
+    const credential = credentials.at(-1 - (turn % IN_USE));
+    if (!credential || (await verify(credential)).status !== 200) await sleep(50);
+    else if (pauseMs) await sleep(pauseMs);
   }
 
-  const { books, workers: spenders } = keepBooks({ record, isRunning, serviceToken, adminKey, customers });
-  const workers = Promise.all([
-    ...users.map(manage),
-    ...Array.from({ length: 8 }, (_, worker) => use(worker)),
-    ...spenders,
-  ]);
+  /** Runs `step` over and over until the load ends, counting from `firstTurn`. */
+  function add(step, firstTurn = 0) {
+    workers.push(
+      (async () => {
+        for (let turn = firstTurn; isRunning; turn++) await step(turn);
+      })(),
+    );
+  }
+
+  for (const [index, user] of users.entries()) add((turn) => manage(user, turn), index);
+  for (let index = 0; index < verifiers; index++) add(use, index);
   return {
-    history,
-    books,
-    /** How many requests of a kind, begun after `since`, were answered with a status that `matches`. */
-    count: (kind, since, matches = (status) => status < 300) =>
-      history.operations.filter((entry) => entry.kind === kind && entry.start > since && matches(entry.status)).length,
+    ...history,
+    serviceToken,
+    add,
+    present,
+    remember,
+    verify,
     /** Ends the load, then asks once about every acknowledged key. Returns those last answers. */
     async stop() {
-      deadline = 0;
-      await workers;
+      isRunning = false;
+      await Promise.all(workers);
       const answers = [];
-      for (const key of history.keys) answers.push(await verify(key));
+      for (const key of credentials.filter(({ isKey }) => isKey)) answers.push(await verify(key));
       return answers;
     },
-    [Symbol.dispose]: () => void (deadline = 0),
+    [Symbol.dispose]: () => void (isRunning = false),
   };
 }

@@ -5,7 +5,7 @@ import { createServer } from "node:http";
 import { join } from "node:path";
 import postgres from "postgres";
 import { freePort } from "../../server/embedded/ports";
-import { keyward, ROOT, scratch, start, waitFor } from "./programs";
+import { ROOT, scratch, start, waitFor } from "./programs";
 
 // Keyward and its Postgres run far from UTC, so that nothing comes to depend on the machine's zone.
 const DEFAULTS = { AUTH_ATTEMPTS_PER_MINUTE: "100000", KEY_SCOPES: "orders:read,orders:write", TZ: "Pacific/Chatham" };
@@ -16,8 +16,8 @@ export async function sparePort() {
   return (await freePort(wanted)) === wanted ? wanted : sparePort();
 }
 
-/** `keyward serve`, or with `plainNext`, `next start`. */
-export async function startInstance(settings, { plainNext = false } = {}) {
+/** `keyward serve` of this checkout or another, or with `plainNext`, `next start`. */
+export async function startInstance(settings, { plainNext = false, checkout = ROOT } = {}) {
   const env = { ...DEFAULTS, PORT: String(await sparePort()), ...settings };
   const url = `http://localhost:${env.PORT}`;
   // As Vercel and Lambda run Node.
@@ -31,7 +31,7 @@ export async function startInstance(settings, { plainNext = false } = {}) {
   ];
   const run = plainNext
     ? start(process.execPath, next, { env: { ...env, NEXT_TELEMETRY_DISABLED: "1" } })
-    : keyward(["serve"], env);
+    : start(process.execPath, [join(checkout, "bin/keyward.mjs"), "serve"], { env });
   await waitFor(run, () =>
     plainNext
       ? fetch(`${url}/health`).then(
