@@ -2,9 +2,11 @@ import { existsSync } from "node:fs";
 import { chromium } from "@playwright/test";
 import { findProgram } from "./programs";
 
-/** One on PATH, else Playwright's own, else the one that comes from npm. */
+/** One on PATH, at best the headless shell, which is much lighter. Else Playwright's own, else the one that comes from npm. */
 export async function findBrowser() {
-  const installed = ["chromium", "chromium-browser", "google-chrome"].map(findProgram).find(Boolean);
+  const installed = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
+    .map(findProgram)
+    .find(Boolean);
   if (installed) return installed;
   if (existsSync(chromium.executablePath())) return chromium.executablePath();
   // The package unpacks the system libraries that it needs only where it believes itself on AWS Lambda.

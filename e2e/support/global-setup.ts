@@ -10,6 +10,8 @@ export default async function setUp() {
   process.env.KEYWARD_TEST_FOLDER = folder;
   // The tests start the same programs hundreds of times.
   process.env.NODE_COMPILE_CACHE = join(folder, "compiled");
+  // Lite's own switch for tests, which lowers bcrypt's cost and nothing else.
+  process.env.RUN_SPEC = "1";
   if (!findProgram("nginx")) console.log("nginx is not installed, so the tests that need it are skipped.");
   const first = await startStack({ WALLET_SIGN_IN: "true" });
   const joinEnv = parseEnv((await keyward(["env"], first.env).exited).stdout);

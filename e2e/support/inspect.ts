@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import AxeBuilder from "@axe-core/playwright";
+import axe from "axe-core";
 import { expect } from "./fixtures";
 
 /**
@@ -19,10 +19,14 @@ export async function inspect(page, name) {
     [1280, "light"],
   ];
   await expect(page.locator("button:disabled")).toHaveCount(0);
+  if (!(await page.evaluate(() => "axe" in window))) await page.evaluate(axe.source);
   for (const [width, colorScheme] of views) {
     await page.setViewportSize({ width, height: 800 });
     await page.emulateMedia({ colorScheme, reducedMotion: "reduce" });
-    const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
+    const { violations } = await page.evaluate(async () => {
+      const results = await window.axe.run({ resultTypes: ["violations"] });
+      return { violations: results.violations };
+    });
     if (folder)
       await page.screenshot({
         path: join(folder, `${name}-${width}-${colorScheme}.png`),
