@@ -1,10 +1,14 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { loadSecrets } from "../server/embedded/files";
 import { isAlive } from "../server/embedded/lock";
+import { startPostgres } from "../server/embedded/postgres";
 import { ok, signUp, verify } from "./support/api";
 import { expect, test } from "./support/fixtures";
 import { keyward, oneLine, scratch, waitFor } from "./support/programs";
-import { postgresPid, startStack } from "./support/stack";
+import { openDatabase, postgresPid, sparePort, startStack } from "./support/stack";
+import { readRecords } from "./upgrade/records";
+import { fill } from "./upgrade/restore";
 
 test("a backup taken while serving restores keys, sessions and secrets", async () => {
   await using own = await startStack();
@@ -28,6 +32,28 @@ test("a backup taken while serving restores keys, sessions and secrets", async (
   await using restored = await startStack({ KEYWARD_DATA_DIR });
   const { name } = await verify(user.key, {}, { on: restored.url, token: own.serviceToken });
   expect((await ok("GET /api/audit?limit=1", { as: user.token, on: restored.url })).events[0].keyName).toBe(name);
+});
+
+test("every table comes back from a backup, row for row", async () => {
+  const [original, restored, file] = [join(scratch(), "data"), join(scratch(), "data"), join(scratch(), "backup.tgz")];
+  const run = async (KEYWARD_DATA_DIR, ...args) =>
+    expect(await keyward(args, { KEYWARD_DATA_DIR }).exited).toMatchObject({ code: 0 });
+  // With no instance running, so that no job works a queue off.
+  async function readTables(dataDir, prepare) {
+    await using server = await startPostgres(dataDir, (await loadSecrets(dataDir)).postgresPassword, await sparePort());
+    await using sql = openDatabase(server.url);
+    if (prepare) await sql.begin(prepare);
+    const tables = {};
+    for (const { tablename: name } of await sql`select tablename from pg_tables where schemaname = 'keyward'`)
+      tables[name] = (await sql`select t::text from keyward.${sql(name)} t order by 1`.values()).flat();
+    return tables;
+  }
+  await run(original, "migrate");
+  const before = await readTables(original, (tx) => fill(tx, Object.values(readRecords("releases")).at(-1)));
+  expect(Object.keys(before).filter((name) => before[name].length === 0)).toEqual([]);
+  await run(original, "backup", file);
+  await run(restored, "restore", file);
+  expect(await readTables(restored)).toEqual(before);
 });
 
 test("a backup of a stopped stack holds the secret that it last served with, whatever other commands were given", async () => {

@@ -11,6 +11,7 @@ export const SHORT_LIVED = [
   "auth.refresh_tokens",
   ...["cli_logins", "throttles", "usage_batches", "oauth_grants", "oauth_records"].map((name) => `keyward.${name}`),
   ...["wallet_nonces", "wallet_sessions", "webhook_deliveries"].map((name) => `keyward.${name}`),
+  ...["team_invitations", "portal_sessions", "mails"].map((name) => `keyward.${name}`),
   "keyward_jobs.job",
 ];
 

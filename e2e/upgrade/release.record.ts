@@ -4,6 +4,7 @@ import { expect, test } from "@playwright/test";
 import { ok, signUp, signUpAdmin, verify } from "../support/api";
 import { keyward, scratch } from "../support/programs";
 import { openDatabase, startInstance, startStack } from "../support/stack";
+import { beginBusiness } from "./business";
 import { beginInFlight, SHORT_LIVED } from "./in-flight";
 import { writeRecord } from "./records";
 
@@ -51,6 +52,7 @@ test("records what this release stores, for later ones to open", async ({ page }
   const inFlight = await beginInFlight(page, on);
 
   await using sql = openDatabase(own.joinEnv.DATABASE_URL);
+  const business = await beginBusiness(own, admin, sql);
   const tables = {};
   const ours = await sql`select 'keyward.' || tablename as name from pg_tables where schemaname = 'keyward'`;
   for (const table of new Set(["auth.users", "auth.identities", ...ours.map(({ name }) => name), ...SHORT_LIVED]))
@@ -72,6 +74,7 @@ test("records what this release stores, for later ones to open", async ({ page }
     listed,
     events,
     inFlight,
+    business,
     tables,
   });
 });

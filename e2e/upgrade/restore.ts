@@ -16,6 +16,16 @@ async function insertRows(tx, table, rows) {
     await tx.unsafe(`select setval('${sequence}', max(${attname})) from ${table}`);
 }
 
+/** Puts a release's rows into empty tables. */
+export async function fill(tx, { tables, inFlight }) {
+  await tx`set local session_replication_role = replica`;
+  // A migration puts the one row there.
+  if (tables["keyward.changes_pruned"]) await tx`delete from keyward.changes_pruned`;
+  for (const [table, rows] of Object.entries(tables))
+    await insertRows(tx, table, SHORT_LIVED.includes(table) ? movedOn(rows, Date.now() - inFlight.at) : rows);
+  await tx`update keyward.user_api_keys k set expires_at = l.expires_at from keyward.cli_logins l where l.key_id = k.id`;
+}
+
 /** Rebuilds the database as the release left it: its migrations, then its rows. */
 export async function restore(sql, { migrations, tables, inFlight }) {
   await sql.begin(async (tx) => {
@@ -28,9 +38,6 @@ export async function restore(sql, { migrations, tables, inFlight }) {
     }
     await tx.unsafe(getConstructionPlans("keyward_jobs").replace(/^\s*BEGIN;|COMMIT;\s*$/g, ""));
     await tx`select keyward_jobs.create_queue('webhooks', '{"policy": "standard"}')`;
-    await tx`set local session_replication_role = replica`;
-    for (const [table, rows] of Object.entries(tables))
-      await insertRows(tx, table, SHORT_LIVED.includes(table) ? movedOn(rows, Date.now() - inFlight.at) : rows);
-    await tx`update keyward.user_api_keys k set expires_at = l.expires_at from keyward.cli_logins l where l.key_id = k.id`;
+    await fill(tx, { tables, inFlight });
   });
 }

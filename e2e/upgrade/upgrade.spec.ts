@@ -3,6 +3,7 @@ import { Webhook } from "standardwebhooks";
 import { ok, sessionCookie, verify } from "../support/api";
 import { startProject } from "../support/project";
 import { serveLocally, startInstance } from "../support/stack";
+import { finishBusiness } from "./business";
 import { finishInFlight } from "./in-flight";
 import { readRecords } from "./records";
 import { restore } from "./restore";
@@ -15,7 +16,7 @@ for (const [version, release] of Object.entries(readRecords("releases"))) {
       await project.sql`select 'keyward.' || tablename as name from pg_tables where schemaname = 'keyward'`;
     expect(tables.map(({ name }) => name).filter((name) => !release.tables[name]?.length)).toEqual([]);
 
-    const received = [];
+    const [received, started] = [[], new Date()];
     await using receiver = await serveLocally((request, response, body) =>
       response.end(String(received.push([body, request.headers]))),
     );
@@ -36,8 +37,13 @@ for (const [version, release] of Object.entries(readRecords("releases"))) {
         result,
       );
     await finishInFlight(release.inFlight, on, project.env.SUPABASE_URL);
+    if (release.business) await finishBusiness(release.business, release.adminKey, { on, token: project.serviceToken });
 
     const queued = release.tables["keyward.webhook_deliveries"].map(({ body }) => JSON.parse(body).data.keyId);
+    // The newcomer of `finishBusiness` got a first key.
+    const newcomers =
+      await project.sql`select id from keyward.user_api_keys where created_at > ${started} and name = 'Starter key'`;
+    queued.push(...newcomers.map(({ id }) => id));
     const { id } = await ok("POST /api/keys", { as: release.adminKey, on });
     const delivered = () => received.map((sent) => new Webhook(release.webhookSecret).verify(...sent).data.keyId);
     await expect.poll(() => delivered().sort(), { timeout: 40_000 }).toEqual([...queued, id].sort());
