@@ -1,7 +1,11 @@
-import { serviceToken, stack } from "./support/api";
-import { runPythonExample, runReadmeCurl } from "./support/examples";
+import { existsSync, globSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { ok, serviceToken, stack, verify } from "./support/api";
+import { monthly } from "./support/billing";
+import { codeBlock, runPythonExample, runReadmeCurl } from "./support/examples";
 import { expect, test } from "./support/fixtures";
-import { findProgram } from "./support/programs";
+import { findProgram, ROOT } from "./support/programs";
+import { serveLocally } from "./support/stack";
 
 test("the README's curl runs as printed", async ({ user }) => {
   test.skip(!findProgram("curl"), "curl is not installed");
@@ -16,4 +20,54 @@ test("the Python example runs as printed, and tells a bad key from a failure to 
   const narrow = await user.createKey({ scopes: [], allowedIps: ["127.0.0.1"] });
   expect(JSON.parse((await run(narrow.key)).stdout).code).toBe("insufficient_scope");
   expect(await run(user.key, "wrong")).toMatchObject({ code: 1, stdout: "", stderr: expect.stringContaining("401") });
+});
+
+/** The same fields, with values of the same types. */
+function shapeOf(value) {
+  if (value === null || typeof value !== "object") return value === null ? null : typeof value;
+  return Object.fromEntries(Object.entries(value).map(([name, inner]) => [name, shapeOf(inner)]));
+}
+
+test("the answers that the manual shows are what the server gives", async ({ user, operator }) => {
+  const expectShown = (doc, text, answer) =>
+    expect(shapeOf(JSON.parse(codeBlock(`docs/${doc}.md`, "json", text))), text).toEqual(shapeOf(answer));
+  await operator.subscribe(user, monthly(100));
+  expectShown("your-api", '"valid"', await verify(user.key));
+  const usage = () => ok(`GET /api/keys/${user.keyId}/usage?interval=day`, { as: user.token });
+  await expect.poll(async () => (await usage()).buckets[0]?.units).toBe(1);
+  expectShown("api", '"buckets"', await usage());
+  expectShown("tokens", '"token"', await ok("POST /api/tokens", { as: user.key }));
+  const key = await user.createKey({ name: "CI" });
+  expectShown("api", '"message"', key);
+
+  const heard = Promise.withResolvers();
+  await using receiver = await serveLocally((_request, response, body) => {
+    if (body.includes(key.id)) heard.resolve(JSON.parse(body));
+    response.end();
+  });
+  const { id } = await operator.api("POST /api/admin/webhooks", { url: receiver.url, events: ["key.revoked"] });
+  await ok(`DELETE /api/keys/${key.id}`, { as: user.key });
+  const event = await heard.promise;
+  await operator.api(`DELETE /api/admin/webhooks/${id}`);
+  expectShown("operator", '"key.revoked"', event);
+});
+
+test("every link in the manual leads to a file, and to a heading that it has", () => {
+  const anchorsOf = (path) =>
+    [...readFileSync(path, "utf8").matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+      heading
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
+  const broken = [];
+  for (const doc of globSync(["*.md", "docs/*.md", "examples/*/README.md"], { cwd: ROOT })) {
+    for (const [link, file, anchor] of readFileSync(join(ROOT, doc), "utf8").matchAll(
+      /\]\((?!http)([^)#]*)#?([^)]*)\)/g,
+    )) {
+      const path = file ? join(ROOT, dirname(doc), file) : join(ROOT, doc);
+      if (!existsSync(path) || (anchor && !anchorsOf(path).includes(anchor))) broken.push(`${doc}: ${link}`);
+    }
+  }
+  expect(broken).toEqual([]);
 });

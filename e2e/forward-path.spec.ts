@@ -5,7 +5,7 @@ import { codeBlock } from "./support/examples";
 import { expect, test } from "./support/fixtures";
 import { startInstance } from "./support/stack";
 
-const PREFIX = /path_prefix: "(.*)"/.exec(codeBlock("docs/your-api.md", "yaml", "envoy.filters"))[1];
+const PREFIX = /path_prefix: "(.*)"/.exec(codeBlock("docs/gateways.md", "yaml", "envoy.filters"))[1];
 
 const PIECES = [
   ..."/ // /.. /. /%2e%2e /..%2f %2F \\ % %zz %00 ? & # ; /orders /health".split(" "),

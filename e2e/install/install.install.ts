@@ -1,42 +1,16 @@
 import { appendFileSync, mkdirSync, writeFileSync } from "node:fs";
-import { delimiter, dirname, join } from "node:path";
+import { dirname, join } from "node:path";
 import { isAlive } from "../../server/embedded/lock";
 import { call, ok, signUp } from "../support/api";
 import { codeBlock, runPythonExample, runReadmeCurl } from "../support/examples";
 import { expect, test } from "../support/fixtures";
 import { runMainFlow } from "../support/main-flow";
 import { mcp } from "../support/oauth";
-import { ROOT, scratch, start, waitFor } from "../support/programs";
-import { postgresPid, sparePort } from "../support/stack";
+import { scratch } from "../support/programs";
+import { postgresPid } from "../support/stack";
+import { clone, must, serve } from "./machine";
 
-// These install what is committed, from the registry, with the machine's own Node and npm.
-const inherited = Object.entries(process.env).filter(([name]) => !/^(npm_|KEYWARD_|NODE$|INIT_CWD$)/.test(name));
-const machine = {
-  ...Object.fromEntries(inherited),
-  PATH: process.env.PATH.split(delimiter)
-    .filter((folder) => !folder.includes("node_modules"))
-    .join(delimiter),
-};
-
-async function must(cwd, program, ...args) {
-  const { code, stdout, stderr } = await start(program, args, { cwd, env: machine }).exited;
-  expect(code, stderr).toBe(0);
-  return stdout;
-}
-
-async function serve(cwd, program, ...args) {
-  const [PORT, started] = [await sparePort(), Date.now()];
-  const run = start(program, args, { cwd, env: { ...machine, PORT } });
-  await waitFor(run, () => run.stdout.includes("is ready"), 600_000);
-  console.log(`${program} ${args.join(" ")}: ready in ${(Date.now() - started) / 1000} s`);
-  return Object.assign(run, { url: `http://localhost:${PORT}` });
-}
-
-async function clone() {
-  const cwd = scratch();
-  await must(cwd, "git", "clone", "--quiet", ROOT, ".");
-  return cwd;
-}
+// These install what is committed, from the registry.
 
 /** What a newcomer tries first, before any setting exists. */
 async function runFirstExamples(cwd, url, user) {

@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { parseEnv } from "node:util";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { parseSettings, SETTING_NAMES } from "./settings";
@@ -40,6 +41,13 @@ test("blank means unset, and optional features are off", () => {
 test("every setting is documented", () => {
   const doc = readFileSync("docs/settings.md", "utf8");
   expect(SETTING_NAMES.filter((name) => !doc.includes(`\`${name}\``))).toEqual([]);
+});
+
+test("every line of .env.example is a setting, and together they are taken", () => {
+  const given = parseEnv(readFileSync(".env.example", "utf8").replace(/^# (?=\w+=)/gm, ""));
+  expect(SETTING_NAMES).toEqual(expect.arrayContaining(Object.keys(given)));
+  const made = { API_KEY_HMAC_SECRET: "s".repeat(64), APP_LOGO: "" };
+  expect(parseSettings({ ...given, ...made })).toMatchObject({ APP_NAME: "Skycast" });
 });
 
 test("any value of any setting is taken or refused by name, and never repeated", () => {
