@@ -4,11 +4,11 @@ import { connect } from "node:net";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
-import { isAlive } from "../server/embedded/lock";
-import { call, ok, send, serviceToken, signUp, stack, status, verify } from "./support/api";
-import { expect, test } from "./support/fixtures";
-import { keyward, oneLine, scratch, sf } from "./support/programs";
-import { openDatabase, postgresPid, serveLocally, sparePort, startInstance, startStack } from "./support/stack";
+import { isAlive } from "../../server/embedded/lock";
+import { call, ok, send, serviceToken, signUp, stack, status, verify } from "../support/api";
+import { expect, test } from "../support/fixtures";
+import { keyward, oneLine, scratch, sf } from "../support/programs";
+import { openDatabase, postgresPid, serveLocally, sparePort, startInstance, startStack } from "../support/stack";
 
 test("a taken port, a data folder in use and a bad setting each get one clear line", async () => {
   const PORT = await sparePort();

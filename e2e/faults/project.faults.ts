@@ -1,9 +1,9 @@
 import { mock } from "node:test";
-import { call, send, sessionCookie, signUp, status } from "./support/api";
-import { expect, test } from "./support/fixtures";
-import { keyward, waitFor } from "./support/programs";
-import { startProject } from "./support/project";
-import { serveLocally, sparePort, startInstance } from "./support/stack";
+import { call, send, sessionCookie, signUp, status } from "../support/api";
+import { expect, test } from "../support/fixtures";
+import { keyward, waitFor } from "../support/programs";
+import { startProject } from "../support/project";
+import { serveLocally, sparePort, startInstance } from "../support/stack";
 
 test("a role that is no superuser and does not own auth migrates and serves, and doctor finds what is wrong", async () => {
   await using project = await startProject();

@@ -1,12 +1,12 @@
 import { hash, randomUUID } from "node:crypto";
 import fc from "fast-check";
 import { generatePrivateKey, privateKeyToAccount } from "viem/accounts";
-import { callAction } from "./support/actions";
-import { call, inDays, newEmail, ok, PASSWORD, sessionCookie, signUp, signUpAdmin, verify } from "./support/api";
-import { expect, test } from "./support/fixtures";
-import { expectCalm, inUrl, pathsIn, SEED, spoil, values } from "./support/fuzz";
-import { mcp } from "./support/oauth";
-import { openDatabase, serveLocally, startStack } from "./support/stack";
+import { callAction } from "../support/actions";
+import { call, inDays, newEmail, ok, PASSWORD, sessionCookie, signUp, signUpAdmin, verify } from "../support/api";
+import { expect, test } from "../support/fixtures";
+import { expectCalm, inUrl, pathsIn, SEED, spoil, values } from "../support/fuzz";
+import { mcp } from "../support/oauth";
+import { openDatabase, serveLocally, startStack } from "../support/stack";
 
 // Generated input adds webhooks, which hear of every account, so these tests have a stack of their own.
 let own, on, sql, admin, bystander, receiver, secret, seed;

@@ -1,9 +1,9 @@
 import fc from "fast-check";
-import { call, serviceToken, sessionCookie, stack } from "./support/api";
-import { test } from "./support/fixtures";
-import { expectCalm, inUrl, NASTY, SEED, values } from "./support/fuzz";
-import { authorization, postForm, register } from "./support/oauth";
-import { newTeam } from "./support/teams";
+import { call, serviceToken, sessionCookie, stack } from "../support/api";
+import { test } from "../support/fixtures";
+import { expectCalm, inUrl, NASTY, SEED, values } from "../support/fuzz";
+import { authorization, postForm, register } from "../support/oauth";
+import { newTeam } from "../support/teams";
 
 const HEADERS = [
   "authorization",

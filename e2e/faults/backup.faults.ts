@@ -1,14 +1,14 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { loadSecrets } from "../server/embedded/files";
-import { isAlive } from "../server/embedded/lock";
-import { startPostgres } from "../server/embedded/postgres";
-import { ok, signUp, verify } from "./support/api";
-import { expect, test } from "./support/fixtures";
-import { keyward, oneLine, scratch, waitFor } from "./support/programs";
-import { openDatabase, postgresPid, sparePort, startStack } from "./support/stack";
-import { readRecords } from "./upgrade/records";
-import { fill } from "./upgrade/restore";
+import { loadSecrets } from "../../server/embedded/files";
+import { isAlive } from "../../server/embedded/lock";
+import { startPostgres } from "../../server/embedded/postgres";
+import { ok, signUp, verify } from "../support/api";
+import { expect, test } from "../support/fixtures";
+import { keyward, oneLine, scratch, waitFor } from "../support/programs";
+import { openDatabase, postgresPid, sparePort, startStack } from "../support/stack";
+import { readRecords } from "../upgrade/records";
+import { fill } from "../upgrade/restore";
 
 test("a backup taken while serving restores keys, sessions and secrets", async () => {
   await using own = await startStack();

@@ -1,11 +1,11 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { connect } from "../lib/db/connection";
-import { readDatabaseUrl } from "../lib/db/url";
-import { signUp, stack, status } from "./support/api";
-import { expect, test } from "./support/fixtures";
-import { keyward, scratch } from "./support/programs";
-import { openDatabase, startStack } from "./support/stack";
+import { connect } from "../../lib/db/connection";
+import { readDatabaseUrl } from "../../lib/db/url";
+import { signUp, stack, status } from "../support/api";
+import { expect, test } from "../support/fixtures";
+import { keyward, scratch } from "../support/programs";
+import { openDatabase, startStack } from "../support/stack";
 
 /** Holds up `begin`'s next write to the audit log, and ends the connection on which it waits. */
 function cutOff(sql, begin) {

@@ -1,8 +1,8 @@
-import { call, ok, send, signUp, stack, status, tally } from "./support/api";
-import { startDatabaseProxy } from "./support/database-proxy";
-import { expect, test } from "./support/fixtures";
-import { mcp } from "./support/oauth";
-import { openDatabase, serveLocally, startInstance, startStack } from "./support/stack";
+import { call, ok, send, signUp, stack, status, tally } from "../support/api";
+import { startDatabaseProxy } from "../support/database-proxy";
+import { expect, test } from "../support/fixtures";
+import { mcp } from "../support/oauth";
+import { openDatabase, serveLocally, startInstance, startStack } from "../support/stack";
 
 test("an account whose calls pile up waits in its own queue, and alone gets 429", async ({ user, sql }) => {
   await using instance = await startInstance(stack.joinEnv);
