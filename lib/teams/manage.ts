@@ -9,7 +9,7 @@ import { requireUnrestricted } from "@/lib/keys/change";
 import { requirePower, teamSuspended } from "@/lib/keys/member";
 import { accounts } from "@/supabase/schema/accounts";
 import { deletedTeams, teamMembers } from "@/supabase/schema/teams";
-import { changeTeam, type Member, requireRoomToOwn, type TeamView } from "./membership";
+import { changeTeam, type Member, requireOwnSession, requireRoomToOwn, type TeamView } from "./membership";
 
 export const teamFieldsSchema = z.strictObject({
   name: lineOfText(100)
@@ -31,6 +31,7 @@ async function startingTerms(tx: Db, creatorId: string): Promise<Partial<typeof 
 
 export function createTeam(person: Actor, { name }: TeamFields): Promise<TeamView> {
   requireUnrestricted(person);
+  requireOwnSession(person);
   const memberId = person.accountId;
   return accountTransaction(memberId, async (tx) => {
     await requireRoomToOwn(tx, memberId, "You");
