@@ -34,12 +34,13 @@ export async function upgrade(): Promise<void> {
   // Any answer but "valid" ends a load with an error.
   const loads = Promise.all(
     Object.values(groups).map((keys) =>
-      runLoad({ ...verifying(stack, keys), connections: 8, seconds: 300, signal: enough.signal }),
+      runLoad({ ...verifying(stack, keys), connections: 8, seconds: 60, signal: enough.signal }),
     ),
   );
   await Promise.race([loads, sleep(5000)]);
   const started = performance.now();
-  await Promise.race([loads, finished(launch([join(ROOT, "bin/keyward.mjs"), "migrate"], stack.env))]);
+  const migration = finished(launch([join(ROOT, "bin/keyward.mjs"), "migrate"], stack.env));
+  if (await Promise.race([loads, migration])) throw new Error("the migration did not end while the load ran");
   console.log("\nMigrating 1,000,000 keys from release 0.1.0, which verifies meanwhile");
   console.log(`  keyward migrate took ${((performance.now() - started) / 1000).toFixed(1)} s`);
   await Promise.race([loads, sleep(5000)]);

@@ -1,9 +1,27 @@
 -- Every change to keys locks its account first. Doing so here too rules out a deadlock with running instances.
 lock table keyward.accounts in exclusive mode;
 
--- The indexes come first, since limited requests wait from the change to `counters` until the commit.
+-- The indexes come first, since they take the longest, and verification goes on meanwhile.
 CREATE INDEX "keys_usable_by_account" ON "keyward"."user_api_keys" USING btree ("account_id","expires_at") WHERE revoked_at is null;
 CREATE INDEX "keys_usable_by_space" ON "keyward"."user_api_keys" USING btree ("space","expires_at") WHERE revoked_at is null;
+
+-- Every table that this migration and the later ones of 0.2 alter, at once. Locked one by one, they would deadlock with
+-- any verification that holds one and waits for the next. A try that fails lets go, and keeps the indexes.
+do $$
+begin
+  for try in 1 .. 20 loop
+    begin
+      lock table keyward.key_usage, keyward.user_api_keys, keyward.accounts, keyward.counters, keyward.audit_events,
+        keyward.webhooks, keyward.webhook_deliveries, keyward.oauth_grants, keyward.oauth_records;
+      return;
+    exception when lock_not_available or deadlock_detected then
+      if try = 20 then raise; end if;
+      perform pg_sleep(0.1);
+    end;
+  end loop;
+end
+$$;
+
 ALTER TABLE "keyward"."counters" ADD COLUMN "last_refill" text;
 ALTER TABLE "keyward"."counters" ADD COLUMN "grace_window_seconds" integer;
 ALTER TABLE "keyward"."counters" ADD COLUMN "grace_refill" text;
