@@ -184,7 +184,7 @@ test("the table has active keys first, badges, bars, search and a status filter"
   await expect(rows).toHaveText([/Gone/]);
 });
 
-test("a key's page shows its requests, what is left, its last address, and whether the old key is still used", async ({
+test("a key's page shows its requests, what is left, its last IP address, and whether the old key is still used", async ({
   page,
   user,
 }) => {
@@ -212,6 +212,11 @@ test("a key's page shows its requests, what is left, its last address, and wheth
       /Accepted3Refused2.*Quota used up: 2.*Last IP address192\.0\.2\.44.*47 left now.*0 of 3 left.*Key rotated/,
     );
   }
+  const chart = page.getByRole("slider", { name: "Requests by day" });
+  await chart.press("Home");
+  await expect(chart).toHaveAttribute("aria-valuetext", /: 0 accepted, 0 refused$/);
+  await chart.hover({ position: { x: (await chart.boundingBox()).width - 2, y: 9 } });
+  await expect(page.getByText(/: 3 accepted, 2 refused$/)).toBeVisible();
   expect((await page.goto(`/dashboard/keys/key_${"0".repeat(26)}`)).status()).toBe(404);
 });
 
