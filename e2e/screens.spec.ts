@@ -144,7 +144,7 @@ test("the admin pages are accessible and fit, and an endpoint is added, resent t
   await page.getByRole("link", { name: receiver.uri }).click();
   await page.waitForURL(/webhooks\/./);
   await press(page, "Send a test event");
-  await expect(page.getByRole("row").filter({ hasText: "webhook.test" })).toContainText("Delivered");
+  await expect(page.getByRole("row").filter({ hasText: "webhook.test" }).first()).toContainText("Delivered");
   await expect(page.getByText("Healthy")).toBeVisible();
   await page.getByText("Payload").first().click();
   await inspect(page, "deliveries");

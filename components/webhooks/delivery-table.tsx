@@ -1,4 +1,4 @@
-import type { ReactNode } from "react";
+import { Fragment, type ReactNode } from "react";
 import type { ActionResult } from "@/lib/http/action-result";
 import type { Delivery } from "@/lib/webhooks/deliveries";
 import { ActionButton } from "../ui/action-button";
@@ -34,30 +34,37 @@ export function DeliveryTable({
         </thead>
         <tbody>
           {deliveries.map(({ id, type, status, attempts, lastError, createdAt, body }) => (
-            <tr key={id}>
-              <td className="w-1/2 max-w-0">
-                <code className="text-xs wrap-anywhere">{type}</code>
-                <p className="text-xs text-muted">
-                  <Time value={createdAt} />
-                </p>
-                <details className="mt-1 text-xs">
-                  <summary className="w-fit text-muted hover:text-ink">Payload</summary>
-                  <pre className="mt-1 whitespace-pre-wrap rounded-lg bg-subtle p-2 wrap-anywhere">
-                    {JSON.stringify(JSON.parse(body), null, 2)}
-                  </pre>
-                </details>
-              </td>
-              <td>
-                <Badge tone={STATES[status][0]}>{STATES[status][1]}</Badge>
-                {lastError && <p className="text-xs text-muted wrap-anywhere first-letter:uppercase">{lastError}</p>}
-              </td>
-              <td className="text-muted max-sm:hidden">{attempts}</td>
-              <td className="w-0">
-                <ActionButton action={resend.bind(null, id)} done="Queued again">
-                  Resend
-                </ActionButton>
-              </td>
-            </tr>
+            <Fragment key={id}>
+              <tr>
+                <td className="w-1/2 max-w-0">
+                  <code className="text-xs wrap-anywhere">{type}</code>
+                  <p className="text-xs text-muted">
+                    <Time value={createdAt} />
+                  </p>
+                </td>
+                <td>
+                  <Badge tone={STATES[status][0]}>{STATES[status][1]}</Badge>
+                  {lastError && <p className="text-xs text-muted wrap-anywhere first-letter:uppercase">{lastError}</p>}
+                </td>
+                <td className="text-muted max-sm:hidden">{attempts}</td>
+                <td className="w-0">
+                  <ActionButton action={resend.bind(null, id)} done="Queued again">
+                    Resend
+                  </ActionButton>
+                </td>
+              </tr>
+              <tr>
+                <td colSpan={4} className="border-t-0! pt-0!">
+                  {" "}
+                  <details className="text-xs">
+                    <summary className="w-fit text-muted hover:text-ink">Payload</summary>
+                    <pre className="mt-1 whitespace-pre-wrap rounded-lg bg-subtle p-2 wrap-anywhere">
+                      {JSON.stringify(JSON.parse(body), null, 2)}
+                    </pre>
+                  </details>
+                </td>
+              </tr>
+            </Fragment>
           ))}
         </tbody>
       </table>
