@@ -81,3 +81,10 @@ test("an admin finds any key by its value, id or hint", async ({ operator, admin
   const found = async ({ id }) => (await ok(`GET /api/admin/accounts?q=${id}`, { as })).accounts.length;
   expect([await found(user), await found(admin)]).toEqual([1, 0]);
 });
+
+test("doctor does not take a narrow key's scope for one that is gone", async ({ admin }) => {
+  await admin.createKey({ scopes: ["admin:billing"] });
+  const { stdout } = await keyward(["doctor"], stack.joinEnv).exited;
+  expect(stdout).toContain("scopes");
+  expect(stdout).not.toContain("admin:billing");
+});

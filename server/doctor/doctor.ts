@@ -6,7 +6,7 @@ import { appUrl, parseSettings, settings } from "@/lib/base/settings";
 import { asAccount, query, transaction, underRls } from "@/lib/db/client";
 import { isUsable } from "@/lib/keys/rows";
 import { serverSecretIds } from "@/lib/policy/hash";
-import { knownScopes } from "@/lib/policy/scopes";
+import { adminScopes, knownScopes } from "@/lib/policy/scopes";
 import { readProjectSettings } from "@/lib/sign-in/project-settings";
 import type { Watched } from "@/lib/verification/memory";
 import { attach } from "../attach";
@@ -101,7 +101,7 @@ const checkSpacesAndScopes: Check = async () => {
   const retired = await query(
     (db) =>
       db.execute(sql`select scope, count(*) from keyward.user_api_keys, unnest(scopes) scope
-      where ${isUsable} and scope not in ${knownScopes()} group by 1 order by 1`),
+      where ${isUsable} and scope not in ${[...knownScopes(), ...adminScopes()]} group by 1 order by 1`),
     60_000,
   );
   if (retired.length === 0) return "every key's are configured";
