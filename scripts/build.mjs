@@ -15,7 +15,7 @@ export function buildCommand() {
   return whenChanged(
     { label: "Building the keyward command", stamp: "dist/.built", inputs: [...COMMON, "scripts/build.mjs"] },
     async () => {
-      const { build } = await import("esbuild");
+      const { build, stop } = await import("esbuild");
       rmSync(join(ROOT, "dist"), { recursive: true, force: true });
       await build({
         absWorkingDir: ROOT,
@@ -33,6 +33,8 @@ export function buildCommand() {
         target: "node24",
         define: { "process.env.KEYWARD_MCP_TOOLS": JSON.stringify(toolFiles()) },
       });
+      // This process may go on to serve, and esbuild's helper would stay beside it.
+      await stop();
     },
   );
 }
