@@ -102,5 +102,5 @@ export async function restore(file: string): Promise<void> {
   // Commands would take an earlier database's secret from it.
   await rm(join(dataDir, SERVED_FILE), { force: true });
   for (const name of [SECRETS_FILE, POSTGRES_FOLDER]) await rename(join(work, name), join(dataDir, name));
-  console.log(`Restored into ${dataDir}. Start it with \`keyward serve\`.`);
+  console.log(`Restored into ${dataDir}. Start Keyward with KEYWARD_DATA_DIR set to that folder.`);
 }

@@ -5,7 +5,7 @@ import { ROOT, scratch } from "../support/programs";
 import { openDatabase } from "../support/stack";
 import { clone, must, serve } from "./machine";
 
-const withoutIds = (text) => text.replace(/[\da-f]{8}-[\da-f-]{27}/g, "ID").replaceAll("\r", "");
+const withoutIds = (text) => text.replace(/[\da-f]{8}-[\da-f-]{27}/g, "ID").replace(/[\r\ufeff]/g, "");
 
 test("the tutorial runs as printed, from a clone to last month's usage", async ({ page }) => {
   test.skip(!existsSync(join(ROOT, ".git")), "needs a git checkout");
