@@ -7,7 +7,7 @@ import { startPgBouncer } from "./pgbouncer";
 
 /** Postgres behind PgBouncer, and nginx before the ports of three instances, which `startInstances` starts. */
 export async function prepareCluster(parts) {
-  for (const program of ["nginx", "pgbouncer"])
+  for (const program of ["nginx", "pgbouncer", "psql"])
     expect(findProgram(program), `the fault tests need ${program}`).toBeTruthy();
   const project = parts.use(await startProject());
   const pooler = parts.use(await startPgBouncer(project.env.DATABASE_URL));

@@ -2,6 +2,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { send } from "../support/api";
 import { DEADLINE_MS } from "./checker";
 
+/** An instance takes its port before it is ready. A balancer that checks `/health` would not send it anything yet. */
+const usualCode = (body) => (body?.error === "Keyward is starting" ? "starting" : body?.code);
+
 /** Every request of a load, in the order of their ends, and every key that was acknowledged. */
 export function startHistory() {
   const [keys, operations] = [[], []];
@@ -11,7 +14,7 @@ export function startHistory() {
   }
 
   /** `codeOf` says what an answer amounts to. */
-  async function record(kind, keyId, route, { on, as, body, codeOf = (answer) => answer?.code }) {
+  async function record(kind, keyId, route, { on, as, body, codeOf = usualCode }) {
     const [method, path] = route.split(" ");
     const start = performance.now();
     const options = {

@@ -1,6 +1,6 @@
+import { execFile } from "node:child_process";
 import { setTimeout as sleep } from "node:timers/promises";
-import { connect } from "../../lib/db/connection";
-import { readDatabaseUrl } from "../../lib/db/url";
+import { promisify } from "node:util";
 import { startHistory } from "./history";
 
 /** How many of the newest keys and tokens are verified in turn. */
@@ -32,19 +32,13 @@ export function startLoad({ url, serviceToken, users, databaseUrl, verifiers = 8
 
   /** Revokes in plain SQL, in a transaction that stays open while later ones commit. */
   async function revokeInSql({ id }) {
-    const [start, sql] = [performance.now(), connect(readDatabaseUrl(databaseUrl))];
-    const revoking = sql.begin(async (tx) => {
-      await tx`update keyward.user_api_keys set revoked_at = now() where id = ${id} and revoked_at is null`;
-      await sleep(40);
-    });
-    const status = await Promise.race([
-      revoking.then(
-        () => 200,
-        () => 503,
-      ),
-      sleep(3000, 503),
-    ]);
-    sql.sever();
+    const start = performance.now();
+    const script = `begin; update keyward.user_api_keys set revoked_at = now() where id = '${id}' and revoked_at is null;
+      select pg_sleep(0.04); commit`;
+    const status = await promisify(execFile)("psql", ["-X", databaseUrl, "-c", script], { timeout: 3000 }).then(
+      () => 200,
+      () => 503,
+    );
     history.note({ kind: "retire", keyId: id, start, status, code: status === 200 ? "in SQL" : undefined });
   }
 

@@ -40,7 +40,7 @@ test("the promises hold through an upgrade from 0.1.0, and then through every fa
     serviceToken: project.serviceToken,
     users,
     databaseUrl: project.env.DATABASE_URL,
-    verifiers: 16,
+    verifiers: 96,
     pauseMs: 0,
   });
   async function reach(share, stage) {
@@ -53,10 +53,8 @@ test("the promises hold through an upgrade from 0.1.0, and then through every fa
   expect(instances.filter((instance) => instance.stderr.includes("Applied"))).toHaveLength(1);
   const checkBooks = await addBusiness(load, cluster.url, await signUpAdmin(cluster.url, cluster.env));
   await reach(0.15, "with 0.1.0 beside three instances that migrated under it");
-  expect(
-    load.count(null, 0, (status) => !(status < 500)),
-    "failures during the upgrade",
-  ).toBe(0);
+  const failures = load.operations.filter(({ status, code }) => !(status < 500) && code !== "starting");
+  expect.soft(failures.slice(0, 10), "failures during the upgrade").toEqual([]);
   expect((await released.stop()).code).toBe(0);
 
   const inflictAll = faultsOf(cluster, load, noisy);

@@ -16,7 +16,7 @@ export async function startNginx(name, replacements, port) {
     .join(" ");
   writeFileSync(
     join(folder, "nginx.conf"),
-    `daemon off; pid ${folder}/pid; events {} http { access_log off; ${temporary}\n${site} }`,
+    `daemon off; pid ${folder}/pid; events { worker_connections 2048; } http { access_log off; ${temporary}\n${site} }`,
   );
   const run = start(findProgram("nginx"), ["-e", join(folder, "error.log"), "-c", join(folder, "nginx.conf")]);
   const url = `http://localhost:${listen}`;
