@@ -13,6 +13,7 @@ export function keepBooks(load, on, adminKey, customers) {
     const [cost, settle] = [1 + (turn % 9), turn % 2 === 0];
     const { status, body } = await load.record("spend", null, "POST /api/verify", asService({ key, cost, settle }));
     if (status !== 200) book.doubtful.push(cost);
+    if (body?.code === "quota_exceeded") book.hasRunOut = true;
     if (!body?.valid) return sleep(50);
     const trueCost = settle ? turn % (book.mayOverrun ? 2 * cost : cost + 1) : cost;
     const settlement = asService({ receipt: body.receipt, cost: trueCost });
@@ -22,11 +23,14 @@ export function keepBooks(load, on, adminKey, customers) {
     await sleep(10);
   }
 
+  /** Only after a refusal, so that the credits run out however slow the machine is. */
   async function buy(book, turn) {
+    await sleep(200);
+    if (!book.hasRunOut) return;
     const grant = { on, as: adminKey, body: { amount: 60, reference: `r${turn}` } };
     await load.untilAnswered("grant", null, `POST /api/admin/accounts/${book.id}/credits`, grant);
     book.granted += 60;
-    await sleep(600);
+    book.hasRunOut = false;
   }
 
   return customers.map(({ id, key }, index) => {

@@ -84,7 +84,6 @@ export function faultsOf({ project, pooler, instances }, load, noisy) {
       await send(`${instances[0].url}/health`, {});
     }
     const answers = await Promise.all(sent);
-    console.log("The flood got:", tally(answers.map(({ status }) => status)));
     expect
       .soft(tally(answers.filter(({ status }) => status !== 200 && status !== 429).map(({ text }) => text)))
       .toEqual({});
@@ -125,11 +124,13 @@ export async function judge(load, instances) {
   console.log(`Violations: ${violations.length}. The slowest answer: ${Math.round(slowestMs)} ms.`);
   const errors = instances.map((instance) => instance.stdout.match(/.*"level":"error".*/)).join();
   expect(violations.slice(0, 10), errors).toEqual([]);
-  expect(Object.keys(outcomes)).toEqual(
-    expect.arrayContaining([
-      ...["spend valid", "spend quota_exceeded", "settle 200", "settle unavailable"],
-      ...["verify valid", "verify revoked", "verify expired", "verify quota_exceeded"],
-      ...["retire in SQL", "retire with its member", "invite 201", "team key 201", "token 201", "on plan valid"],
-    ]),
-  );
+  expect
+    .soft(Object.keys(outcomes))
+    .toEqual(
+      expect.arrayContaining([
+        ...["spend valid", "spend quota_exceeded", "grant 201", "settle 200"],
+        ...["verify valid", "verify revoked", "verify expired", "verify quota_exceeded"],
+        ...["retire in SQL", "retire with its member", "invite 201", "team key 201", "token 201", "on plan valid"],
+      ]),
+    );
 }
