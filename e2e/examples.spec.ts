@@ -2,7 +2,7 @@ import { existsSync, globSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { ok, serviceToken, stack, verify } from "./support/api";
 import { monthly } from "./support/billing";
-import { codeBlock, runPythonExample, runReadmeCurl } from "./support/examples";
+import { buildGoExample, codeBlock, runPythonExample, runReadmeCurl } from "./support/examples";
 import { expect, test } from "./support/fixtures";
 import { findProgram, ROOT } from "./support/programs";
 import { serveLocally } from "./support/stack";
@@ -19,6 +19,15 @@ test("the Python example runs as printed, and tells a bad key from a failure to 
   expect(JSON.parse((await run("sf_live_wrong")).stdout)).toMatchObject({ valid: false, code: "not_found" });
   const narrow = await user.createKey({ scopes: [], allowedIps: ["127.0.0.1"] });
   expect(JSON.parse((await run(narrow.key)).stdout).code).toBe("insufficient_scope");
+  expect(await run(user.key, "wrong")).toMatchObject({ code: 1, stdout: "", stderr: expect.stringContaining("401") });
+});
+
+test("the Go example builds as printed, and tells a bad key from a failure to ask", async ({ user }) => {
+  test.skip(!findProgram("go"), "Go is not installed");
+  const program = await buildGoExample(stack.url);
+  const run = (KEY, token = serviceToken) => program({ KEY, KEYWARD_SERVICE_TOKEN: token });
+  expect(JSON.parse((await run(user.key)).stdout)).toMatchObject({ Valid: true, AccountID: user.id });
+  expect(JSON.parse((await run("sf_live_wrong")).stdout)).toMatchObject({ Valid: false, Code: "not_found" });
   expect(await run(user.key, "wrong")).toMatchObject({ code: 1, stdout: "", stderr: expect.stringContaining("401") });
 });
 

@@ -30,6 +30,22 @@ export function runPythonExample(url, env) {
   return start("sh", ["-ec", codeBlock("docs/your-api.md", "sh", "python3 verify.py")], { cwd, env }).exited;
 }
 
+/** Builds the Go example into a program that prints its verdict on the key in `KEY`. */
+export async function buildGoExample(url) {
+  const cwd = scratch();
+  const imports = 'import ("bytes"; "encoding/json"; "fmt"; "log"; "net/http"; "os"; "time")';
+  const main = `func main() {
+    verdict, err := verify(os.Getenv("KEY"), "127.0.0.1")
+    if err != nil { log.Fatal(err) }
+    json.NewEncoder(os.Stdout).Encode(verdict)
+  }`;
+  const example = pointAt(url, codeBlock("docs/your-api.md", "go", "func verify"));
+  writeFileSync(join(cwd, "verify.go"), ["package main", imports, example, main].join("\n"));
+  const { code, stderr } = await start("go", ["build", "verify.go"], { cwd }).exited;
+  expect(code, stderr).toBe(0);
+  return (env) => start(join(cwd, "verify"), [], { env }).exited;
+}
+
 /** Starts an example server in a folder that has the built SDK and these packages. */
 export async function runWithSdk(source, { env, packages = ["express"] } = {}) {
   const [cwd, PORT] = [scratch(), env?.PORT ?? (await sparePort())];
