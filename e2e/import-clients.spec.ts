@@ -4,8 +4,9 @@ import { join } from "node:path";
 import { stack, verify } from "./support/api";
 import { expect, test } from "./support/fixtures";
 import { documented, importContent, newKey, sha256 } from "./support/import";
-import { hasMariadb, startMariadb } from "./support/mariadb";
-import { findProgram, ROOT, scratch, start } from "./support/programs";
+import { isInstalled, SQL_SERVERS, startSqlServer } from "./support/mysql";
+import { findProgram, outputOf, ROOT, scratch, start, waitFor } from "./support/programs";
+import { sparePort } from "./support/stack";
 
 const NAME = '"Café", a\\b | c';
 const METADATA = { note: 'say "hi"\nC:\\new' };
@@ -73,15 +74,15 @@ test.describe("real psql", () => {
   });
 });
 
-test.describe("real MariaDB", () => {
-  test.skip(!hasMariadb, "MariaDB is not installed");
+function testSqlServer(name, programs) {
+  test.skip(!isInstalled(programs), `${name} is not installed`);
   test.describe.configure({ mode: "default" });
 
-  let mariadb;
+  let database;
   test.beforeAll(async () => {
-    mariadb = await startMariadb("unkey");
+    database = await startSqlServer(programs, "unkey");
   });
-  test.afterAll(() => mariadb?.stop());
+  test.afterAll(() => database?.stop());
 
   const text = (value) => `'${value.replaceAll("\\", "\\\\")}'`;
   const select = ({ keys, externalId, name }) => `
@@ -92,21 +93,21 @@ test.describe("real MariaDB", () => {
   for (const flags of ["--batch", "--batch --raw", "--table", "--vertical"]) {
     test(`the output of ${flags} is read rightly`, async () => {
       const keys = sample();
-      await keys.expectImported(await mariadb.query(select(keys), ...flags.split(" ")));
+      await keys.expectImported(await database.query(select(keys), ...flags.split(" ")));
     });
   }
 
   for (const fields of ["", `fields terminated by ',' enclosed by '"'`, "fields terminated by ','"]) {
     test(`a file from "into outfile ${fields}" is read rightly`, async () => {
       const [keys, file] = [sample(), join(scratch(), "keys")];
-      await mariadb.query(`select * from (${select(keys)}) k into outfile '${file}' character set utf8mb4 ${fields}`);
+      await database.query(`select * from (${select(keys)}) k into outfile '${file}' character set utf8mb4 ${fields}`);
       await keys.expectImported(readFileSync(file), "--columns=externalId,name,key,metadata,scopes,expiresAt");
     });
   }
 
   test("a backslash that may be an escape stops the import until the dialect is named", async () => {
     const key = newKey();
-    const file = await mariadb.query(`select ${text("CORP\\tom")} externalId, '${key}' api_key`, "--batch");
+    const file = await database.query(`select ${text("CORP\\tom")} externalId, '${key}' api_key`, "--batch");
     expect((await importContent(file)).stderr).toMatch(/row 2, column externalId: .*backslash.*--dialect text/);
     await importContent(file, "--dialect=text");
     expect(await verify(key)).toMatchObject({ externalId: "CORP\\tom" });
@@ -119,7 +120,7 @@ test.describe("real MariaDB", () => {
     const keys = Object.fromEntries(ids.map((id) => [id, newKey()]));
     const externalId = randomUUID();
     const set = (id, values) => `update \`keys\` set ${values} where id = 'key_${id}';`;
-    await mariadb.query(`${readFileSync(join(ROOT, "e2e/support/unkey.sql"), "utf8")}
+    await database.query(`${readFileSync(join(ROOT, "e2e/support/unkey.sql"), "utf8")}
       insert into apis (id, key_auth_id) values ('api_your_id', 'ks_1'), ('api_other', 'ks_2');
       insert into identities (id, external_id, deleted)
         values ('id_1', '${externalId}', false), ('id_gone', '${externalId}', true), ('id_2', '${randomUUID()}', false);
@@ -144,7 +145,7 @@ test.describe("real MariaDB", () => {
       insert into keys_roles values ('key_full', 'r_1');
       insert into roles_permissions values ('r_1', 'p_2');`);
     const flags = /^mysql (.*) < export.sql/m.exec(documented("Unkey", "sh"))[1].split(" ");
-    const exportKeys = () => mariadb.client(documented("Unkey"), ...flags);
+    const exportKeys = () => database.client(documented("Unkey"), ...flags);
 
     const file = await exportKeys();
     const rows = file.trim().split("\n").map(JSON.parse);
@@ -179,10 +180,35 @@ test.describe("real MariaDB", () => {
       { rate_limit: { windowSeconds: 60 }, quota: { refill: "month" }, created_at: new Date(1_700_000_000_000) },
     ]);
 
-    await mariadb.query(`update apis set ip_whitelist = '203.0.113.7, 203.0.113.8', key_auth_id = 'ks_3'
+    await database.query(`update apis set ip_whitelist = '203.0.113.7, 203.0.113.8', key_auth_id = 'ks_3'
       where id = 'api_your_id'; ${set("other", "key_auth_id = 'ks_3'")}`);
     expect(await importContent(await exportKeys())).toMatchObject({ code: 0 });
     expect((await verify(keys.other, { ip: "203.0.113.8" })).valid).toBe(true);
     expect((await verify(keys.other, { ip: "203.0.113.9" })).valid).toBe(false);
   });
+}
+
+for (const [name, programs] of Object.entries(SQL_SERVERS))
+  test.describe(`real ${name}`, () => testSqlServer(name, programs));
+
+test("what mongoexport prints is read rightly, in each of its forms", async () => {
+  test.skip(!["mongod", "mongoimport", "mongoexport"].every(findProgram), "MongoDB is not installed");
+  const port = `--port=${await sparePort()}`;
+  await using server = start(findProgram("mongod"), [port, "--dbpath=.", "--bind_ip=127.0.0.1", "--nounixsocket"]);
+  await waitFor(server, () => server.stdout.includes("Waiting for connections"));
+  const csv = ["--type=csv", "--fields=externalId,name,hash,metadata,scopes,expiresAt"];
+  for (const [index, flags] of [[], ["--jsonFormat=canonical"], ["--pretty"], ["--jsonArray"], csv].entries()) {
+    const { keys, externalId, name, expectImported } = sample();
+    const [full, bare] = keys.map((key) => ({ externalId, hash: sha256(key), __v: 0 }));
+    Object.assign(full, {
+      name,
+      metadata: METADATA,
+      scopes: ["orders:read"],
+      expiresAt: { $date: "2999-01-01T00:00:00Z" },
+    });
+    const run = (program, args, input) =>
+      outputOf(start(findProgram(program), [port, "--db=old", `--collection=keys${index}`, ...args], { input }));
+    await run("mongoimport", ["--jsonArray"], JSON.stringify([full, bare]));
+    await test.step(flags.join(" ") || "no flags", async () => expectImported(await run("mongoexport", flags)));
+  }
 });

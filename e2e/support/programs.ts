@@ -8,9 +8,11 @@ import { expect } from "@playwright/test";
 
 export const ROOT = join(import.meta.dirname, "../..");
 
-export function findProgram(name) {
-  return [...process.env.PATH.split(delimiter), "/usr/sbin"].map((folder) => join(folder, name)).find(existsSync);
+export function findPrograms(name) {
+  return [...process.env.PATH.split(delimiter), "/usr/sbin"].map((folder) => join(folder, name)).filter(existsSync);
 }
+
+export const findProgram = (name) => findPrograms(name)[0];
 
 /** Inside the run's own folder, which is removed at the end. */
 export function scratch() {
@@ -36,6 +38,12 @@ export function start(program, args, { env = {}, cwd = scratch(), input, ...opti
   };
   run[Symbol.asyncDispose] = () => run.stop();
   return run;
+}
+
+export async function outputOf(run) {
+  const { code, stdout, stderr } = await run.exited;
+  if (code !== 0) throw new Error(stderr);
+  return stdout;
 }
 
 /** Waits for a condition, and fails at once if the program ends first. */
