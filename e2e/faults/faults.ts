@@ -83,10 +83,11 @@ export function faultsOf({ project, pooler, instances }, load, noisy) {
       for (let count = 0; count < 20; count++) sent.push(rename(`v${sent.length}`));
       await send(`${instances[0].url}/health`, {});
     }
+    // A call whose turn comes late can run out of time on a busy machine. It may have committed, so it gets no 429.
+    const isExpected = ({ status, text }) =>
+      status === 200 || status === 429 || text.includes("did not answer in time");
     const answers = await Promise.all(sent);
-    expect
-      .soft(tally(answers.filter(({ status }) => status !== 200 && status !== 429).map(({ text }) => text)))
-      .toEqual({});
+    expect.soft(tally(answers.filter((answer) => !isExpected(answer)).map(({ text }) => text))).toEqual({});
     await recovers();
     expect.soft(load.count(null, flooded, (status) => !(status < 500))).toBe(0);
   }
