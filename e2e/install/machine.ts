@@ -8,6 +8,7 @@ const inherited = Object.entries(process.env).filter(([name]) => !/^(npm_|KEYWAR
 /** The environment of someone at this machine, with its own Node and npm. */
 const machine = {
   ...Object.fromEntries(inherited),
+  KEYWARD_POSTGRES_BIN: undefined,
   PATH: process.env.PATH.split(delimiter)
     .filter((folder) => !folder.includes("node_modules"))
     .join(delimiter),

@@ -21,10 +21,10 @@ export function scratch() {
 
 /** Starts a program with only the environment given, in a folder of its own, so that no `.env` reaches it. */
 export function start(program, args, { env = {}, cwd = scratch(), input, ...options } = {}) {
-  const { PATH, NODE_COMPILE_CACHE, RUN_SPEC } = process.env;
+  const { PATH, NODE_COMPILE_CACHE, RUN_SPEC, KEYWARD_POSTGRES_BIN } = process.env;
   const child = spawn(program, args, {
     cwd,
-    env: { PATH, NODE_COMPILE_CACHE, RUN_SPEC, HOME: cwd, ...env },
+    env: { PATH, NODE_COMPILE_CACHE, RUN_SPEC, KEYWARD_POSTGRES_BIN, HOME: cwd, ...env },
     ...options,
   });
   const run = { child, stdout: "", stderr: "", output: () => run.stdout + run.stderr, exited: null };

@@ -34,6 +34,7 @@ const schema = z.object({
   HOST: z.string().default("127.0.0.1"),
   APP_URL: origin.optional(),
   KEYWARD_DATA_DIR: z.string().default(".data"),
+  KEYWARD_POSTGRES_BIN: z.string().optional(),
   LOG_LEVEL: z.enum(["debug", "info", "warn", "error"], "must be debug, info, warn or error").default("info"),
   DATABASE_URL: url(
     /^postgres(ql)?:$/,
