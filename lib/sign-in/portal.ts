@@ -2,7 +2,6 @@
 import { hash, randomBytes } from "node:crypto";
 import { eq, sql } from "drizzle-orm";
 import { z } from "zod";
-import { selectAccount } from "@/lib/accounts/account";
 import { createServiceAccount, externalIdSchema, serviceAccountSchema } from "@/lib/accounts/manage";
 import { type AccountView, getAccount } from "@/lib/accounts/view";
 import type { Actor } from "@/lib/audit/actor";
@@ -45,13 +44,12 @@ export const portalRequestSchema = z
 export const portalLinkSchema = z.object({ url: z.url(), expiresAt: z.iso.datetime() });
 
 type PortalRequest = z.output<typeof portalRequestSchema>;
+type Customer = Pick<AccountView, "id" | "isAdmin" | "kind" | "suspended">;
 
-async function customerOf(admin: Actor, { accountId, externalId, name }: PortalRequest): Promise<AccountView> {
+async function customerOf(admin: Actor, { accountId, externalId, name }: PortalRequest): Promise<Customer> {
   if (!externalId) return getAccount(accountId ?? "");
-  const find = async (): Promise<AccountView | undefined> => {
-    const known = await query((db) => selectAccount(db, eq(accounts.externalId, externalId)));
-    return known && getAccount(known.id);
-  };
+  const find = async (): Promise<Customer | undefined> =>
+    (await query((db) => db.select().from(accounts).where(eq(accounts.externalId, externalId))))[0];
   const fields = { externalId, name: name ?? [...externalId].slice(0, 100).join("") };
   // Of two first links at once, one loses the race to create the account.
   return (
