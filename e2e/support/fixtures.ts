@@ -31,8 +31,8 @@ export async function signIn(page, user) {
   await page.context().addCookies(cookies.map(([name, value]) => ({ name, value, url: stack.url })));
 }
 
-export async function fillLogin(page, email, button = "Sign in", password = PASSWORD) {
-  const submit = page.getByRole("button", { name: button, exact: true });
+export async function fillLogin(page, email, label = "Sign in", password = PASSWORD) {
+  const submit = button(page, label);
   await expect(submit).toBeEnabled();
   await page.getByLabel("Email").fill(email);
   await page.getByLabel("Password").fill(password);
@@ -53,6 +53,10 @@ export async function chooseFromMenu(page, keyName, command) {
   await page.getByRole("menuitem", { name: command }).click();
 }
 
+export function button(scope, name) {
+  return scope.getByRole("button", { name, exact: true });
+}
+
 export function press(scope, name) {
-  return scope.getByRole("button", { name, exact: true }).click();
+  return button(scope, name).click();
 }
