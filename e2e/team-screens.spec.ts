@@ -23,6 +23,9 @@ test("two browsers go through invite, sign up, create and remove", async ({ page
   const link = await dialog.locator("code").textContent();
   await press(dialog, "Done");
   await expect(page.getByRole("button", { name: "Withdraw" })).toBeVisible();
+  await page.setViewportSize({ width: 375, height: 800 });
+  const brand = page.getByRole("banner").getByText("Keyward");
+  expect(await brand.evaluate((name) => name.scrollWidth - name.clientWidth), "cut off the brand").toBe(0);
   await inspect(page, "members-invited");
 
   await using context = await browser.newContext();

@@ -15,14 +15,16 @@ export function BrandProvider({ brand, children }: { brand: Brand; children: Rea
 /** A compact one leaves a long name out on a phone, to make room beside it. */
 export function Logo({ isCompact = false }: { isCompact?: boolean }): ReactNode {
   const { name } = use(BrandContext);
+  // Beside a team's name on a phone, a short name stays whole and a long one leaves only the logo.
+  const isLong = name.length > 8;
   return (
     <Link
       href="/"
       prefetch={false}
-      className="flex min-w-6 max-w-full items-center gap-2 rounded-md text-base font-semibold tracking-tight"
+      className={`flex min-w-6 max-w-full items-center gap-2 rounded-md text-base font-semibold tracking-tight ${isLong ? "" : "shrink-0"}`}
     >
       <span aria-hidden className="size-6 shrink-0 bg-[url(/logo)] bg-contain bg-center bg-no-repeat" />
-      <bdi className={isCompact && name.length > 8 ? "truncate max-sm:sr-only" : "truncate"}>{name}</bdi>
+      <bdi className={isCompact && isLong ? "truncate max-sm:sr-only" : "truncate"}>{name}</bdi>
     </Link>
   );
 }
