@@ -1,4 +1,4 @@
-import { chmodSync, readFileSync, writeFileSync } from "node:fs";
+import { chmodSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { signUp, status } from "../support/api";
 import { expect, test } from "../support/fixtures";
@@ -26,17 +26,25 @@ test("one data folder opens under the machine's own Postgres and under the one f
   }
 });
 
-test("a folder with no Postgres, or with another version, is refused in one line", async () => {
-  const [PORT, KEYWARD_POSTGRES_BIN] = [await sparePort(), scratch()];
-  const serve = () => keyward(["serve"], { PORT, KEYWARD_POSTGRES_BIN }).exited;
-  const refusal = (cause) => ({
-    code: 1,
-    stderr: expect.stringMatching(`\nkeyward: KEYWARD_POSTGRES_BIN .*${cause}.*\n$`),
-  });
-  chmodSync(KEYWARD_POSTGRES_BIN, 0o755);
-  expect(await serve()).toMatchObject(refusal("cannot be run"));
-  writeFileSync(join(KEYWARD_POSTGRES_BIN, "postgres"), "#!/bin/sh\necho 'postgres (PostgreSQL) 18.1'", {
-    mode: 0o755,
-  });
-  expect(await serve()).toMatchObject(refusal("is version 18"));
+test("a folder without a Postgres 17 that can be run is refused in one line, which says why", async () => {
+  const [PORT, prefix] = [await sparePort(), scratch()];
+  const bin = join(prefix, "bin");
+  async function expectRefusal(KEYWARD_POSTGRES_BIN, cause) {
+    expect(await keyward(["serve"], { PORT, KEYWARD_POSTGRES_BIN }).exited).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(`\nkeyward: KEYWARD_POSTGRES_BIN .*${cause}.*\n$`),
+    });
+  }
+  const write = (program, version) =>
+    writeFileSync(join(bin, program), `#!/bin/sh\necho '${program} (PostgreSQL) ${version}'`, { mode: 0o755 });
+  chmodSync(prefix, 0o755);
+  await expectRefusal(bin, "postgres does not exist");
+  mkdirSync(bin);
+  write("postgres", "17.1");
+  await expectRefusal(prefix, `Did you mean ${bin}`);
+  await expectRefusal(bin, "initdb does not exist");
+  write("initdb", "18.1");
+  await expectRefusal(bin, "initdb is version 18");
+  chmodSync(join(bin, "postgres"), 0o644);
+  await expectRefusal(bin, process.getuid() === 0 ? "may not be run by the user (postgres|nobody)" : "may not be run");
 });

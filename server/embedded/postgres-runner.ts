@@ -2,13 +2,13 @@ import { execFileSync, type SpawnOptions, spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { cp, mkdir, mkdtemp, readFile, rename, rm, stat, symlink } from "node:fs/promises";
 import { createRequire } from "node:module";
-import { dirname, join, relative, resolve } from "node:path";
+import { basename, dirname, join, relative, resolve } from "node:path";
 import { parseSettings } from "@/lib/base/settings";
 
 /** How to run Postgres's programs on one folder. `dataPath` is that folder as they must be told it. */
 export type Runner = { bin: string; dataPath: string; options: SpawnOptions };
 
-type User = { uid: number; gid: number };
+type User = { name: string; uid: number; gid: number };
 
 /** A data folder opens only under the major version that made it. */
 const MAJOR_VERSION = "17";
@@ -39,9 +39,9 @@ async function findInstall(): Promise<{ folder: string; version: string }> {
 function systemUser(): User {
   for (const name of ["postgres", "nobody"]) {
     const [uid, gid] = ["-u", "-g"].map((flag) => Number(spawnSync("id", [flag, name], { encoding: "utf8" }).stdout));
-    if (uid && gid) return { uid, gid };
+    if (uid && gid) return { name, uid, gid };
   }
-  return { uid: 65_534, gid: 65_534 };
+  return { name: "nobody", uid: 65_534, gid: 65_534 };
 }
 
 /** The programs' folder, or a copy of it if `user` cannot reach that, as under /root. */
@@ -59,20 +59,33 @@ async function reachableInstall(user: User): Promise<string> {
   return copy;
 }
 
+/** Why one of the operator's programs will not do, as the rest of a sentence about it. */
+function faultOf(program: string, user?: User): string | undefined {
+  const { stdout, error } = spawnSync(program, ["--version"], { ...user, cwd: "/", encoding: "utf8" });
+  const version = /\(PostgreSQL\) (\d+)/.exec(stdout ?? "")?.[1];
+  if (version) return version === MAJOR_VERSION ? undefined : `is version ${version}.`;
+  const code = (error as NodeJS.ErrnoException | undefined)?.code;
+  if (code === "EACCES") {
+    const who = user ? `the user ${user.name}, who runs Postgres in place of root` : "this user";
+    return `may not be run by ${who}. Install it where every user can reach it, such as under /opt.`;
+  }
+  if (existsSync(program)) return `cannot be run (${code ?? "it gave no version"}).`;
+  const inner = join(dirname(program), "bin");
+  return `does not exist.${existsSync(join(inner, basename(program))) ? ` Did you mean ${inner}?` : ""}`;
+}
+
 /** The operator's own programs if they have named any, else those from npm. */
 async function findBin(user?: User): Promise<string> {
   const given = parseSettings(process.env).KEYWARD_POSTGRES_BIN;
   if (!given) return join(user ? await reachableInstall(user) : (await findInstall()).folder, "bin");
-  const program = resolve(given, "postgres");
-  const { stdout, error } = spawnSync(program, ["--version"], { ...user, cwd: "/", encoding: "utf8" });
-  const version = /\(PostgreSQL\) (\d+)/.exec(stdout ?? "")?.[1];
-  if (version === MAJOR_VERSION) return dirname(program);
-  const cause = version
-    ? `is version ${version}`
-    : `cannot be run${user ? ` by user ${user.uid}` : ""} (${(error as NodeJS.ErrnoException)?.code ?? "it gave no version"})`;
-  throw new Error(
-    `KEYWARD_POSTGRES_BIN must be the folder of Postgres ${MAJOR_VERSION}'s programs, and ${program} ${cause}.`,
-  );
+  for (const program of [resolve(given, "postgres"), resolve(given, "initdb")]) {
+    const fault = faultOf(program, user);
+    if (fault)
+      throw new Error(
+        `KEYWARD_POSTGRES_BIN must be the folder of Postgres ${MAJOR_VERSION}'s programs, and ${program} ${fault}`,
+      );
+  }
+  return resolve(given);
 }
 
 /**
