@@ -21,6 +21,9 @@ test("mcp-remote signs in through the browser, and two of its windows refresh to
   await second.connected;
 
   const me = { id: user.id, via: "oauth", key: { id: user.keyId } };
+  // A new window also asks for an event stream. Were that refused beside a call, mcp-remote would refresh twice in one
+  // process, and lose the tokens if it saved both in one millisecond, under one temporary name.
+  expect(await second.whoami()).toMatchObject(me);
   const own = sql`payload ->> 'accountId' = ${user.id}`;
   for (const round of [1, 2]) {
     await sql`delete from keyward.oauth_records where model = 'AccessToken' and ${own}`;
