@@ -143,6 +143,9 @@ test("the admin pages are accessible and fit, and an endpoint is added, resent t
   await inspect(page, "webhooks");
   await page.getByRole("link", { name: receiver.uri }).click();
   await page.waitForURL(/webhooks\/./);
+  // Other tests' events would push the test event off the first page.
+  const change = (body) => ok(`PATCH /api/admin/webhooks/${page.url().split("/").at(-1)}`, { as: admin.key, body });
+  await change({ events: ["key.expiring"] });
   await press(page, "Send a test event");
   await expect(page.getByRole("row").filter({ hasText: "webhook.test" }).first()).toContainText("Delivered");
   await expect(page.getByText("Healthy")).toBeVisible();
@@ -153,7 +156,7 @@ test("the admin pages are accessible and fit, and an endpoint is added, resent t
   await expect(page.getByText("Endpoint resumed")).toBeVisible();
   await page.getByRole("button", { name: "Resend" }).first().click();
   await expect(page.getByText("Queued again")).toBeVisible();
-  await ok(`PATCH /api/admin/webhooks/${page.url().split("/").at(-1)}`, { as: admin.key, body: { enabled: false } });
+  await change({ enabled: false });
   await visit(page, { "webhook-off": page.url() });
   await page.getByRole("button", { name: "Switch on" }).click();
   await expect(page.getByText("Switched off", { exact: true })).toBeHidden();
