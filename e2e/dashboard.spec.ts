@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { call, ok, sessionCookie, stack } from "./support/api";
-import { button, expect, fillLogin, signIn, test } from "./support/fixtures";
+import { button, expect, fillLogin, press, signIn, test } from "./support/fixtures";
 import { runMainFlow } from "./support/main-flow";
 
 test("the main flow works at 375 px, on 127.0.0.1 as on localhost", async ({ page }) => {
@@ -74,12 +74,12 @@ test("a key pasted on the public page is revoked, and its owner is told until th
 }) => {
   await page.goto("/leaked");
   await page.getByLabel("Found keys").fill(`API_KEY="${user.key}"`);
-  await button(page, "Report and revoke").click();
+  await press(page, "Report and revoke");
   await expect(page.getByRole("status")).toContainText("Thank you");
   expect((await call("GET /api/me", { as: user.key })).status).toBe(401);
   await signIn(page, user);
   await page.goto("/dashboard/keys");
   await expect(page.getByRole("main").getByRole("alert")).toContainText(/reported as leaked.*Starter key/);
-  await button(page, "Dismiss").click();
+  await press(page, "Dismiss");
   await expect(page.getByRole("main").getByRole("alert")).toBeHidden();
 });

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { callAction } from "./support/actions";
 import { call, newEmail, ok, PASSWORD, status } from "./support/api";
-import { expect, fillLogin } from "./support/fixtures";
+import { expect, fillLogin, press } from "./support/fixtures";
 import { inspect } from "./support/inspect";
 import { beginLogin, runMainFlow } from "./support/main-flow";
 import { askAuth, cookieOf, test } from "./support/on-hosted";
@@ -104,7 +104,7 @@ test("each provider that is on has a button, which returns to where the person w
   site.provider.nextUser = { email };
   const choose = async (provider, choice) => {
     await page.getByRole("button", { name: `Continue with ${provider}` }).click();
-    await page.getByRole("button", { name: choice, exact: true }).click();
+    await press(page, choice);
   };
   await page.goto(`${site.on}/signup`);
   await inspect(page, "signup-providers");

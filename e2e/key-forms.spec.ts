@@ -1,10 +1,10 @@
 import { inDays, inParallel, ok, status } from "./support/api";
-import { button, chooseFromMenu, copyKey, expect, signIn, test } from "./support/fixtures";
+import { button, chooseFromMenu, copyKey, expect, press, signIn, test } from "./support/fixtures";
 
 test("a key is created with a whole policy, edited, disabled and rotated", async ({ page, user }) => {
   await signIn(page, user);
   await page.goto("/dashboard/keys");
-  await button(page, "Create key").click();
+  await press(page, "Create key");
   const dialog = page.getByRole("dialog");
   await dialog.getByLabel("Name", { exact: true }).fill("Billing");
   await dialog.getByLabel("Expires").selectOption("custom");
@@ -19,12 +19,12 @@ test("a key is created with a whole policy, edited, disabled and rotated", async
     ["Metadata", '{"a":1}'],
   ])
     await dialog.getByLabel(label).fill(value);
-  await button(dialog, "Create key").click();
+  await press(dialog, "Create key");
   await expect(dialog.getByRole("alert")).toContainText("must be an IP address");
   await dialog.getByLabel("Allowed IP addresses").fill("127.0.0.1\n::1");
-  await button(dialog, "Create key").click();
+  await press(dialog, "Create key");
   const key = await copyKey(page);
-  await button(dialog, "Done").click();
+  await press(dialog, "Done");
   const policy = {
     scopes: ["orders:read", "mcp:whoami"],
     expiresAt: "2999-01-01T00:00:00.000Z",
@@ -36,7 +36,7 @@ test("a key is created with a whole policy, edited, disabled and rotated", async
 
   await chooseFromMenu(page, "Billing", "Edit");
   await dialog.getByLabel("Quota").fill("");
-  await button(dialog, "Save").click();
+  await press(dialog, "Save");
   await expect(dialog).toBeHidden();
   expect((await user.listKeys())[0]).toMatchObject({ ...policy, quota: null });
   for (const [command, badge, answer] of [
@@ -49,7 +49,7 @@ test("a key is created with a whole policy, edited, disabled and rotated", async
   }
   await chooseFromMenu(page, "Billing", "Rotate");
   await dialog.getByLabel("Keep the old key working for").selectOption("Not at all");
-  await button(dialog, "Rotate key").click();
+  await press(dialog, "Rotate key");
   expect([await status("GET /api/me", { as: await copyKey(page) }), await status("GET /api/me", { as: key })]).toEqual([
     200, 401,
   ]);
@@ -68,7 +68,7 @@ test("editing a key sends only what was edited, so it lifts no restriction that 
   const meanwhile = { quota: { limit: 5 }, expiresAt: inDays(3) };
   await ok(`PATCH /api/keys/${id}`, { as: user.key, body: meanwhile });
   await page.getByLabel("Name", { exact: true }).fill("Renamed");
-  await button(page, "Save").click();
+  await press(page, "Save");
   await expect(page.getByRole("dialog")).toBeHidden();
   expect((await user.listKeys())[0]).toMatchObject({
     ...meanwhile,
@@ -114,7 +114,7 @@ test("the dialog names the cap, and keeps what was typed", async ({ page, user }
   await inParallel(9, () => user.createKey());
   await signIn(page, user);
   await page.goto("/dashboard/keys");
-  await button(page, "Create key").click();
+  await press(page, "Create key");
   await page.getByLabel("Name", { exact: true }).fill("One too many");
   await page.keyboard.press("Enter");
   await expect(page.getByRole("dialog").getByRole("alert")).toContainText("You may only have 10 active API keys");

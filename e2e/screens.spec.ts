@@ -1,5 +1,5 @@
 import { inDays, newEmail, ok, stack, verify } from "./support/api";
-import { chooseFromMenu, expect, fillLogin, press, signIn, test } from "./support/fixtures";
+import { button, chooseFromMenu, expect, fillLogin, press, signIn, test } from "./support/fixtures";
 import { inspect } from "./support/inspect";
 import { beginLogin } from "./support/main-flow";
 import { authorization, callbackServer, decide, register } from "./support/oauth";
@@ -14,7 +14,7 @@ async function visit(page, pages) {
 }
 
 async function inspectDialog(page, name, open) {
-  await (open ? open() : page.getByRole("button", { name, exact: true }).first().click());
+  await (open ? open() : button(page, name).first().click());
   await expect(page.getByRole("dialog")).toBeVisible();
   await inspect(page, `dialog-${name.toLowerCase().replaceAll(" ", "-")}`);
   await page.getByRole("button", { name: "Cancel" }).click();

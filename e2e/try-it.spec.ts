@@ -1,4 +1,4 @@
-import { button, expect, signIn, test } from "./support/fixtures";
+import { button, expect, press, signIn, test } from "./support/fixtures";
 import { findProgram, start } from "./support/programs";
 
 test("Try it sends as the chosen key, and its snippets run as copied", async ({ page, user }) => {
@@ -7,9 +7,9 @@ test("Try it sends as the chosen key, and its snippets run as copied", async ({ 
   await page.goto("/dashboard/try");
   await expect(button(page, "Send")).toBeEnabled();
   await page.getByLabel("Key", { exact: true }).selectOption(id);
-  await button(page, "Send").click();
+  await press(page, "Send");
   await expect(page.getByRole("main")).toContainText(new RegExp(`Status 200.*${id}.*x-ratelimit-remaining: 0`, "s"));
-  await button(page, "Send").click();
+  await press(page, "Send");
   await expect(page.getByRole("main")).toContainText("Status 429");
 
   await page.getByLabel("Method").selectOption("POST");
