@@ -12,10 +12,9 @@ export function BrandProvider({ brand, children }: { brand: Brand; children: Rea
   return <BrandContext value={brand}>{children}</BrandContext>;
 }
 
-/** A compact one leaves a long name out on a phone, to make room beside it. */
+/** A short name always stays whole. A compact one leaves a long name out on a phone, to make room beside it. */
 export function Logo({ isCompact = false }: { isCompact?: boolean }): ReactNode {
   const { name } = use(BrandContext);
-  // Beside a team's name on a phone, a short name stays whole and a long one leaves only the logo.
   const isLong = name.length > 8;
   return (
     <Link
