@@ -1,12 +1,13 @@
-// The cases that compare with release 0.1.0.
+// The cases that compare with the latest release.
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { builtRelease } from "../scripts/release.mjs";
+import { builtRelease, LATEST_RELEASE } from "../scripts/release.mjs";
 import { compare, judge, judgeRatio, median, ROUNDS } from "./rounds.ts";
 import { newKeys, seedKeys } from "./seed.ts";
 import { ROOT, type Stack, startStack } from "./servers.ts";
 import { settle, verifying } from "./setup.ts";
 
+const AGAINST = `against release ${LATEST_RELEASE.version}`;
 const FRESH_KEYS_PER_ROUND = 10_000;
 /** An instance remembers 50,000. */
 const TOO_MANY_KEYS = 60_000;
@@ -32,15 +33,15 @@ export const cold = withRelease(async (stacks) => {
   };
   // The first pass meets each key for the first time. By the second, each has been pushed out by later ones.
   for (const title of ["Each key seen for the first time", "60,000 keys in turn, more than memory holds"]) {
-    const results = await compare(title, { keyward: slice(now), "0.1.0": slice(before) }, 30);
-    judgeRatio("against release 0.1.0", results.keyward, results["0.1.0"], 0.9);
+    const results = await compare(title, { keyward: slice(now), released: slice(before) }, 30);
+    judgeRatio(AGAINST, results.keyward, results.released, 0.9);
   }
   const unknown = (stack: Stack): ReturnType<typeof verifying> => ({
     ...verifying(stack, newKeys(1000)),
     expected: '"not_found"',
   });
-  const results = await compare("Unknown keys", { keyward: unknown(now), "0.1.0": unknown(before) });
-  judgeRatio("against release 0.1.0", results.keyward, results["0.1.0"], 0.9);
+  const results = await compare("Unknown keys", { keyward: unknown(now), released: unknown(before) });
+  judgeRatio(AGAINST, results.keyward, results.released, 0.9);
 });
 
 /** Verifications a second through a checkout's SDK, against that checkout's server. */
@@ -67,6 +68,6 @@ export const sdk = withRelease(async ({ now, before }, release) => {
   for (let round = 0; round <= ROUNDS; round++)
     rates.push([await sdkRate(ROOT, now, keys), await sdkRate(release, before, keys)]);
   const [ours, theirs] = [median(rates.slice(1).map(([rate]) => rate)), median(rates.slice(1).map(([, rate]) => rate))];
-  console.log(`\nThe SDK, 32 calls at a time\n  keyward ${ours.toFixed(0)}/s, 0.1.0 ${theirs.toFixed(0)}/s`);
-  judge("against release 0.1.0", ours / theirs, "at least", 4);
+  console.log(`\nThe SDK, 32 calls at a time\n  keyward ${ours.toFixed(0)}/s, released ${theirs.toFixed(0)}/s`);
+  judge(AGAINST, ours / theirs, "at least", 0.9);
 });

@@ -1,10 +1,10 @@
-// A first `npm start` in a new clone, of what is committed and of release 0.1.0. It needs the npm registry.
+// A first `npm start` in a new clone, of what is committed and of the latest release. It needs the npm registry.
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
-import { cloneAt, RELEASE_COMMIT } from "../scripts/release.mjs";
+import { cloneAt, LATEST_RELEASE } from "../scripts/release.mjs";
 import { judge, median } from "./rounds.ts";
 import { freePort } from "./servers.ts";
 
@@ -44,17 +44,27 @@ async function startAfresh(commit: string): Promise<Start> {
 }
 
 export async function firstStart(): Promise<void> {
-  const starts: Record<"keyward" | "0.1.0", Start[]> = { keyward: [], "0.1.0": [] };
+  const starts: Record<"keyward" | "released", Start[]> = { keyward: [], released: [] };
   for (let round = 0; round < ROUNDS; round++) {
     starts.keyward.push(await startAfresh("HEAD"));
-    starts["0.1.0"].push(await startAfresh(RELEASE_COMMIT));
+    starts.released.push(await startAfresh(LATEST_RELEASE.commit));
   }
   const of = (runs: Start[], field: keyof Start): number => median(runs.map((run) => run[field]));
   console.log("\nThe first npm start");
   for (const [name, runs] of Object.entries(starts))
     console.log(
-      `  ${name.padEnd(8)}${runs.map((run) => run.seconds.toFixed(0)).join(", ")} s, ${of(runs, "megabytes").toFixed(0)} MB; the next in ${of(runs, "againSeconds").toFixed(1)} s`,
+      `  ${name.padEnd(9)}${runs.map((run) => run.seconds.toFixed(0)).join(", ")} s, ${of(runs, "megabytes").toFixed(0)} MB; the next in ${of(runs, "againSeconds").toFixed(1)} s`,
     );
-  judge("time against 0.1.0", of(starts.keyward, "seconds") / of(starts["0.1.0"], "seconds"), "at most", 0.6);
-  judge("size against 0.1.0", of(starts.keyward, "megabytes") / of(starts["0.1.0"], "megabytes"), "at most", 0.5);
+  judge(
+    `time against ${LATEST_RELEASE.version}`,
+    of(starts.keyward, "seconds") / of(starts.released, "seconds"),
+    "at most",
+    1.1,
+  );
+  judge(
+    `size against ${LATEST_RELEASE.version}`,
+    of(starts.keyward, "megabytes") / of(starts.released, "megabytes"),
+    "at most",
+    1.1,
+  );
 }

@@ -1,7 +1,7 @@
-// Migrates a million keys of release 0.1.0, while an instance of that release verifies.
+// Migrates a million keys of the latest release, while an instance of that release verifies.
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { builtRelease } from "../scripts/release.mjs";
+import { builtRelease, LATEST_RELEASE } from "../scripts/release.mjs";
 import { runLoad } from "./load.ts";
 import { newKeys, runSql, seedKeys } from "./seed.ts";
 import { finished, launch, ROOT, type Stack, startStack } from "./servers.ts";
@@ -41,7 +41,7 @@ export async function upgrade(): Promise<void> {
   const started = performance.now();
   const migration = finished(launch([join(ROOT, "bin/keyward.mjs"), "migrate"], stack.env));
   if (await Promise.race([loads, migration])) throw new Error("the migration did not end while the load ran");
-  console.log("\nMigrating 1,000,000 keys from release 0.1.0, which verifies meanwhile");
+  console.log(`\nMigrating 1,000,000 keys from release ${LATEST_RELEASE.version}, which verifies meanwhile`);
   console.log(`  keyward migrate took ${((performance.now() - started) / 1000).toFixed(1)} s`);
   await Promise.race([loads, sleep(5000)]);
   enough.abort();

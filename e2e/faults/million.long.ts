@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "@playwright/test";
-import { builtRelease } from "../../scripts/release.mjs";
+import { builtRelease, LATEST_RELEASE } from "../../scripts/release.mjs";
 import { newEmail, PASSWORD, send, signUpAdmin } from "../support/api";
 import { startInstance } from "../support/stack";
 import { addBusiness } from "./business";
@@ -26,13 +26,13 @@ async function signUpAtRelease(url) {
   return { token: session.access_token, key: apiKey.key, keyId: apiKey.id };
 }
 
-test("the promises hold through an upgrade from 0.1.0, and then through every fault, over and over", async () => {
+test("the promises hold through an upgrade from the latest release, and then through every fault, over and over", async () => {
   const checkout = builtRelease();
   await using parts = new AsyncDisposableStack();
   const cluster = await prepareCluster(parts);
   const { project, instances } = cluster;
   const released = parts.use(await startInstance(cluster.env, { checkout }));
-  // Only what 0.1.0 knows goes here. nginx passes over the ports on which nothing listens.
+  // nginx passes over the ports on which nothing listens.
   const mixed = await cluster.balance([released.env.PORT, ...cluster.ports]);
   const [noisy, ...users] = await Promise.all([0, 1, 2, 3, 4].map(() => signUpAtRelease(released.url)));
   using load = startLoad({
@@ -48,11 +48,11 @@ test("the promises hold through an upgrade from 0.1.0, and then through every fa
     console.log(`${load.operations.length} requests, ${stage}. Memory: ${instances.map(memoryOf).join(", ")}`);
   }
 
-  await reach(0.02, "on 0.1.0 alone");
+  await reach(0.02, `on ${LATEST_RELEASE.version} alone`);
   await cluster.startInstances();
   expect(instances.filter((instance) => instance.stderr.includes("Applied"))).toHaveLength(1);
-  const checkBooks = await addBusiness(load, cluster.url, await signUpAdmin(cluster.url, cluster.env));
-  await reach(0.15, "with 0.1.0 beside three instances that migrated under it");
+  const checkBooks = await addBusiness(load, mixed, await signUpAdmin(cluster.url, cluster.env));
+  await reach(0.15, `with ${LATEST_RELEASE.version} beside three instances that migrated under it`);
   const failures = load.operations.filter(({ status, code }) => !(status < 500) && code !== "starting");
   expect.soft(failures.slice(0, 10), "failures during the upgrade").toEqual([]);
   expect((await released.stop()).code).toBe(0);

@@ -26,18 +26,23 @@ export async function fill(tx, { tables, inFlight }) {
   await tx`update keyward.user_api_keys k set expires_at = l.expires_at from keyward.cli_logins l where l.key_id = k.id`;
 }
 
+/** Makes the tables, functions and webhook queue that a release made. */
+export async function installSchema(tx, { migrations }) {
+  await tx.unsafe(
+    "create schema keyward_migrations; create table keyward_migrations.applied (name text primary key, applied_at timestamptz not null default now())",
+  );
+  for (const name of migrations) {
+    await tx.unsafe(readFileSync(join(ROOT, `drizzle/${name}.sql`), "utf8"));
+    await tx`insert into keyward_migrations.applied (name) values (${name})`;
+  }
+  await tx.unsafe(getConstructionPlans("keyward_jobs").replace(/^\s*BEGIN;|COMMIT;\s*$/g, ""));
+  await tx`select keyward_jobs.create_queue('webhooks', '{"policy": "standard"}')`;
+}
+
 /** Rebuilds the database as the release left it: its migrations, then its rows. */
-export async function restore(sql, { migrations, tables, inFlight }) {
+export async function restore(sql, release) {
   await sql.begin(async (tx) => {
-    await tx.unsafe(
-      "create schema keyward_migrations; create table keyward_migrations.applied (name text primary key, applied_at timestamptz not null default now())",
-    );
-    for (const name of migrations) {
-      await tx.unsafe(readFileSync(join(ROOT, `drizzle/${name}.sql`), "utf8"));
-      await tx`insert into keyward_migrations.applied (name) values (${name})`;
-    }
-    await tx.unsafe(getConstructionPlans("keyward_jobs").replace(/^\s*BEGIN;|COMMIT;\s*$/g, ""));
-    await tx`select keyward_jobs.create_queue('webhooks', '{"policy": "standard"}')`;
-    await fill(tx, { tables, inFlight });
+    await installSchema(tx, release);
+    await fill(tx, release);
   });
 }
