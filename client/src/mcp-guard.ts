@@ -1,6 +1,7 @@
 import type { Keyward } from "./client.js";
 import type { Asked } from "./cors.js";
 import { type Answer, credentialOf, decide, type GuardOptions } from "./guard.js";
+import { readMessages, refuse, scopesNeededBy, toolCallsIn } from "./mcp-messages.js";
 import type { GuardedKey } from "./settler.js";
 
 export type McpOptions<Source> = Pick<GuardOptions<Source>, "ip" | "onError" | "supabaseToken"> & {
@@ -20,13 +21,7 @@ export type Incoming<Source> = Asked & { source: Source; path: string; body(): P
 
 export type Passed = { auth: McpAuth; parsedBody: unknown; headers: Record<string, string> };
 
-export const MAX_BODY_BYTES = 4 * 1024 * 1024;
-export const TOO_LARGE = Symbol("too large");
-
 const METADATA_PATH = "/.well-known/oauth-protected-resource";
-const MAX_MESSAGES = 100;
-
-type Call = { name: string; input: unknown };
 
 export function pathOf(url: string): string {
   return (url.startsWith("/") ? url.replace(/[?#].*/s, "") : new URL(url, "http://unused").pathname).replace(/\/$/, "");
@@ -34,10 +29,6 @@ export function pathOf(url: string): string {
 
 export function isMetadataPath(path: string, resource: string): boolean {
   return path === METADATA_PATH || path === METADATA_PATH + pathOf(resource);
-}
-
-function refuse(status: number, code: string, error: string): Answer {
-  return { status, headers: {}, body: { error, code } };
 }
 
 /** RFC 9728. Any page may read it. */
@@ -61,43 +52,6 @@ function challenged(answer: Answer, resource: string, hadCredential: boolean): A
   return { ...answer, headers: { ...answer.headers, "WWW-Authenticate": challenge } };
 }
 
-async function readMessages(incoming: Incoming<unknown>): Promise<{ parsed: unknown } | Answer> {
-  const body = await incoming.body();
-  if (body === TOO_LARGE) return refuse(413, "too_large", "request body is over the limit of 4 MiB");
-  try {
-    const parsed = typeof body === "string" ? JSON.parse(body) : body;
-    return [parsed].flat().length > MAX_MESSAGES
-      ? refuse(400, "invalid_body", `a batch holds at most ${MAX_MESSAGES} messages`)
-      : { parsed };
-  } catch {
-    return refuse(400, "invalid_json", "Invalid JSON");
-  }
-}
-
-function toolCallsIn(body: unknown): Call[] {
-  const messages = [body].flat() as ({ method?: unknown; params?: { name?: unknown; arguments?: unknown } } | null)[];
-  return messages.flatMap((message) =>
-    message?.method === "tools/call"
-      ? [
-          {
-            name: typeof message.params?.name === "string" ? message.params.name : "",
-            input: message.params?.arguments,
-          },
-        ]
-      : [],
-  );
-}
-
-/** Resources and prompts have no scopes of their own, and one tool's must not open them. Listing them is harmless. */
-function readsContent(body: unknown): boolean {
-  const messages = [body].flat() as ({ method?: unknown } | null)[];
-  return messages.some(
-    (message) =>
-      typeof message?.method === "string" &&
-      /^(resources|prompts|completion)\/(?!(templates\/)?list$)/.test(message.method),
-  );
-}
-
 /** Answers a request, or lets it pass. The handler must go by `parsedBody`, which is what was checked and charged. */
 export async function guardMcp<Source>(
   keyward: Keyward,
@@ -107,12 +61,13 @@ export async function guardMcp<Source>(
   const { resource, cost = 1, ip, onError, supabaseToken } = options;
   if (isMetadataPath(incoming.path, resource)) return metadata(keyward, options);
   const token = credentialOf(incoming);
-  const messages = token && incoming.method === "POST" ? await readMessages(incoming) : { parsed: undefined };
-  if ("status" in messages) return messages;
-  const calls = toolCallsIn(messages.parsed);
+  const body =
+    token && incoming.method === "POST" ? readMessages(await incoming.body()) : { parsed: undefined, messages: [] };
+  if ("status" in body) return body;
+  const calls = toolCallsIn(body.messages);
   const decision = await decide(keyward, incoming, incoming.source, {
     ...{ resource, ip, onError, supabaseToken },
-    scopes: readsContent(messages.parsed) ? ["mcp"] : [...new Set(calls.map(({ name }) => `mcp:${name}`))],
+    scopes: scopesNeededBy(body.messages),
     cost: () => calls.reduce((sum, { name, input }) => sum + (typeof cost === "number" ? cost : cost(name, input)), 0),
   });
   if (!("key" in decision)) return challenged(decision, resource, token !== undefined);
@@ -120,5 +75,5 @@ export async function guardMcp<Source>(
   if (key.scopes && !key.scopes.some((scope) => /^mcp(:|$)/.test(scope)))
     return { ...refuse(403, "insufficient_scope", "this request needs the scope mcp"), headers };
   const auth = { token: token ?? "", clientId: key.keyId, scopes: key.scopes ?? ["mcp"], extra: { key } };
-  return { auth, parsedBody: messages.parsed, headers };
+  return { auth, parsedBody: body.parsed, headers };
 }

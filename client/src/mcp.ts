@@ -1,14 +1,7 @@
 import type { Keyward } from "./client.js";
 import { besideOwn } from "./cors.js";
-import {
-  guardMcp,
-  isMetadataPath,
-  MAX_BODY_BYTES,
-  type McpAuth,
-  type McpOptions,
-  pathOf,
-  TOO_LARGE,
-} from "./mcp-guard.js";
+import { guardMcp, isMetadataPath, type McpAuth, type McpOptions, pathOf } from "./mcp-guard.js";
+import { MAX_BODY_BYTES, TOO_LARGE } from "./mcp-messages.js";
 import { type ExpressRequest, type ExpressResponse, read, readExpress, toResponse, withHeaders } from "./middleware.js";
 
 /** The second argument of the `fetch` of the MCP SDK's `createMcpHandler`. */
@@ -17,7 +10,13 @@ type FetchHandler = (
   context: { authInfo: McpAuth; parsedBody: unknown },
 ) => Response | Promise<Response>;
 
-type NodeRequest = ExpressRequest & { originalUrl?: string; route?: unknown; body?: unknown; auth?: unknown };
+type NodeRequest = ExpressRequest & {
+  originalUrl?: string;
+  route?: unknown;
+  body?: unknown;
+  auth?: unknown;
+  readableEnded?: boolean;
+};
 type NodeHandler<In, Out> = (request: In, response: Out) => unknown;
 
 async function readText(chunks: AsyncIterable<Uint8Array> | Uint8Array[]): Promise<string | typeof TOO_LARGE> {
@@ -29,6 +28,19 @@ async function readText(chunks: AsyncIterable<Uint8Array> | Uint8Array[]): Promi
     text += decoder.decode(chunk, { stream: true });
   }
   return text + decoder.decode();
+}
+
+/** While the stream is unread, `request.body` says nothing: Express 4's parsers put `{}` there when they pass a body over. */
+async function readNodeBody(request: NodeRequest): Promise<unknown> {
+  const unread = request.readableEnded === false ? await readText(request as unknown as AsyncIterable<Uint8Array>) : "";
+  if (unread) return unread;
+  return request.body instanceof Uint8Array ? readText([request.body]) : (request.body ?? "");
+}
+
+/** The MCP SDK's transport reads `rawBody` when it is given no parsed body, and finds the stream already used up. */
+function toRawBody(parsedBody: unknown): Uint8Array | undefined {
+  const { Buffer } = globalThis as { Buffer?: { from(text: string): Uint8Array } };
+  return parsedBody === undefined ? undefined : Buffer?.from(JSON.stringify(parsedBody));
 }
 
 async function serveFetch(
@@ -59,18 +71,14 @@ async function serveExpress(
   const path = pathOf(request.originalUrl ?? "");
   // Under `app.use`, other paths are the app's own. On a route of its own, it guards whatever reaches it.
   if (!request.route && path !== pathOf(options.resource) && !isMetadataPath(path, options.resource)) return next();
-  const body = async (): Promise<unknown> =>
-    request.body instanceof Uint8Array
-      ? readText([request.body])
-      : (request.body ?? readText(request as unknown as AsyncIterable<Uint8Array>));
   const outcome = await guardMcp(
     keyward,
-    { ...readExpress(request), source: request, path, body },
+    { ...readExpress(request), source: request, path, body: () => readNodeBody(request) },
     { ip: () => request.ip, ...options },
   );
   response.set(besideOwn(outcome.headers, (name) => response.getHeader?.(name)));
   if ("status" in outcome) return void response.status(outcome.status).json(outcome.body);
-  Object.assign(request, { auth: outcome.auth, body: outcome.parsedBody });
+  Object.assign(request, { auth: outcome.auth, body: outcome.parsedBody, rawBody: toRawBody(outcome.parsedBody) });
   response.locals.apiKey = outcome.auth.extra.key;
   await handler(request, response);
 }

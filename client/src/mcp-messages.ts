@@ -1,0 +1,57 @@
+// What an MCP request holds, and which scopes that needs.
+import type { Answer } from "./guard.js";
+
+export const MAX_BODY_BYTES = 4 * 1024 * 1024;
+export const TOO_LARGE = Symbol("too large");
+
+const MAX_MESSAGES = 100;
+
+/** A JSON-RPC request, notification or response. Its `params` are as the caller sent them. */
+export type Message = { id?: unknown; method?: string; params?: Record<string, unknown> | null };
+
+export type ToolCall = { name: string; input: unknown };
+
+export function refuse(status: number, code: string, error: string): Answer {
+  return { status, headers: {}, body: { error, code } };
+}
+
+function isMessage(value: unknown): value is Message {
+  if (typeof value !== "object" || value === null) return false;
+  return "method" in value ? typeof value.method === "string" : "result" in value || "error" in value;
+}
+
+/**
+ * Takes a POST's body as text, as a parser left it, or as TOO_LARGE. Anything but a message or a batch of them is
+ * refused, since the handler might find a call in it that the guard did not.
+ */
+export function readMessages(body: unknown): { parsed: unknown; messages: Message[] } | Answer {
+  if (body === TOO_LARGE) return refuse(413, "too_large", "request body is over the limit of 4 MiB");
+  let parsed: unknown;
+  try {
+    parsed = typeof body === "string" ? JSON.parse(body) : body;
+  } catch {
+    return refuse(400, "invalid_json", "Invalid JSON");
+  }
+  const messages = [parsed].flat();
+  if (messages.length > MAX_MESSAGES)
+    return refuse(400, "invalid_body", `a batch holds at most ${MAX_MESSAGES} messages`);
+  if (messages.length === 0 || !messages.every(isMessage))
+    return refuse(400, "invalid_body", "the body must be a JSON-RPC message, or a batch of them");
+  return { parsed, messages };
+}
+
+export function toolCallsIn(messages: Message[]): ToolCall[] {
+  return messages
+    .filter(({ method }) => method === "tools/call")
+    .map(({ params }) => ({ name: typeof params?.name === "string" ? params.name : "", input: params?.arguments }));
+}
+
+/** Resources and prompts have no scopes of their own, and one tool's must not open them. Listing them is harmless. */
+function readsContent({ method = "" }: Message): boolean {
+  return /^(resources|prompts|completion)\/(?!(templates\/)?list$)/.test(method);
+}
+
+export function scopesNeededBy(messages: Message[]): string[] {
+  if (messages.some(readsContent)) return ["mcp"];
+  return [...new Set(toolCallsIn(messages).map(({ name }) => `mcp:${name}`))];
+}
