@@ -10,7 +10,7 @@ export type ClientOptions = Server & {
   apiKey?: string;
   /** The server's `KEYWARD_SERVICE_TOKEN`, for those two. */
   serviceToken?: string;
-  /** Calls of `verify` that are made together share one request. False gives each its own. */
+  /** Calls of `verify` that are made together share one request. False gives each its own, which is the default on Cloudflare Workers. */
   batch?: boolean;
 };
 
@@ -37,14 +37,22 @@ export type Keyward = {
   admin: Admin;
 };
 
+/** A Worker's request may not wait on I/O that another began, so its requests cannot share a batch. */
+function isCloudflareWorker(): boolean {
+  const { navigator } = globalThis as { navigator?: { userAgent?: string } };
+  // Workers with an old compatibility date have no `navigator`.
+  return navigator?.userAgent === "Cloudflare-Workers" || "WebSocketPair" in globalThis;
+}
+
 export function createClient(options: ClientOptions): Keyward {
   if (!/^https?:\/\/./.test(options.baseUrl ?? ""))
     throw new TypeError("baseUrl must be a Keyward server's URL, such as http://localhost:3000");
   const send: Send = (method, path, call) => request(options, method, path, { token: options.apiKey, ...call });
   const post = <R>(path: string, body: Call["body"], onResponse?: Call["onResponse"]): Promise<R> =>
     send("POST", path, { body, onResponse, token: options.serviceToken });
+  const { batch = !isCloudflareWorker() } = options;
   return {
-    verify: options.batch === false ? (body) => post("/api/verify", body) : joinVerifications(post),
+    verify: batch === false ? (body) => post("/api/verify", body) : joinVerifications(post),
     settle: (body) => post("/api/verify/settle", body),
     me: () => send("GET", "/api/me"),
     whoami: () =>
