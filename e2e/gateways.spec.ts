@@ -125,7 +125,7 @@ for (const [name, startGateway] of Object.entries(GATEWAYS)) {
       expect(await put(key)).toMatchObject({
         status: 429,
         body: { code: "rate_limited" },
-        headers: { "retry-after": expect.stringMatching(/^\d+$/) },
+        headers: { "retry-after": expect.stringMatching(/^\d+$/), "x-should-retry": "false" },
       });
       expect(await put("sf_live_wrong")).toMatchObject({
         status: 401,

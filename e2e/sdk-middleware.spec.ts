@@ -1,30 +1,22 @@
-import { createServer } from "node:http";
-import { getRequestListener } from "@hono/node-server";
 import express from "express";
 import { Hono } from "hono";
 import { createClient, expressAuth, honoAuth, protect } from "../client/dist/index.js";
 import { send, serviceToken, stack } from "./support/api";
 import { foreignPage, PREFLIGHT } from "./support/cross-origin";
 import { expect, test } from "./support/fixtures";
+import { asListener, serveListener } from "./support/listen";
 
 const OPEN = { "access-control-allow-origin": "*" };
-const listen = (handler) => getRequestListener(handler, { overrideGlobalObjects: false });
 
 /** Each guards a handler that takes every method, and lets any origin read its answer. */
 const FRAMEWORKS = {
-  protect: (keyward, options, run) => listen(protect(keyward, () => Response.json(run(), { headers: OPEN }), options)),
+  protect: (keyward, options, run) =>
+    asListener(protect(keyward, () => Response.json(run(), { headers: OPEN }), options)),
   Hono: (keyward, options, run) =>
-    listen(new Hono().use(honoAuth(keyward, options)).all("*", (context) => context.json(run(), 200, OPEN)).fetch),
+    asListener(new Hono().use(honoAuth(keyward, options)).all("*", (context) => context.json(run(), 200, OPEN)).fetch),
   Express: (keyward, options, run) =>
     express().use(expressAuth(keyward, options), (_request, response) => response.set(OPEN).json(run())),
 };
-
-async function serve(listener) {
-  const server = createServer(listener);
-  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
-  const close = () => new Promise((resolve) => server.close(resolve).closeAllConnections());
-  return { url: `http://127.0.0.1:${server.address().port}`, [Symbol.asyncDispose]: close };
-}
 
 const client = () => createClient({ baseUrl: stack.url, serviceToken });
 
@@ -38,7 +30,7 @@ for (const [name, guard] of Object.entries(FRAMEWORKS)) {
     const errors = [];
     const get = async (options) => {
       const all = { ip: async () => "192.0.2.1", onError: (error) => errors.push(error.message), ...options };
-      await using app = await serve(guard(client(), all, () => ({})));
+      await using app = await serveListener(guard(client(), all, () => ({})));
       const { status, headers } = await send(app.url, { headers: { "x-api-key": key, "x-cost": "7" } });
       return [status, headers["x-ratelimit-remaining"]];
     };
@@ -61,12 +53,15 @@ for (const [name, guard] of Object.entries(FRAMEWORKS)) {
     context,
   }) => {
     let runs = 0;
-    await using app = await serve(guard(client(), {}, () => ({ runs: ++runs })));
+    await using app = await serveListener(guard(client(), {}, () => ({ runs: ++runs })));
     await using page = await foreignPage(context);
     const { key } = await user.createKey({ rateLimit: { limit: 1, windowSeconds: 600 } });
     const put = (key) => page.fetch(app.url, { method: "PUT", headers: { authorization: `Bearer ${key}` } });
     expect(await put(key)).toMatchObject({ status: 200, body: { runs: 1 }, headers: { "x-ratelimit-remaining": "0" } });
-    expect(await put(key)).toMatchObject({ status: 429, headers: { "retry-after": expect.stringMatching(/^\d+$/) } });
+    expect(await put(key)).toMatchObject({
+      status: 429,
+      headers: { "retry-after": expect.stringMatching(/^\d+$/), "x-should-retry": "false" },
+    });
     expect(await put("wrong")).toMatchObject({ status: 401, body: { code: "invalid_api_key" } });
     const statuses = [];
     for (const [method, headers] of [
@@ -81,7 +76,7 @@ for (const [name, guard] of Object.entries(FRAMEWORKS)) {
 
 test("a refusal keeps the origin that the app's own CORS middleware allowed", async () => {
   const allow = (_request, response, next) => response.set("access-control-allow-origin", PREFLIGHT.origin) && next();
-  await using app = await serve(express().use(allow, expressAuth(client())));
+  await using app = await serveListener(express().use(allow, expressAuth(client())));
   expect((await send(app.url, { headers: PREFLIGHT })).headers["access-control-allow-origin"]).toBe(PREFLIGHT.origin);
 });
 

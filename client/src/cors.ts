@@ -3,7 +3,8 @@ type Fields = Record<string, string>;
 export type Asked = { method?: string; header: (name: string) => string | null | undefined };
 
 const ALLOW_ORIGIN = "Access-Control-Allow-Origin";
-const EXPOSED = "WWW-Authenticate, Retry-After, X-RateLimit-Limit, X-RateLimit-Remaining, X-RateLimit-Reset";
+const EXPOSED =
+  "WWW-Authenticate, Retry-After, X-Should-Retry, X-RateLimit-Limit, X-RateLimit-Remaining, X-RateLimit-Reset";
 
 /**
  * The answer to a browser's preflight, which never has a key. Undefined for any other request.

@@ -34,6 +34,8 @@ const RESULTS: Record<"space" | "scopes" | "cost", [expected: string, fits: (val
   cost: ["a whole number from 0", (value) => Number.isSafeInteger(value) && Number(value) >= 0],
 };
 
+const LONG_WAIT_SECONDS = 60;
+
 const REFUSALS: Record<string, [status: number, message: string]> = {
   ip_not_allowed: [403, "this key may not be used from this address"],
   insufficient_scope: [403, "this key lacks a scope that the request needs"],
@@ -45,6 +47,17 @@ function unauthorized(code: string, error: string): Answer {
   return { status: 401, headers: { "WWW-Authenticate": "Bearer" }, body: { error, code } };
 }
 
+/**
+ * The `openai` and `@anthropic-ai/sdk` packages retry a 429, and may sleep through its whole `Retry-After` in silence,
+ * unless `X-Should-Retry` tells them not to. With no seconds, waiting never helps.
+ */
+function retryHeaders(seconds: number | null | undefined): Fields {
+  return {
+    ...(seconds ? { "Retry-After": String(seconds) } : {}),
+    ...((seconds ?? Infinity) > LONG_WAIT_SECONDS ? { "X-Should-Retry": "false" } : {}),
+  };
+}
+
 function limitHeaders(result: Verification): Fields {
   // A used-up quota is left out while credits pay, since a client that heeds these would stop.
   const quota = result.quota?.remaining === 0 && (result.credits ?? 0) > 0 ? null : result.quota;
@@ -54,7 +67,7 @@ function limitHeaders(result: Verification): Fields {
     "X-RateLimit-Limit": String(limit.limit),
     "X-RateLimit-Remaining": String(limit.remaining),
     ...(limit.resetAt ? { "X-RateLimit-Reset": String(Math.ceil(Date.parse(limit.resetAt) / 1000)) } : {}),
-    ...(!result.valid && result.retryAfterSeconds ? { "Retry-After": String(result.retryAfterSeconds) } : {}),
+    ...(result.valid ? {} : retryHeaders(result.retryAfterSeconds)),
   };
 }
 

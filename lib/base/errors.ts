@@ -53,6 +53,17 @@ const STATUS_BY_CODE = {
 export type ErrorCode = keyof typeof STATUS_BY_CODE;
 export type HeaderFields = Record<string, string>;
 
+const LONG_WAIT_SECONDS = 60;
+
+/**
+ * The `openai` and `@anthropic-ai/sdk` packages retry a 429, and may sleep through its whole `Retry-After` in silence,
+ * unless this header tells them not to. A quota with no `Retry-After` never refills.
+ */
+function retryAdvice(code: ErrorCode, headers: HeaderFields): HeaderFields {
+  const waitSeconds = Number(headers["Retry-After"] ?? (code === "quota_exceeded" ? Infinity : 0));
+  return waitSeconds > LONG_WAIT_SECONDS ? { "X-Should-Retry": "false" } : {};
+}
+
 const BRAND = Symbol.for("keyward.ApiError");
 
 /** An expected failure, whose message is fit to show to the caller. */
@@ -69,7 +80,11 @@ export class ApiError extends Error {
     this.fields = fields;
     this.code = code;
     this.status = STATUS_BY_CODE[code];
-    this.headers = this.status === 401 ? { "WWW-Authenticate": "Bearer", ...headers } : headers;
+    this.headers = {
+      ...(this.status === 401 && { "WWW-Authenticate": "Bearer" }),
+      ...headers,
+      ...retryAdvice(code, headers),
+    };
   }
 
   // Each bundle has its own copy of this class, and errors cross between them through shared state.

@@ -6,6 +6,7 @@ const NOT_FOR_BEARERS = /^\/(api\/(verify|jobs|auth\/forward)|metrics|auth|oauth
 
 const EXPOSED = [
   "Retry-After",
+  "X-Should-Retry",
   "WWW-Authenticate",
   "X-Request-Id",
   "X-RateLimit-Limit",
