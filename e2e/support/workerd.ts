@@ -1,10 +1,10 @@
 import { copyFileSync, writeFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import { join } from "node:path";
+import workerd from "workerd";
 import { ROOT, scratch, start, waitFor } from "./programs";
 import { sparePort } from "./stack";
 
-const { default: program, compatibilityDate } = createRequire(import.meta.url)("workerd");
+const { default: program, compatibilityDate } = workerd;
 
 /** Runs a Worker in Cloudflare's own runtime. It can import the built SDK, and reach only this machine. */
 export async function startWorker(source) {
