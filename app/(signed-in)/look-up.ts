@@ -3,14 +3,12 @@
 import { readingAction } from "@/lib/auth/next";
 import type { ActionResult } from "@/lib/http/action-result";
 import { parseInput } from "@/lib/http/input";
-import { idMeantBy, keyReferenceSchema } from "@/lib/keys/reference";
-import { unknownKey } from "@/lib/keys/rows";
+import { idMeantBy, keyReferenceSchema, withoutSecret } from "@/lib/keys/reference";
 
-/** The id of a pasted key, which its holder could learn anyway. */
+/** What to search keys for: the id of a pasted key, which its holder could learn anyway, or else the text. */
 export async function keyIdAction(text: string): Promise<ActionResult<string>> {
   return readingAction(async () => {
     const id = await idMeantBy(parseInput(keyReferenceSchema, { key: text }).key);
-    if (!id) throw unknownKey();
-    return id;
+    return id ?? withoutSecret(text);
   });
 }

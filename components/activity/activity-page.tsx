@@ -1,12 +1,13 @@
 import type { ReactNode } from "react";
+import { getAccount } from "@/lib/accounts/view";
 import { auditQuerySchema, listAudit } from "@/lib/audit/list";
-import { AUDIT_TYPES } from "@/lib/audit/types";
 import { getKey, searchKeys } from "@/lib/keys/list";
 import type { Place } from "../keys/place";
 import { buttonStyle } from "../ui/button-style";
 import { Filters } from "../ui/filters";
 import { PageHeader, Pager, withQuery } from "../ui/layout";
 import { ActivityTable } from "./activity-table";
+import { eventChoices } from "./event-choices";
 
 const PAGE_SIZE = 25;
 const PERIODS = { "1": "Last 24 hours", "7": "Last 7 days", "30": "Last 30 days" };
@@ -18,7 +19,8 @@ export async function ActivityPage({ place, query, exportPath }: Props): Promise
   const { type, keyId, cursor } = auditQuerySchema.safeParse(query).data ?? {};
   const days = Object.keys(PERIODS).find((count) => count === query.days);
   const from = days ? new Date(Date.now() - Number(days) * 86_400_000) : undefined;
-  const [page, recentKeys, chosenKey] = await Promise.all([
+  const [account, page, recentKeys, chosenKey] = await Promise.all([
+    getAccount(place.accountId),
     listAudit(place, place.reader, { type, keyId, from, cursor, limit: PAGE_SIZE }),
     searchKeys(place, { offset: 0, limit: 30 }),
     keyId ? getKey(place, keyId) : undefined,
@@ -44,7 +46,7 @@ export async function ActivityPage({ place, query, exportPath }: Props): Promise
         <Filters>
           <select name="type" aria-label="Event" defaultValue={type} className="control w-40">
             <option value="">Any event</option>
-            {Object.entries(AUDIT_TYPES).map(([value, label]) => (
+            {eventChoices(account, type).map(([value, label]) => (
               <option key={value} value={value}>
                 {label}
               </option>

@@ -9,7 +9,7 @@ export type Place = Partial<Membership> & {
   /** The path that its pages are under. */
   home: string;
   reader: Reader;
-  /** A server action that gives a pasted key's id. */
+  /** A server action that gives a pasted key's id, and any other text back. */
   findKeyId(key: string): Promise<ActionResult<string>>;
   /** For a team, its members' emails or names by their ids. */
   names?: Record<string, string>;

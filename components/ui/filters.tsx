@@ -1,7 +1,8 @@
 "use client";
 
-import { usePathname, useRouter } from "next/navigation";
+import { usePathname, useRouter, useSearchParams } from "next/navigation";
 import { type ReactNode, useEffect, useRef, useTransition } from "react";
+import { toast } from "sonner";
 import type { ActionResult } from "@/lib/http/action-result";
 import { withQuery } from "./layout";
 import { useHydrated } from "./use-hydrated";
@@ -11,44 +12,67 @@ const TYPING_PAUSE_MS = 200;
 /** Long and unbroken enough to be a key, and neither part of an email nor a UUID. */
 const MAYBE_SECRET = /(?<![\w.+/=@-])(?![\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\b)[\w.+/=-]{24,}(?![\w.+/=@-])/;
 
-type Lookup = (key: string) => Promise<ActionResult<string>>;
+/** Gives what to search for in place of a text that holds a key. Any other text comes back as it is. */
+type Lookup = (text: string) => Promise<ActionResult<string>>;
 
-/** Such as production-backend-worker-eu. A key has capitals, or a longer stretch between its separators. */
-const WORDS = /^(?:[a-z\d]{1,15}(?:[_./-]|$))+$/;
-
-/** A pasted key must stay out of the URL. The box is given what `lookUp` says of it, or else its beginning. */
-async function replaceSecret(box: HTMLInputElement, lookUp: Lookup): Promise<void> {
-  const text = box.value;
-  const secret = MAYBE_SECRET.exec(text)?.[0];
-  if (!secret) return;
-  const result = await lookUp(secret).catch(() => undefined);
-  if (box.value !== text) return;
-  if (result?.success) box.value = result.data;
-  else if (!WORDS.test(secret)) box.value = secret.slice(0, 12);
+/** A pasted key must stay out of the URL. Returns false if the server could not say whether the box holds one. */
+async function replaceSecret(box: HTMLInputElement, lookUp: Lookup): Promise<boolean> {
+  const typed = box.value;
+  if (!MAYBE_SECRET.test(typed)) return true;
+  const result = await lookUp(typed).catch(() => undefined);
+  if (!result?.success) {
+    toast.error("The search could not be made. Reload the page and try again.");
+    return false;
+  }
+  if (box.value === typed && result.data !== typed) box.value = result.data;
+  return true;
 }
 
-/** Keeps its fields in the page's query as they change. One with a search box needs `lookUp`. */
+function showQuery(form: HTMLFormElement, query: URLSearchParams): void {
+  for (const field of form.querySelectorAll<HTMLInputElement | HTMLSelectElement>(".control")) {
+    const value = query.get(field.name) ?? "";
+    if (field.value !== value) field.value = value;
+    if (field instanceof HTMLSelectElement && field.selectedIndex < 0) field.selectedIndex = 0;
+  }
+}
+
+/**
+ * Keeps its fields and the page's query alike, whichever of them changes. A list shows its first option while the query
+ * names none. One with a search box needs `lookUp`.
+ */
 export function Filters({ children, lookUp }: { children: ReactNode; lookUp?: Lookup }): ReactNode {
-  const [router, path, hydrated] = [useRouter(), usePathname(), useHydrated()];
+  const router = useRouter();
+  const path = usePathname();
+  const query = useSearchParams();
+  const hydrated = useHydrated();
   const [pending, startTransition] = useTransition();
+  const element = useRef<HTMLFormElement>(null);
+  /** Set while the fields hold a change that has not been sent to the URL yet. */
   const timer = useRef<number>(undefined);
+
   useEffect(() => () => clearTimeout(timer.current), []);
+  useEffect(() => {
+    const isBeingEdited = pending || timer.current !== undefined;
+    if (element.current && !isBeingEdited) showQuery(element.current, query);
+  }, [query, pending]);
+
   function apply(form: HTMLFormElement): void {
     clearTimeout(timer.current);
-    const turn = window.setTimeout(async () => {
+    const thisTimer = window.setTimeout(async () => {
       const box = form.querySelector<HTMLInputElement>("[type=search]");
-      if (box && lookUp) await replaceSecret(box, lookUp);
-      if (timer.current !== turn) return;
-      const query = Object.fromEntries(
-        [...new FormData(form)].map(([name, value]) => [name, String(value) || undefined]),
-      );
-      startTransition(() => router.replace(withQuery(path, query), { scroll: false }));
+      const isSafe = box && lookUp ? await replaceSecret(box, lookUp) : true;
+      if (timer.current !== thisTimer) return;
+      timer.current = undefined;
+      if (!isSafe) return;
+      const fields = [...new FormData(form)].map(([name, value]) => [name, String(value) || undefined]);
+      startTransition(() => router.replace(withQuery(path, Object.fromEntries(fields)), { scroll: false }));
     }, TYPING_PAUSE_MS);
-    timer.current = turn;
+    timer.current = thisTimer;
   }
+
   return (
     <search aria-busy={pending}>
-      <form onChange={(event) => apply(event.currentTarget)} onSubmit={(event) => event.preventDefault()}>
+      <form ref={element} onChange={(event) => apply(event.currentTarget)} onSubmit={(event) => event.preventDefault()}>
         <fieldset disabled={!hydrated} className="flex min-w-0 flex-wrap gap-2">
           {children}
         </fieldset>

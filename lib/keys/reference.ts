@@ -1,7 +1,9 @@
 import { and, desc, eq, or, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
+import { settings } from "@/lib/base/settings";
 import { asAccount, type Tenant } from "@/lib/db/client";
 import { isStorable } from "@/lib/http/input";
+import { keyHints } from "@/lib/policy/format";
 import { parseKeyId } from "@/lib/policy/ids";
 import { type StoredKey, UNNAMED } from "@/lib/policy/view";
 import { findKey } from "@/lib/verification/path";
@@ -9,6 +11,12 @@ import { keys } from "@/supabase/schema/keys";
 import { isUsable, selectKeys } from "./rows";
 
 const MAX_MATCHES = 100;
+
+/** How many parts of a pasted line are tried as keys. Each costs a query. */
+const MAX_CANDIDATES = 5;
+
+/** Such as sf_live_backend_worker. A key has capitals, or a longer stretch between its separators. */
+const WORDS = /^(?:[a-z\d]{1,15}(?:[_-]|$))+$/;
 
 export const keyReferenceSchema = z.strictObject({
   key: z
@@ -18,9 +26,31 @@ export const keyReferenceSchema = z.strictObject({
     .describe("A whole key, an id, a name, or a hint such as sf_live_Ab3d or sf_live_Ab3d…9xYz."),
 });
 
-/** The id of the key that `text` is, or that it spells. */
+/** What in `text` is shaped like a key of a configured space, whether or not there is such a key. */
+function keyShapesIn(text: string): string[] {
+  return settings().KEY_SPACES.flatMap(({ prefix }) => {
+    const start = text.indexOf(prefix);
+    const secret = start < 0 ? undefined : /^[\w-]{16,}/.exec(text.slice(start + prefix.length))?.[0];
+    return secret && !WORDS.test(secret) ? [prefix + secret] : [];
+  });
+}
+
+/** The id of the key that `text` spells, is, or holds, as `Bearer <key>` and `API_KEY=<key>` do. */
 export async function idMeantBy(text: string): Promise<string | null> {
-  return (await findKey(text))?.id ?? parseKeyId(text);
+  // An imported key may have any shape.
+  const longWords = text.match(/[\w.+/-]{16,}=*(?![\w.+/=-])/g) ?? [];
+  const candidates = [...new Set([text, ...keyShapesIn(text), ...longWords])].slice(0, MAX_CANDIDATES);
+  for (const candidate of candidates) {
+    const key = await findKey(candidate);
+    if (key) return key.id;
+  }
+  return parseKeyId(text);
+}
+
+/** `text` as it may go into a URL. A key that is unknown may only be mistyped, so its beginning stands for it. */
+export function withoutSecret(text: string): string {
+  const [shape] = keyShapesIn(text);
+  return shape ? keyHints(shape).keyPrefix : text;
 }
 
 export function hasHint(text: string): SQL | undefined {

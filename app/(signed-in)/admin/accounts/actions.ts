@@ -12,7 +12,7 @@ import { ApiError } from "@/lib/base/errors";
 import { grantCredits, grantSchema } from "@/lib/billing/credits";
 import type { ActionResult } from "@/lib/http/action-result";
 import { lineOfText, parseInput } from "@/lib/http/input";
-import { keyReferenceSchema } from "@/lib/keys/reference";
+import { idMeantBy, keyReferenceSchema, withoutSecret } from "@/lib/keys/reference";
 import { appoint } from "@/lib/teams/members";
 import { create, type IssuedRecord, revoke, rotate, update } from "../../key-commands";
 
@@ -54,8 +54,12 @@ export async function findKeyAction(text: string): Promise<ActionResult<string>>
   });
 }
 
+/** What to search accounts for: the id of a pasted key's account, or else the text. */
 export async function keyOwnerAction(text: string): Promise<ActionResult<string>> {
-  return adminAction(async () => (await findAnyKey(parseInput(keyReferenceSchema, { key: text }).key)).account.id);
+  return adminAction(async () => {
+    const keyId = await idMeantBy(parseInput(keyReferenceSchema, { key: text }).key);
+    return keyId ? (await findAnyKey(keyId)).account.id : withoutSecret(text);
+  });
 }
 
 export async function createKeyAction(
