@@ -5,6 +5,7 @@ import { loadTools, mayUseTool } from "@/lib/mcp/registry";
 import { mayActAs, mcpScopes } from "@/lib/oauth/consent";
 import { isRestricted } from "@/lib/policy/restricted";
 import { allowsScope, commonScopes, operatorScopes, type Scopes } from "@/lib/policy/scopes";
+import { withDistinctNames } from "@/lib/policy/team-names";
 import { toKeyView } from "@/lib/policy/view";
 import { listTeams, type TeamView } from "@/lib/teams/membership";
 import type { KeyChoice } from "./consent";
@@ -47,6 +48,7 @@ async function choicesIn(user: Caller, team: TeamView | null, resource: string |
 
 /** What an app may act as: a new key or one of the user's, and the same in each of their teams. */
 export async function keyChoices(user: Caller, resource: string | null): Promise<[KeyChoice, ...KeyChoice[]]> {
-  const all = await Promise.all([null, ...(await listTeams(user.id))].map((team) => choicesIn(user, team, resource)));
+  const teams = withDistinctNames(await listTeams(user.id));
+  const all = await Promise.all([null, ...teams].map((team) => choicesIn(user, team, resource)));
   return all.flat() as [KeyChoice, ...KeyChoice[]];
 }

@@ -6,6 +6,7 @@ import { Icon } from "@/components/ui/icon";
 import type { ActionResult } from "@/lib/http/action-result";
 import { homeOf } from "@/lib/http/paths";
 import { may } from "@/lib/policy/roles";
+import { OWN_ACCOUNT, teamTag } from "@/lib/policy/team-names";
 import type { TeamView } from "@/lib/teams/membership";
 import { Nav } from "../shell/nav";
 import { ActionDialog } from "../ui/action-dialog";
@@ -34,6 +35,17 @@ export function MainNav({ teams, own }: { teams: TeamView[]; own: Record<string,
   return <Nav label="Main" look="tabs" links={links ?? own} />;
 }
 
+/** The tag stays in view when a long name is cut short. */
+function TeamName({ team, teams }: { team: TeamView | undefined; teams: TeamView[] }): ReactNode {
+  const tag = team && teamTag(team, teams);
+  return (
+    <>
+      <bdi className="truncate text-ink">{team?.name ?? OWN_ACCOUNT}</bdi>
+      {tag && <span className="shrink-0 text-xs font-normal text-muted">{tag}</span>}
+    </>
+  );
+}
+
 /** Without `create`, no new team is offered. */
 type Props = { teams: TeamView[]; create?(name: string): Promise<ActionResult<TeamView>> };
 
@@ -50,7 +62,7 @@ export function Switcher({ teams, create }: Props): ReactNode {
         onClick={(event) => setLeft(event.currentTarget.offsetLeft)}
       >
         <span className="sr-only">Switch team: </span>
-        <bdi className="truncate text-ink">{current?.name ?? "Personal"}</bdi>
+        <TeamName team={current} teams={teams} />
         <Icon name="choose" className="shrink-0" />
       </Button>
       <nav
@@ -68,7 +80,7 @@ export function Switcher({ teams, create }: Props): ReactNode {
             className={ITEM}
           >
             <Icon name="check" className={team === current ? "" : "invisible"} />
-            <bdi className="truncate">{team?.name ?? "Personal"}</bdi>
+            <TeamName team={team} teams={teams} />
           </a>
         ))}
         {create && (

@@ -2,9 +2,13 @@
 
 import type { ReactNode } from "react";
 import type { ActionResult } from "@/lib/http/action-result";
+import { looksAlike } from "@/lib/policy/team-names";
+import type { Losses } from "@/lib/teams/losses";
+import { LossList } from "../accounts/loss-list";
 import { DialogOpener } from "../ui/action-dialog";
 import { Input } from "../ui/field";
 import { textOf } from "../ui/form";
+import type { LookUp } from "../ui/use-look-up";
 
 type Save = { save(text: string): Promise<ActionResult> };
 
@@ -28,7 +32,7 @@ export function DeleteTeamButton({
   remove,
 }: {
   name: string;
-  losses: string;
+  losses: LookUp<Losses>;
   remove(): Promise<ActionResult>;
 }): ReactNode {
   const mismatch = { success: false, error: "confirmation: That is not the team's name." } as const;
@@ -40,12 +44,13 @@ export function DeleteTeamButton({
           Delete <bdi>{name}</bdi>?
         </>
       }
-      description={`${losses} This cannot be undone.`}
+      description="This cannot be undone."
       submit="Delete team"
       variant="danger"
-      action={async (data) => (textOf(data, "confirmation").trim() === name ? remove() : mismatch)}
+      action={async (data) => (looksAlike(textOf(data, "confirmation"), name) ? remove() : mismatch)}
       done={{ goTo: "/dashboard/keys" }}
     >
+      <LossList lookUp={losses} />
       <Input label="Type the team's name to confirm" name="confirmation" dir="auto" autoComplete="off" required />
     </DialogOpener>
   );

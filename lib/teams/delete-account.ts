@@ -8,6 +8,7 @@ import { teamSuspended } from "@/lib/keys/member";
 import { authUsers } from "@/supabase/auth-users";
 import { accounts } from "@/supabase/schema/accounts";
 import { teamMembers } from "@/supabase/schema/teams";
+import { fateOfTeam } from "./losses";
 import { removeMemberIn, selectMembers } from "./members";
 import { lockTeam, requireOwnSession } from "./membership";
 
@@ -18,11 +19,12 @@ async function leaveOrDelete(tx: Db, person: Actor, teamId: string): Promise<voi
   const [team, members] = [await lockTeam(tx, teamId), await selectMembers(tx, teamId)];
   const role = members.find(({ accountId }) => accountId === person.accountId)?.role;
   if (!team || !role) return;
-  if (role === "owner" && members.length === 1) {
+  const fate = fateOfTeam(members, person.accountId);
+  if (fate === "deleted") {
     if (team.suspended) throw teamSuspended();
     return void (await tx.delete(accounts).where(eq(accounts.id, teamId)));
   }
-  if (role === "owner" && members.filter((member) => member.role === "owner").length === 1)
+  if (fate === "ownerless")
     throw new ApiError(
       "last_owner",
       `You are the only owner of ${team.name}. Make another member an owner first, or delete the team.`,

@@ -7,6 +7,7 @@ import { accountTransaction, type Db, onlyRow } from "@/lib/db/client";
 import { lineOfText } from "@/lib/http/input";
 import { requireUnrestricted } from "@/lib/keys/change";
 import { requirePower, teamSuspended } from "@/lib/keys/member";
+import { collapseSpaces } from "@/lib/policy/team-names";
 import { accounts } from "@/supabase/schema/accounts";
 import { deletedTeams, teamMembers } from "@/supabase/schema/teams";
 import { changeTeam, type Member, requireOwnSession, requireRoomToOwn, type TeamView } from "./membership";
@@ -14,7 +15,8 @@ import { changeTeam, type Member, requireOwnSession, requireRoomToOwn, type Team
 export const teamFieldsSchema = z.strictObject({
   name: lineOfText(100)
     .min(1, { error: "must not be empty", abort: true })
-    .refine((name) => /[^\p{Default_Ignorable_Code_Point}\s]/u.test(name), "must not be empty"),
+    .refine((name) => /[^\p{Default_Ignorable_Code_Point}\s]/u.test(name), "must not be empty")
+    .overwrite(collapseSpaces),
 });
 
 type TeamFields = z.output<typeof teamFieldsSchema>;

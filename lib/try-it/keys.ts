@@ -3,6 +3,7 @@ import { ApiError } from "@/lib/base/errors";
 import { throttle } from "@/lib/db/throttle";
 import { listAllKeys } from "@/lib/keys/list";
 import { mayChangeKey } from "@/lib/policy/roles";
+import { withDistinctNames } from "@/lib/policy/team-names";
 import type { StoredKey } from "@/lib/policy/view";
 import { listTeams } from "@/lib/teams/membership";
 import { writeToken } from "@/lib/verification/short-lived";
@@ -14,7 +15,7 @@ export async function keysToTry({ id: memberId }: Caller): Promise<{ key: Stored
   const found: { key: StoredKey; team?: string }[] = (await listAllKeys(memberId, "active"))
     .reverse()
     .map((key) => ({ key }));
-  for (const { id: accountId, name: team, role } of await listTeams(memberId))
+  for (const { id: accountId, name: team, role } of withDistinctNames(await listTeams(memberId)))
     for (const key of (await listAllKeys({ accountId, memberId }, "active")).reverse())
       if (mayChangeKey({ memberId, role }, key)) found.push({ key, team });
   return found;

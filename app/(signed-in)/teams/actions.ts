@@ -5,6 +5,7 @@ import { memberAction, userAction } from "@/lib/auth/next";
 import type { ActionResult } from "@/lib/http/action-result";
 import { parseInput } from "@/lib/http/input";
 import { acceptInvitation, invite, newInvitationSchema, withdrawInvitation } from "@/lib/teams/invitations";
+import { type Losses, lossesOfTeam } from "@/lib/teams/losses";
 import { createTeam, deleteTeam, renameTeam, teamFieldsSchema } from "@/lib/teams/manage";
 import { type KeysAtStake, keysAtStake, removeMember, roleChangeSchema, setRole } from "@/lib/teams/members";
 import type { TeamView } from "@/lib/teams/membership";
@@ -15,6 +16,10 @@ export async function createTeamAction(name: string): Promise<ActionResult<TeamV
 
 export async function renameTeamAction(teamId: string, name: string): Promise<ActionResult> {
   return memberAction(teamId, (member) => renameTeam(member, parseInput(teamFieldsSchema, { name })));
+}
+
+export async function teamLossesAction(teamId: string): Promise<ActionResult<Losses>> {
+  return memberAction(teamId, (member) => lossesOfTeam(member.accountId));
 }
 
 export async function deleteTeamAction(teamId: string): Promise<ActionResult> {

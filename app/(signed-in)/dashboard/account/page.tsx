@@ -1,6 +1,8 @@
 import type { Metadata } from "next";
 import { notFound } from "next/navigation";
 import type { ReactNode } from "react";
+import { ownLossesAction } from "@/app/(signed-in)/look-up";
+import { LossList } from "@/components/accounts/loss-list";
 import { ProofDialog } from "@/components/accounts/proof-dialog";
 import { NewPasswordInput } from "@/components/auth/new-password-input";
 import { ConfirmButton } from "@/components/ui/action-dialog";
@@ -97,12 +99,12 @@ export default async function AccountPage(): Promise<ReactNode> {
               {...proof}
               label="Delete account"
               title="Delete your account?"
-              description="Your keys stop working at once, also those in teams. A team with no other member is deleted too."
               submit="Delete account"
               variant="danger"
               action={deleteAccountAction}
               done={{ goTo: "/login" }}
             >
+              <LossList lookUp={ownLossesAction} />
               <Choice name="sure" label="I understand that this cannot be undone" required />
             </ProofDialog>
           </Setting>

@@ -4,11 +4,10 @@ import { InviteButton, RemoveButton, RoleButton } from "@/components/teams/membe
 import { RoleRow } from "@/components/teams/people";
 import { DeleteTeamButton, RenameTeamButton } from "@/components/teams/team-dialogs";
 import { ActionButton } from "@/components/ui/action-button";
-import { formatAmount } from "@/components/ui/format";
 import { Label } from "@/components/ui/label";
 import { PageHeader, Section } from "@/components/ui/layout";
 import { Time } from "@/components/ui/time";
-import { type AccountView, getAccount } from "@/lib/accounts/view";
+import { getAccount } from "@/lib/accounts/view";
 import { requireMember, requireUser } from "@/lib/auth/next";
 import { settings } from "@/lib/base/settings";
 import type { PageProps } from "@/lib/http/page";
@@ -23,6 +22,7 @@ import {
   removeMemberAction,
   renameTeamAction,
   setRoleAction,
+  teamLossesAction,
   withdrawAction,
 } from "../../actions";
 
@@ -84,12 +84,6 @@ async function Invitations({ me }: { me: Viewer }): Promise<ReactNode> {
   );
 }
 
-function describeLosses({ activeKeys, credits }: AccountView): string {
-  const keys =
-    activeKeys > 0 ? `Its ${formatAmount(activeKeys, "key")} will stop working at once.` : "It has no keys that work.";
-  return credits && credits > 0 ? `${keys} Its ${formatAmount(credits, "credit")} will be lost.` : keys;
-}
-
 export default async function MembersPage({ params }: PageProps<{ teamId: string }>): Promise<ReactNode> {
   const me = { ...(await requireMember((await params).teamId)), readOnly: (await requireUser()).readOnly };
   const [team, members] = await Promise.all([getAccount(me.accountId), listMembers(me.accountId)]);
@@ -126,7 +120,11 @@ export default async function MembersPage({ params }: PageProps<{ teamId: string
           <div className="card flex flex-wrap items-center gap-2 p-4">
             <bdi className="min-w-0 flex-1 basis-48 font-medium">{name}</bdi>
             <RenameTeamButton name={name} save={renameTeamAction.bind(null, team.id)} />
-            <DeleteTeamButton name={name} losses={describeLosses(team)} remove={deleteTeamAction.bind(null, team.id)} />
+            <DeleteTeamButton
+              name={name}
+              losses={teamLossesAction.bind(null, team.id)}
+              remove={deleteTeamAction.bind(null, team.id)}
+            />
           </div>
         </Section>
       )}
