@@ -15,6 +15,9 @@ export const PORTAL_MEMORY_DAYS = 7;
 const isLive = sql`${portalSessions.expiresAt} > now()`;
 const IDLE_END = sql`now() + interval '1 hour'`;
 
+/** Ends a session and keeps its row, which leads its link and its cookie back to `returnUrl`. */
+const ENDED = { expiresAt: sql`now() - interval '1 second'` };
+
 type Row = typeof portalSessions.$inferSelect;
 
 function heldIn(cookies: CookieJar): SQL | undefined {
@@ -45,7 +48,7 @@ export async function startPortalSession(cookies: CookieJar, link: string): Prom
             .where(and(isLink(link), held, isLive))
         )[0]
       );
-    if (held) await db.delete(portalSessions).where(held);
+    if (held) await db.update(portalSessions).set(ENDED).where(and(held, isLive));
     cookies.set?.(COOKIE, token, cookieOptions(PORTAL_MEMORY_DAYS * 86_400));
     return started;
   });
@@ -73,11 +76,11 @@ export async function returnUrlOf(source: CookieJar | string): Promise<string | 
   return (where && (await query((db) => db.select().from(portalSessions).where(where)))[0]?.returnUrl) ?? undefined;
 }
 
-/** Returns whether there was one that had not ended. */
+/** Returns whether there was one that had not ended. Its cookie stays if it leads somewhere, as after a timeout. */
 export async function endPortalSession(cookies: CookieJar): Promise<boolean> {
   const held = heldIn(cookies);
   if (!held) return false;
-  const ended = await query((db) => db.delete(portalSessions).where(and(held, isLive)).returning());
-  cookies.set?.(COOKIE, "", cookieOptions(0));
-  return ended.length > 0;
+  const [ended] = await query((db) => db.update(portalSessions).set(ENDED).where(and(held, isLive)).returning());
+  if (!ended?.returnUrl) cookies.set?.(COOKIE, "", cookieOptions(0));
+  return ended !== undefined;
 }
