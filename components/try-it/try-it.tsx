@@ -2,6 +2,7 @@
 
 import { type ReactNode, useState } from "react";
 import type { ActionResult } from "@/lib/http/action-result";
+import { encodeUrl } from "@/lib/http/encode-url";
 import { findRoundedNumber } from "@/lib/http/exact-numbers";
 import type { Trial, TrialAnswer } from "@/lib/try-it/call";
 import { Button } from "../ui/button";
@@ -69,14 +70,19 @@ export function TryIt({ base, keys, via }: Props): ReactNode {
   const [body, setBody] = useState("");
   const [answer, setAnswer] = useState<TrialAnswer>();
   const path = typedPath ?? key.examplePath;
-  const draft = { method, url: `${base}/${path.replace(/^\/+/, "")}`, body: (method !== "GET" && body) || undefined };
+  const url = encodeUrl(`${base}/${path.replace(/^\/+/, "")}`);
+  const draft = { method, url, body: (method !== "GET" && body) || undefined };
+  function submit(): void {
+    setAnswer(undefined);
+    void run(() => send(via, key.id, draft, path), setAnswer);
+  }
   return (
     <div className="grid items-start gap-6 lg:grid-cols-2">
       <Section title="Request">
         <div className="card p-4">
           <Form
             error={error}
-            onSubmit={() => run(() => send(via, key.id, draft, path), setAnswer)}
+            onSubmit={submit}
             footer={
               <Button type="submit" variant="primary" className="self-start" pending={pending}>
                 Send
@@ -124,7 +130,10 @@ export function TryIt({ base, keys, via }: Props): ReactNode {
         {answer ? (
           <AnswerView answer={answer} />
         ) : (
-          <Empty title="Nothing sent yet" description="The status, body and headers appear here." />
+          <Empty
+            title={pending ? "Waiting for the response" : "No response yet"}
+            description="The status, body and headers appear here."
+          />
         )}
       </Section>
     </div>

@@ -1,4 +1,5 @@
 import { settings } from "@/lib/base/settings";
+import { encodeUrl } from "@/lib/http/encode-url";
 import { mainSpace } from "@/lib/policy/format";
 
 /** A call that a key of this space can make: `base` is the operator's API, or else `origin`. */
@@ -10,5 +11,5 @@ export function exampleCall(origin: string, space: string = mainSpace()): { base
 
 export function exampleUrl(origin: string, space?: string): string | undefined {
   const call = exampleCall(origin, space);
-  return call && call.base + call.path;
+  return call && encodeUrl(call.base + call.path);
 }
