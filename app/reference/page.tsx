@@ -34,11 +34,9 @@ export default async function ReferencePage(): Promise<ReactNode> {
           </>
         }
         actions={
-          user?.isAdmin && (
-            <a className={buttonStyle()} href="/api/openapi.json">
-              OpenAPI 3.1
-            </a>
-          )
+          <a className={buttonStyle()} href={user?.isAdmin ? "/api/openapi.json" : "/reference/openapi.json"}>
+            OpenAPI 3.1
+          </a>
         }
       />
       <Section
@@ -53,7 +51,12 @@ export default async function ReferencePage(): Promise<ReactNode> {
         <Section key={tag} title={tag}>
           <div className="card divide-y">
             {operations.map((operation) => (
-              <OperationCard key={operation.route} operation={operation} origin={origin} />
+              <OperationCard
+                key={operation.route}
+                operation={operation}
+                origin={origin}
+                isForCustomer={!user?.isAdmin}
+              />
             ))}
           </div>
         </Section>

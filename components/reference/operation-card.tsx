@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 import { z } from "zod";
 import { AUTH_LABELS } from "@/lib/openapi/document";
-import { sampleBody } from "@/lib/openapi/for-customers";
+import { hideInternalChoices, sampleBody } from "@/lib/openapi/for-customers";
 import type { Operation } from "@/lib/openapi/operation";
 import { curlOf } from "../try-it/request-snippets";
 import { Copyable } from "../ui/copy";
@@ -29,8 +29,10 @@ function sketch(schema: Schema, root: Schema, indent: string): string {
   return `{\n${lines.join("\n")}\n${indent}}`;
 }
 
-function Shape({ title, schema, io }: { title: string; schema: z.ZodType | null; io: "input" | "output" }): ReactNode {
-  const json = schema && z.toJSONSchema(schema, { io });
+type ShapeProps = { title: string; schema: z.ZodType | null; io: "input" | "output"; isForCustomer?: boolean };
+
+function Shape({ title, schema, io, isForCustomer }: ShapeProps): ReactNode {
+  const json = schema && z.toJSONSchema(schema, { io, override: isForCustomer ? hideInternalChoices : undefined });
   return (
     <div>
       <h3 className="mb-1 text-xs font-medium text-muted">{title}</h3>
@@ -41,7 +43,9 @@ function Shape({ title, schema, io }: { title: string; schema: z.ZodType | null;
   );
 }
 
-export function OperationCard({ operation, origin }: { operation: Operation; origin: string }): ReactNode {
+type Props = { operation: Operation; origin: string; isForCustomer: boolean };
+
+export function OperationCard({ operation, origin, isForCustomer }: Props): ReactNode {
   const { route, summary, auth, query, body, answers } = operation;
   const [[method = "", path], sample] = [route.split(" "), sampleBody(operation)];
   const hasExample = ["caller", "key", "admin"].includes(auth) && (sample || !body);
@@ -64,7 +68,7 @@ export function OperationCard({ operation, origin }: { operation: Operation; ori
         {query && <Shape title="Query" schema={query} io="input" />}
         {body && <Shape title="Body" schema={body} io="input" />}
         {Object.entries(answers).map(([status, schema]) => (
-          <Shape key={status} title={`Answer ${status}`} schema={schema} io="output" />
+          <Shape key={status} title={`Answer ${status}`} schema={schema} io="output" isForCustomer={isForCustomer} />
         ))}
       </div>
     </details>

@@ -54,10 +54,7 @@ async function deadEnd(refusal: Response, request: Request): Promise<Response> {
     isStale && error === "invalid_client" ? "its registration is unknown or has expired" : error_description;
   const advice = isStale ? "Remove this server from the app, and add it again." : "Go back to the app and try again.";
   const { status, headers } = refusal;
-  if (!request.headers.get("accept")?.includes("text/html"))
-    return Response.json({ error, error_description: `${reason}. ${advice}` }, { status, headers });
-  headers.set("content-type", "text/plain; charset=utf-8");
-  return new Response(`This app's sign-in cannot go on: ${reason} (${error}).\n${advice}\n`, { status, headers });
+  return Response.json({ error, error_description: `${reason}. ${advice}` }, { status, headers });
 }
 
 /** `GET /oauth/authorize`, and its continuation after consent. */

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { createDocument, type ZodOpenApiOperationObject, type ZodOpenApiPathsObject } from "zod-openapi";
 import { settings } from "@/lib/base/settings";
 import manifest from "@/package.json";
+import { customerOperations, hideInternalChoices } from "./for-customers";
 import type { Operation } from "./operation";
 import { OPERATIONS } from "./operations";
 
@@ -34,6 +35,7 @@ function asJson(schema: z.ZodType): { "application/json": { schema: z.ZodType } 
 function describe(
   tag: string,
   { route, summary, auth, query, body, answers, error = errorSchema }: Operation,
+  schemes: string[],
 ): ZodOpenApiOperationObject {
   const pathNames = [...route.matchAll(/\{(\w+)\}/g)].map(([, name]) => [name, z.string()]);
   const responses = Object.entries(answers).map(([status, schema]) => [
@@ -45,7 +47,7 @@ function describe(
     tags: [tag],
     summary,
     description: `Who may call it: ${AUTH_LABELS[auth].toLowerCase()}.`,
-    security: SCHEMES[auth].map((scheme) => ({ [scheme]: [] })),
+    security: SCHEMES[auth].filter((scheme) => schemes.includes(scheme)).map((scheme) => ({ [scheme]: [] })),
     requestParams: { path: z.object(Object.fromEntries(pathNames)), query: query ?? z.object({}) },
     requestBody: body && { required: !body.safeParse({}).success, content: asJson(body) },
     responses: {
@@ -56,14 +58,32 @@ function describe(
   };
 }
 
-export function openApiDocument(origin: string): ReturnType<typeof createDocument> {
+function pathsOf(sections: Record<string, Operation[]>, schemes: string[]): ZodOpenApiPathsObject {
   const paths: ZodOpenApiPathsObject = {};
-  for (const [tag, operations] of Object.entries(OPERATIONS)) {
+  for (const [tag, operations] of Object.entries(sections)) {
     for (const operation of operations) {
       const [method = "", path = ""] = operation.route.split(" ");
-      paths[path] = { ...paths[path], [method.toLowerCase()]: describe(tag, operation) };
+      paths[path] = { ...paths[path], [method.toLowerCase()]: describe(tag, operation, schemes) };
     }
   }
+  return paths;
+}
+
+const KEY_HEADER = { type: "apiKey", in: "header", name: "x-api-key" } as const;
+
+/** Every route, for the operator. */
+export function openApiDocument(origin: string): ReturnType<typeof createDocument> {
+  const securitySchemes = {
+    bearer: { type: "http", scheme: "bearer", description: "A key, a Supabase access token or a Clerk session token." },
+    apiKey: KEY_HEADER,
+    cookie: {
+      type: "apiKey",
+      in: "cookie",
+      name: "af_session",
+      description: "A wallet session, or Supabase's own session cookie.",
+    },
+    serviceToken: { type: "http", scheme: "bearer", description: "KEYWARD_SERVICE_TOKEN." },
+  } as const;
   return createDocument({
     openapi: "3.1.0",
     info: {
@@ -74,23 +94,27 @@ export function openApiDocument(origin: string): ReturnType<typeof createDocumen
     },
     servers: [{ url: origin }],
     tags: Object.keys(OPERATIONS).map((name) => ({ name })),
-    paths,
-    components: {
-      securitySchemes: {
-        bearer: {
-          type: "http",
-          scheme: "bearer",
-          description: "A key, a Supabase access token or a Clerk session token.",
-        },
-        apiKey: { type: "apiKey", in: "header", name: "x-api-key" },
-        cookie: {
-          type: "apiKey",
-          in: "cookie",
-          name: "af_session",
-          description: "A wallet session, or Supabase's own session cookie.",
-        },
-        serviceToken: { type: "http", scheme: "bearer", description: "KEYWARD_SERVICE_TOKEN." },
-      },
-    },
+    paths: pathsOf(OPERATIONS, Object.keys(securitySchemes)),
+    components: { securitySchemes },
   });
+}
+
+/** The routes that a customer calls, with no word of what the product is built on. */
+export function customerDocument(origin: string): ReturnType<typeof createDocument> {
+  const sections = customerOperations();
+  const securitySchemes = {
+    bearer: { type: "http", scheme: "bearer", description: "An API key, or a signed-in user's access token." },
+    apiKey: KEY_HEADER,
+  } as const;
+  return createDocument(
+    {
+      openapi: "3.1.0",
+      info: { title: settings().APP_NAME, version: manifest.version, description: "Manage your API keys and account." },
+      servers: [{ url: origin }],
+      tags: Object.keys(sections).map((name) => ({ name })),
+      paths: pathsOf(sections, Object.keys(securitySchemes)),
+      components: { securitySchemes },
+    },
+    { override: hideInternalChoices },
+  );
 }

@@ -19,6 +19,11 @@ export function customerOperations(): Record<string, Operation[]> {
   );
 }
 
+/** An account's `kind` names the services that sign people in. To a customer it is just a string. */
+export function hideInternalChoices({ jsonSchema }: { jsonSchema: { enum?: unknown[] } }): void {
+  if (jsonSchema.enum?.includes("supabase")) delete jsonSchema.enum;
+}
+
 const SAMPLES: Record<string, unknown> = {
   name: "Production",
   role: "member",

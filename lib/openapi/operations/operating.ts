@@ -40,4 +40,10 @@ export const operating: Operation[] = [
     answers: { 200: success },
   },
   { route: "GET /api/openapi.json", summary: "This document", auth: "none", answers: { 200: z.looseObject({}) } },
+  {
+    route: "GET /reference/openapi.json",
+    summary: "The same for customers, with their own routes alone",
+    auth: "none",
+    answers: { 200: z.looseObject({}) },
+  },
 ];
