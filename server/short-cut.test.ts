@@ -1,9 +1,11 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
+import { connect } from "node:net";
 import { Duplex } from "node:stream";
+import { setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
-import { expect, test } from "vitest";
-import { readPlainRequest } from "./short-cut";
+import { expect, onTestFinished, test } from "vitest";
+import { readPlainRequest, tryShortCut } from "./short-cut";
 
 const PLAIN = ["POST /api/verify HTTP/1.1", "Host: a", "Authorization: Bearer t", "Content-Length: 2", "", "{}"];
 
@@ -73,4 +75,46 @@ test("whatever the short cut takes, node:http reads as that one request", async 
   );
   await fc.assert(property, { seed: 1, numRuns: 3000 });
   expect(taken).toBeGreaterThan(300);
+});
+
+const LIMITS = { headersTimeout: 200, keepAliveTimeout: 75_000, connectionsCheckingInterval: 20 };
+const LARGE = "x".repeat(16_000_000);
+
+/** A connection whose first answer, from the short cut, is too large to be written until the client reads. */
+async function backedUpConnection() {
+  const server = createServer(LIMITS, (_request, response) => response.end("from node:http"));
+  const [speakHttp] = server.listeners("connection");
+  const bodies = [`${LARGE} first`, "second"];
+  const answer = async () => ({ status: 200, requestId: "id", body: bodies.shift() });
+  const options = { ...LIMITS, shortCut: () => answer, handOver: (socket) => speakHttp.call(server, socket) };
+  server.removeAllListeners("connection").on("connection", (socket) => tryShortCut(socket, options));
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  const client = connect(server.address().port, "127.0.0.1");
+  onTestFinished(() => {
+    client.destroy();
+    server.close();
+  });
+  const [socket] = await once(server, "connection");
+  client.write(PLAIN.join("\r\n"));
+  await expect.poll(() => socket.writableNeedDrain).toBe(true);
+  let tail = "";
+  const read = () => client.on("data", (bytes) => (tail = (tail + bytes).slice(-1000)));
+  return { client, read, tail: () => tail };
+}
+
+test("a connection whose answer backed up stays open when it is then idle", async () => {
+  const { client, read, tail } = await backedUpConnection();
+  read();
+  await expect.poll(tail, { timeout: 10_000 }).toContain("first");
+  await sleep(LIMITS.headersTimeout * 3);
+  expect(tail()).not.toContain("408");
+  client.write(PLAIN.join("\r\n"));
+  await expect.poll(tail).toMatch(/second$/);
+});
+
+test("a request that arrives behind a backed-up answer is answered after it", async () => {
+  const { client, read, tail } = await backedUpConnection();
+  client.write("GET / HTTP/1.1\r\nHost: a\r\n\r\n");
+  read();
+  await expect.poll(tail, { timeout: 10_000 }).toMatch(/first.*from node:http$/s);
 });

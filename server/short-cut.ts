@@ -71,12 +71,19 @@ export function tryShortCut(
     socket.resume();
   }
 
-  function send(answer: PlainAnswer): void {
+  function finish(): void {
     state.writableFinished = true;
+    if (socket.readableEnded) socket.end();
+    else if (socket.isPaused()) leave();
+  }
+
+  // An answer that backs up is waited for here. node:http would take the idle connection for a new one that is late
+  // with its first request, and answer 408.
+  function send(answer: PlainAnswer): void {
     if (socket.destroyed) return;
     const hasRoom = socket.write(write(answer, keepAliveTimeout / 1000));
-    if (socket.readableEnded) socket.end();
-    else if (!hasRoom || socket.isPaused()) leave();
+    if (hasRoom) finish();
+    else socket.once("drain", finish);
   }
 
   function receive(bytes: Buffer): void {
