@@ -181,6 +181,11 @@ test("nginx signs people in for a server that cannot be changed", async ({ page,
   expect(seen.at(-1)).not.toHaveProperty("authorization");
   await ok(`DELETE /api/keys/${(await user.listKeys())[0].id}`, { as: user.token, on });
   expect((await post(urls.gateway, client.token(), toolCall("forecast"))).status).toBe(401);
+  const { key } = await user.createKey({ scopes: ["mcp:alerts"] });
+  expect(await post(urls.gateway, key, toolCall("forecast"))).toMatchObject({
+    status: 403,
+    headers: { "www-authenticate": expect.stringContaining('error="insufficient_scope"') },
+  });
 });
 
 test("fastmcp works through introspection, which spends nothing and needs the service token", async ({

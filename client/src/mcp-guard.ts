@@ -22,6 +22,7 @@ export type Incoming<Source> = Asked & { source: Source; path: string; body(): P
 export type Passed = { auth: McpAuth; parsedBody: unknown; headers: Record<string, string> };
 
 const METADATA_PATH = "/.well-known/oauth-protected-resource";
+const TOOL_SCOPE = /^mcp:[\w./-]{1,128}$/;
 
 export function pathOf(url: string): string {
   return (url.startsWith("/") ? url.replace(/[?#].*/s, "") : new URL(url, "http://unused").pathname).replace(/\/$/, "");
@@ -45,10 +46,16 @@ function metadata(
   return { status: 200, headers: { "Access-Control-Allow-Origin": "*", "Access-Control-Allow-Headers": "*" }, body };
 }
 
-function challenged(answer: Answer, resource: string, hadCredential: boolean): Answer {
-  if (answer.status !== 401) return answer;
+/** Adds the challenge to a refusal that signing in could mend. A client that lacks a scope asks its user for `needed`. */
+function challenged(answer: Answer, resource: string, needed: string[]): Answer {
+  const { code } = (answer.body ?? {}) as { code?: string };
+  const lacksScope = code === "insufficient_scope";
+  if (answer.status !== 401 && !lacksScope) return answer;
+  const reason = code === "unauthenticated" ? "" : `error="${lacksScope ? code : "invalid_token"}", `;
   const url = new URL(resource).origin + METADATA_PATH + pathOf(resource);
-  const challenge = `Bearer ${hadCredential ? 'error="invalid_token", ' : ""}resource_metadata="${url}", scope="mcp"`;
+  // Tools' names are the caller's text. Where a header could not carry them, `mcp` covers them all.
+  const namesTools = lacksScope && needed.length > 0 && needed.every((scope) => TOOL_SCOPE.test(scope));
+  const challenge = `Bearer ${reason}resource_metadata="${url}", scope="${namesTools ? needed.join(" ") : "mcp"}"`;
   return { ...answer, headers: { ...answer.headers, "WWW-Authenticate": challenge } };
 }
 
@@ -65,15 +72,20 @@ export async function guardMcp<Source>(
     token && incoming.method === "POST" ? readMessages(await incoming.body()) : { parsed: undefined, messages: [] };
   if ("status" in body) return body;
   const calls = toolCallsIn(body.messages);
+  const scopes = scopesNeededBy(body.messages);
   const decision = await decide(keyward, incoming, incoming.source, {
     ...{ resource, ip, onError, supabaseToken },
-    scopes: scopesNeededBy(body.messages),
+    scopes,
     cost: () => calls.reduce((sum, { name, input }) => sum + (typeof cost === "number" ? cost : cost(name, input)), 0),
   });
-  if (!("key" in decision)) return challenged(decision, resource, token !== undefined);
+  if (!("key" in decision)) return challenged(decision, resource, scopes);
   const { key, headers } = decision;
   if (key.scopes && !key.scopes.some((scope) => /^mcp(:|$)/.test(scope)))
-    return { ...refuse(403, "insufficient_scope", "this request needs the scope mcp"), headers };
+    return challenged(
+      { ...refuse(403, "insufficient_scope", "this request needs the scope mcp"), headers },
+      resource,
+      [],
+    );
   const auth = { token: token ?? "", clientId: key.keyId, scopes: key.scopes ?? ["mcp"], extra: { key } };
   return { auth, parsedBody: body.parsed, headers };
 }

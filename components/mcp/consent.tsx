@@ -17,6 +17,8 @@ export type KeyChoice = {
   key: KeyView | null;
   team: { id: string; name: string } | null;
   isForMcpOnly: boolean;
+  /** Those that the app asks for, and this choice does not allow. */
+  missingScopes: string[];
   tools: { name: string; description: string }[];
 };
 
@@ -37,13 +39,16 @@ function nameOf({ key, isForMcpOnly }: KeyChoice): string {
   return isForMcpOnly ? "A new key for just this app, limited to MCP" : "A new key, with no restrictions";
 }
 
+function preselect({ resource, extraScopes }: ConsentRequest, choices: Props["choices"]): KeyChoice {
+  if (extraScopes.length > 0) return choices.find(({ missingScopes }) => missingScopes.length === 0) ?? choices[0];
+  // At Keyward's own endpoint, an app has always acted as the default key unless told otherwise.
+  return (!resource && choices.find(({ isForMcpOnly }) => !isForMcpOnly)) || choices[0];
+}
+
 export function Consent({ request, account, choices, allow, deny }: Props): ReactNode {
   const action = useAction();
-  // At Keyward's own endpoint, an app has always acted as the default key unless told otherwise.
-  const [choice, setChoice] = useState(
-    (!request.resource && choices.find(({ isForMcpOnly }) => !isForMcpOnly)) || choices[0],
-  );
-  const { key, team, tools, isForMcpOnly } = choice;
+  const [choice, setChoice] = useState(preselect(request, choices));
+  const { key, team, tools, isForMcpOnly, missingScopes } = choice;
   const decide = (allowed: boolean): Promise<void> =>
     action.run(
       () => (allowed ? allow(key?.id ?? null, team?.id ?? null, isForMcpOnly) : deny()),
@@ -63,6 +68,7 @@ export function Consent({ request, account, choices, allow, deny }: Props): Reac
           "Connects to": request.resource ? <strong>{request.resource}</strong> : undefined,
           Account: <bdi>{account}</bdi>,
           Team: team ? <bdi>{team.name}</bdi> : undefined,
+          "Asks for": request.extraScopes.length > 0 ? <code>{request.extraScopes.join(", ")}</code> : undefined,
           "Returns to": <strong>{request.returnsTo}</strong>,
           "Published by": request.publishedBy ?? undefined,
         }}
@@ -81,6 +87,11 @@ export function Consent({ request, account, choices, allow, deny }: Props): Reac
           </option>
         ))}
       </Select>
+      {missingScopes.length > 0 && (
+        <Notice tone="warn">
+          This key does not allow all that the app asks for. It lacks <code>{missingScopes.join(", ")}</code>.
+        </Notice>
+      )}
       <div>
         <h2 className="font-medium">This allows</h2>
         {tools.length === 0 && (

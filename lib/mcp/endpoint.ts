@@ -40,7 +40,7 @@ function scopesNeeded({ scopes }: Caller, called: NamedTool[]): string[] {
  * The SDK refuses requests for reasons of its own, so limits are spent only when it first goes to run a tool, and
  * then for the whole batch. Its answer is held back until the key has been admitted.
  */
-async function serve(request: Request, exchange: Exchange): Promise<Response> {
+async function serve(request: Request, exchange: Exchange, onCalls: (called: NamedTool[]) => void): Promise<Response> {
   const presented = readPresented(exchange.headers);
   if (!presented) throw unauthenticated();
   // Read first, so that a request cannot be held open past its key's revocation.
@@ -56,6 +56,7 @@ async function serve(request: Request, exchange: Exchange): Promise<Response> {
   const body = hasMessages ? usedMessages(parseJson(bytes, request.headers.get("content-type"))) : undefined;
   const [caller, tools] = [toCaller(identity, exchange), await loadTools()];
   const { called, runs } = await toolCallsIn(body, tools);
+  onCalls(called);
   if (called.some((tool) => tool.managesKeys)) requireUnrestricted(caller);
   if (called.some(readsKeys)) requireMayRead(caller);
 
@@ -82,9 +83,16 @@ async function serve(request: Request, exchange: Exchange): Promise<Response> {
   return response;
 }
 
-/** Stateless Streamable HTTP. It takes a main-space key, a token that stands for one,, and never a cookie. */
+/** Stateless Streamable HTTP. It takes a main-space key, a token that stands for one, and never a cookie. */
 export async function answerMcp(request: Request, exchange: Exchange): Promise<Response> {
   requireKnownHostAndOrigin(exchange.headers);
   const resource = originOf(request.headers) + new URL(request.url).pathname;
-  return serve(request, exchange).catch((error) => Promise.reject(withChallenge(error, resource)));
+  let needed: string[] = [];
+  try {
+    return await serve(request, exchange, (called) => {
+      needed = called.flatMap(scopesOfTool);
+    });
+  } catch (error) {
+    throw withChallenge(error, resource, needed);
+  }
 }

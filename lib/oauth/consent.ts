@@ -11,11 +11,11 @@ import { getKey } from "@/lib/keys/list";
 import { mainSpace } from "@/lib/policy/format";
 import { OAUTH_SCOPE, toOperatorResource } from "@/lib/policy/resources";
 import { holderOf, isOfTeam } from "@/lib/policy/roles";
-import { commonScopes, type Scopes } from "@/lib/policy/scopes";
+import { allowsScope, commonScopes, type Scopes } from "@/lib/policy/scopes";
 import type { KeyView } from "@/lib/policy/view";
 import { asMember } from "@/lib/teams/membership";
 import { addGrant } from "./grants";
-import { displayName } from "./intake";
+import { ASKED_SCOPE, displayName } from "./intake";
 import { INTERACTION_COOKIE, providerFor } from "./provider";
 
 type Browser = Pick<Exchange, "headers" | "cookies">;
@@ -31,6 +31,8 @@ export type ConsentRequest = {
   isLocal: boolean;
   /** The operator's MCP server that the app asks for. Null is Keyward's own. */
   resource: string | null;
+  /** The scopes that it asks for besides `mcp`, as it does once a tool has been refused. */
+  extraScopes: string[];
 };
 
 /** Only the browser that began a request may decide it; otherwise a link could get a stranger's request approved. */
@@ -48,6 +50,9 @@ async function describe({ headers }: Browser, { params }: Interaction): Promise<
     clientName: displayName(client?.clientName) ?? "Unnamed app",
     returnsTo: /^https?:$/.test(redirect.protocol) ? redirect.host : `${redirect.protocol}//${redirect.host}`,
     resource: toOperatorResource(params.resource) ?? null,
+    extraScopes: String(params[ASKED_SCOPE] ?? "")
+      .split(" ")
+      .filter((scope) => scope && scope !== OAUTH_SCOPE),
     publishedBy: URL.parse(clientId)?.host ?? null,
     isLocal: redirect.protocol !== "https:" || ["localhost", "127.0.0.1", "[::1]"].includes(redirect.hostname),
   };
@@ -75,15 +80,20 @@ export function mayActAs(key: KeyView, accountId: string): boolean {
   return key.status === "active" && key.space === mainSpace() && (!isOfTeam(key) || holderOf(key) === accountId);
 }
 
-/** The scopes of a key that is made for one app: as much of MCP as the account has. */
-export function mcpScopes(accountScopes: Scopes): string[] {
-  return [...(commonScopes([OAUTH_SCOPE], accountScopes) ?? [])];
+/** The scopes of a key that is made for one app: as much of MCP, and of what else the app asks for, as the account has. */
+export function mcpScopes(accountScopes: Scopes, extraScopes: string[]): string[] {
+  const beyondMcp = extraScopes.filter((scope) => !allowsScope([OAUTH_SCOPE], scope));
+  return [...(commonScopes([OAUTH_SCOPE, ...beyondMcp], accountScopes) ?? [])];
 }
 
-async function chooseKey(person: Actor, { keyId, teamId, isForMcpOnly }: KeyPick, clientName: string): Promise<string> {
+async function chooseKey(
+  person: Actor,
+  { keyId, teamId, isForMcpOnly }: KeyPick,
+  { clientName, extraScopes }: ConsentRequest,
+): Promise<string> {
   const actor = teamId === null ? person : await asMember(person, teamId);
   if (keyId === null) {
-    const scopes = isForMcpOnly ? mcpScopes((await getAccount(actor.accountId)).scopes) : null;
+    const scopes = isForMcpOnly ? mcpScopes((await getAccount(actor.accountId)).scopes, extraScopes) : null;
     return (await createKey(actor, { name: [...`MCP: ${clientName}`].slice(0, 100).join(""), scopes })).key.id;
   }
   const key = await getKey(actor, keyId);
@@ -95,11 +105,12 @@ async function chooseKey(person: Actor, { keyId, teamId, isForMcpOnly }: KeyPick
 /** Lets the app act as the key. Returns where the browser goes next. */
 export function allowApp(browser: Browser, uid: string, actor: Actor, pick: KeyPick): Promise<string> {
   return decide(browser, uid, async (interaction) => {
-    const { clientName, returnsTo, resource } = await describe(browser, interaction);
+    const request = await describe(browser, interaction);
+    const { clientName, returnsTo, resource } = request;
     const grantId = randomUUID();
     await addGrant(actor, {
       id: grantId,
-      keyId: await chooseKey(actor, pick, clientName),
+      keyId: await chooseKey(actor, pick, request),
       clientName,
       returnsTo,
       resource,

@@ -4,12 +4,16 @@
 import { decodeJwt } from "jose";
 import { parseJson } from "@/lib/http/body";
 import { OAUTH_SCOPE, toOperatorResource, toOwnResource } from "@/lib/policy/resources";
+import { knownScopes } from "@/lib/policy/scopes";
 
 const USED_FIELDS = {
   authorize: ["client_id", "redirect_uri", "response_type", "state", "code_challenge", "code_challenge_method"],
   token: ["client_id", "grant_type", "code", "code_verifier", "redirect_uri", "refresh_token"],
   revoke: ["client_id", "token"],
 };
+
+/** The parameter that carries the scopes which an app asked for through the provider. */
+export const ASKED_SCOPE = "asked_scope";
 
 export type TokenStep = "token" | "revoke";
 
@@ -28,10 +32,15 @@ function otherResources(sent: URLSearchParams): string[] {
   return [...new Set(others.map((resource) => toOperatorResource(resource) ?? resource))];
 }
 
-/** The key decides what a token may do, so every request is for the one scope there is. */
+/** The key decides what a token may do, so every request is for one scope. Those asked for only guide the consent page. */
 export function authorizationParams(sent: URLSearchParams): URLSearchParams {
   const params = keepUsed(sent, "authorize");
   params.set("scope", OAUTH_SCOPE);
+  const words = valuesOf(sent, "scope").join(" ").split(" ");
+  const asked = knownScopes()
+    .filter((scope) => words.includes(scope))
+    .join(" ");
+  if (asked) params.set(ASKED_SCOPE, asked);
   const own = valuesOf(sent, "resource").map(toOwnResource).find(Boolean);
   if (own) params.set("resource", own);
   for (const resource of otherResources(sent)) params.append("resource", resource);

@@ -1,13 +1,15 @@
 import { generateKeyPairSync } from "node:crypto";
-import { type Configuration, errors, Provider } from "oidc-provider";
+import { type Configuration, errors, type KoaContextWithOIDC, Provider } from "oidc-provider";
 import { toApiError } from "@/lib/base/errors";
 import { shared } from "@/lib/base/per-thread";
 import { deriveKey } from "@/lib/base/seal";
 import { settings } from "@/lib/base/settings";
 import { OAUTH_SCOPE, toOperatorResource, toOwnResource } from "@/lib/policy/resources";
-import { isLive } from "@/lib/verification/decide";
+import { allowsScope, type Scopes } from "@/lib/policy/scopes";
+import { isLive, scopesInForce } from "@/lib/verification/decide";
 import { fetchDocument } from "./fetch-document";
 import { keyOfGrant } from "./grants";
+import { ASKED_SCOPE } from "./intake";
 import { storageFor } from "./storage";
 
 const HOUR = 3600;
@@ -15,10 +17,20 @@ const DAY = 24 * HOUR;
 
 export const INTERACTION_COOKIE = "keyward_interaction";
 
-const findAccount: Configuration["findAccount"] = async (_context, accountId, token) => {
-  if (token?.grantId && !isLive(await keyOfGrant(token.grantId))) return undefined;
+const findAccount: Configuration["findAccount"] = async (context, accountId, token) => {
+  if (token?.grantId) {
+    const key = await keyOfGrant(token.grantId);
+    if (!key || !isLive(key)) return undefined;
+    context.state.keyScopes = scopesInForce(key.account, key);
+  }
   return { accountId, claims: () => ({ sub: accountId }) };
 };
+
+/** A client asks its user for a scope only if its token is not said to have it already, so a narrow key's are named. */
+function nameGrantedScopes(context: KoaContextWithOIDC): void {
+  const scopes: Scopes = context.state.keyScopes ?? null;
+  if (!allowsScope(scopes, OAUTH_SCOPE)) Object.assign(context.body as object, { scope: scopes?.join(" ") });
+}
 
 function features(origin: string): Configuration["features"] {
   return {
@@ -50,6 +62,7 @@ function configuration(origin: string): Configuration {
   return {
     adapter: storageFor,
     features: features(origin),
+    extraParams: [ASKED_SCOPE],
     findAccount,
     fetch: fetchDocument,
     routes: {
@@ -97,6 +110,7 @@ export function providerFor(origin: string): Provider {
   if (known) return known;
   const provider = new Provider(origin, configuration(origin));
   provider.proxy = true;
+  provider.on("grant.success", nameGrantedScopes);
   provider.on("server_error", (context, thrown) => {
     const error = toApiError(thrown, context.get("x-request-id"));
     if (error.code !== "unavailable") return;

@@ -36,14 +36,23 @@ function metadataUrlOf(resource: string): string {
   return `${origin}/.well-known/oauth-protected-resource${path}`;
 }
 
-/** The one OAuth scope. What a token may do is decided by its key. */
+/** The scope that every grant is recorded with. What a token may do is decided by its key. */
 export const OAUTH_SCOPE = "mcp";
 
-/** `error`, and if it is a 401, with the challenge that points a client at the resource's metadata. */
-export function withChallenge(error: unknown, resource: string): unknown {
-  if (!(error instanceof ApiError) || error.status !== 401) return error;
-  const reason = error.code === "unauthenticated" ? "" : 'error="invalid_token", ';
+/** RFC 6749, section 3.3. */
+const SCOPE_TOKEN = /^[!#-[\]-~]+$/;
+
+/**
+ * `error`, and if signing in could mend it, with the challenge that points a client at the resource's metadata.
+ * `needed` are the request's scopes, which a client that lacks one asks its user for.
+ */
+export function withChallenge(error: unknown, resource: string, needed: readonly string[] = []): unknown {
+  if (!(error instanceof ApiError)) return error;
+  const lacksScope = error.code === "insufficient_scope";
+  if (error.status !== 401 && !lacksScope) return error;
+  const reason = error.code === "unauthenticated" ? "" : `error="${lacksScope ? error.code : "invalid_token"}", `;
+  const scopes = lacksScope ? [...new Set(needed)].filter((scope) => SCOPE_TOKEN.test(scope)) : [];
   return new ApiError(error.code, error.message, {
-    "WWW-Authenticate": `Bearer ${reason}resource_metadata="${metadataUrlOf(resource)}", scope="${OAUTH_SCOPE}"`,
+    "WWW-Authenticate": `Bearer ${reason}resource_metadata="${metadataUrlOf(resource)}", scope="${scopes.join(" ") || OAUTH_SCOPE}"`,
   });
 }

@@ -94,12 +94,12 @@ export async function answerForward(
   target: string,
   ip: string | null,
 ): Promise<HeaderFields> {
-  let resource: string | undefined;
+  let needs: Needs | undefined;
   try {
-    const needs = target.startsWith("/") ? readPath(target) : readQuery(target);
-    resource = needs.resource && toOperatorResource(needs.resource);
+    needs = target.startsWith("/") ? readPath(target) : readQuery(target);
     return await decide(headers, needs, ip);
   } catch (error) {
-    return repeatInHeader(resource ? withChallenge(error, resource) : error);
+    const resource = needs?.resource && toOperatorResource(needs.resource);
+    return repeatInHeader(resource ? withChallenge(error, resource, needs?.scope) : error);
   }
 }

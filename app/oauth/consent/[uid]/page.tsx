@@ -24,7 +24,7 @@ export default async function ConsentPage({ params }: { params: Promise<{ uid: s
     <Consent
       request={request}
       account={user.label}
-      choices={await keyChoices(user, request.resource)}
+      choices={await keyChoices(user, request)}
       allow={allowAction.bind(null, uid)}
       deny={denyAction.bind(null, uid)}
     />
