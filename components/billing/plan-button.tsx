@@ -1,13 +1,15 @@
 "use client";
 
-import type { ReactNode } from "react";
+import { type ReactNode, useState } from "react";
 import type { PlanView } from "@/lib/billing/plans";
 import type { ActionResult } from "@/lib/http/action-result";
 import type { ScopeOption } from "../keys/limit-fields";
-import { refuseRounding } from "../keys/metadata-field";
+import { refuseUnsavable } from "../keys/refuse-unsavable";
 import { DialogOpener } from "../ui/action-dialog";
 import { Choice, Input } from "../ui/field";
-import { textOf } from "../ui/form";
+import { edited, textOf } from "../ui/form";
+import { Notice } from "../ui/notice";
+import { type LookUp, useLookUp } from "../ui/use-look-up";
 import { readTerms, TermsFields } from "./terms-fields";
 
 type Props = {
@@ -26,7 +28,43 @@ function readPlan(data: FormData): object {
   };
 }
 
+/** For the dialog that deletes a plan. */
+export function DefaultPlanWarning({
+  wasDefault,
+  isDefault,
+}: {
+  wasDefault: boolean;
+  isDefault: LookUp<boolean>;
+}): ReactNode {
+  const result = useLookUp(isDefault);
+  if (!(result?.success ? result.data : wasDefault)) return null;
+  return <Notice tone="warn">This is the default plan. Without it, new accounts will be unlimited.</Notice>;
+}
+
+function DefaultChoice({ wasDefault = false }: { wasDefault?: boolean }): ReactNode {
+  const [isDefault, setDefault] = useState(wasDefault);
+  return (
+    <>
+      <Choice
+        name="default"
+        label="New accounts start on this plan"
+        defaultChecked={wasDefault}
+        onChange={({ target }) => setDefault(target.checked)}
+      />
+      {wasDefault && !isDefault && (
+        <Notice tone="warn" role="status" className="my-1">
+          No plan will be the default, so new accounts will be unlimited.
+        </Notice>
+      )}
+    </>
+  );
+}
+
 export function PlanButton({ plan, scopes, save }: Props): ReactNode {
+  function submit(data: FormData, initial: FormData): Promise<ActionResult> {
+    if (!plan) return save(textOf(data, "id").trim(), readPlan(data), true);
+    return save(plan.id, edited(readPlan(data), readPlan(initial)), false);
+  }
   return (
     <DialogOpener
       label={plan ? "Edit" : "New plan"}
@@ -42,7 +80,7 @@ export function PlanButton({ plan, scopes, save }: Props): ReactNode {
       }
       description={plan && "The change holds for all of its accounts from their next request."}
       submit={plan ? "Save" : "Create plan"}
-      action={(data) => refuseRounding(data) ?? save(plan?.id ?? textOf(data, "id").trim(), readPlan(data), !plan)}
+      action={(data, initial) => refuseUnsavable(data) ?? submit(data, initial)}
       done="Plan saved"
     >
       <div className="grid auto-cols-fr gap-3 sm:grid-flow-col">
@@ -68,7 +106,7 @@ export function PlanButton({ plan, scopes, save }: Props): ReactNode {
         )}
       </div>
       <div>
-        <Choice name="default" label="New accounts start on this plan" defaultChecked={plan?.default} />
+        <DefaultChoice wasDefault={plan?.default} />
         <Choice
           name="billable"
           label="I invoice its usage"

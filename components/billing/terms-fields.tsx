@@ -6,16 +6,17 @@ import { Input } from "../ui/field";
 type Props = {
   options: ScopeOption[];
   terms?: Limits & { maxActiveKeys: number | null; metadata: object | null };
+  inherited?: Limits;
   unset?: string;
   /** Of metadata. */
   example: string;
 };
 
 /** What a plan sets, and what an account may have of its own instead. */
-export function TermsFields({ options, terms, unset, example }: Props): ReactNode {
+export function TermsFields({ options, terms, inherited, unset, example }: Props): ReactNode {
   return (
     <>
-      <LimitFields options={options} limits={terms} unset={unset} />
+      <LimitFields options={options} limits={terms} inherited={inherited} unset={unset} />
       <Input
         label="Key cap"
         name="maxActiveKeys"

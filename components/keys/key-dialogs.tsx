@@ -10,8 +10,8 @@ import { Choice, Select } from "../ui/field";
 import { edited, textOf } from "../ui/form";
 import { Time } from "../ui/time";
 import { ExpiryField, readExpiry } from "./expiry-field";
-import { refuseRounding } from "./metadata-field";
 import { PolicyFields, type PolicyOptions, readPolicy } from "./policy-fields";
+import { refuseUnsavable } from "./refuse-unsavable";
 import { curlLine, RevealDialog } from "./reveal";
 
 type Issued = { apiKey: KeyRecord; plaintext: string };
@@ -67,7 +67,7 @@ function TaskDialog({ task }: { task: Task }): ReactNode {
         title="Create a key"
         submit="Create key"
         action={(data) =>
-          refuseRounding(data) ??
+          refuseUnsavable(data) ??
           actions.create(textOf(data, "name"), { ...readPolicy(data), shared: data.has("shared") })
         }
         done={reveal}
@@ -93,7 +93,7 @@ function TaskDialog({ task }: { task: Task }): ReactNode {
         title={<>Edit {name}</>}
         submit="Save"
         action={(data, initial) =>
-          refuseRounding(data) ?? actions.update(key.id, edited(readPolicy(data), readPolicy(initial)))
+          refuseUnsavable(data) ?? actions.update(key.id, edited(readPolicy(data), readPolicy(initial)))
         }
         done="Key saved"
         onClose={onClose}

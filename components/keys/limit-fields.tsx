@@ -1,6 +1,6 @@
 "use client";
 
-import { type ReactNode, useState } from "react";
+import { type ComponentProps, type ReactNode, useState } from "react";
 import type { Quota, RateLimit } from "@/supabase/schema/base";
 import { Choice, Input, Select } from "../ui/field";
 import { textOf } from "../ui/form";
@@ -67,14 +67,38 @@ export function ScopeFields({
 
 const WINDOWS = [1, 60, 3600, 86_400];
 
-/** `unset` says what an empty field means, where that is not "no limit". */
-type Props = { options: ScopeOption[]; limits?: Limits; unset?: string };
+type Periods = { counts: string; windowSeconds: string; refill: string };
+
+function periodsOf(rateLimit: RateLimit | null | undefined, quota: Quota | null | undefined): Periods {
+  return {
+    counts: rateLimit ? (rateLimit.counts ?? "cost") : "requests",
+    windowSeconds: String(rateLimit?.windowSeconds ?? 60),
+    refill: quota ? (quota.refill ?? "") : "month",
+  };
+}
+
+type Props = {
+  options: ScopeOption[];
+  limits?: Limits;
+  /** The limits that apply where a field is empty. Periods start as theirs. */
+  inherited?: Limits;
+  /** What an empty field means, where that is not "no limit". */
+  unset?: string;
+};
 
 /** The limits that keys, accounts and plans have in common. */
-export function LimitFields({ options, limits, unset }: Props): ReactNode {
+export function LimitFields({ options, limits, inherited, unset }: Props): ReactNode {
   const { rateLimit, quota } = limits ?? {};
-  const windows = [...new Set([...WINDOWS, rateLimit?.windowSeconds ?? 60])].sort((left, right) => left - right);
+  const before = periodsOf(rateLimit ?? inherited?.rateLimit, quota ?? inherited?.quota);
+  const [chosen, setChosen] = useState<Partial<Periods>>({});
+  const periods = { ...before, ...chosen };
+  const windows = [...new Set([...WINDOWS, Number(before.windowSeconds), Number(periods.windowSeconds)])];
   const amount = { type: "number", placeholder: unset ?? "Unlimited" };
+  const periodField = (name: keyof Periods): ComponentProps<"select"> => ({
+    name,
+    value: periods[name],
+    onChange: ({ target }) => setChosen({ ...chosen, [name]: target.value }),
+  });
   return (
     <>
       <ScopeFields options={options} scopes={limits?.scopes} unset={unset} />
@@ -82,24 +106,30 @@ export function LimitFields({ options, limits, unset }: Props): ReactNode {
         <div className="max-sm:col-span-2">
           <Input label="Rate limit" name="rateLimit" min={1} defaultValue={rateLimit?.limit} {...amount} />
         </div>
-        <Select label="Counting" name="counts" defaultValue={rateLimit ? (rateLimit.counts ?? "cost") : "requests"}>
+        <Select label="Counting" {...periodField("counts")}>
           <option value="requests">Requests</option>
           <option value="cost">Units</option>
         </Select>
-        <Select label="Per" name="windowSeconds" defaultValue={rateLimit?.windowSeconds ?? 60}>
-          {windows.map((seconds) => (
-            <option key={seconds} value={seconds}>
-              {formatWindow(seconds)}
-            </option>
-          ))}
+        <Select label="Per" {...periodField("windowSeconds")}>
+          {windows
+            .sort((left, right) => left - right)
+            .map((seconds) => (
+              <option key={seconds} value={seconds}>
+                {formatWindow(seconds)}
+              </option>
+            ))}
         </Select>
         <Input label="Quota" name="quota" min={0} defaultValue={quota?.limit} {...amount} />
-        <Select label="Refills" name="refill" defaultValue={quota ? (quota.refill ?? "") : "month"}>
+        <Select label="Refills" {...periodField("refill")}>
           <option value="day">Daily</option>
           <option value="month">Monthly</option>
           <option value="">Never</option>
         </Select>
       </div>
+      {(periods.counts !== before.counts || periods.windowSeconds !== before.windowSeconds) && (
+        <input type="hidden" name="periodChangedOf" value="rateLimit" />
+      )}
+      {periods.refill !== before.refill && <input type="hidden" name="periodChangedOf" value="quota" />}
     </>
   );
 }
@@ -116,4 +146,15 @@ export function readLimits(data: FormData): Limits {
     rateLimit: rate ? { limit: Number(rate), windowSeconds: Number(data.get("windowSeconds")), counts } : null,
     quota: quota ? { limit: Number(quota), refill: (textOf(data, "refill") || null) as Quota["refill"] } : null,
   };
+}
+
+/** A period is stored with its amount, so one that was changed beside an empty amount would be lost. */
+export function findLonePeriods(data: FormData): string[] {
+  const problems = {
+    rateLimit: "Enter a rate limit, or set Counting and Per back.",
+    quota: "Enter a quota, or set Refills back.",
+  };
+  return Object.entries(problems)
+    .filter(([field]) => data.getAll("periodChangedOf").includes(field) && !textOf(data, field))
+    .map(([field, problem]) => `${field}: ${problem}`);
 }

@@ -1,5 +1,4 @@
 import type { ReactNode } from "react";
-import type { ActionResult } from "@/lib/http/action-result";
 import { findRoundedNumber } from "@/lib/http/exact-numbers";
 import { Textarea } from "../ui/field";
 import { textOf } from "../ui/form";
@@ -26,10 +25,8 @@ export function readMetadata(data: FormData): unknown {
   }
 }
 
-/** A refusal if the metadata has a number that would change on its way to the server, which could not tell. */
-export function refuseRounding(data: FormData): Promise<ActionResult<never>> | undefined {
+/** A number in the metadata may change on its way to the server, which could not tell. */
+export function findRounding(data: FormData): string[] {
   const rounded = typeof readMetadata(data) === "object" ? findRoundedNumber(textOf(data, "metadata")) : undefined;
-  if (!rounded) return undefined;
-  const error = `${rounded.number} in the metadata would be rounded. Put it in quotes to keep every digit.`;
-  return Promise.resolve({ success: false, error });
+  return rounded ? [`${rounded.number} in the metadata would be rounded. Put it in quotes to keep every digit.`] : [];
 }

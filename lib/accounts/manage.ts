@@ -4,7 +4,7 @@ import type { Actor } from "@/lib/audit/actor";
 import { differences } from "@/lib/audit/differences";
 import { writeAudit } from "@/lib/audit/write";
 import { ApiError } from "@/lib/base/errors";
-import { type Db, transaction } from "@/lib/db/client";
+import { type Db, query, transaction } from "@/lib/db/client";
 import { lineOfText } from "@/lib/http/input";
 import { lockAccount } from "@/lib/keys/change";
 import { metadataSchema, planIdSchema, scopesSchema, termsFields } from "@/lib/policy/schemas";
@@ -72,6 +72,11 @@ function settingsOf({
 async function requirePlan(tx: Db, id: string): Promise<void> {
   const found = await tx.select({ id: plans.id }).from(plans).where(eq(plans.id, id)).for("key share");
   if (found.length === 0) throw new ApiError("invalid_body", `plan: there is no plan "${id}"`);
+}
+
+/** Whether it is a team that still has its starting limits. */
+export async function isAwaitingPlan(id: string): Promise<boolean> {
+  return (await query(async (db) => db.$count(accounts, and(eq(accounts.id, id), eq(accounts.awaitsPlan, true))))) > 0;
 }
 
 /** A team's starting limits would override its first plan, so that lifts them. A quota of its own replaces only the quota. */

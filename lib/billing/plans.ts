@@ -52,21 +52,28 @@ export function listPlans(): Promise<PlanView[]> {
   return query((db) => selectPlans(db));
 }
 
+export type PlanChoice = Pick<PlanView, "id" | "name" | "default" | "scopes" | "rateLimit" | "quota">;
+
 /** As `listPlans`, without counting accounts. */
-export function planNames(): Promise<{ id: string; name: string }[]> {
-  return query((db) => db.select({ id: plans.id, name: plans.name }).from(plans).orderBy(plans.createdAt, plans.id));
+export function planChoices(): Promise<PlanChoice[]> {
+  const { id, name, scopes, rateLimit, quota } = plans;
+  return query((db) =>
+    db
+      .select({ id, name, default: plans.isDefault, scopes, rateLimit, quota })
+      .from(plans)
+      .orderBy(plans.createdAt, id),
+  );
 }
 
-/** Creates or replaces a plan, for all of its accounts from their next request. With `isNew` it only creates. */
-export function savePlan(
-  admin: Actor,
-  id: string,
-  fields: z.output<typeof planFieldsSchema>,
-  { isNew = false }: { isNew?: boolean } = {},
-): Promise<PlanView> {
-  parseInput(z.object({ id: planIdSchema }), { id }, "bad_id");
-  if (fields.id !== undefined && fields.id !== id)
-    throw new ApiError("invalid_body", "id: must be the one in the path");
+type PlanFields = z.output<typeof planFieldsSchema>;
+
+/** One change at a time, or two plans could each become the default. It holds up no reader and no new account. */
+async function lockPlans(tx: Db): Promise<void> {
+  await tx.execute(sql`lock table ${plans} in share row exclusive mode`);
+}
+
+/** Call it after `lockPlans`. A field that is left out is cleared. */
+async function writePlan(tx: Db, admin: Actor, id: string, fields: PlanFields): Promise<PlanView> {
   const { name, default: isDefault = false, billable = false } = fields;
   const { scopes = null, rateLimit = null, quota = null, maxActiveKeys = null, metadata = null } = fields;
   if (isDefault && maxActiveKeys === 0)
@@ -75,30 +82,54 @@ export function savePlan(
       "maxActiveKeys: a default plan must allow the key that signing up gives. Use a quota of 0 instead",
     );
   const row = { name, isDefault, billable, scopes, rateLimit, quota, maxActiveKeys, metadata };
+  if (isDefault)
+    await tx
+      .update(plans)
+      .set({ isDefault: false })
+      .where(and(eq(plans.isDefault, true), ne(plans.id, id)));
+  await tx
+    .insert(plans)
+    .values({ id, ...row })
+    .onConflictDoUpdate({ target: plans.id, set: row });
+  const details = { plan: id, name, default: isDefault, billable, scopes, rateLimit, quota, maxActiveKeys };
+  await writeAudit(tx, admin, [{ type: "plan.saved", details }]);
+  return onlyRow(await selectPlans(tx, eq(plans.id, id)));
+}
+
+/** Creates or replaces a plan, for all of its accounts from their next request. With `isNew` it only creates. */
+export function savePlan(
+  admin: Actor,
+  id: string,
+  fields: PlanFields,
+  { isNew = false }: { isNew?: boolean } = {},
+): Promise<PlanView> {
+  parseInput(z.object({ id: planIdSchema }), { id }, "bad_id");
+  if (fields.id !== undefined && fields.id !== id)
+    throw new ApiError("invalid_body", "id: must be the one in the path");
   return transaction(async (tx) => {
-    // One save at a time, or two could each become the default. It holds up no reader and no new account.
-    await tx.execute(sql`lock table ${plans} in share row exclusive mode`);
+    await lockPlans(tx);
     if (isNew && (await tx.$count(plans, eq(plans.id, id))) > 0)
       throw new ApiError("conflict", `id: there is already a plan "${id}"`);
-    if (isDefault)
-      await tx
-        .update(plans)
-        .set({ isDefault: false })
-        .where(and(eq(plans.isDefault, true), ne(plans.id, id)));
-    await tx
-      .insert(plans)
-      .values({ id, ...row })
-      .onConflictDoUpdate({ target: plans.id, set: row });
-    const details = { plan: id, name, default: isDefault, billable, scopes, rateLimit, quota, maxActiveKeys };
-    await writeAudit(tx, admin, [{ type: "plan.saved", details }]);
-    return onlyRow(await selectPlans(tx, eq(plans.id, id)));
+    return writePlan(tx, admin, id, fields);
+  });
+}
+
+/** Changes only the fields that are given, so that what another admin has changed meanwhile stays. */
+export function editPlan(admin: Actor, id: string, changes: Partial<PlanFields>): Promise<PlanView> {
+  parseInput(z.object({ id: planIdSchema }), { id }, "bad_id");
+  return transaction(async (tx) => {
+    await lockPlans(tx);
+    const [plan] = await selectPlans(tx, eq(plans.id, id));
+    if (!plan) throw new ApiError("not_found", "This plan has been deleted. Reload the page.");
+    const given = Object.entries(changes).filter(([, value]) => value !== undefined);
+    return writePlan(tx, admin, id, { ...plan, ...Object.fromEntries(given) });
   });
 }
 
 export function deletePlan(admin: Actor, id: string): Promise<void> {
   const thisPlan = eq(plans.id, planIdSchema.safeParse(id).data ?? "");
   return transaction(async (tx) => {
-    await tx.execute(sql`lock table ${plans} in share row exclusive mode`);
+    await lockPlans(tx);
     // It waits for whoever is putting an account on the plan, so the count that follows is final.
     await tx.select({ id: plans.id }).from(plans).where(thisPlan).for("update");
     const [plan] = await selectPlans(tx, thisPlan);

@@ -7,7 +7,7 @@ import { Filters } from "@/components/ui/filters";
 import { Empty, PageHeader, Pager, withQuery } from "@/components/ui/layout";
 import { accountQuerySchema, searchAccounts } from "@/lib/accounts/search";
 import { requireAdminUser } from "@/lib/auth/next";
-import { planNames } from "@/lib/billing/plans";
+import { planChoices } from "@/lib/billing/plans";
 import { readSearch, type SearchParams } from "@/lib/http/page";
 import { createAccountAction, findKeyAction, keyOwnerAction } from "./actions";
 
@@ -21,7 +21,7 @@ export default async function AccountsPage({ searchParams }: { searchParams: Sea
   const [page, scopes, plans] = await Promise.all([
     searchAccounts({ q, plan, sort, cursor, limit: 25 }),
     scopeOptions(),
-    planNames(),
+    planChoices(),
   ]);
   const link = (more: { sort?: string; cursor?: string }): string =>
     withQuery("/admin/accounts", { q, plan, sort, ...more });

@@ -2,14 +2,20 @@
 
 import { actorOf } from "@/lib/auth/caller";
 import { adminAction } from "@/lib/auth/next";
-import { deletePlan, planFieldsSchema, savePlan } from "@/lib/billing/plans";
+import { deletePlan, editPlan, planChoices, planFieldsSchema, savePlan } from "@/lib/billing/plans";
 import type { ActionResult } from "@/lib/http/action-result";
 import { parseInput } from "@/lib/http/input";
 
+/** Creates a plan, or with `isNew` false changes the given fields of one. */
 export async function savePlanAction(id: string, fields: object, isNew: boolean): Promise<ActionResult> {
   return adminAction(async (admin) => {
-    await savePlan(actorOf(admin), id, parseInput(planFieldsSchema, fields), { isNew: isNew === true });
+    if (isNew) await savePlan(actorOf(admin), id, parseInput(planFieldsSchema, fields), { isNew: true });
+    else await editPlan(actorOf(admin), id, parseInput(planFieldsSchema.partial(), fields));
   });
+}
+
+export async function isDefaultPlanAction(id: string): Promise<ActionResult<boolean>> {
+  return adminAction(async () => (await planChoices()).some((plan) => plan.id === id && plan.default));
 }
 
 export async function deletePlanAction(id: string): Promise<ActionResult> {

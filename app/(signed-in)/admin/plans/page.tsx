@@ -1,7 +1,7 @@
 import type { Metadata } from "next";
 import Link from "next/link";
 import type { ReactNode } from "react";
-import { PlanButton } from "@/components/billing/plan-button";
+import { DefaultPlanWarning, PlanButton } from "@/components/billing/plan-button";
 import { scopeOptions } from "@/components/keys/key-setup";
 import type { ScopeOption } from "@/components/keys/limit-fields";
 import { ConfirmButton } from "@/components/ui/action-dialog";
@@ -11,7 +11,7 @@ import { Badge } from "@/components/ui/notice";
 import { requireAdminUser } from "@/lib/auth/next";
 import { listPlans, type PlanView } from "@/lib/billing/plans";
 import { keyCap } from "@/lib/keys/change";
-import { deletePlanAction, savePlanAction } from "./actions";
+import { deletePlanAction, isDefaultPlanAction, savePlanAction } from "./actions";
 
 export const metadata: Metadata = { title: "Plans" };
 
@@ -49,7 +49,9 @@ function PlanCard({ plan, scopes }: { plan: PlanView; scopes: ScopeOption[] }): 
           variant="danger"
           action={deletePlanAction.bind(null, plan.id)}
           done="Plan deleted"
-        />
+        >
+          <DefaultPlanWarning wasDefault={plan.default} isDefault={isDefaultPlanAction.bind(null, plan.id)} />
+        </ConfirmButton>
       )}
       <PlanButton plan={plan} scopes={scopes} save={savePlanAction} />
     </div>

@@ -1,8 +1,9 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import { adminPlace } from "@/app/(signed-in)/places";
-import { EditPlanButton } from "@/components/accounts/account-dialogs";
 import { AccountBadges } from "@/components/accounts/account-table";
+import { EditPlanButton } from "@/components/accounts/edit-plan-button";
+import { nameOverrides } from "@/components/accounts/overrides";
 import { Plan } from "@/components/accounts/plan";
 import { ActivityTable } from "@/components/activity/activity-table";
 import { GrantButton } from "@/components/billing/grant-button";
@@ -14,11 +15,12 @@ import { ConfirmButton } from "@/components/ui/action-dialog";
 import { PageHeader, Pager, Section } from "@/components/ui/layout";
 import { UsageSection } from "@/components/usage/usage-section";
 import { accountLabel } from "@/lib/accounts/account";
+import { isAwaitingPlan } from "@/lib/accounts/manage";
 import { type AccountView, getAccount } from "@/lib/accounts/view";
 import { listAudit } from "@/lib/audit/list";
 import { requireAdminUser } from "@/lib/auth/next";
 import { listCredits } from "@/lib/billing/credits";
-import { planNames } from "@/lib/billing/plans";
+import { planChoices } from "@/lib/billing/plans";
 import { orNotFound, type PageProps, readSearch } from "@/lib/http/page";
 import { accountUsage } from "@/lib/usage/read";
 import { appointAction, grantCreditsAction, updateAccountAction } from "../actions";
@@ -26,10 +28,8 @@ import { appointAction, grantCreditsAction, updateAccountAction } from "../actio
 export const metadata: Metadata = { title: "Account" };
 
 function describeOverrides({ plan, overrides }: AccountView): string | undefined {
-  const names = { quota: "quota", rateLimit: "rate limit", scopes: "scopes", maxActiveKeys: "key cap" };
-  const own = Object.entries(names).filter(([field]) => overrides[field as keyof typeof names] !== null);
-  if (!plan || own.length === 0) return undefined;
-  return `It has its own ${new Intl.ListFormat("en").format(own.map(([, name]) => name))}, in place of the plan's.`;
+  const own = nameOverrides(overrides);
+  return plan && own ? `It has its own ${own}, in place of the plan's.` : undefined;
 }
 
 function SuspendButton({ account }: { account: AccountView }): ReactNode {
@@ -63,7 +63,7 @@ export default async function AccountPage({ params, searchParams }: PageProps<{ 
     adminPlace(account),
     readSearch(searchParams),
     scopeOptions(),
-    planNames(),
+    planChoices(),
     listCredits(id, { limit: 10 }),
     listAudit(id, "admin", { limit: 10 }),
   ]);
@@ -80,7 +80,13 @@ export default async function AccountPage({ params, searchParams }: PageProps<{ 
         }
         actions={
           <>
-            <EditPlanButton account={account} plans={plans} scopes={scopes} save={updateAccountAction.bind(null, id)} />
+            <EditPlanButton
+              account={account}
+              isAwaitingPlan={await isAwaitingPlan(id)}
+              plans={plans}
+              scopes={scopes}
+              save={updateAccountAction.bind(null, id)}
+            />
             <GrantButton grant={grantCreditsAction.bind(null, id)} />
             {id !== admin.id && <SuspendButton account={account} />}
           </>
