@@ -1,10 +1,15 @@
 "use server";
 
+import { getAccount } from "@/lib/accounts/view";
+import { actorOf } from "@/lib/auth/caller";
 import { readingAction } from "@/lib/auth/next";
 import type { ActionResult } from "@/lib/http/action-result";
 import { parseInput } from "@/lib/http/input";
+import { getKey } from "@/lib/keys/list";
 import { idMeantBy, keyReferenceSchema, withoutSecret } from "@/lib/keys/reference";
+import { unknownKey } from "@/lib/keys/rows";
 import { type Losses, lossesOfAccount } from "@/lib/teams/losses";
+import { asMember } from "@/lib/teams/membership";
 
 /** What to search keys for: the id of a pasted key, which its holder could learn anyway, or else the text. */
 export async function keyIdAction(text: string): Promise<ActionResult<string>> {
@@ -17,4 +22,15 @@ export async function keyIdAction(text: string): Promise<ActionResult<string>> {
 /** What would go with the user's own account. */
 export async function ownLossesAction(): Promise<ActionResult<Losses>> {
   return readingAction((user) => lossesOfAccount(user.id));
+}
+
+/** When a key was last used. Its account must be the user's own or their team's, unless they are an admin. */
+export async function lastUseAction(accountId: string, keyId: string): Promise<ActionResult<string | null>> {
+  return readingAction(async (user) => {
+    const isOpen = accountId === user.id || user.isAdmin;
+    const tenant = isOpen ? (await getAccount(accountId)).id : await asMember(actorOf(user), accountId);
+    const key = await getKey(tenant, String(keyId));
+    if (!key) throw unknownKey();
+    return key.lastUsedAt;
+  });
 }

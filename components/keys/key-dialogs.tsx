@@ -8,8 +8,8 @@ import type { KeyView } from "@/lib/policy/view";
 import { ActionDialog } from "../ui/action-dialog";
 import { Choice, Select } from "../ui/field";
 import { edited, textOf } from "../ui/form";
-import { Time } from "../ui/time";
 import { ExpiryField, readExpiry } from "./expiry-field";
+import { LastUse } from "./last-use";
 import { PolicyFields, type PolicyOptions, readPolicy } from "./policy-fields";
 import { refuseUnsavable } from "./refuse-unsavable";
 import { curlLine, RevealDialog } from "./reveal";
@@ -22,6 +22,7 @@ type KeyActions = {
   update(id: string, changes: object): Promise<ActionResult>;
   rotate(id: string, graceSeconds: number, expiresAt?: string | null): Promise<ActionResult<Issued>>;
   revoke(id: string): Promise<ActionResult>;
+  lastUse(id: string): Promise<ActionResult<string | null>>;
 };
 
 /** `exampleUrls` has, by key space, a route that a key of that space can call. */
@@ -123,17 +124,14 @@ function TaskDialog({ task }: { task: Task }): ReactNode {
       </ActionDialog>
     );
   }
-  const lastUse = key.lastUsedAt ? (
-    <>
-      It was last used <Time value={key.lastUsedAt} />.
-    </>
-  ) : (
-    "It has never been used."
-  );
   return (
     <ActionDialog
       title={<>Revoke {name}?</>}
-      description={<>{lastUse} It stops working at once, and this cannot be undone.</>}
+      description={
+        <>
+          <LastUse lookUp={() => actions.lastUse(key.id)} /> It stops working at once, and this cannot be undone.
+        </>
+      }
       submit="Revoke key"
       variant="danger"
       action={() => actions.revoke(key.id)}

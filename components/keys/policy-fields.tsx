@@ -2,8 +2,9 @@
 
 import type { ReactNode } from "react";
 import type { KeyView } from "@/lib/policy/view";
-import { Input, Select, Textarea } from "../ui/field";
+import { Input, Select } from "../ui/field";
 import { textOf } from "../ui/form";
+import { AddressField, readAddresses } from "./address-field";
 import { ExpiryField, readExpiry } from "./expiry-field";
 import { LimitFields, readLimits, type ScopeOption } from "./limit-fields";
 import { MetadataField, readMetadata } from "./metadata-field";
@@ -44,13 +45,7 @@ export function PolicyFields({
             </Select>
           )}
           <LimitFields options={options.scopes} limits={existing} />
-          <Textarea
-            label="Allowed IP addresses"
-            name="allowedIps"
-            placeholder="203.0.113.0/24"
-            hint="One a line, or a range such as 203.0.113.0/24. Empty allows any."
-            defaultValue={existing?.allowedIps?.join("\n")}
-          />
+          <AddressField allowedIps={existing?.allowedIps} />
           <MetadataField value={existing?.metadata} example='{"team": "billing"}' />
           <p className="text-xs text-muted">
             A key with an expiry, scopes, IP addresses or limits cannot create, change or revoke other keys.
@@ -62,16 +57,12 @@ export function PolicyFields({
 }
 
 export function readPolicy(data: FormData): object {
-  const addresses = textOf(data, "allowedIps")
-    .split(/[\s,]+/)
-    .filter(Boolean);
-
   return {
     ...readLimits(data),
     name: textOf(data, "name"),
     space: data.get("space") ?? undefined,
     expiresAt: readExpiry(data),
-    allowedIps: addresses.length > 0 ? addresses : null,
+    allowedIps: readAddresses(data),
     metadata: readMetadata(data),
   };
 }

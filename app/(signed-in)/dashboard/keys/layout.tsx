@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { lastUseAction } from "@/app/(signed-in)/look-up";
 import { KeyDialogs } from "@/components/keys/key-dialogs";
 import { keySetup } from "@/components/keys/key-setup";
 import { requireUser } from "@/lib/auth/next";
@@ -7,7 +8,13 @@ import { createApiKey, revokeApiKey, rotateApiKey, updateApiKey } from "./action
 
 export default async function KeysLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
   const user = await requireUser();
-  const actions = { create: createApiKey, update: updateApiKey, rotate: rotateApiKey, revoke: revokeApiKey };
+  const actions = {
+    create: createApiKey,
+    update: updateApiKey,
+    rotate: rotateApiKey,
+    revoke: revokeApiKey,
+    lastUse: lastUseAction.bind(null, user.id),
+  };
   return (
     <KeyDialogs actions={actions} setup={{ ...(await keySetup(await pageOrigin(), user)), readOnly: user.readOnly }}>
       {children}

@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { lastUseAction } from "@/app/(signed-in)/look-up";
 import { KeyDialogs } from "@/components/keys/key-dialogs";
 import { keySetup } from "@/components/keys/key-setup";
 import { getAccount } from "@/lib/accounts/view";
@@ -15,6 +16,7 @@ export default async function AccountLayout({ params, children }: Props): Promis
     create: createKeyAction.bind(null, account.id),
     update: updateKeyAction.bind(null, account.id),
     rotate: rotateKeyAction.bind(null, account.id),
+    lastUse: lastUseAction.bind(null, account.id),
     revoke: revokeKeyAction.bind(null, account.id),
   };
   return (

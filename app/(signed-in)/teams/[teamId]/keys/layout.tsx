@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { lastUseAction } from "@/app/(signed-in)/look-up";
 import { KeyDialogs } from "@/components/keys/key-dialogs";
 import { keySetup } from "@/components/keys/key-setup";
 import { getAccount } from "@/lib/accounts/view";
@@ -15,6 +16,7 @@ export default async function TeamKeysLayout({ params, children }: Props): Promi
     create: createTeamKey.bind(null, accountId),
     update: updateTeamKey.bind(null, accountId),
     rotate: rotateTeamKey.bind(null, accountId),
+    lastUse: lastUseAction.bind(null, accountId),
     revoke: revokeTeamKey.bind(null, accountId),
   };
   return (
