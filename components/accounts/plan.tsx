@@ -23,6 +23,11 @@ function Gauge({
   );
 }
 
+function creditsNote({ quota }: AccountView): string {
+  if (!quota) return "With no quota, credits are not spent. They never expire.";
+  return quota.limit === 0 ? "Credits never expire." : "Credits pay once the quota is used up, and never expire.";
+}
+
 function Gauges({ account }: { account: AccountView }): ReactNode {
   const { quota, credits, creditsGranted } = account;
   const [tone, isPrepaid] = [TONES[account.standing], quota?.limit === 0];
@@ -42,14 +47,11 @@ function Gauges({ account }: { account: AccountView }): ReactNode {
         <Gauge
           name="Credits"
           value={(credits ?? 0) < 0 ? `${formatCount(-(credits ?? 0))} overdrawn` : `${formatCount(credits ?? 0)} left`}
-          note={isPrepaid ? "Credits never expire." : "Credits pay once the quota is used up, and never expire."}
+          note={creditsNote(account)}
         >
-          <Meter
-            label="Credits used"
-            used={(creditsGranted ?? 0) - (credits ?? 0)}
-            limit={creditsGranted ?? 0}
-            tone={tone}
-          />
+          {creditsGranted !== null && creditsGranted > 0 && (
+            <Meter label="Credits used" used={creditsGranted - (credits ?? 0)} limit={creditsGranted} tone={tone} />
+          )}
         </Gauge>
       )}
     </div>

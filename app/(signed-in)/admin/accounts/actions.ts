@@ -24,6 +24,10 @@ export async function createAccountAction(fields: object): Promise<ActionResult<
   return adminAction((admin) => createServiceAccount(actorOf(admin), parseInput(serviceAccountSchema, fields)));
 }
 
+export async function accountAction(accountId: string): Promise<ActionResult<AccountView>> {
+  return adminAction(() => getAccount(accountId));
+}
+
 export async function updateAccountAction(accountId: string, changes: object): Promise<ActionResult> {
   return onAccount(
     accountId,

@@ -23,7 +23,7 @@ import { listCredits } from "@/lib/billing/credits";
 import { planChoices } from "@/lib/billing/plans";
 import { orNotFound, type PageProps, readSearch } from "@/lib/http/page";
 import { accountUsage } from "@/lib/usage/read";
-import { appointAction, grantCreditsAction, updateAccountAction } from "../actions";
+import { accountAction, appointAction, grantCreditsAction, updateAccountAction } from "../actions";
 
 export const metadata: Metadata = { title: "Account" };
 
@@ -87,7 +87,11 @@ export default async function AccountPage({ params, searchParams }: PageProps<{ 
               scopes={scopes}
               save={updateAccountAction.bind(null, id)}
             />
-            <GrantButton grant={grantCreditsAction.bind(null, id)} />
+            <GrantButton
+              accountId={id}
+              lookUp={accountAction.bind(null, id)}
+              grant={grantCreditsAction.bind(null, id)}
+            />
             {id !== admin.id && <SuspendButton account={account} />}
           </>
         }

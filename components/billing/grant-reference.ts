@@ -1,0 +1,33 @@
+// A grant that was given no reference gets one that lasts until the server has answered for it, also across a reload.
+// So sending it again after a lost answer cannot grant twice.
+
+/** For a browser that keeps no storage. */
+const inMemory = new Map<string, string>();
+
+function nameFor(accountId: string): string {
+  return `unanswered-grant:${accountId}`;
+}
+
+function withStorage<T>(work: (storage: Storage) => T): T | undefined {
+  try {
+    return work(sessionStorage);
+  } catch {
+    return undefined;
+  }
+}
+
+/** The reference of this tab's unanswered grant to the account, or else a new one. */
+export function takeReference(accountId: string): string {
+  const name = nameFor(accountId);
+  const earlier = withStorage((storage) => storage.getItem(name)) ?? inMemory.get(name);
+  const reference = earlier ?? `manual-${new Date().toISOString()}`;
+  inMemory.set(name, reference);
+  withStorage((storage) => storage.setItem(name, reference));
+  return reference;
+}
+
+/** Call it once the server has said that the reference is applied. */
+export function dropReference(accountId: string): void {
+  inMemory.delete(nameFor(accountId));
+  withStorage((storage) => storage.removeItem(nameFor(accountId)));
+}
