@@ -14,7 +14,13 @@ export async function addAuthTables(sql) {
       secret text,
       phone text,
       created_at timestamptz not null default now(),
-      updated_at timestamptz not null default now())`);
+      updated_at timestamptz not null default now());
+    create table auth.one_time_tokens (
+      user_id uuid not null references auth.users on delete cascade,
+      token_type text not null,
+      token_hash text not null,
+      primary key (user_id, token_type));
+    create index on auth.one_time_tokens using hash (token_hash)`);
 }
 
 /** In supabase/postgres: initial-schema, demote-postgres, revoke_admin_roles_from_postgres and grant_with_admin. */

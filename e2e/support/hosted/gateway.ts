@@ -1,5 +1,5 @@
 import { challengeFactor, verifyFactor } from "./factors";
-import { followLink, recover, redeemTokenHash } from "./mail";
+import { followLink, recover, redeemTokenHash, resend } from "./mail";
 import { askLite, ok, Refusal, refusalReply } from "./replies";
 import { signedIn } from "./sessions";
 import { signUp } from "./sign-up";
@@ -41,6 +41,7 @@ const ROUTES = {
   "POST /signup": signUp,
   "POST /token": grantToken,
   "POST /recover": recover,
+  "POST /resend": resend,
   "GET /verify": followLink,
   "POST /verify": redeemTokenHash,
   "GET /authorize": authorize,

@@ -11,6 +11,10 @@ const defaultConfig = (siteUrl) => ({
   disableSignup: false,
   emailProvider: true,
   confirmEmail: false,
+  /** A new email needs the links sent to both addresses. */
+  secureEmailChange: false,
+  /** A new password needs a session of under 24 hours. */
+  securePasswordChange: false,
   /** A Set of good tokens, each spent by its first use. */
   captcha: null,
   /** Also `characters`, sets that must each appear, and `pwned`, leaked passwords. */

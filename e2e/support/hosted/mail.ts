@@ -1,6 +1,6 @@
-import { randomBytes } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { startFlow } from "./flows";
+import { clearAllTokens, clearToken, findToken, issueToken } from "./one-time-tokens";
 import { errorParameters, landingOf, redirect, sessionParameters } from "./redirects";
 import { invalid, ok, Refusal } from "./replies";
 import { startSession } from "./sessions";
@@ -8,10 +8,17 @@ import { confirmUser, findUser, refuseBanned, validEmail } from "./users";
 
 const REQUEST_LIMIT_MS = 10_000;
 
+const ONE_OF_TWO = "Confirmation link accepted. Please proceed to confirm link sent to the other email";
+
 /** By a link's type. `noun` also starts the names of its columns in auth.users. */
 const KINDS = {
-  signup: { noun: "confirmation", method: "email/signup" },
-  recovery: { noun: "recovery", method: "recovery" },
+  signup: { noun: "confirmation", method: "email/signup", columns: ["confirmation_token"] },
+  recovery: { noun: "recovery", method: "recovery", columns: ["recovery_token"] },
+  email_change: {
+    noun: "email_change",
+    method: "email_change",
+    columns: ["email_change_token_new", "email_change_token_current"],
+  },
 };
 
 /** Throws unless the mail can go: internal/api/mail.go, and middleware.go for the time limit. */
@@ -29,16 +36,45 @@ export async function attemptMail({ mail, team, mailDelayMs, mailIntervalSeconds
   await sleep(Math.min(mailDelayMs, REQUEST_LIMIT_MS));
   if (mailDelayMs >= REQUEST_LIMIT_MS)
     throw new Refusal(504, "request_timeout", "Processing this request timed out, please retry after a moment.");
-  if (mail === "broken") throw new Refusal(500, "unexpected_failure", `Error sending ${noun} email`);
+  if (mail === "broken") throw new Refusal(500, "unexpected_failure", `Error sending ${noun.replace("_", " ")} email`);
 }
 
 /** The default templates' link. It replaces the user's last one of its type. */
-export async function deliverLink({ sql, url, config, inbox }, request, user, type) {
-  const { noun } = KINDS[type];
-  const token = (request.body.code_challenge ? "pkce_" : "") + randomBytes(28).toString("hex");
-  await sql`update auth.users set ${sql({ [`${noun}_token`]: token, [`${noun}_sent_at`]: new Date() })} where id = ${user.id}`;
+export async function deliverLink(
+  auth,
+  request,
+  user,
+  type,
+  { to = user.email, column = KINDS[type].columns[0] } = {},
+) {
+  const { sql, url, config, inbox } = auth;
+  const token = await issueToken(auth, request, user, column);
+  await sql`update auth.users set ${sql({ [`${KINDS[type].noun}_sent_at`]: new Date() })} where id = ${user.id}`;
   const query = new URLSearchParams({ token, type, redirect_to: landingOf(config, request) });
-  inbox.push({ to: user.email, type, link: `${url}/auth/v1/verify?${query}`, tokenHash: token });
+  inbox.push({ to, type, link: `${url}/auth/v1/verify?${query}`, tokenHash: token });
+}
+
+/** internal/api/resend.go */
+export async function resend(auth, request) {
+  const user = await findUser(auth, { email: validEmail(request.body.email) });
+  if (!user || user.email_confirmed_at) return ok({});
+  if (request.body.code_challenge) startFlow(auth, request.body, { userId: user.id, method: "email/signup" });
+  await attemptMail(auth.config, user, "signup");
+  await deliverLink(auth, request, user, "signup");
+  return ok({});
+}
+
+/** sendEmailChange in internal/api/mail.go */
+export async function requestEmailChange(auth, request, user) {
+  const email = validEmail(request.body.email);
+  if (await findUser(auth, { email }))
+    throw new Refusal(422, "email_exists", "A user with this email address has already been registered");
+  if (request.body.code_challenge) startFlow(auth, request.body, { userId: user.id, method: "email_change" });
+  await attemptMail(auth.config, user, "email_change");
+  await auth.sql`update auth.users set email_change = ${email}, email_change_confirm_status = 0 where id = ${user.id}`;
+  await deliverLink(auth, request, user, "email_change", { to: email });
+  if (auth.config.secureEmailChange)
+    await deliverLink(auth, request, user, "email_change", { column: "email_change_token_current" });
 }
 
 /** internal/api/recover.go. The flow is kept even if the mail fails, and an earlier link then gives its code. */
@@ -53,16 +89,23 @@ export async function recover(auth, request) {
   return ok({});
 }
 
-/** internal/api/verify.go. A link lasts an hour. Returns its user's id. */
+/** internal/api/verify.go. A link lasts an hour. Returns its user's id, or null for the first of two links. */
 async function spendLink(auth, type, token) {
   if (!KINDS[type]) throw invalid("Invalid email verification type");
-  const [{ sql }, { noun }] = [auth, KINDS[type]];
-  const column = sql(`${noun}_token`);
-  const [user] = await sql`select * from auth.users where ${column} = ${token} and length(${column}) > 6`;
+  const { sql, config } = auth;
+  const user = await findToken(auth, token, KINDS[type].columns);
   refuseBanned(user, 403);
-  if (!user || Date.now() - user[`${noun}_sent_at`] > 3_600_000)
+  if (!user || Date.now() - user[`${KINDS[type].noun}_sent_at`] > 3_600_000)
     throw new Refusal(403, "otp_expired", "Email link is invalid or has expired");
-  await sql`update auth.users set ${column} = null where id = ${user.id}`;
+  await clearToken(auth, user, user.token_type);
+  if (type === "email_change") {
+    if (config.confirmEmail && config.secureEmailChange && user.email_change_confirm_status === 0) {
+      await sql`update auth.users set email_change_confirm_status = 1 where id = ${user.id}`;
+      return null;
+    }
+    await sql`update auth.users set email = email_change, email_change = '', email_change_confirm_status = 0 where id = ${user.id}`;
+  }
+  await clearAllTokens(auth, user);
   await confirmUser(auth, user.id);
   return user.id;
 }
@@ -75,6 +118,8 @@ export async function followLink(auth, request) {
   const [landing, isPkce] = [landingOf(auth.config, request), token.startsWith("pkce_")];
   try {
     const userId = await spendLink(auth, type, token);
+    const message = { message: ONE_OF_TWO };
+    if (!userId) return redirect(303, landing, { query: isPkce ? message : {}, fragment: message });
     if (!isPkce)
       return redirect(303, landing, {
         fragment: { ...sessionParameters(await startSession(auth, userId, "otp")), type },
@@ -94,5 +139,6 @@ export async function redeemTokenHash(auth, { body: { type, token_hash } }) {
   if (!type) throw invalid("Verify requires a verification type");
   if (!token_hash) throw invalid("Verify requires either a token or a token hash");
   const kind = type === "email" ? (auth.inbox.find((mail) => mail.tokenHash === token_hash)?.type ?? "signup") : type;
-  return ok(await startSession(auth, await spendLink(auth, kind, token_hash), "otp"));
+  const userId = await spendLink(auth, kind, token_hash);
+  return ok(userId ? await startSession(auth, userId, "otp") : { msg: ONE_OF_TWO, code: "200" });
 }

@@ -52,7 +52,7 @@ export async function signedIn(auth, { headers }) {
   });
   const user = await findUser(auth, { id: payload.sub });
   if (!user) throw new Refusal(403, "user_not_found", "User from sub claim in JWT does not exist");
-  const [session] = await auth.sql`select id, aal from auth.sessions where id = ${payload.session_id}`;
+  const [session] = await auth.sql`select id, aal, created_at from auth.sessions where id = ${payload.session_id}`;
   if (!session) throw new Refusal(403, "session_not_found", "Session from session_id claim in JWT does not exist");
   refuseBanned(user, 403);
   return { user, session };

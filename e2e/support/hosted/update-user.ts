@@ -1,3 +1,5 @@
+import { requestEmailChange } from "./mail";
+import { clearAllTokens } from "./one-time-tokens";
 import { askLite, ok, Refusal } from "./replies";
 import { signedIn } from "./sessions";
 import { checkPassword, describeUser } from "./users";
@@ -17,7 +19,13 @@ export async function updateUser(auth, request) {
     const message = "Updating password of an anonymous user without an email or phone is not allowed";
     throw new Refusal(422, "validation_failed", message);
   }
-  await askLite(auth, request);
-  if (password) await auth.sql`delete from auth.sessions where user_id = ${user.id} and id <> ${session.id}`;
+  if (password && auth.config.securePasswordChange && Date.now() - session.created_at > 86_400_000)
+    throw new Refusal(400, "reauthentication_needed", "Password update requires reauthentication");
+  await askLite(auth, { ...request, body: { ...request.body, email: undefined } });
+  if (password) {
+    await auth.sql`delete from auth.sessions where user_id = ${user.id} and id <> ${session.id}`;
+    await clearAllTokens(auth, user);
+  }
+  if (email && email !== user.email) await requestEmailChange(auth, request, user);
   return ok(await describeUser(auth, user.id));
 }
