@@ -1,6 +1,6 @@
 import { callAction } from "./support/actions";
-import { call, newEmail, PASSWORD, status } from "./support/api";
-import { copyKey, expect, fillLogin, press, test } from "./support/fixtures";
+import { call, newEmail, PASSWORD, sessionCookie, status } from "./support/api";
+import { button, copyKey, expect, fillLogin, press, test } from "./support/fixtures";
 import { beginLogin } from "./support/main-flow";
 import { startSmtp } from "./support/smtp";
 import { startStack } from "./support/stack";
@@ -23,6 +23,14 @@ async function linkFor(email, type) {
   return find();
 }
 
+async function confirm(page, email) {
+  await page.goto(await linkFor(email, "signup"));
+  await expect(button(page, "Confirm email")).toBeEnabled();
+  await page.getByLabel("Password").fill(PASSWORD);
+  await press(page, "Confirm email");
+  await page.waitForURL(/dashboard/);
+}
+
 test("with confirmation on, sign-up gives no key and answers the same for a known address", async () => {
   const body = { email: newEmail(), password: PASSWORD };
   const pending = { status: 202, body: { confirmationRequired: true } };
@@ -30,11 +38,14 @@ test("with confirmation on, sign-up gives no key and answers the same for a know
   expect(await Promise.all([signUp(), signUp(), signUp()])).toMatchObject([pending, pending, pending]);
   expect(await signUp()).toMatchObject(pending);
   // Each sign-up may mail a link that replaces the last, and mails arrive in any order.
-  const follow = async ({ body }) =>
-    (await fetch(body.match(/http\S+/)[0], { redirect: "manual" })).headers.get("location");
+  const spend = async ({ body }) => {
+    const tokenHash = /token_hash=(\w+)/.exec(body)[1];
+    return (await callAction("/confirm-email", "confirmWithPasswordAction", [tokenHash, PASSWORD], { on: own.url }))
+      .data;
+  };
   await expect
-    .poll(() => Promise.all(inbox.filter(({ to }) => to === body.email).map(follow)))
-    .toContain(`${own.url}/dashboard/keys`);
+    .poll(() => Promise.all(inbox.filter(({ to }) => to === body.email).map(spend)))
+    .toContainEqual({ next: "/dashboard/keys" });
   expect(await signUp()).toMatchObject(pending);
 });
 
@@ -45,6 +56,7 @@ test("a new user confirms by mail, comes back to the CLI's approval, and is offe
   await fillLogin(page, email, "Sign up");
   await expect(page.getByRole("heading", { name: "Check your email" })).toBeVisible();
   await page.goto(await linkFor(email, "signup"));
+  await press(page, "Confirm email");
   await page.getByRole("button", { name: "Deny" }).click();
   await login.run.exited;
   await page.goto(`${own.url}/dashboard/keys`);
@@ -60,14 +72,9 @@ test("a password is reset by a link that works once, survives a mail scanner, an
 }) => {
   const email = newEmail();
   await call("POST /api/signup", { body: { email, password: PASSWORD }, on: own.url });
-  const confirmed = await fetch(await linkFor(email, "signup"), { redirect: "manual" });
-  const elsewhere = {
-    cookie: confirmed.headers
-      .getSetCookie()
-      .map((line) => line.split(";")[0])
-      .join("; "),
-    on: own.url,
-  };
+  await confirm(page, email);
+  const elsewhere = { cookie: await sessionCookie({ email }, own.joinEnv), on: own.url };
+  await page.context().clearCookies();
   expect(await status("GET /api/me", elsewhere)).toBe(200);
   await page.goto(`${own.url}/login`);
   await page.getByRole("link", { name: "Forgot your password?" }).click();
@@ -76,20 +83,20 @@ test("a password is reset by a link that works once, survives a mail scanner, an
   await page.getByRole("button", { name: "Send reset link" }).click();
   const link = await linkFor(email, "recovery");
   await fetch(link);
-  const reset = async () => {
-    await page.goto(link);
-    await page.getByLabel("New password").fill("a brand new password");
-    await page.getByRole("button", { name: "Save password" }).click();
-  };
-  await reset();
+  await page.goto(link);
+  await expect(button(page, "Save password")).toBeEnabled();
+  await page.getByLabel("New password").fill("a brand new password");
+  await press(page, "Save password");
   await page.getByRole("button", { name: "Sign out" }).click();
   expect(await status("GET /api/me", elsewhere)).toBe(401);
   await fillLogin(page, email);
   await expect(page.getByText("Wrong email or password.")).toBeVisible();
   await fillLogin(page, email, "Sign in", "a brand new password");
   await page.waitForURL(/dashboard/);
-  await reset();
-  await expect(page.getByText("This link has expired or was already used.")).toBeVisible();
+  const again = [new URL(link).searchParams.get("token_hash"), "yet another password"];
+  expect((await callAction("/reset-password", "resetPasswordAction", again, { on: own.url })).error).toContain(
+    "This link has expired or was already used.",
+  );
 });
 
 test("a new email counts once its link is opened, an invitation is mailed, and a reset is in the activity", async ({
@@ -97,14 +104,17 @@ test("a new email counts once its link is opened, an invitation is mailed, and a
 }) => {
   const [first, second, guest] = [newEmail(), newEmail(), newEmail()];
   await call("POST /api/signup", { body: { email: first, password: PASSWORD }, on: own.url });
-  await page.goto(await linkFor(first, "signup"));
+  await confirm(page, first);
   await page.goto(`${own.url}/dashboard/account`);
   await press(page, "Change email");
   await page.getByLabel("Current password").fill(PASSWORD);
   await page.getByLabel("New email").fill(second);
   await press(page.getByRole("dialog"), "Change email");
-  await expect(page.getByRole("main")).toContainText(`${first}. To change it to ${second}, open the link`);
+  await expect(page.getByRole("main")).toContainText(`To change your email to ${second}, open the link`);
   await page.goto(await linkFor(second, "email_change"));
+  await press(page, "Confirm email");
+  await page.getByRole("link", { name: "Go to your account" }).click();
+  await expect(page.getByRole("heading", { name: "Your account", exact: true })).toBeVisible();
   await expect(page.getByRole("main")).not.toContainText(first);
 
   const api = async (path, data) => (await page.request.post(own.url + path, { data })).json();

@@ -129,7 +129,9 @@ test("someone changes their password and email, signs out everywhere, and delete
   await page.waitForURL(/account/);
   await inspect(page, "own-account");
   await submit("Change password", { "Current password": "not my password", "New password": password });
-  await expect(dialog.getByLabel("Current password")).toHaveAccessibleDescription("That is not your current password.");
+  await expect(dialog.getByLabel("Current password")).toHaveAccessibleDescription(
+    /^That is not your current password\./,
+  );
   await inspect(page, "dialog-password");
   await submit("Change password", { "Current password": PASSWORD });
   await expect(dialog).toBeHidden();

@@ -9,8 +9,11 @@ import type { ActionResult } from "@/lib/http/action-result";
 import { emailSchema, parseInput } from "@/lib/http/input";
 import { invitationIn } from "@/lib/http/paths";
 import { leakReportSchema, reportLeak } from "@/lib/keys/leaks";
+import { keepAliveForNotices } from "@/lib/notices/keep-alive";
+import { confirmSignUp, resendConfirmation } from "@/lib/sign-in/confirmation";
+import { confirmEmailChange } from "@/lib/sign-in/email-change";
 import { captchaTokenSchema, passwordSchema, signIn, signUp, signUpSchema } from "@/lib/sign-in/password";
-import { requestPasswordReset, resetPassword } from "@/lib/sign-in/password-reset";
+import { choosePassword, requestPasswordReset } from "@/lib/sign-in/password-reset";
 import { startProviderSignIn } from "@/lib/sign-in/providers";
 import { rememberReturnPath, takeReturnPath } from "@/lib/sign-in/return-path";
 import { passSecondFactor, secondFactorSchema } from "@/lib/sign-in/second-factor";
@@ -68,15 +71,57 @@ export async function forgotPasswordAction(next: string, email: string, captchaT
   });
 }
 
-/** The password is checked before the link is spent. Returns where to go next, or the factors to ask for. */
+export async function resendConfirmationAction(
+  next: string,
+  email: string,
+  captchaToken?: string,
+): Promise<ActionResult> {
+  return publicAction(async (exchange) => {
+    const given = parseInput(askerSchema, { email, captchaToken });
+    await resendConfirmation(exchange, given.email, given.captchaToken);
+    rememberReturnPath(exchange.cookies, next);
+  });
+}
+
+/** Where to go next, or the factors to ask for. */
+type Chosen = ActionResult<{ next: string } | { owes: Factor[] }>;
+
+/** The password is checked before the link is spent. */
+function choosePasswordByLink(type: "recovery" | "signup", fields: object): Promise<Chosen> {
+  return publicAction(async (exchange) => {
+    const owes = await choosePassword(exchange, { type, ...parseInput(resetSchema, fields) });
+    return owes.length > 0 ? { owes } : { next: takeReturnPath(exchange.cookies) };
+  });
+}
+
 export async function resetPasswordAction(
   tokenHash: string | null,
   password: string,
   factor?: unknown,
-): Promise<ActionResult<{ next: string } | { owes: Factor[] }>> {
+): Promise<Chosen> {
+  return choosePasswordByLink("recovery", { tokenHash, password, factor });
+}
+
+export async function confirmWithPasswordAction(
+  tokenHash: string | null,
+  password: string,
+  factor?: unknown,
+): Promise<Chosen> {
+  return choosePasswordByLink("signup", { tokenHash, password, factor });
+}
+
+/** Returns where to go next. */
+export async function confirmSignUpAction(tokenHash: string): Promise<ActionResult<string>> {
   return publicAction(async (exchange) => {
-    const owes = await resetPassword(exchange, parseInput(resetSchema, { tokenHash, password, factor }));
-    return owes.length > 0 ? { owes } : { next: takeReturnPath(exchange.cookies) };
+    await confirmSignUp(exchange, String(tokenHash));
+    return takeReturnPath(exchange.cookies);
+  });
+}
+
+export async function confirmEmailChangeAction(tokenHash: string): Promise<ActionResult<"changed" | "one of two">> {
+  return publicAction((exchange) => {
+    keepAliveForNotices();
+    return confirmEmailChange(exchange, String(tokenHash));
   });
 }
 

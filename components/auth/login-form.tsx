@@ -1,48 +1,57 @@
 "use client";
 
 import Link from "next/link";
-import type { ReactNode } from "react";
+import { type ReactNode, useState } from "react";
 import type { ActionResult } from "@/lib/http/action-result";
 import type { Captcha } from "@/lib/http/captcha";
+import { EMAIL_UNCONFIRMED } from "@/lib/http/sentences";
 import { Button } from "../ui/button";
 import { Input } from "../ui/field";
 import { Form, textOf } from "../ui/form";
 import { withQuery } from "../ui/layout";
 import { useAction } from "../ui/use-action";
 import { useCaptcha } from "./captcha";
+import { type Resend, ResendForm } from "./resend-form";
 
 type Props = {
   next: string;
   captcha: Captcha | null;
   signIn(email: string, password: string, captchaToken?: string): Promise<ActionResult>;
+  resend: Resend;
 };
 
-export function LoginForm({ next, captcha, signIn }: Props): ReactNode {
+export function LoginForm({ next, captcha, signIn, resend }: Props): ReactNode {
   const { run, pending, error } = useAction();
   const { widget, guard } = useCaptcha(captcha);
+  const [email, setEmail] = useState("");
+  function submit(data: FormData): void {
+    setEmail(textOf(data, "email"));
+    void run(
+      () => guard((token) => signIn(textOf(data, "email"), textOf(data, "password"), token)),
+      () => location.assign(next),
+    );
+  }
   return (
-    <Form
-      error={error}
-      onSubmit={(data) =>
-        run(
-          () => guard((token) => signIn(textOf(data, "email"), textOf(data, "password"), token)),
-          () => location.assign(next),
-        )
-      }
-      footer={
-        <>
-          <Button type="submit" variant="primary" pending={pending}>
-            Sign in
-          </Button>
-          <Link className="link self-center" prefetch={false} href={withQuery("/forgot-password", { next })}>
-            Forgot your password?
-          </Link>
-        </>
-      }
-    >
-      <Input label="Email" name="email" type="email" autoComplete="username" required />
-      <Input label="Password" name="password" type="password" autoComplete="current-password" required />
-      {widget}
-    </Form>
+    <>
+      <Form
+        error={error}
+        onSubmit={submit}
+        footer={
+          <>
+            <Button type="submit" variant="primary" pending={pending}>
+              Sign in
+            </Button>
+            <Link className="link self-center" prefetch={false} href={withQuery("/forgot-password", { next })}>
+              Forgot your password?
+            </Link>
+          </>
+        }
+      >
+        <Input label="Email" name="email" type="email" autoComplete="username" required />
+        <Input label="Password" name="password" type="password" autoComplete="current-password" required />
+        {widget}
+      </Form>
+      {error === EMAIL_UNCONFIRMED && <ResendForm email={email} captcha={captcha} resend={resend} />}
+    </>
   );
 }

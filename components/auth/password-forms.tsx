@@ -14,9 +14,13 @@ import { useCaptcha } from "./captcha";
 import { NewPasswordInput } from "./new-password-input";
 import { SecondFactorFields, secondFactorIn } from "./second-factor";
 
-type ForgotProps = { captcha: Captcha | null; send(email: string, captchaToken?: string): Promise<ActionResult> };
+type ForgotProps = {
+  email?: string;
+  captcha: Captcha | null;
+  send(email: string, captchaToken?: string): Promise<ActionResult>;
+};
 
-export function ForgotPasswordForm({ captcha, send }: ForgotProps): ReactNode {
+export function ForgotPasswordForm({ email, captcha, send }: ForgotProps): ReactNode {
   const { run, pending, error } = useAction();
   const [sent, setSent] = useState(false);
   const { widget, guard } = useCaptcha(captcha);
@@ -41,19 +45,23 @@ export function ForgotPasswordForm({ captcha, send }: ForgotProps): ReactNode {
         </Button>
       }
     >
-      <Input label="Email" name="email" type="email" autoComplete="username" required />
+      <Input label="Email" name="email" type="email" autoComplete="username" defaultValue={email} required />
       {widget}
     </Form>
   );
 }
 
-type ResetProps = {
+type ChooseProps = {
+  label: string;
+  submit: string;
+  /** For a password manager to file the password under. */
+  email: string | null | undefined;
   owes: Factor[];
-  reset(password: string, factor?: SecondFactor): Promise<ActionResult<{ next: string } | { owes: Factor[] }>>;
+  choose(password: string, factor?: SecondFactor): Promise<ActionResult<{ next: string } | { owes: Factor[] }>>;
 };
 
 /** Whether a code is needed may show only once the link is spent. The password that was typed then stays. */
-export function ResetPasswordForm({ owes, reset }: ResetProps): ReactNode {
+export function ChoosePasswordForm({ label, submit, email, owes, choose }: ChooseProps): ReactNode {
   const [factors, setFactors] = useState(owes);
   const { run, pending, error } = useAction();
   return (
@@ -61,17 +69,18 @@ export function ResetPasswordForm({ owes, reset }: ResetProps): ReactNode {
       error={error}
       onSubmit={(data) =>
         run(
-          () => reset(textOf(data, "password"), secondFactorIn(data)),
+          () => choose(textOf(data, "password"), secondFactorIn(data)),
           (outcome) => ("next" in outcome ? location.assign(outcome.next) : setFactors(outcome.owes)),
         )
       }
       footer={
         <Button type="submit" variant="primary" pending={pending}>
-          Save password
+          {submit}
         </Button>
       }
     >
-      <NewPasswordInput />
+      {email && <input hidden readOnly autoComplete="username" value={email} />}
+      <NewPasswordInput label={label} />
       {factors.length > 0 && <SecondFactorFields factors={factors} />}
     </Form>
   );

@@ -9,10 +9,12 @@ import { Panel } from "../shell/panel";
 import { Button } from "../ui/button";
 import { Input } from "../ui/field";
 import { Form, textOf } from "../ui/form";
+import { Label } from "../ui/label";
 import { withQuery } from "../ui/layout";
 import { useAction } from "../ui/use-action";
 import { useCaptcha } from "./captcha";
 import { NewPasswordInput } from "./new-password-input";
+import { type Resend, ResendForm } from "./resend-form";
 
 type Outcome = { starterKey: string | null };
 type Props = {
@@ -22,12 +24,24 @@ type Props = {
   /** The other ways to sign up. */
   children: ReactNode;
   takesPasswords: boolean;
+  /** Whether every way to sign up on this page ends with a key. */
+  givesKey: boolean;
+  resend: Resend;
   signUp(email: string, password: string, next: string, captchaToken?: string): Promise<ActionResult<Outcome>>;
 };
 
-export function Signup({ next, exampleUrl, captcha, children, takesPasswords, signUp }: Props): ReactNode {
+export function Signup({
+  next,
+  exampleUrl,
+  captcha,
+  children,
+  takesPasswords,
+  givesKey,
+  signUp,
+  resend,
+}: Props): ReactNode {
   const { run, pending, error } = useAction();
-  const [outcome, setOutcome] = useState<Outcome>();
+  const [outcome, setOutcome] = useState<Outcome & { email: string }>();
   const { widget, guard } = useCaptcha(captcha);
   const signIn = (
     <Link className="link" prefetch={false} href={withQuery("/login", { next })}>
@@ -50,15 +64,22 @@ export function Signup({ next, exampleUrl, captcha, children, takesPasswords, si
     return (
       <Panel
         title="Check your email"
-        description="Open the link that we sent to finish signing up. If that email already has an account, sign in instead."
+        description={
+          <>
+            To finish signing up, open the link that we sent to <Label text={outcome.email} />. If that email already
+            has an account, sign in instead.
+          </>
+        }
         footer={signIn}
-      />
+      >
+        <ResendForm email={outcome.email} captcha={captcha} resend={resend} />
+      </Panel>
     );
   }
   return (
     <Panel
       title="Create your account"
-      description="You get your first API key straight away."
+      description={givesKey ? "You get your first API key straight away." : "Then you can create your API keys."}
       footer={<>Already have an account? {signIn}</>}
     >
       {children}
@@ -68,7 +89,7 @@ export function Signup({ next, exampleUrl, captcha, children, takesPasswords, si
           onSubmit={(data) =>
             run(
               () => guard((token) => signUp(textOf(data, "email"), textOf(data, "password"), next, token)),
-              setOutcome,
+              (signedUp) => setOutcome({ ...signedUp, email: textOf(data, "email") }),
             )
           }
           footer={

@@ -16,8 +16,8 @@ export type ActionDialogProps<T> = {
   submit: string;
   variant?: Variant;
   action(data: FormData, initial: FormData): Promise<ActionResult<T>>;
-  /** A sentence to toast before closing, a page to load, or what to do instead of closing. */
-  done: string | { goTo: string } | ((data: T) => void);
+  /** A sentence to toast before closing, a page to load, or a function that returns such a sentence or acts in its place. */
+  done: string | { goTo: string } | ((data: T) => unknown);
   onClose(): void;
   children?: ReactNode;
 };
@@ -39,9 +39,9 @@ export function ActionDialog<T>({
   function finish(result: T): void {
     if (typeof done === "object") location.assign(done.goTo);
     else router.refresh();
-    if (typeof done === "function") done(result);
-    if (typeof done !== "string") return;
-    toast(done);
+    const sentence = typeof done === "function" ? done(result) : done;
+    if (typeof sentence !== "string") return;
+    toast(sentence);
     onClose();
   }
   return (

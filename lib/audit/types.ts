@@ -14,6 +14,7 @@ export const AUDIT_TYPES = {
   "password.changed": "Password changed",
   "password.reset": "Password reset",
   "email.requested": "New email requested",
+  "email.cancelled": "New email cancelled",
   "email.changed": "Email changed",
   "sessions.ended": "Signed out everywhere",
   "portal.linked": "Sign-in link made",

@@ -2,6 +2,7 @@ import type { AuthError } from "@supabase/supabase-js";
 import { ApiError, type ErrorCode, unavailable } from "@/lib/base/errors";
 import { log } from "@/lib/base/log";
 import { settings } from "@/lib/base/settings";
+import { EMAIL_UNCONFIRMED } from "@/lib/http/sentences";
 
 export const AUTH_DOWN = "Supabase Auth is unavailable";
 export const LINK_SPENT = "This link has expired or was already used. Ask for a new one.";
@@ -22,11 +23,8 @@ const REFUSALS: Record<string, Refusal> = {
   invalid_credentials: WRONG_PASSWORD,
   // Auth checks a ban before the password, so naming it would tell anyone.
   user_banned: WRONG_PASSWORD,
-  email_not_confirmed: ["invalid_credentials", "Confirm your email first: open the link that we sent you."],
-  provider_email_needs_verification: [
-    "invalid_credentials",
-    "Confirm your email first: open the link that we sent you.",
-  ],
+  email_not_confirmed: ["invalid_credentials", EMAIL_UNCONFIRMED],
+  provider_email_needs_verification: ["invalid_credentials", EMAIL_UNCONFIRMED],
   captcha_failed: ["captcha_failed", "The check that you are a person did not pass. Try again."],
   weak_password: ["invalid_body", "password: {}"],
   same_password: ["invalid_body", "password: {}"],
@@ -38,7 +36,7 @@ const REFUSALS: Record<string, Refusal> = {
   email_provider_disabled: ["signup_disabled", "Using an email and password is switched off."],
   provider_disabled: ["signup_disabled", "This way of signing in is switched off."],
   user_sso_managed: ["auth_refused", "Your organisation manages this account's password."],
-  reauthentication_needed: SIGNED_OUT,
+  reauthentication_needed: ["auth_refused", "Sign out and in again first, and then change your password."],
   otp_expired: SPENT,
   flow_state_not_found: SPENT,
   flow_state_expired: SPENT,

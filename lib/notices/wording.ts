@@ -92,3 +92,21 @@ export function invitationMessage({
     "If you do not know them, ignore this mail.",
   );
 }
+
+/** For the address that an account has now. */
+export function emailRequestedMessage(newEmail: string): Message {
+  return message(
+    "Someone asked to change your email",
+    `Someone who is signed in to your account asked to change its email to ${newEmail}.`,
+    `If that was not you, reset your password now. That cancels the change, and signs everyone else out: ${appUrl()}/forgot-password`,
+  );
+}
+
+/** For the address that an account had. */
+export function emailChangedMessage(newEmail: string): Message {
+  return message(
+    "Your email was changed",
+    `Your account's email is now ${newEmail}, and this address no longer signs in to it.`,
+    "If that was not you, contact us at once.",
+  );
+}

@@ -3,7 +3,8 @@ import { ApiError } from "@/lib/base/errors";
 import { type CookieJar, cookieOptions, readCookie } from "@/lib/http/cookies";
 import type { Exchange } from "@/lib/http/exchange";
 import { redeem } from "./arrival";
-import { beginReset } from "./password-reset";
+import { confirmByCode } from "./confirmation";
+import { grantPermit } from "./password-permit";
 import { takeReturnPath } from "./return-path";
 
 // A cookie rather than the query, so that no link can put its own words on our page.
@@ -24,26 +25,30 @@ function refusalIn(query: URLSearchParams, { cookies }: Exchange): ApiError {
   return toRefusal({ code, message: message ?? "Signing in did not work. Try again." });
 }
 
+/** A link from Keyward's templates is passed on unspent, to a page with a button, so that a mail scanner changes nothing. */
+function pageOfLink(type: string | null, tokenHash: string): string {
+  const query = new URLSearchParams({ token_hash: tokenHash });
+  if (type === "recovery") return `/reset-password?${query}`;
+  return type === "email_change" ? `/new-email?${query}` : `/confirm-email?${query}`;
+}
+
 async function arrive(exchange: Exchange, query: URLSearchParams): Promise<string> {
-  const [type, code, tokenHash] = [query.get("type"), query.get("code"), query.get("token_hash") ?? ""];
+  const type = query.get("type");
+  const code = query.get("code");
   if (query.has("error")) throw refusalIn(query, exchange);
-  if (type === "recovery") {
-    // A token is passed on unspent, so that a mail scanner cannot use it up. A code lasts only minutes.
-    if (!code) return `/reset-password?${new URLSearchParams({ token_hash: tokenHash })}`;
-    return beginReset(exchange, { code }).then(() => "/reset-password");
+  // With a project's own link to a new email, Auth has done its part by now, and its code would only sign in.
+  if (type === "email_change" && !query.has("token_hash"))
+    return query.has("message") ? "/new-email?opened=first" : "/dashboard/account";
+  if (!code) return pageOfLink(type, query.get("token_hash") ?? "");
+  // A code lasts only minutes, and works only in the browser that asked for it.
+  if (type === "signup") {
+    const { needsPassword } = await confirmByCode(exchange, code);
+    return needsPassword ? "/confirm-email" : takeReturnPath(exchange.cookies);
   }
-  if (type === "email_change") {
-    // With a project's own link, Auth has done its part by now, and the code would only sign in.
-    if (tokenHash) await redeem(exchange, { tokenHash, type });
-    return "/dashboard/account";
-  }
-  await redeem(exchange, code ? { code } : { tokenHash, type: "signup" }).catch((error) => {
-    // Auth confirms the address before it gives a code, so only the signing in has failed.
-    if (code && type === "signup" && error.code === "expired")
-      throw new ApiError("expired", "Your email is confirmed. Sign in to go on.");
-    throw error;
-  });
-  return takeReturnPath(exchange.cookies);
+  await redeem(exchange, { code });
+  if (type !== "recovery") return takeReturnPath(exchange.cookies);
+  await grantPermit(exchange, null);
+  return "/reset-password";
 }
 
 /** Takes in a visitor whom Auth's mail or a provider has sent back, and returns the path to send them on to. */
@@ -57,6 +62,7 @@ export async function land(exchange: Exchange, query: URLSearchParams): Promise<
       error.status === 503 ? "We could not sign you in just now. Try again." : error.message,
       cookieOptions(60),
     );
+    if (query.get("type") === "email_change") return "/new-email?notice=1";
     const page = query.get("type") === "recovery" ? "/forgot-password" : "/login";
     return `${page}?${new URLSearchParams({ notice: "1", next: takeReturnPath(exchange.cookies) })}`;
   }

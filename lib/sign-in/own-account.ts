@@ -2,31 +2,32 @@
 
 import { sql } from "drizzle-orm";
 import { z } from "zod";
-import { endPortalSessions } from "@/lib/accounts/portal-sessions";
 import type { Actor } from "@/lib/audit/actor";
 import { type AuditEntry, writeAudit } from "@/lib/audit/write";
 import { toRefusal } from "@/lib/auth/auth-refusals";
 import { actorOf, type Caller } from "@/lib/auth/caller";
-import { sessionAccessToken } from "@/lib/auth/supabase";
-import { askAboutSession, askAuth, callAuth } from "@/lib/auth/supabase-client";
-import { endWalletSessions } from "@/lib/auth/wallet-session";
+import { endSupabaseSession, type Factor, sessionStanding } from "@/lib/auth/supabase";
+import { type AuthClient, askAuth, callAuth } from "@/lib/auth/supabase-client";
 import { ApiError } from "@/lib/base/errors";
 import { query } from "@/lib/db/client";
 import { throttle } from "@/lib/db/throttle";
-import { headerJar } from "@/lib/http/cookies";
 import type { Exchange } from "@/lib/http/exchange";
-import { emailSchema } from "@/lib/http/input";
 import { deleteOwnAccount } from "@/lib/teams/delete-account";
-import { landingUrl } from "./arrival";
+import { apartFrom } from "./arrival";
 import { captchaTokenSchema, passwordSchema } from "./password";
-import { signOut } from "./sign-out";
+import { passSecondFactor, secondFactorSchema } from "./second-factor";
+import { endOtherSessions, signOut } from "./sign-out";
 
 export const proofSchema = z.object({
   currentPassword: z.string().max(1000).default(""),
   captchaToken: captchaTokenSchema,
 });
-export const passwordChangeSchema = proofSchema.extend({ password: passwordSchema });
-export const emailChangeSchema = proofSchema.extend({ email: emailSchema });
+export const passwordChangeSchema = proofSchema.extend({
+  password: passwordSchema,
+  factor: secondFactorSchema.optional(),
+});
+
+type Proof = z.output<typeof proofSchema>;
 
 /** `newEmail` has been asked for, and awaits its link. */
 export type SignInMethod = { hasPassword: boolean; newEmail: string | null };
@@ -35,7 +36,8 @@ export type SignInMethod = { hasPassword: boolean; newEmail: string | null };
 export async function signInMethodOf({ id }: Caller): Promise<SignInMethod | undefined> {
   const [method] = await query((db) =>
     db.execute<SignInMethod>(sql`select coalesce(encrypted_password, '') <> '' and email <> '' as "hasPassword",
-      nullif(email_change, '') as "newEmail" from auth.users where id = ${id}`),
+      case when concat(email_change_token_new, email_change_token_current) <> '' then email_change end as "newEmail"
+      from auth.users where id = ${id}`),
   );
   return method;
 }
@@ -44,74 +46,75 @@ export function recordOwnChange(actor: Actor, entry: AuditEntry): Promise<void> 
   return query((db) => writeAudit(db, actor, [entry]));
 }
 
-/** A borrowed browser must not be enough. Auth checks a password only by signing in, so that session is ended at once. */
-async function requirePassword(
+/**
+ * A borrowed browser must not be enough. Auth checks a password only by signing in, so this returns a fresh session that
+ * the browser does not have. The caller must end it, or hand it over.
+ */
+async function checkPassword(
   exchange: Exchange,
   user: Caller,
-  { currentPassword, captchaToken }: z.output<typeof proofSchema>,
-): Promise<void> {
+  { currentPassword, captchaToken }: Proof,
+): Promise<Exchange> {
   await throttle("sign-in", user.email);
-  const apart = { ip: exchange.ip, cookies: headerJar(new Headers(), new Headers()) };
+  const fresh = apartFrom(exchange);
   const login = { email: user.email ?? "", password: currentPassword || " ", options: { captchaToken } };
-  const { data, error } = await callAuth(apart, (auth) => auth.signInWithPassword(login), { guarded: true });
+  const { data, error } = await callAuth(fresh, (auth) => auth.signInWithPassword(login), { guarded: true });
   if (error && error.code !== "invalid_credentials") throw toRefusal(error);
-  if (data.session) await askAboutSession(apart, (auth) => auth.signOut({ scope: "local" }));
-  if (data.user?.id !== user.id)
-    throw new ApiError("invalid_body", "currentPassword: That is not your current password.");
+  if (data.user?.id === user.id) return fresh;
+  await endSupabaseSession(fresh);
+  throw new ApiError("invalid_body", "currentPassword: That is not your current password.");
 }
 
-async function requirePasswordIfAny(
-  exchange: Exchange,
-  user: Caller,
-  proof: z.output<typeof proofSchema>,
-): Promise<void> {
-  if ((await signInMethodOf(user))?.hasPassword) await requirePassword(exchange, user, proof);
+export async function requirePasswordIfAny(exchange: Exchange, user: Caller, proof: Proof): Promise<void> {
+  if ((await signInMethodOf(user))?.hasPassword) await endSupabaseSession(await checkPassword(exchange, user, proof));
 }
 
-/** It ends the user's other sessions. Keys are not affected. */
+async function handOverSession(from: Exchange, to: Exchange): Promise<void> {
+  const { session } = (await askAuth(from, (auth) => auth.getSession())).data;
+  if (session) await askAuth(to, (auth) => auth.setSession(session));
+}
+
+/**
+ * It ends the user's other sessions; keys are not affected. A project may refuse the change to a session that is over a
+ * day old. The password check's fresh session then makes it, and takes the old one's place. If that needs a second
+ * factor and none was given, nothing changes, and the factors that would do are returned.
+ */
 export async function changePassword(
   exchange: Exchange,
   user: Caller,
   change: z.output<typeof passwordChangeSchema>,
-): Promise<void> {
-  await requirePassword(exchange, user, change);
+): Promise<Factor[]> {
   const fields = { password: change.password, current_password: change.currentPassword };
-  await askAuth(exchange, (auth) => auth.updateUser(fields), { sendsMail: true });
-  await recordOwnChange(actorOf(user), { type: "password.changed" });
-  await query((db) => endPortalSessions(db, user.id));
-  await askAboutSession(exchange, (auth) => auth.signOut({ scope: "others" }));
-}
-
-/** Where emails are confirmed, it changes only once a link that Auth mails is opened. */
-export async function changeEmail(
-  exchange: Exchange,
-  user: Caller,
-  change: z.output<typeof emailChangeSchema>,
-): Promise<void> {
-  const { email } = change;
-  if (email === user.email) throw new ApiError("invalid_body", "email: That is your email already.");
-  await throttle("email change", user.id);
-  await requirePasswordIfAny(exchange, user, change);
-  const emailRedirectTo = landingUrl(exchange, "email_change");
-  await askAuth(exchange, (auth) => auth.updateUser({ email }, { emailRedirectTo }), { sendsMail: true });
-  if ((await signInMethodOf(user))?.newEmail)
-    await recordOwnChange(actorOf(user), { type: "email.requested", details: { email } });
+  const update = (auth: AuthClient): ReturnType<AuthClient["updateUser"]> => auth.updateUser(fields);
+  const fresh = await checkPassword(exchange, user, change);
+  let isHandedOver = false;
+  try {
+    const { error } = await callAuth(exchange, update, { sendsMail: true });
+    if (error && error.code !== "reauthentication_needed") throw toRefusal(error);
+    if (error) {
+      const owes = (await sessionStanding(fresh))?.owes ?? [];
+      if (owes.length > 0 && !change.factor) return owes;
+      if (change.factor) await passSecondFactor(fresh, change.factor);
+      await askAuth(fresh, update, { sendsMail: true });
+      await handOverSession(fresh, exchange);
+      isHandedOver = true;
+    }
+    await endOtherSessions(exchange, user.id);
+    await recordOwnChange(actorOf(user), { type: "password.changed" });
+    return [];
+  } finally {
+    if (!isHandedOver) await endSupabaseSession(fresh);
+  }
 }
 
 /** Ends every session, this one too. Keys and connected apps go on. */
 export async function signOutEverywhere(exchange: Exchange, user: Caller): Promise<void> {
-  if (await sessionAccessToken(exchange)) await askAuth(exchange, (auth) => auth.signOut({ scope: "global" }));
-  await endWalletSessions(user.id);
-  await query((db) => endPortalSessions(db, user.id));
+  await endOtherSessions(exchange, user.id);
   await recordOwnChange(actorOf(user), { type: "sessions.ended" });
   await signOut(exchange);
 }
 
-export async function closeAccount(
-  exchange: Exchange,
-  user: Caller,
-  proof: z.output<typeof proofSchema>,
-): Promise<void> {
+export async function closeAccount(exchange: Exchange, user: Caller, proof: Proof): Promise<void> {
   await requirePasswordIfAny(exchange, user, proof);
   await deleteOwnAccount(actorOf(user));
   await signOut(exchange);

@@ -12,6 +12,8 @@ import { createKey } from "@/lib/keys/create";
 import { type IssuedKey, issuedKeySchema } from "@/lib/policy/view";
 import { admitEmail, invitationTokenSchema } from "./admission";
 import { admitSession, landingUrl } from "./arrival";
+import { awaitConfirmation } from "./confirmation";
+import { endOtherSessions } from "./sign-out";
 
 // Auth's bcrypt reads only 72 bytes, and embedded Auth would take 6 characters.
 export const passwordSchema = z
@@ -44,27 +46,43 @@ export const signedUpSchema = z.object({
 type Login = z.output<typeof signUpSchema>;
 export type SignedUp = { account: Account; session: Session; starterKey: IssuedKey };
 
-async function register(exchange: Exchange, { email, password, captchaToken }: Login): Promise<Session | null> {
+/** `session` is null while the email awaits its link. `newUserId` is undefined if the email already had a user. */
+type Registration = { session: Session | null; newUserId: string | undefined };
+
+async function register(exchange: Exchange, { email, password, captchaToken }: Login): Promise<Registration> {
+  const known = await usersOfEmail(email);
   const options = { emailRedirectTo: landingUrl(exchange, "signup"), captchaToken };
   const { data, error } = await callAuth(exchange, (auth) => auth.signUp({ email, password, options }), {
     guarded: true,
     sendsMail: true,
   });
   if (error && !failedToMail(error)) throw toSignUpRefusal(error);
-  return data.session;
+  // Not `data.user`, which for a known email is a decoy.
+  const newUserId = (await usersOfEmail(email)).find((id) => !known.includes(id));
+  return { session: data.session, newUserId };
+}
+
+/** Auth kept the password of the earlier, unconfirmed sign-up, which may have been a stranger's. */
+async function replacePassword(exchange: Exchange, userId: string, password: string): Promise<void> {
+  const { error } = await callAuth(exchange, (auth) => auth.updateUser({ password }), { sendsMail: true });
+  if (error && error.code !== "same_password") throw toRefusal(error);
+  await endOtherSessions(exchange, userId);
 }
 
 /** Null when the address must be confirmed first, whether or not it is known. */
 export async function signUp(exchange: Exchange, login: Login): Promise<SignedUp | null> {
   await throttle("sign-up", exchange.ip);
-  const session = await admitEmail(login.email, login.invitation, () => register(exchange, login)).catch(
+  const { session, newUserId } = await admitEmail(login.email, login.invitation, () => register(exchange, login)).catch(
     async (error) => {
       // Auth answers the loser of two racing sign-ups with a 500. Asked again, it gives its usual answer.
       if (error.message === AUTH_DOWN && (await usersOfEmail(login.email)).length > 0) return register(exchange, login);
       throw error;
     },
   );
-  if (!session) return null;
+  if (!session) {
+    await awaitConfirmation(exchange, login.email, newUserId);
+    return null;
+  }
   const account = await accountOfUser(session.user.id);
   if (!account)
     throw new Error("Auth's new user is not in this database: DATABASE_URL and SUPABASE_URL name different projects");
@@ -76,6 +94,7 @@ export async function signUp(exchange: Exchange, login: Login): Promise<SignedUp
     await endSupabaseSession(exchange);
     throw toRefusal({ code: "user_already_exists", message: "" });
   }
+  if (!newUserId) await replacePassword(exchange, account.id, login.password);
   const actor = actorOf(toCaller({ credential: "token", account }, exchange));
   return { account, session, starterKey: await createKey(actor, { name: "Starter key" }) };
 }

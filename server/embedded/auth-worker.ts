@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from "node:async_hooks";
 import { parentPort, workerData } from "node:worker_threads";
 import { serve } from "@hono/node-server";
 import { App } from "@supabase/lite";
@@ -5,15 +6,18 @@ import { createPostgresConnection } from "@supabase/lite/postgres";
 import pLimit from "p-limit";
 import type { AuthOptions, WorkerMessage } from "./auth";
 import { pruneAuthTables } from "./auth-retention";
-import { createMailer } from "./mailer";
+import { createMailer, type EmailChange } from "./mailer";
 
 const options: AuthOptions & { port: number } = workerData;
 
 // Lite prints failed statements with their values, which may be tokens. Keyward logs the failure it is sent.
 console.error = () => {};
 
-/** The tokens of new emails that nobody will be mailed. */
-const unconfirmed: string[] = [];
+/** Carries what the mailer did back to the request that caused it. */
+const emailChanges = new AsyncLocalStorage<EmailChange>();
+
+/** Hosted Auth's answer, where Lite's would not say what failed. */
+const MAIL_FAILED = { code: 500, error_code: "unexpected_failure", msg: "Error sending email change email" };
 
 function openLite(): { app: App; driver: ReturnType<typeof createPostgresConnection>["driver"] } {
   const connection = createPostgresConnection({
@@ -27,12 +31,17 @@ function openLite(): { app: App; driver: ReturnType<typeof createPostgresConnect
       jwt_secret: options.jwtSecret,
       site_url: options.appUrl,
       minimum_password_length: 8,
-      // With double confirmation, Lite asks only the old email. Keyward asks for the password instead.
-      email: { enable_confirmations: options.smtpUrl !== undefined, double_confirm_changes: false },
+      email: {
+        enable_confirmations: options.smtpUrl !== undefined,
+        // With double confirmation, Lite asks only the old email. Keyward asks for the password instead.
+        double_confirm_changes: false,
+        // A link's token is the hash of the email and a code of this many digits. Nobody types it, and six could be guessed.
+        otp_length: 40,
+      },
     },
     options: { server: { admin: false, disableStudio: true } },
   });
-  app._mailer = createMailer(options, (tokenHash) => void unconfirmed.push(tokenHash));
+  app._mailer = createMailer(options, (change) => Object.assign(emailChanges.getStore() ?? {}, change));
   return { app, driver: connection.driver };
 }
 
@@ -53,8 +62,10 @@ async function confirmEmail(app: App, token_hash: string): Promise<void> {
 /** A connection that was opened while the database was read-only stays so. After a failure on one, all are replaced. */
 async function answer(request: Request): Promise<Response> {
   const used = lite;
-  const response = await used.app.fetch(request);
-  if (request.method === "PUT") for (const token of unconfirmed.splice(0)) await confirmEmail(used.app, token);
+  const change: EmailChange = {};
+  const response = await emailChanges.run(change, () => used.app.fetch(request));
+  if (change.mailFailed) return Response.json(MAIL_FAILED, { status: 500 });
+  if (change.unaskedToken && response.ok) await confirmEmail(used.app, change.unaskedToken);
   if (response.status < 500) return response;
   const [mode] = await used.driver`show transaction_read_only`.catch(() => []);
   if (mode?.transaction_read_only === "on" && lite === used) {

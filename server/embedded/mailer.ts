@@ -4,11 +4,11 @@ import type { AuthOptions } from "./auth";
 
 type Mailer = NonNullable<App["_mailer"]>;
 
-/**
- * Embedded Auth is on loopback, so these links lead to the app instead, which redeems them. With no mail server
- * emails are not confirmed, so a new one is passed to `confirmUnasked`.
- */
-export function createMailer(sender: AuthOptions, confirmUnasked: (tokenHash: string) => void): Mailer {
+/** What became of a request for a new email. With no mail server nobody is asked, and its token is left to redeem. */
+export type EmailChange = { unaskedToken?: string; mailFailed?: boolean };
+
+/** Embedded Auth is on loopback, so these links lead to the app instead, which redeems them. */
+export function createMailer(sender: AuthOptions, report: (change: EmailChange) => void): Mailer {
   const { appUrl, smtpUrl } = sender;
   const link = (tokenHash: string, type: string): string =>
     `${appUrl}/auth/confirm?token_hash=${tokenHash}&type=${type}`;
@@ -18,17 +18,25 @@ export function createMailer(sender: AuthOptions, confirmUnasked: (tokenHash: st
     await sendMail({ ...sender, smtpUrl }, { to, subject, text });
   }
 
+  function logFailure({ code }: { code?: string }): void {
+    console.log(
+      JSON.stringify({ level: "error", time: new Date(), code, msg: "could not send mail through SMTP_URL" }),
+    );
+  }
+
   /** Not awaited: a slow or failed delivery would show a stranger which addresses have an account. */
   async function send(to: string, subject: string, text: string): Promise<void> {
-    deliver(to, subject, text).catch((error) => {
-      console.log(
-        JSON.stringify({
-          level: "error",
-          time: new Date(),
-          code: error.code,
-          msg: "could not send mail through SMTP_URL",
-        }),
-      );
+    deliver(to, subject, text).catch(logFailure);
+  }
+
+  /** Its sender is signed in, and waits to hear that it went. A failure undoes the request. */
+  async function sendEmailChange(to: string, tokenHash: string): Promise<void> {
+    if (!smtpUrl) return report({ unaskedToken: tokenHash });
+    const text = `Open this link within an hour to make this your email:\n\n${link(tokenHash, "email_change")}\n\nIf you did not ask for it, ignore this mail.\n`;
+    await deliver(to, "Confirm your new email", text).catch((error) => {
+      logFailure(error);
+      report({ mailFailed: true });
+      throw error;
     });
   }
 
@@ -47,14 +55,7 @@ export function createMailer(sender: AuthOptions, confirmUnasked: (tokenHash: st
         `Open this link within an hour to choose a new password:\n\n${link(tokenHash, "recovery")}\n\nIf you did not ask for it, ignore this mail.\n`,
       ),
     sendMagicLink: unused,
-    sendEmailChange: async (to, tokenHash) =>
-      smtpUrl
-        ? send(
-            to,
-            "Confirm your new email",
-            `Open this link to make this your email:\n\n${link(tokenHash, "email_change")}\n\nIf you did not ask for it, ignore this mail.\n`,
-          )
-        : confirmUnasked(tokenHash),
+    sendEmailChange,
     sendReauthentication: unused,
   };
 }

@@ -2,6 +2,7 @@ import type { Metadata } from "next";
 import Link from "next/link";
 import { redirect } from "next/navigation";
 import type { ReactNode } from "react";
+import { LinkPanel } from "@/components/auth/link-panel";
 import { LoginForm } from "@/components/auth/login-form";
 import { ProviderButtons } from "@/components/auth/provider-buttons";
 import { SecondFactorForm } from "@/components/auth/second-factor";
@@ -21,7 +22,13 @@ import { readNotice } from "@/lib/sign-in/landing";
 import { operatorSignIn } from "@/lib/sign-in/portal";
 import { projectSettings } from "@/lib/sign-in/project-settings";
 import { socialProviders } from "@/lib/sign-in/providers";
-import { secondFactorAction, signInAction, signOutAction, startProviderAction } from "../actions";
+import {
+  resendConfirmationAction,
+  secondFactorAction,
+  signInAction,
+  signOutAction,
+  startProviderAction,
+} from "../actions";
 
 export const metadata: Metadata = { title: "Sign in" };
 
@@ -70,13 +77,15 @@ function Footer({ signUpHref }: { signUpHref: string | null }): ReactNode {
 export default async function LoginPage({ searchParams }: { searchParams: SearchParams }): Promise<ReactNode> {
   const [query, exchange] = [await readSearch(searchParams), await pageExchange()];
   const next = safeReturnPath(query.next);
-  if (await currentUser()) redirect(next);
-  const elsewhere = operatorSignIn(next);
+  const notice = query.notice && readNotice(exchange.cookies);
+  const elsewhere = (await currentUser()) ? next : operatorSignIn(next);
+  if (elsewhere && notice)
+    return <LinkPanel title="That did not sign you in" description={notice} href={elsewhere} nextStep="Continue" />;
   if (elsewhere) redirect(elsewhere);
   const standing = await sessionStanding(exchange);
   if (standing?.owes.length) return <SecondStep standing={standing} next={next} />;
   const project = await projectSettings();
-  const [notice, takesPasswords] = [query.notice && readNotice(exchange.cookies), project.external.email !== false];
+  const takesPasswords = project.external.email !== false;
   const { SIGN_UP, SIGN_IN_URL } = settings();
   const maySignUp = SIGN_UP === "open" || (SIGN_UP === "invited" && invitationIn(next));
   const signUpHref =
@@ -89,7 +98,14 @@ export default async function LoginPage({ searchParams }: { searchParams: Search
         start={startProviderAction.bind(null, next)}
         aboveForm={takesPasswords}
       />
-      {takesPasswords && <LoginForm next={next} captcha={captcha()} signIn={signInAction} />}
+      {takesPasswords && (
+        <LoginForm
+          next={next}
+          captcha={captcha()}
+          signIn={signInAction}
+          resend={resendConfirmationAction.bind(null, next)}
+        />
+      )}
       {settings().WALLET_SIGN_IN && <WalletButton next={next} />}
     </Panel>
   );

@@ -1,30 +1,48 @@
 import type { Metadata } from "next";
 import Link from "next/link";
 import type { ReactNode } from "react";
-import { ResetPasswordForm } from "@/components/auth/password-forms";
+import { LinkPanel } from "@/components/auth/link-panel";
+import { ChoosePasswordForm } from "@/components/auth/password-forms";
 import { Panel } from "@/components/shell/panel";
+import { AsFirstRendered } from "@/components/ui/as-first-rendered";
 import { pageExchange } from "@/lib/auth/next";
-import { readSearch, type SearchParams } from "@/lib/http/page";
-import { resetUnderWay } from "@/lib/sign-in/password-reset";
+import { type PageProps, readSearch } from "@/lib/http/page";
+import { lookAtLink } from "@/lib/sign-in/arrival";
+import { permittedSession } from "@/lib/sign-in/password-permit";
 import { resetPasswordAction } from "../actions";
 
 export const metadata: Metadata = { title: "Choose a new password" };
 
-export default async function ResetPasswordPage({ searchParams }: { searchParams: SearchParams }): Promise<ReactNode> {
-  const { token_hash: tokenHash = null } = await readSearch(searchParams);
-  const begun = await resetUnderWay(await pageExchange(), tokenHash);
+async function content(tokenHash: string | null): Promise<ReactNode> {
+  const exchange = await pageExchange();
+  const begun = await permittedSession(exchange, tokenHash);
+  const owner = begun ? undefined : await lookAtLink(exchange, { type: "recovery", tokenHash: tokenHash ?? "" });
+  if (owner === null)
+    return (
+      <LinkPanel
+        description="It has expired or was already used, or a newer one replaced it."
+        href="/forgot-password"
+        nextStep="Ask for a new link"
+      />
+    );
   const footer = (
     <Link className="link" prefetch={false} href="/forgot-password">
       Ask for a new link
     </Link>
   );
-  if (!begun && !tokenHash)
-    return (
-      <Panel title="This link does not work" description="It has expired, or part of it is missing." footer={footer} />
-    );
   return (
     <Panel title="Choose a new password" description="This signs you out everywhere else." footer={footer}>
-      <ResetPasswordForm owes={begun?.owes ?? []} reset={resetPasswordAction.bind(null, tokenHash)} />
+      <ChoosePasswordForm
+        label="New password"
+        submit="Save password"
+        email={owner?.email ?? begun?.account.email}
+        owes={begun?.owes ?? []}
+        choose={resetPasswordAction.bind(null, tokenHash)}
+      />
     </Panel>
   );
+}
+
+export default async function ResetPasswordPage({ searchParams }: PageProps): Promise<ReactNode> {
+  return <AsFirstRendered>{await content((await readSearch(searchParams)).token_hash ?? null)}</AsFirstRendered>;
 }

@@ -16,7 +16,7 @@ import { operatorSignIn } from "@/lib/sign-in/portal";
 import { projectSettings } from "@/lib/sign-in/project-settings";
 import { socialProviders } from "@/lib/sign-in/providers";
 import { exampleUrl } from "@/lib/try-it/example";
-import { signUpAction, startProviderAction } from "../actions";
+import { resendConfirmationAction, signUpAction, startProviderAction } from "../actions";
 
 export const metadata: Metadata = { title: "Sign up" };
 
@@ -34,19 +34,18 @@ export default async function SignupPage({ searchParams }: { searchParams: Searc
       </Panel>
     );
   const takesPasswords = project.external.email !== false;
+  const providers = socialProviders(project);
   return (
     <Signup
       next={next}
       exampleUrl={exampleUrl(await pageOrigin())}
       captcha={captcha()}
       takesPasswords={takesPasswords}
+      givesKey={takesPasswords && project.mailer_autoconfirm && providers.length === 0}
       signUp={signUpAction}
+      resend={resendConfirmationAction.bind(null, next)}
     >
-      <ProviderButtons
-        providers={socialProviders(project)}
-        start={startProviderAction.bind(null, next)}
-        aboveForm={takesPasswords}
-      />
+      <ProviderButtons providers={providers} start={startProviderAction.bind(null, next)} aboveForm={takesPasswords} />
     </Signup>
   );
 }

@@ -5,6 +5,7 @@ import { ownLossesAction } from "@/app/(signed-in)/look-up";
 import { LossList } from "@/components/accounts/loss-list";
 import { ProofDialog } from "@/components/accounts/proof-dialog";
 import { NewPasswordInput } from "@/components/auth/new-password-input";
+import { ActionButton } from "@/components/ui/action-button";
 import { ConfirmButton } from "@/components/ui/action-dialog";
 import { Choice, Input } from "@/components/ui/field";
 import { Label } from "@/components/ui/label";
@@ -13,7 +14,13 @@ import { requireUser } from "@/lib/auth/next";
 import { settings } from "@/lib/base/settings";
 import { captcha } from "@/lib/http/captcha";
 import { signInMethodOf } from "@/lib/sign-in/own-account";
-import { changeEmailAction, changePasswordAction, deleteAccountAction, signOutEverywhereAction } from "./actions";
+import {
+  cancelEmailChangeAction,
+  changeEmailAction,
+  changePasswordAction,
+  deleteAccountAction,
+  signOutEverywhereAction,
+} from "./actions";
 
 export const metadata: Metadata = { title: "Your account" };
 
@@ -34,12 +41,6 @@ export default async function AccountPage(): Promise<ReactNode> {
   if (user.credential === "portal") notFound();
   const method = await signInMethodOf(user);
   const proof = { hasPassword: method?.hasPassword ?? false, captcha: captcha() };
-  const waiting = method?.newEmail && (
-    <>
-      . To change it to <Label text={method.newEmail} />, open the link that we mailed there, and any that came to this
-      one.
-    </>
-  );
   return (
     <>
       <PageHeader
@@ -48,25 +49,31 @@ export default async function AccountPage(): Promise<ReactNode> {
       />
       <div className="card max-w-3xl divide-y">
         {method && user.email && (
-          <Setting
-            title="Email"
-            text={
-              <>
-                <Label text={user.email} />
-                {waiting}
-              </>
-            }
-          >
+          <Setting title="Email" text={<Label text={user.email} />}>
             <ProofDialog
               {...proof}
               label="Change email"
               title="Change your email"
               submit="Change email"
               action={changeEmailAction}
-              done="Saved"
             >
               <Input label="New email" name="email" type="email" autoComplete="email" required />
             </ProofDialog>
+          </Setting>
+        )}
+        {method?.newEmail && (
+          <Setting
+            title="New email, not confirmed yet"
+            text={
+              <>
+                To change your email to <Label text={method.newEmail} />, open the link that we mailed there, and any
+                link that came to your present address.
+              </>
+            }
+          >
+            <ActionButton action={cancelEmailChangeAction} done="Your email stays as it is">
+              Cancel the change
+            </ActionButton>
           </Setting>
         )}
         {proof.hasPassword && (
@@ -77,7 +84,6 @@ export default async function AccountPage(): Promise<ReactNode> {
               title="Change your password"
               submit="Change password"
               action={changePasswordAction}
-              done="Password changed"
             >
               <NewPasswordInput />
             </ProofDialog>
@@ -102,7 +108,7 @@ export default async function AccountPage(): Promise<ReactNode> {
               submit="Delete account"
               variant="danger"
               action={deleteAccountAction}
-              done={{ goTo: "/login" }}
+              goTo="/login"
             >
               <LossList lookUp={ownLossesAction} />
               <Choice name="sure" label="I understand that this cannot be undone" required />

@@ -1,0 +1,79 @@
+// Confirming the email of a sign-up. Anyone can sign any email up, and Auth keeps the first password that it was given.
+// So a password survives the confirmation only in the browser that chose it. Elsewhere, the mail's reader chooses one.
+
+import { createHmac, randomBytes } from "node:crypto";
+import { sql } from "drizzle-orm";
+import { hasEmail } from "@/lib/accounts/account";
+import { failedToMail, toRefusal } from "@/lib/auth/auth-refusals";
+import { callAuth } from "@/lib/auth/supabase-client";
+import { ApiError } from "@/lib/base/errors";
+import { deriveKey } from "@/lib/base/seal";
+import { settings } from "@/lib/base/settings";
+import { query } from "@/lib/db/client";
+import { throttle } from "@/lib/db/throttle";
+import { type CookieJar, cookieOptions, readCookie } from "@/lib/http/cookies";
+import type { Exchange } from "@/lib/http/exchange";
+import { landingUrl, redeem } from "./arrival";
+import { describeAuthTables, forgetPassword, isUnconfirmed, type LinkOwner, passwordHashOf } from "./auth-tables";
+import { grantPermit } from "./password-permit";
+
+const COOKIE = "keyward_sign_up";
+const COOKIE_SECONDS = 86_400;
+
+function fingerprintOf(passwordHash: string): string {
+  const key = deriveKey(settings().API_KEY_HMAC_SECRET[0], "chosen password");
+  return createHmac("sha256", key).update(passwordHash).digest("base64url");
+}
+
+/** Whether the password that Auth has stored was chosen in this browser. */
+export function wasChosenHere(cookies: CookieJar, passwordHash: string): boolean {
+  return passwordHash !== "" && readCookie(cookies, COOKIE) === fingerprintOf(passwordHash);
+}
+
+/** Call it after a sign-up that awaits its link. `newUserId` is undefined if the email already had a user. */
+export async function awaitConfirmation(
+  { cookies }: Exchange,
+  email: string,
+  newUserId: string | undefined,
+): Promise<void> {
+  // A known email gets a cookie too, or the answer would give it away.
+  const passwordHash = newUserId ? await passwordHashOf(newUserId) : randomBytes(32).toString("hex");
+  cookies.set?.(COOKIE, fingerprintOf(passwordHash), cookieOptions(COOKIE_SECONDS));
+  // A project's default link confirms the email before Keyward sees it, so a contested password must go now.
+  if (!newUserId && (await query(describeAuthTables)).isHosted)
+    await forgetPassword(sql`${hasEmail(email)} and ${isUnconfirmed}`);
+}
+
+/** Spends a sign-up link in the browser that chose the password. */
+export async function confirmSignUp(exchange: Exchange, tokenHash: string): Promise<void> {
+  function requireOwnPassword({ passwordHash }: LinkOwner): true {
+    if (wasChosenHere(exchange.cookies, passwordHash)) return true;
+    throw new ApiError("conflict", "Reload this page, and choose your password.");
+  }
+  await redeem(exchange, { type: "signup", tokenHash }, requireOwnPassword);
+}
+
+/** Signs in by the code that a project's default link leads to. Returns whether a password has yet to be chosen. */
+export async function confirmByCode(exchange: Exchange, code: string): Promise<{ needsPassword: boolean }> {
+  const { user } = await redeem(exchange, { code }).catch((error) => {
+    if (error.code !== "expired") throw error;
+    // Auth confirms the address before it gives a code, so only the signing in has failed.
+    throw new ApiError("expired", "Your email is confirmed. Sign in to go on. If your password is refused, reset it.");
+  });
+  if (wasChosenHere(exchange.cookies, await passwordHashOf(user.id))) return { needsPassword: false };
+  await forgetPassword(sql`id = ${user.id}`);
+  await grantPermit(exchange, null);
+  return { needsPassword: true };
+}
+
+/** Answers the same for unknown, unconfirmed and confirmed addresses. */
+export async function resendConfirmation(exchange: Exchange, email: string, captchaToken?: string): Promise<void> {
+  await throttle("sign-up", exchange.ip);
+  await throttle("sign-up", email);
+  const options = { emailRedirectTo: landingUrl(exchange, "signup"), captchaToken };
+  const { error } = await callAuth(exchange, (auth) => auth.resend({ type: "signup", email, options }), {
+    guarded: true,
+    sendsMail: true,
+  });
+  if (error && !failedToMail(error)) throw toRefusal(error);
+}

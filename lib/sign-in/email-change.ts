@@ -1,0 +1,94 @@
+import type { z } from "zod";
+import { accountOfUser, usersOfEmail } from "@/lib/accounts/account";
+import { failedToMail, SUSPENDED, toRefusal } from "@/lib/auth/auth-refusals";
+import { actorOf, type Caller } from "@/lib/auth/caller";
+import { endSupabaseSession } from "@/lib/auth/supabase";
+import { askAuth, callAuth } from "@/lib/auth/supabase-client";
+import { ApiError } from "@/lib/base/errors";
+import { query } from "@/lib/db/client";
+import { throttle } from "@/lib/db/throttle";
+import type { Exchange } from "@/lib/http/exchange";
+import { emailSchema } from "@/lib/http/input";
+import { queueMail } from "@/lib/mail/queue";
+import { emailChangedMessage, emailRequestedMessage } from "@/lib/notices/wording";
+import { apartFrom, landingUrl, linkSpent } from "./arrival";
+import { endMailLinks, findLinkOwner, type LinkOwner } from "./auth-tables";
+import { proofSchema, recordOwnChange, requirePasswordIfAny, signInMethodOf } from "./own-account";
+
+export const emailChangeSchema = proofSchema.extend({ email: emailSchema });
+
+export const EMAIL_TAKEN_SINCE =
+  "That address now belongs to another account, so your email stays as it is. Choose another on your account's page.";
+
+function mailFailed({ code }: { code?: string }): ApiError {
+  if (code === "over_email_send_rate_limit")
+    return new ApiError(
+      "rate_limited",
+      "We cannot send another mail just yet, so nothing has changed. Try again later.",
+    );
+  return new ApiError("conflict", "We could not send the mail, so nothing has changed. Try again later.");
+}
+
+/** Whoever still reads the old address must not get back in through it. */
+async function leaveAddress(userId: string, from: string | null | undefined, to: string): Promise<void> {
+  await endMailLinks(userId, ["recovery"]);
+  if (from) await query((db) => queueMail(db, [{ to: from, ...emailChangedMessage(to) }]));
+}
+
+/** Where emails are confirmed, it is `pending` until a link that Auth mails is opened. */
+export async function changeEmail(
+  exchange: Exchange,
+  user: Caller,
+  change: z.output<typeof emailChangeSchema>,
+): Promise<"pending" | "changed"> {
+  const { email } = change;
+  if (email === user.email) throw new ApiError("invalid_body", "email: That is your email already.");
+  await throttle("email change", user.id);
+  await requirePasswordIfAny(exchange, user, change);
+  const emailRedirectTo = landingUrl(exchange, "email_change");
+  const { error } = await callAuth(exchange, (auth) => auth.updateUser({ email }, { emailRedirectTo }), {
+    sendsMail: true,
+  });
+  if (error) throw failedToMail(error) ? mailFailed(error) : toRefusal(error);
+  if (!(await signInMethodOf(user))?.newEmail) {
+    await leaveAddress(user.id, user.email, email);
+    return "changed";
+  }
+  await recordOwnChange(actorOf(user), { type: "email.requested", details: { email } });
+  const oldEmail = user.email;
+  if (oldEmail) await query((db) => queueMail(db, [{ to: oldEmail, ...emailRequestedMessage(email) }]));
+  return "pending";
+}
+
+export async function cancelEmailChange(user: Caller): Promise<void> {
+  const email = (await signInMethodOf(user))?.newEmail;
+  if (!email) throw new ApiError("conflict", "No change is waiting any more. Reload the page to see your email.");
+  if (!(await endMailLinks(user.id, ["email_change"])))
+    throw new ApiError("conflict", "The change cannot be cancelled here. Change your password, which ends it too.");
+  await recordOwnChange(actorOf(user), { type: "email.cancelled", details: { email } });
+}
+
+/** Whether someone else has signed the new address up since its link was sent. */
+export async function isNewEmailTaken({ newEmail }: LinkOwner): Promise<boolean> {
+  return newEmail !== null && (await usersOfEmail(newEmail)).length > 0;
+}
+
+/**
+ * Spends a link to a new email. Auth answers with a session, which is ended at once: reading one mail must not be
+ * enough to get in. A project may want a link opened at each address, and answers the first with no session.
+ */
+export async function confirmEmailChange(exchange: Exchange, tokenHash: string): Promise<"changed" | "one of two"> {
+  await throttle("mail link", exchange.ip);
+  const owner = await findLinkOwner({ type: "email_change", tokenHash });
+  if (owner === null) throw linkSpent();
+  if (owner && (await accountOfUser(owner.id))?.blocked) throw new ApiError("auth_refused", SUSPENDED);
+  if (owner && (await isNewEmailTaken(owner))) throw new ApiError("email_taken", EMAIL_TAKEN_SINCE);
+  const apart = apartFrom(exchange);
+  const { data } = await askAuth(apart, (auth) => auth.verifyOtp({ token_hash: tokenHash, type: "email_change" }), {
+    sendsMail: true,
+  });
+  if (!data.session) return "one of two";
+  await leaveAddress(data.session.user.id, owner?.email, data.session.user.email ?? "");
+  await endSupabaseSession(apart);
+  return "changed";
+}

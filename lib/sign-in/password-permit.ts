@@ -1,0 +1,50 @@
+// A link works once, but choosing a password may take several tries. This cookie says that the session came from a
+// link, so that no other session can set a password without knowing the old one.
+
+import { hash } from "node:crypto";
+import { type Standing, sessionStanding } from "@/lib/auth/supabase";
+import { deriveKey, seal, unseal } from "@/lib/base/seal";
+import { settings } from "@/lib/base/settings";
+import { cookieOptions, readCookie } from "@/lib/http/cookies";
+import type { Exchange } from "@/lib/http/exchange";
+import { linkSpent } from "./arrival";
+
+const COOKIE = "keyward_reset";
+const PERMIT_SECONDS = 3600;
+
+/** `email` is the address that the link went to. The permit ends when the account has another. */
+type Permit = { sessionId: string; link: string | null; until: number; email?: string | null };
+
+const permitKey = (): Buffer => deriveKey(settings().API_KEY_HMAC_SECRET[0], "password reset");
+const linkOf = (tokenHash: string | null): string | null => tokenHash && hash("sha256", tokenHash);
+
+/** Lets the session that a link has just begun choose a password. */
+export async function grantPermit(exchange: Exchange, tokenHash: string | null): Promise<Standing> {
+  const standing = await sessionStanding(exchange);
+  if (!standing) throw linkSpent();
+  const permit: Permit = {
+    sessionId: standing.sessionId,
+    link: linkOf(tokenHash),
+    until: Date.now() + PERMIT_SECONDS * 1000,
+    email: standing.account.email,
+  };
+  exchange.cookies.set?.(COOKIE, await seal(JSON.stringify(permit), permitKey()), cookieOptions(PERMIT_SECONDS));
+  return standing;
+}
+
+/** This browser's session, if it may choose a password: by this link, or by any if `tokenHash` is null. */
+export async function permittedSession(exchange: Exchange, tokenHash: string | null): Promise<Standing | undefined> {
+  const permit: Permit | undefined = await unseal(readCookie(exchange.cookies, COOKIE) ?? "", permitKey()).then(
+    JSON.parse,
+    () => undefined,
+  );
+  if (!permit || permit.until < Date.now() || (tokenHash && permit.link !== linkOf(tokenHash))) return undefined;
+  const standing = await sessionStanding(exchange);
+  // A permit from release 0.2.0 names no email.
+  const isSameEmail = permit.email === undefined || permit.email === standing?.account.email;
+  return standing?.sessionId === permit.sessionId && isSameEmail ? standing : undefined;
+}
+
+export function dropPermit({ cookies }: Exchange): void {
+  cookies.set?.(COOKIE, "", cookieOptions(0));
+}
