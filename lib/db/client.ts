@@ -8,6 +8,7 @@ import { shared } from "@/lib/base/per-thread";
 import { settings } from "@/lib/base/settings";
 import { inTurn } from "./account-queue";
 import { createPool, type Pool } from "./pool";
+import { pipeline, withoutTypeLookups } from "./round-trips";
 
 /** A connection or a transaction. */
 export type Db = PgDatabase<PostgresJsQueryResultHKT>;
@@ -23,21 +24,24 @@ export const generalPool: () => Pool = shared("pool", () =>
 export function query<T>(work: (db: Db) => PromiseLike<T>, timeoutMs: number = TIMEOUT_MS): Promise<T> {
   return generalPool().run(
     timeLeft(timeoutMs),
-    async (client) => await work(drizzle(client, { casing: "snake_case" })),
+    async (client) => await work(drizzle({ client: withoutTypeLookups(client), casing: "snake_case" })),
   );
 }
 
 /** As `query`, in one transaction. Postgres ends it if this process stalls, so that its locks are freed. */
 export function transaction<T>(work: (tx: Db) => PromiseLike<T>, timeoutMs: number = TIMEOUT_MS): Promise<T> {
   const limit = String(timeoutMs);
+  const setTimeouts = sql`select
+    set_config('statement_timeout', ${limit}, true),
+    set_config('idle_in_transaction_session_timeout', ${limit}, true)`;
   const lastCommit = performance.now() + timeLeft(timeoutMs) - COMMIT_TIME_MS;
   return query(
     (db) =>
       db.transaction(async (tx) => {
-        await tx.execute(sql`select
-          set_config('statement_timeout', ${limit}, true),
-          set_config('idle_in_transaction_session_timeout', ${limit}, true)`);
-        const result = await work(tx);
+        const [, result] = await pipeline(
+          () => tx.execute(setTimeouts),
+          () => work(tx),
+        );
         // The caller has been told 503, or is about to be. A rotation that committed now would lose its new key.
         if (performance.now() > lastCommit) throw unavailable("the database did not answer in time");
         return result;
@@ -53,19 +57,23 @@ function accountIdOf(tenant: Tenant): string {
   return typeof tenant === "string" ? tenant : tenant.accountId;
 }
 
-/** Runs `work` inside `tx` as Supabase's `authenticated` role, under RLS. */
+/** Runs `work` inside `tx` as Supabase's `authenticated` role, under RLS. The role holds until `leaveRls`, or the end of `tx`. */
 export async function underRls<T>(tx: Db, tenant: Tenant, work: () => PromiseLike<T>): Promise<T> {
-  const [accountId, memberId] = [accountIdOf(tenant), typeof tenant === "string" ? undefined : tenant.memberId];
+  const accountId = accountIdOf(tenant);
+  const memberId = typeof tenant === "string" ? undefined : tenant.memberId;
   const sub = memberId ?? accountId;
   // Supabase's auth.uid() reads either setting; the embedded one reads only the first.
-  await tx.execute(sql`select
+  const enterRls = sql`select
     set_config('request.jwt.claim.sub', ${sub}, true),
     set_config('request.jwt.claims', ${JSON.stringify({ sub, role: "authenticated" })}, true),
     set_config('keyward.team_id', ${memberId ? accountId : ""}, true),
-    set_config('role', 'authenticated', true)`);
-  const result = await work();
-  await tx.execute(sql`set local role none`);
+    set_config('role', 'authenticated', true)`;
+  const [, result] = await pipeline(() => tx.execute(enterRls), work);
   return result;
+}
+
+export async function leaveRls(tx: Db): Promise<void> {
+  await tx.execute(sql`set local role none`);
 }
 
 /** A transaction on one account's behalf. It waits in `queue`, named for the account, before it takes a connection. */

@@ -3,20 +3,30 @@ import type { Actor } from "@/lib/audit/actor";
 import { type AuditEntry, writeAudit } from "@/lib/audit/write";
 import { ApiError } from "@/lib/base/errors";
 import { settings } from "@/lib/base/settings";
-import { type Db, onlyRow, underRls } from "@/lib/db/client";
+import { type Db, leaveRls, onlyRow, underRls } from "@/lib/db/client";
+import { pipeline } from "@/lib/db/round-trips";
 import { holderOf, type Membership } from "@/lib/policy/roles";
 import { adminScopes, allowsScope, type Scopes } from "@/lib/policy/scopes";
 import type { IssuedKey, StoredKey } from "@/lib/policy/view";
 import { terms, termsOfAccount } from "@/lib/verification/account";
 import { accounts } from "@/supabase/schema/accounts";
 import { keys } from "@/supabase/schema/keys";
-import { countNewKey } from "./daily-limit";
+import { countNewKey, requireWithinDailyLimit } from "./daily-limit";
 import { queueKeyEvents } from "./events";
 import { currentMembership, requirePower, teamSuspended } from "./member";
 import { isUsable, placesTaken } from "./rows";
 
+type KeyOwner = {
+  scopes: Scopes;
+  maxActiveKeys: number | null;
+  isAdmin: boolean;
+  kind: string;
+  suspended: boolean;
+  externalId: string | null;
+};
+
 type Change = {
-  account: { scopes: Scopes; maxActiveKeys: number | null; isAdmin: boolean; kind: string };
+  account: KeyOwner;
   /** Set when a member acts in their team. */
   member: Membership | undefined;
   /** Notes what happened, for the audit log and for webhooks. */
@@ -29,6 +39,18 @@ export async function lockAccount(tx: Db, id: string): Promise<void> {
   if (locked.length === 0) throw new ApiError("not_found", "Account not found");
 }
 
+async function selectKeyOwner(tx: Db, id: string): Promise<KeyOwner> {
+  const { scopes, maxActiveKeys } = terms;
+  const { isAdmin, kind, suspended, externalId } = accounts;
+  return onlyRow(
+    await tx
+      .select({ scopes, maxActiveKeys, isAdmin, kind, suspended, externalId })
+      .from(accounts)
+      .crossJoin(termsOfAccount)
+      .where(eq(accounts.id, id)),
+  );
+}
+
 /**
  * The frame of every change to keys. It locks the account, runs `work` under RLS, and writes its events in the same
  * transaction.
@@ -39,25 +61,22 @@ export async function changeKeys<T>(
   work: (change: Change) => Promise<T>,
   { issuesKey = false }: { issuesKey?: boolean } = {},
 ): Promise<T> {
-  await lockAccount(tx, actor.accountId);
-  const member = await currentMembership(tx, actor);
-  const [{ scopes, maxActiveKeys }, { isAdmin, kind, suspended, externalId }] = [terms, accounts];
-  const account = onlyRow(
-    await tx
-      .select({ scopes, maxActiveKeys, isAdmin, kind, suspended, externalId })
-      .from(accounts)
-      .crossJoin(termsOfAccount)
-      .where(eq(accounts.id, actor.accountId)),
+  const [, member, account, newKeys] = await pipeline(
+    () => lockAccount(tx, actor.accountId),
+    () => currentMembership(tx, actor),
+    () => selectKeyOwner(tx, actor.accountId),
+    async () => (issuesKey ? countNewKey(tx, actor.accountId) : undefined),
   );
   if (issuesKey && member && account.suspended) throw teamSuspended();
-  if (issuesKey) await countNewKey(tx, actor.accountId, keyCap(account));
+  if (newKeys) requireWithinDailyLimit(newKeys, keyCap(account));
   const events: (AuditEntry & { key: StoredKey })[] = [];
   const record: Change["record"] = (type, key, details) => events.push({ type, key, details });
   const result = await underRls(tx, actor, () => work({ account, member, record }));
-  await writeAudit(tx, actor, events);
-  await queueKeyEvents(
-    tx,
-    events.map((event) => ({ ...event, externalId: account.externalId })),
+  const keyEvents = events.map((event) => ({ ...event, externalId: account.externalId }));
+  await pipeline(
+    () => leaveRls(tx),
+    () => writeAudit(tx, actor, events),
+    () => queueKeyEvents(tx, keyEvents),
   );
   return result;
 }

@@ -5,13 +5,17 @@ import { countAttempt } from "@/lib/db/throttle";
 const LEAST_KEYS_A_DAY = 1000;
 const HOUR_SECONDS = 3600;
 
-/**
- * Counts a new key, and throws a 429 past the day's limit. Keys are kept for good, so the cap alone would let an
- * account grow without end. The count is part of `tx`, so a change that fails costs nothing.
- */
-export async function countNewKey(tx: Db, accountId: string, cap: number): Promise<void> {
+/** How many keys an account has made today, and the seconds until that count starts again. */
+type NewKeys = { attempts: number; seconds: number };
+
+/** The count is part of `tx`, so a change that fails costs nothing. */
+export function countNewKey(tx: Db, accountId: string): Promise<NewKeys> {
+  return countAttempt(tx, `new keys ${accountId}`, 24 * HOUR_SECONDS);
+}
+
+/** Throws a 429 past the day's limit. Keys are kept for good, so the cap alone would let an account grow without end. */
+export function requireWithinDailyLimit({ attempts, seconds }: NewKeys, cap: number): void {
   const limit = Math.max(LEAST_KEYS_A_DAY, 10 * cap);
-  const { attempts, seconds } = await countAttempt(tx, `new keys ${accountId}`, 24 * HOUR_SECONDS);
   if (attempts <= limit) return;
   const wait = new Intl.RelativeTimeFormat("en").format(Math.ceil(seconds / HOUR_SECONDS), "hour");
   throw new ApiError(

@@ -14,6 +14,7 @@ import { connectNow } from "../database";
 import { describeOrphanedSpaces } from "../key-spaces";
 import { MIGRATIONS, pendingMigrations } from "../schema-version";
 import type { Check } from "./check";
+import { checkDistance } from "./distance";
 import { PROJECT_CHECKS } from "./project";
 
 const checkSettings: Check = async () => {
@@ -148,6 +149,7 @@ const checkProxies: Check = async () => {
 const CHECKS: Record<string, Check> = {
   Settings: checkSettings,
   Database: checkDatabase,
+  Distance: checkDistance,
   Migrations: checkMigrations,
   "Row level security": checkRls,
   "Server secret": checkSecrets,
