@@ -1,5 +1,5 @@
 import type { Tenant } from "@/lib/db/client";
-import { csvRows } from "@/lib/http/csv";
+import { csvStream } from "@/lib/http/csv";
 import { type AuditEvent, type AuditQuery, listAudit } from "./list";
 import type { Reader } from "./reader";
 
@@ -31,22 +31,16 @@ function toCells({ createdAt, type, keyId, keyName, actor, ip, requestId, detail
   ];
 }
 
+async function* allEvents(tenant: Tenant, reader: Reader, filter: AuditQuery): AsyncIterable<AuditEvent[]> {
+  let cursor: string | undefined;
+  do {
+    const page = await listAudit(tenant, reader, { ...filter, limit: 1000, cursor });
+    yield page.items;
+    cursor = page.nextCursor;
+  } while (cursor);
+}
+
 /** Every matching event as CSV, read a page at a time. */
-export async function auditCsv(
-  tenant: Tenant,
-  reader: Reader,
-  filter: AuditQuery,
-): Promise<ReadableStream<Uint8Array>> {
-  const readPage = (cursor?: string): ReturnType<typeof listAudit> =>
-    listAudit(tenant, reader, { ...filter, limit: 1000, cursor });
-  // Read before the response starts, so that an outage is still a 503.
-  let page = await readPage();
-  return new ReadableStream({
-    start: (controller) => controller.enqueue(csvRows([], HEADER)),
-    async pull(controller) {
-      controller.enqueue(csvRows(page.items.map(toCells)));
-      if (page.nextCursor) page = await readPage(page.nextCursor);
-      else controller.close();
-    },
-  });
+export function auditCsv(tenant: Tenant, reader: Reader, filter: AuditQuery): Promise<ReadableStream<Uint8Array>> {
+  return csvStream(HEADER, allEvents(tenant, reader, filter), toCells);
 }

@@ -17,6 +17,11 @@ export function withOneDeadline<T>(work: () => Promise<T>): Promise<T> {
     });
 }
 
+/** Runs `work` free of the request's deadline, for what goes on while a response is being sent. */
+export function outsideRequestDeadline<T>(work: () => T): T {
+  return budgets().run({ deadline: Infinity }, work);
+}
+
 /** A step's own timeout, or what is left of the request's if that is less. */
 export function timeLeft(timeoutMs: number): number {
   return Math.min(timeoutMs, Math.floor((budgets().getStore()?.deadline ?? Infinity) - performance.now()));

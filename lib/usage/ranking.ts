@@ -7,7 +7,7 @@ import { firstOfMonth, utcDate } from "@/lib/policy/periods";
 type Stretch = { span: "day" | "month"; from: string; to: string };
 
 export type Place = { units: string; accountId: string };
-export type Ranking = { from: string; to: string; after?: Place; limit: number | null };
+export type Ranking = { from: string; to: string; after?: Place; limit: number };
 
 /** How many times a page's size is read off the top of each day and month, before everything is. */
 const DEPTHS = [2, 20];
@@ -71,6 +71,19 @@ function leaders(stretches: Stretch[], depth: number): SQL {
       from (${rowsIn(stretches, sql`account_id = leader.account_id`)}) pieces) total`;
 }
 
+/** Every account's totals from `from` until before `to`, in no order. Undefined if that range holds no day. */
+export function allTotals(from: string, to: string): SQL | undefined {
+  const stretches = stretchesOf(from, to);
+  const [only, ...more] = piecesOf(stretches);
+  if (!only) return undefined;
+  // With `=`, and not a range, the index can give the order by units.
+  if (more.length === 0)
+    return sql`select account_id, requests, units, null as bound from keyward.account_totals
+      where span = ${only.span} and start = ${only.start}`;
+  return sql`select account_id, sum(requests) as requests, sum(units) as units, null as bound
+    from (${rowsIn(stretches)}) pieces group by 1`;
+}
+
 /**
  * One page of accounts, largest first. `describe` wraps a query with the columns `account_id`, `requests`, `units` and
  * `bound`. It must keep the order, and pass the last two on.
@@ -84,17 +97,13 @@ export async function rankAccounts<Row extends { units: number }>(
   const stretches = stretchesOf(from, to);
   const read = async (totals: SQL): Promise<(Row & { bound: string | null })[]> =>
     db.execute(describe(pageOf(totals, ranking))) as never;
-  const [only, ...more] = piecesOf(stretches);
-  if (!only) return [];
-  // With `=`, and not a range, the index gives the order.
-  if (more.length === 0)
-    return read(sql`select account_id, requests, units, null as bound from keyward.account_totals
-      where span = ${only.span} and start = ${only.start}`);
-  for (const factor of limit === null ? [] : DEPTHS) {
-    const rows = await read(leaders(stretches, factor * (limit ?? 0)));
+  const everyAccount = allTotals(from, to);
+  if (!everyAccount) return [];
+  if (piecesOf(stretches).length === 1) return read(everyAccount);
+  for (const factor of DEPTHS) {
+    const rows = await read(leaders(stretches, factor * limit));
     const last = rows.at(-1);
     if (last && (last.bound === null || (rows.length === limit && last.units > Number(last.bound)))) return rows;
   }
-  return read(sql`select account_id, sum(requests) as requests, sum(units) as units, null as bound
-    from (${rowsIn(stretches)}) pieces group by 1`);
+  return read(everyAccount);
 }

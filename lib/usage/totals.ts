@@ -1,15 +1,16 @@
+import { Readable } from "node:stream";
 import { type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
 import { settings } from "@/lib/base/settings";
 import { query } from "@/lib/db/client";
+import { readInBatches } from "@/lib/db/cursor";
 import type { Page } from "@/lib/db/paging";
-import { csvRows } from "@/lib/http/csv";
+import { csvStream } from "@/lib/http/csv";
 import { pageSize } from "@/lib/http/input";
 import { firstOfMonth, utcDate } from "@/lib/policy/periods";
 import { foldJournal } from "@/lib/verification/count";
-import { type Place, type Ranking, rankAccounts } from "./ranking";
+import { allTotals, type Place, rankAccounts } from "./ranking";
 
-const EXPORT_TIMEOUT_MS = 120_000;
 const CURSOR = /^(\d{1,18})_([\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12})$/;
 
 const day = z.iso.date("must be a UTC date such as 2030-01-31");
@@ -54,16 +55,11 @@ function withNames(page: SQL): SQL {
     order by t.units desc, t.account_id desc`;
 }
 
-async function readTotals(
-  { from, to = "9999-12-31" }: TotalsQuery,
-  paging: Pick<Ranking, "after" | "limit">,
-  timeoutMs?: number,
-): Promise<AccountTotal[]> {
+/** The days that a query asks for, as far as totals are kept. Undefined if none of them can have any. */
+function rangeOf({ from, to = "9999-12-31" }: TotalsQuery): { from: string; to: string } | undefined {
   const first = from ?? firstOfMonth(Math.min(Date.now(), Math.max(0, Date.parse(to) - 1)));
-  const range = { from: utcDate(Math.max(Date.parse(first), Date.parse(oldestTotal()))), to };
-  if (range.from >= to || range.from >= firstOfMonth(Date.now(), 1)) return [];
-  const rows = await query((db) => rankAccounts<AccountTotal>(db, { ...range, ...paging }, withNames), timeoutMs);
-  return rows.map(({ bound, ...total }) => total);
+  const start = utcDate(Math.max(Date.parse(first), Date.parse(oldestTotal())));
+  return start >= to || start >= firstOfMonth(Date.now(), 1) ? undefined : { from: start, to };
 }
 
 /** One page of the accounts that made accepted requests, by units, largest first. It has every unit committed so far. */
@@ -71,28 +67,21 @@ export async function listTotals(wanted: TotalsQuery): Promise<Page<AccountTotal
   const [, units, accountId] = CURSOR.exec(wanted.cursor ?? "") ?? [];
   const after: Place | undefined = units && accountId ? { units, accountId } : undefined;
   await foldJournal();
-  const rows = await readTotals(wanted, { after, limit: wanted.limit + 1 });
+  const range = rangeOf(wanted);
+  if (!range) return { items: [] };
+  const ranking = { ...range, after, limit: wanted.limit + 1 };
+  const ranked = await query((db) => rankAccounts<AccountTotal>(db, ranking, withNames));
+  const rows = ranked.map(({ bound, ...total }) => total);
   const last = rows.length > wanted.limit ? rows[wanted.limit - 1] : undefined;
   return { items: rows.slice(0, wanted.limit), nextCursor: last && `${last.units}_${last.accountId}` };
 }
 
-/** Every such account as CSV, from one snapshot. It is read once the response has begun, since it may take long. */
+/** Every such account as CSV, from one snapshot, in constant memory. Cancel it if it will not be read. */
 export async function totalsCsv(wanted: TotalsQuery): Promise<ReadableStream<Uint8Array>> {
   const columns = accountTotalSchema.keyof().options;
   await foldJournal();
-  return new ReadableStream(
-    {
-      async pull(controller) {
-        const rows = await readTotals(wanted, { limit: null }, EXPORT_TIMEOUT_MS);
-        controller.enqueue(
-          csvRows(
-            rows.map((row) => columns.map((column) => row[column])),
-            columns,
-          ),
-        );
-        controller.close();
-      },
-    },
-    { highWaterMark: 0 },
-  );
+  const range = rangeOf(wanted);
+  const totals = range && allTotals(range.from, range.to);
+  const batches = totals ? readInBatches<AccountTotal>(withNames(totals)) : Readable.from([]);
+  return csvStream<AccountTotal>(columns, batches, (row) => columns.map((column) => row[column]));
 }

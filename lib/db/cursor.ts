@@ -1,0 +1,41 @@
+import { TransformStream, type WritableStreamDefaultWriter } from "node:stream/web";
+import { type SQL, sql } from "drizzle-orm";
+import { outsideRequestDeadline } from "@/lib/base/deadline";
+import { inTurn } from "./account-queue";
+import { type Db, transaction } from "./client";
+
+const ROWS_PER_BATCH = 500;
+const LONGEST_READ_MS = 30 * 60_000;
+const LONGEST_PAUSE_MS = 60_000;
+
+async function pump<Row>(tx: Db, statement: SQL, writer: WritableStreamDefaultWriter<Row[]>): Promise<void> {
+  await tx.execute(sql`select set_config('idle_in_transaction_session_timeout', ${String(LONGEST_PAUSE_MS)}, true)`);
+  await tx.execute(sql`declare batches no scroll cursor for ${statement}`);
+  while (true) {
+    const rows = await tx.execute(sql.raw(`fetch ${ROWS_PER_BATCH} from batches`));
+    if (rows.length === 0) return;
+    const isWanted = await writer.write(rows as unknown as Row[]).then(
+      () => true,
+      () => false,
+    );
+    if (!isWanted) return;
+  }
+}
+
+/**
+ * The rows of `statement` from one snapshot, in batches that are fetched as they are read. It holds a connection until
+ * the stream ends, is cancelled or is left unread for a minute. Such reads together get a quarter of the pool at most.
+ */
+export function readInBatches<Row>(statement: SQL): AsyncIterable<Row[]> {
+  const { readable, writable } = new TransformStream<Row[], Row[]>();
+  const writer = writable.getWriter();
+  const read = (): Promise<void> => transaction((tx) => pump(tx, statement, writer), LONGEST_READ_MS);
+  outsideRequestDeadline(() => inTurn("long reads", read))
+    .then(
+      () => writer.close(),
+      (error) => writer.abort(error),
+    )
+    // Closing a stream that its reader has cancelled fails, and nobody is left to tell.
+    .catch(() => {});
+  return readable;
+}
