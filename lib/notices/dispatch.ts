@@ -1,6 +1,7 @@
-import { sql } from "drizzle-orm";
+import { type SQL, sql } from "drizzle-orm";
 import { query, transaction } from "@/lib/db/client";
 import { toQuotaView } from "@/lib/policy/view";
+import { isAboutAccount } from "@/lib/webhooks/events";
 import { queueEvents } from "@/lib/webhooks/queue";
 import type { Quota } from "@/supabase/schema/base";
 import { notices } from "@/supabase/schema/billing";
@@ -23,17 +24,24 @@ function toEvent({ type, accountId, data, createdAt }: typeof notices.$inferSele
   return { type, accountId, time: createdAt, data: { ...rest, ...state } };
 }
 
-/** Turns the notices that SQL has raised into webhooks and mail, each exactly once. */
+function oldestNotices(where: SQL): SQL {
+  return sql`array(select id from ${notices} where ${where} order by id limit ${BATCH_SIZE} for update skip locked)`;
+}
+
+/**
+ * Turns the notices that SQL has raised into webhooks and mail, each exactly once. Every batch takes the oldest
+ * thresholds too, so that they do not wait behind the events of an import.
+ */
 export async function dispatchNotices(): Promise<void> {
   while ((await query((db) => db.select({ id: notices.id }).from(notices).limit(1))).length > 0) {
     const count = await transaction(async (tx) => {
       const rows = await tx
         .delete(notices)
-        .where(sql`id = any (array(select id from ${notices} order by id limit ${BATCH_SIZE} for update skip locked))`)
+        .where(sql`id = any (${oldestNotices(sql`true`)} || ${oldestNotices(sql`type not like 'account.%'`)})`)
         .returning();
       const events = rows.sort((left, right) => left.id - right.id).map(toEvent);
       await queueEvents(tx, events);
-      const thresholds = events.filter(({ type }) => !type.startsWith("account."));
+      const thresholds = events.filter(({ type }) => !isAboutAccount(type));
       await mailOwners(
         tx,
         thresholds.map(({ type, accountId, data }) => ({ accountId, message: thresholdMessage(type, data as Funds) })),

@@ -18,3 +18,8 @@ export const WEBHOOK_EVENTS = [
   "account.updated",
   "account.deleted",
 ] as const;
+
+/** An account was made, changed or deleted. One import or one SQL statement can raise any number of these. */
+export function isAboutAccount(type: string): boolean {
+  return type.startsWith("account.");
+}

@@ -4,7 +4,7 @@ import { settings } from "@/lib/base/settings";
 import type { Db } from "@/lib/db/client";
 import { webhookDeliveries, webhooks } from "@/supabase/schema/webhooks";
 import { addJobs } from "./boss";
-import { KEY_EVENTS } from "./events";
+import { isAboutAccount, KEY_EVENTS } from "./events";
 
 export type WebhookEvent = { type: string; accountId: string | null; time?: Date; data: object };
 
@@ -16,7 +16,7 @@ export const DELIVERY_DAYS = 30;
 /** An account's deliveries past this many all have the same, last, place. */
 const LAST_PLACE = 1000;
 
-type Waiting = { id: string; webhookId: string; accountId: string | null };
+type Waiting = { id: string; webhookId: string; accountId: string | null; type: string };
 
 /** How many deliveries each of these accounts has waiting. */
 async function backlogs(tx: Db, deliveries: Waiting[]): Promise<Map<string | null, number>> {
@@ -30,7 +30,8 @@ async function backlogs(tx: Db, deliveries: Waiting[]): Promise<Map<string | nul
 
 /**
  * Queues attempts in `tx`, so that they exist exactly when the change that caused them does. Accounts take turns:
- * the more of its own an account has waiting, the later its next event comes.
+ * the more of its own an account has waiting, the later its next event comes. Events about accounts that come in
+ * bulk, as from an import, count as one account's backlog.
  */
 export async function queueAttempts(tx: Db, deliveries: Waiting[]): Promise<void> {
   const retries = {
@@ -40,10 +41,11 @@ export async function queueAttempts(tx: Db, deliveries: Waiting[]): Promise<void
     retryDelayMax: LONGEST_DELAY_SECONDS,
   };
   const waiting = await backlogs(tx, deliveries);
-  const jobs = deliveries.map(({ id, webhookId, accountId }) => ({
+  const bulkSize = deliveries.filter(({ type }) => isAboutAccount(type)).length;
+  const jobs = deliveries.map(({ id, webhookId, accountId, type }) => ({
     data: { deliveryId: id },
     group: { id: webhookId },
-    priority: -(waiting.get(accountId) ?? 0),
+    priority: -Math.max(waiting.get(accountId) ?? 0, isAboutAccount(type) ? bulkSize : 0),
     expireInSeconds: 20,
     retentionSeconds: DELIVERY_DAYS * 86_400,
     ...retries,

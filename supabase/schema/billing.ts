@@ -1,3 +1,4 @@
+import { sql } from "drizzle-orm";
 import { bigint, index, jsonb, text, unique, uuid } from "drizzle-orm/pg-core";
 import { accounts } from "./accounts";
 import { instant, keyward } from "./base";
@@ -36,11 +37,15 @@ export const settlements = keyward
 
 /** Events that SQL has raised, in the transaction of their cause. A job turns them into webhooks and mail. */
 export const notices = keyward
-  .table("notices", {
-    id: bigint({ mode: "number" }).primaryKey().generatedAlwaysAsIdentity(),
-    type: text().notNull(),
-    accountId: uuid().notNull(),
-    data: jsonb().$type<Record<string, unknown>>().notNull(),
-    createdAt: instant().notNull().defaultNow(),
-  })
+  .table(
+    "notices",
+    {
+      id: bigint({ mode: "number" }).primaryKey().generatedAlwaysAsIdentity(),
+      type: text().notNull(),
+      accountId: uuid().notNull(),
+      data: jsonb().$type<Record<string, unknown>>().notNull(),
+      createdAt: instant().notNull().defaultNow(),
+    },
+    (table) => [index("notices_of_thresholds").on(table.id).where(sql`type not like 'account.%'`)],
+  )
   .enableRLS();

@@ -1,0 +1,1 @@
+CREATE INDEX "notices_of_thresholds" ON "keyward"."notices" USING btree ("id") WHERE type not like 'account.%';
