@@ -21,9 +21,9 @@ async function inspectDialog(page, name, open) {
 }
 
 async function addUsage(sql, keyId, scale) {
-  await sql`insert into keyward.key_usage
-    select ${keyId}, code, date_trunc('hour', now()) - hours * interval '1 hour', (1 + share * ${scale} * (2 + sin(hours / 4.0) + cos(hours / ${scale + 30.0})))::int, now() - hours * interval '1 hour', '203.0.113.7'
-    from generate_series(1, 700) hours, (values ('valid', 1), ('rate_limited', 0.08)) outcome (code, share) where code = 'valid' or hours % 72 between 3 and 9`;
+  await sql`select keyward.add_usage(array(
+    select (null, ${keyId}::text, code, date_trunc('hour', now()) - hours * interval '1 hour', (1 + share * ${scale} * (2 + sin(hours / 4.0) + cos(hours / ${scale + 30.0})))::int, 0, 0, now() - hours * interval '1 hour', '203.0.113.7')::keyward.tally
+    from generate_series(1, 700) hours, (values ('valid', 1), ('rate_limited', 0.08)) outcome (code, share) where code = 'valid' or hours % 72 between 3 and 9))`;
 }
 
 test.beforeEach(() => test.slow());

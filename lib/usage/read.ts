@@ -49,7 +49,7 @@ async function selectUsage(tx: Db, source: SQL, { from, to, interval }: UsageQue
   return { buckets: rows.map((row) => ({ ...row, start: new Date(row.start).toISOString() })) };
 }
 
-function usageIn(table: "key_usage" | "keyless_usage" | "traffic"): SQL {
+function usageIn(table: "key_usage" | "account_usage" | "keyless_usage" | "traffic"): SQL {
   return sql`select code, hour, count, units from keyward.${sql.identifier(table)}`;
 }
 
@@ -64,7 +64,11 @@ export function keyUsage(tenant: Tenant, id: string, range: UsageQuery): Promise
 
 /** As `keyUsage`, for all of an account's keys together, and its user's requests with none. */
 export function accountUsage(tenant: Tenant, range: UsageQuery): Promise<Usage> {
-  const source = sql`${usageIn("key_usage")} where key_id = any (array(select id from keyward.user_api_keys))
+  const summedFrom = sql`(select keyward.account_usage_complete_from())`;
+  // The second part is skipped unread, except for the time after an upgrade in which earlier hours are being summed.
+  const source = sql`${usageIn("account_usage")} where hour >= ${summedFrom}
+    union all ${usageIn("key_usage")} where ${summedFrom} > '-infinity' and hour < ${summedFrom}
+      and key_id = any (array(select id from keyward.user_api_keys))
     union all ${usageIn("keyless_usage")}`;
   return asAccount(tenant, (tx) => selectUsage(tx, source, range));
 }

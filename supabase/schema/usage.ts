@@ -31,6 +31,29 @@ export const keyUsage = keyward.table(
   ],
 );
 
+/** The same for all of an account's keys together, so that reading it costs the same for any number of keys. */
+export const accountUsage = keyward.table(
+  "account_usage",
+  {
+    accountId: uuid().notNull(),
+    code: bytewiseText().notNull(),
+    hour: instant().notNull(),
+    count: bigint({ mode: "number" }).notNull(),
+    units: bigint({ mode: "number" }).notNull(),
+  },
+  (table) => [
+    primaryKey({ columns: [table.accountId, table.hour, table.code] }),
+    index("account_usage_by_hour").on(table.hour),
+    pgPolicy("select_own", { for: "select", to: authenticatedRole, using: isOwn }),
+  ],
+);
+
+/**
+ * One row: the hour from which `account_usage` is complete. After an upgrade from a release without that table, a job
+ * sums the earlier hours and moves this back, until it is `-infinity`.
+ */
+export const accountUsageStart = keyward.table("account_usage_start", { hour: instant().primaryKey() }).enableRLS();
+
 /** The same for a user who has no key to act through. */
 export const keylessUsage = keyward.table(
   "keyless_usage",
