@@ -1,8 +1,8 @@
-import { eq } from "drizzle-orm";
+import { and, eq } from "drizzle-orm";
 import { ApiError } from "@/lib/base/errors";
 import { query } from "@/lib/db/client";
 import { hasHint, idMeantBy } from "@/lib/keys/reference";
-import { selectKeys, unknownKey } from "@/lib/keys/rows";
+import { hasAccount, selectKeys, unknownKey } from "@/lib/keys/rows";
 import type { StoredKey } from "@/lib/policy/view";
 import { keys } from "@/supabase/schema/keys";
 import { type AccountView, selectAccountView } from "./view";
@@ -15,7 +15,7 @@ export async function findAnyKey(text: string): Promise<{ key: StoredKey; accoun
   const where = id ? eq(keys.id, id) : hasHint(text);
   if (!where) throw unknownKey();
   return query(async (db) => {
-    const [key, ...others] = await selectKeys(db, { where, limit: MAX_NAMED });
+    const [key, ...others] = await selectKeys(db, { where: and(where, hasAccount), limit: MAX_NAMED });
     if (!key) throw unknownKey();
     if (others.length === 0) return { key, account: await selectAccountView(db, key.accountId) };
     const ids = [key, ...others].map((match) => match.id).join(", ");

@@ -3,7 +3,7 @@ import { transaction } from "@/lib/db/client";
 import { EXPIRING_SOON_DAYS } from "@/lib/policy/thresholds";
 import { keys } from "@/supabase/schema/keys";
 import { queueKeyEvents } from "./events";
-import { selectKeys } from "./rows";
+import { hasAccount, selectKeys } from "./rows";
 
 const BATCH_SIZE = 200;
 
@@ -19,7 +19,7 @@ export function announceExpiringKeys(): Promise<boolean> {
         select id from keyward.user_api_keys d
         where revoked_at is null and replaced_by is null and announced_expiry is distinct from expires_at
           and expires_at > now() and expires_at <= now() + make_interval(days => ${EXPIRING_SOON_DAYS})
-          and not exists (select from keyward.cli_logins where key_id = d.id)
+          and not exists (select from keyward.cli_logins where key_id = d.id) and ${hasAccount}
         limit ${BATCH_SIZE} for no key update skip locked)
       returning id, (select external_id from keyward.accounts where id = k.account_id) as "externalId"`);
     if (due.length === 0) return false;

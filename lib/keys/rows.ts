@@ -14,6 +14,9 @@ export const thisMoment = sql`date_trunc('milliseconds', statement_timestamp())`
 /** Keys that work now, or would if they were enabled. */
 export const isUsable = sql`revoked_at is null and (expires_at is null or expires_at > statement_timestamp())`;
 
+/** False for a deleted account's keys, while they wait to be cleared. Under RLS, there is no need to ask. */
+export const hasAccount = sql`account_id not in (select id from keyward.accounts_to_clear)`;
+
 /** Over usable keys: the places that they take under the cap. A key and the one it replaced share one. */
 export const placesTaken = sql<number>`count(distinct lineage_id)::int`;
 

@@ -90,6 +90,10 @@ export async function applyStaged(tx: TransactionSql): Promise<Summary> {
   const audit = (type: string): ReturnType<TransactionSql["unsafe"]> =>
     tx.unsafe(`insert into keyward.audit_events (account_id, type, key_id, key_name, details, actor_label, credential)
       select account_id, '${type}', id, coalesce(name, '${UNNAMED}'), '{}', 'Import', 'none' from changed`);
+  // A deleted account's key that is still waiting to be cleared must not pass for one that is already here.
+  await tx`
+    delete from keyward.user_api_keys k using staged s, keyward.accounts_to_clear gone
+    where k.lookup = s.lookup and k.account_id = gone.id`;
   const revoked = await tx`
     with changed as (
       update keyward.user_api_keys k set revoked_at = s.revoked_at from staged s

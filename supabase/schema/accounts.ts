@@ -42,3 +42,6 @@ export const accounts = keyward
     ],
   )
   .enableRLS();
+
+/** Deleted accounts that had too many keys, or too long a history, to clear at once. A job clears the rest. */
+export const accountsToClear = keyward.table("accounts_to_clear", { id: uuid().primaryKey() }).enableRLS();

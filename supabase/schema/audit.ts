@@ -1,7 +1,6 @@
 import { sql } from "drizzle-orm";
 import { bigint, index, jsonb, pgPolicy, text, uuid } from "drizzle-orm/pg-core";
 import { authenticatedRole } from "drizzle-orm/supabase";
-import { accounts } from "./accounts";
 import { bytewiseText, instant, keyward } from "./base";
 import { hasPower, isOwn } from "./tenancy";
 
@@ -9,9 +8,8 @@ export const auditEvents = keyward.table(
   "audit_events",
   {
     id: bigint({ mode: "number" }).primaryKey().generatedAlwaysAsIdentity(),
-    accountId: uuid()
-      .notNull()
-      .references(() => accounts.id, { onDelete: "cascade" }),
+    /** A trigger checks it. A foreign key would have all of an account's rows deleted inside one request. */
+    accountId: uuid().notNull(),
     type: text().notNull(),
     keyId: bytewiseText(),
     keyName: text(),

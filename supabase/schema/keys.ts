@@ -17,9 +17,8 @@ export const keys = keyward.table(
     id: bytewiseText().primaryKey(),
     /** The id on `/me/api-keys`. */
     serial: bigint({ mode: "number" }).generatedAlwaysAsIdentity(),
-    accountId: uuid()
-      .notNull()
-      .references(() => accounts.id, { onDelete: "cascade" }),
+    /** A trigger checks it. A foreign key would have all of an account's rows deleted inside one request. */
+    accountId: uuid().notNull(),
     /** Null when none was given. */
     name: text(),
     space: text().notNull(),

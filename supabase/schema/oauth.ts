@@ -24,6 +24,7 @@ export const oauthGrants = keyward.table(
   },
   (table) => [
     index("oauth_grants_by_account").on(table.accountId),
+    index("oauth_grants_by_key").on(table.keyId),
     pgPolicy("select_own", { for: "select", to: authenticatedRole, using: sql`account_id = ${authUid}` }),
   ],
 );
