@@ -2,8 +2,9 @@ import { ok, serviceToken, signUp } from "./support/api";
 import { expect, test } from "./support/fixtures";
 import { openDatabase, startStack } from "./support/stack";
 
-/** Tables whose rows last as long as the account, key or endpoint that they belong to, and one that has a single row. */
+/** Tables whose rows last as long as the account, key or endpoint that they belong to, and those that have a single row. */
 const KEPT = [
+  "account_usage_start",
   "accounts",
   "changes_pruned",
   "counters",
@@ -15,15 +16,18 @@ const KEPT = [
 ];
 
 /** Queues, whose rows are moved on whatever their age. */
-const EMPTIED = ["notices", "unit_journal"];
+const EMPTIED = ["accounts_to_clear", "notices", "unit_journal"];
+
+const ID_OF_ITS_AGE = "rpad(lpad(to_hex((date_part('epoch', @) * 1000)::bigint), 12, '0'), 32, '0')::uuid";
 
 /** For every other table, a row whose age is `@`. */
 const rowsOf = ({ id, keyId }) => ({
   account_totals: `values ('${id}', 'day', @, 1, 1)`,
+  account_usage: `values ('${id}', 'valid', @, 1, 1)`,
   deleted_accounts: "(id, deleted_at) values (gen_random_uuid(), @)",
   keyless_usage: `values ('${id}', 'valid', @, 1, 1)`,
   mails: "(sealed, created_at) values ('', @)",
-  settlements: "values (rpad(lpad(to_hex((date_part('epoch', @) * 1000)::bigint), 12, '0'), 32, '0')::uuid, 1)",
+  settlements: `values (${ID_OF_ITS_AGE}, 1)`,
   traffic: "values (@, 'valid', 1, 1)",
   audit_events: `(account_id, type, details, actor_label, credential, created_at)
     values ('${id}', 'key.updated', '{}', 'Nobody', 'none', @)`,
@@ -40,7 +44,7 @@ const rowsOf = ({ id, keyId }) => ({
   wallet_nonces: "values (random(), false, @)",
   wallet_sessions: `(token_hash, account_id, expires_at) values (random(), '${id}', @)`,
   webhook_deliveries: `(id, webhook_id, type, body, status, created_at)
-    select gen_random_uuid(), id, 'key.updated', '{}', 'delivered', @ from keyward.webhooks`,
+    select ${ID_OF_ITS_AGE}, id, 'key.updated', '{}', 'delivered', @ from keyward.webhooks`,
 });
 
 test("every table that grows loses its old rows, and only those", async () => {
@@ -78,4 +82,24 @@ test("a key's last use outlives its usage", async ({ user, sql }) => {
     )
     .toEqual(["valid", "revoked"]);
   expect((await user.listKeys())[0].lastUsedAt).toBe("2020-04-10T00:00:00.000Z");
+});
+
+test("a sweep does not meet an idle key's last use again, and drops it once the key has a later one", async ({
+  user,
+  sql,
+}) => {
+  const addUse = (days, ip) => sql`insert into keyward.key_usage
+    select ${user.keyId}, 'valid', hour, 1, hour, ${ip} from date_trunc('hour', now() - make_interval(days => ${days})) hour`;
+  const addressesAfterSweep = async (since) => {
+    await ok("POST /api/jobs", { as: serviceToken });
+    const rows = await sql`select last_ip from keyward.key_usage
+      where key_id = ${user.keyId} and hour >= ${since}::text::timestamptz order by hour`;
+    return rows.map((row) => row.last_ip);
+  };
+  await addUse(200, "192.0.2.1");
+  await expect.poll(() => addressesAfterSweep("2000-01-01")).toEqual([]);
+  expect(await addressesAfterSweep("-infinity")).toEqual(["192.0.2.1"]);
+  await addUse(1, "192.0.2.3");
+  await addUse(100, "192.0.2.2");
+  await expect.poll(() => addressesAfterSweep("-infinity")).toEqual(["192.0.2.3"]);
 });

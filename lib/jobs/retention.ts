@@ -1,15 +1,22 @@
 import { type SQL, sql } from "drizzle-orm";
 import { v7 } from "uuid";
 import { PORTAL_MEMORY_DAYS } from "@/lib/auth/portal-session";
+import { ApiError } from "@/lib/base/errors";
 import { settings } from "@/lib/base/settings";
-import { query } from "@/lib/db/client";
+import { onlyRow, query } from "@/lib/db/client";
 import { upgradeOldClients } from "@/lib/oauth/records";
 import { DELETED_TEAM_DAYS } from "@/lib/teams/membership";
 import { oldestTotal } from "@/lib/usage/totals";
 import { RECEIPT_HOURS } from "@/lib/verification/receipt";
 import { DELIVERY_DAYS } from "@/lib/webhooks/queue";
+import { deleteOldKeyUsage } from "./key-usage";
 
 const ROWS_PER_STATEMENT = 5000;
+const STATEMENT_TIMEOUT_MS = 15_000;
+const SWEEP_MS = 10_000;
+
+/** Does a bounded piece of work, and returns whether more is left. */
+type Chore = () => Promise<boolean>;
 
 /** A transaction id that this server has yet to reach came with a dump. */
 const FROM_ANOTHER_SERVER = sql`xid >= pg_snapshot_xmax(pg_current_snapshot())`;
@@ -18,7 +25,12 @@ function daysAgo(days: number): SQL {
   return sql`now() - make_interval(days => ${days})`;
 }
 
-/** For each table that grows by itself, the rows that may go. Keys, accounts and their ledgers are kept for good. */
+/** The version 7 UUID of a time gone by. A table with such ids needs no other index to find its old rows. */
+function idOfHoursAgo(hours: number): string {
+  return v7({ msecs: Date.now() - hours * 3_600_000 });
+}
+
+/** For each table that grows by itself, except `key_usage`, the rows that may go. Keys, accounts and their ledgers are kept for good. */
 function expiredRows(): Record<string, SQL> {
   const { USAGE_RETENTION_DAYS, AUDIT_RETENTION_DAYS } = settings();
   return {
@@ -34,33 +46,74 @@ function expiredRows(): Record<string, SQL> {
     // Deleting the notes of a transaction newer than one that is still open would make instances forget every key.
     changes: sql`(created_at < now() - interval '10 minutes' and xid < pg_snapshot_xmin(pg_current_snapshot())) or ${FROM_ANOTHER_SERVER}`,
     usage_batches: sql`created_at < ${daysAgo(1)}`,
-    // By id, which is ordered by time. A day's margin covers any clock.
-    settlements: sql`id < ${v7({ msecs: Date.now() - (RECEIPT_HOURS + 24) * 3_600_000 })}`,
+    // A day's margin covers any clock.
+    settlements: sql`id < ${idOfHoursAgo(RECEIPT_HOURS + 24)}`,
     team_invitations: sql`expires_at < now()`,
     deleted_teams: sql`deleted_at < ${daysAgo(DELETED_TEAM_DAYS)}`,
     mails: sql`created_at < ${daysAgo(3)}`,
     traffic: sql`hour < ${daysAgo(USAGE_RETENTION_DAYS)}`,
+    account_usage: sql`hour < ${daysAgo(USAGE_RETENTION_DAYS)}`,
     keyless_usage: sql`hour < ${daysAgo(USAGE_RETENTION_DAYS)}`,
     account_totals: sql`span in ('day', 'month') and start < ${oldestTotal()}`,
     deleted_accounts: sql`deleted_at < ${oldestTotal()}::date - 31`,
-    webhook_deliveries: sql`created_at < ${daysAgo(DELIVERY_DAYS)}`,
+    webhook_deliveries: sql`id < ${idOfHoursAgo(DELIVERY_DAYS * 24)}`,
     audit_events: sql`created_at < ${daysAgo(AUDIT_RETENTION_DAYS)}`,
-    // A key's newest accepted hour stays, because it is the record of its last use.
-    key_usage: sql`hour < ${daysAgo(USAGE_RETENTION_DAYS)} and (code <> 'valid' or exists (
-      select from keyward.key_usage later where later.key_id = old.key_id and later.code = 'valid' and later.hour > old.hour))`,
   };
 }
 
-/** Deletes in small statements that skip locked rows, so that any number of instances may run it at once. */
+function deleteRows(name: string, expired: SQL): Chore {
+  const table = sql`keyward.${sql.identifier(name)}`;
+  const statement = sql`delete from ${table} where ctid = any (array(
+    select ctid from ${table} as old where ${expired} limit ${ROWS_PER_STATEMENT} for update skip locked))`;
+  return async () => (await query((db) => db.execute(statement), STATEMENT_TIMEOUT_MS)).count === ROWS_PER_STATEMENT;
+}
+
+function deleteKeyUsage(): Chore {
+  const cutoff = daysAgo(settings().USAGE_RETENTION_DAYS);
+  let since = "epoch";
+  return async () => {
+    const statement = deleteOldKeyUsage(since, cutoff, ROWS_PER_STATEMENT);
+    const { count, lastHour } = onlyRow(
+      await query((db) => db.execute<{ count: number; lastHour: string }>(statement), STATEMENT_TIMEOUT_MS),
+    );
+    since = lastHour;
+    return count === ROWS_PER_STATEMENT;
+  };
+}
+
+/** A chore that a function in the database does. */
+function inDatabase(call: SQL): Chore {
+  const statement = sql`select ${call} as "hasMore"`;
+  return async () =>
+    onlyRow(await query((db) => db.execute<{ hasMore: boolean }>(statement), STATEMENT_TIMEOUT_MS)).hasMore;
+}
+
+/**
+ * Deletes in small statements that skip locked rows, so that any number of instances may run it at once. The tables take
+ * turns, and one that fails stops no other. After ten seconds it begins no new round, and leaves the rest to the next call.
+ */
 export async function deleteExpiredRows(): Promise<void> {
-  await upgradeOldClients();
-  for (const [name, expired] of Object.entries(expiredRows())) {
-    const table = sql`keyward.${sql.identifier(name)}`;
-    const statement = sql`delete from ${table} where ctid = any (array(
-      select ctid from ${table} as old where ${expired} limit ${ROWS_PER_STATEMENT} for update skip locked))`;
-    while ((await query((db) => db.execute(statement), 60_000)).count === ROWS_PER_STATEMENT);
+  const end = performance.now() + SWEEP_MS;
+  const chores = new Set<Chore>([
+    () => upgradeOldClients().then(() => false),
+    ...Object.entries(expiredRows()).map(([name, expired]) => deleteRows(name, expired)),
+    deleteKeyUsage(),
+    inDatabase(sql`keyward.clear_deleted_accounts(${ROWS_PER_STATEMENT})`),
+    inDatabase(sql`keyward.sum_earlier_usage()`),
+  ]);
+  const failures: unknown[] = [];
+  while (chores.size > 0 && performance.now() < end) {
+    for (const chore of chores) {
+      const hasMore = await chore().catch((error) => {
+        // While the database is down, every other chore would wait for it too.
+        if (error instanceof ApiError) throw error;
+        failures.push(error);
+      });
+      if (!hasMore) chores.delete(chore);
+    }
   }
   await query((db) =>
     db.execute(sql`update keyward.changes_pruned set xid = pg_current_xact_id() where ${FROM_ANOTHER_SERVER}`),
   );
+  if (failures.length > 0) throw failures[0];
 }
