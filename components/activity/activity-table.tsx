@@ -2,6 +2,7 @@ import Link from "next/link";
 import type { ReactNode } from "react";
 import type { AuditEvent } from "@/lib/audit/list";
 import { AUDIT_TYPES } from "@/lib/audit/types";
+import { planNames } from "@/lib/billing/plans";
 import { Label } from "../ui/label";
 import { Empty } from "../ui/layout";
 import { Time } from "../ui/time";
@@ -28,8 +29,23 @@ function Who({ event: { actor, ip } }: { event: AuditEvent }): ReactNode {
   );
 }
 
+type PlanChange = { from: string | null; to: string | null };
+
+/** A move between plans is stored by their ids. A plan that has been deleted since has only that. */
+async function withPlanNames(events: AuditEvent[]): Promise<AuditEvent[]> {
+  const isMove = ({ type, details }: AuditEvent): boolean => type === "account.updated" && "plan" in details;
+  if (!events.some(isMove)) return events;
+  const names = await planNames();
+  const nameOf = (id: string | null): string | null => id && (names.get(id) ?? id);
+  return events.map((event) => {
+    if (!isMove(event)) return event;
+    const { from, to } = event.details.plan as PlanChange;
+    return { ...event, details: { ...event.details, plan: { from: nameOf(from), to: nameOf(to) } } };
+  });
+}
+
 /** With `home`, keys link to their pages under it. */
-export function ActivityTable({ events, home }: { events: AuditEvent[]; home?: string }): ReactNode {
+export async function ActivityTable({ events, home }: { events: AuditEvent[]; home?: string }): Promise<ReactNode> {
   if (events.length === 0)
     return <Empty title="No activity" description="Changes to keys, connected apps and the account appear here." />;
   return (
@@ -43,7 +59,7 @@ export function ActivityTable({ events, home }: { events: AuditEvent[]; home?: s
           </tr>
         </thead>
         <tbody>
-          {events.map((event) => (
+          {(await withPlanNames(events)).map((event) => (
             <tr key={event.id}>
               <td className="md:w-1/2">
                 <span className="font-medium">

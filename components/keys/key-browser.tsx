@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { pageNumber } from "@/lib/http/page";
 import { type KeySearch, searchKeys } from "@/lib/keys/list";
 import { keyStatusSchema, type StoredKey } from "@/lib/policy/view";
 import { Filters } from "../ui/filters";
@@ -29,7 +30,7 @@ export async function KeyBrowser({
     ?.replace(/\p{Cc}/gu, "")
     .slice(0, 100)
     .toWellFormed();
-  const page = /^[1-9]\d{0,5}$/.test(query.page ?? "") ? Number(query.page) : 1;
+  const page = pageNumber(query.page);
   const keys = await load({ status, search, mixDisabled: true, offset: (page - 1) * PAGE_SIZE, limit: PAGE_SIZE + 1 });
   if (keys.length === 0 && !status && !search && page === 1) {
     return (

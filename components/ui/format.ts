@@ -33,6 +33,11 @@ export function formatDate(time: string): string {
   return new Date(time).toLocaleDateString("en", { dateStyle: "long", timeZone: "UTC" });
 }
 
+/** A UTC month, such as "January 2030". */
+export function formatMonth(time: string): string {
+  return new Date(time).toLocaleDateString("en", { month: "long", year: "numeric", timeZone: "UTC" });
+}
+
 export function formatRateLimit(rateLimit: RateLimit | null): string {
   if (!rateLimit) return "Unlimited";
   const { limit, counts, windowSeconds } = rateLimit;

@@ -1,4 +1,4 @@
-import { and, eq, type SQL, sql } from "drizzle-orm";
+import { and, eq, inArray, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
 import { query } from "@/lib/db/client";
 import { containsText, type Page, toPage } from "@/lib/db/paging";
@@ -58,4 +58,10 @@ export function searchAccounts(
     const ids = items.map(({ id }) => id);
     return { items: await selectAccountViews(db, ids), nextCursor };
   });
+}
+
+/** Those of `ids` that have not been deleted. */
+export async function existingAccounts(ids: string[]): Promise<Set<string>> {
+  const rows = await query((db) => db.select({ id: accounts.id }).from(accounts).where(inArray(accounts.id, ids)));
+  return new Set(rows.map(({ id }) => id));
 }

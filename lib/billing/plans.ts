@@ -65,6 +65,11 @@ export function planChoices(): Promise<PlanChoice[]> {
   );
 }
 
+/** Each plan's name by its id. */
+export async function planNames(): Promise<Map<string, string>> {
+  return new Map((await planChoices()).map(({ id, name }) => [id, name]));
+}
+
 type PlanFields = z.output<typeof planFieldsSchema>;
 
 /** One change at a time, or two plans could each become the default. It holds up no reader and no new account. */

@@ -19,6 +19,11 @@ export async function readSearch(searchParams: SearchParams): Promise<Record<str
   );
 }
 
+/** The `page` of a query, counted from 1. Anything else is the first. */
+export function pageNumber(given: string | undefined): number {
+  return /^[1-9]\d{0,5}$/.test(given ?? "") ? Number(given) : 1;
+}
+
 /** Shows the not-found page where a route would answer 404. */
 export function orNotFound<T>(found: Promise<T>): Promise<T> {
   return found.catch((error) =>

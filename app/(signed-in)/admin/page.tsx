@@ -2,8 +2,9 @@ import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import { FindKeyButton } from "@/components/accounts/account-dialogs";
 import { NearLimit, TopCustomers } from "@/components/billing/customer-lists";
-import { buttonStyle } from "@/components/ui/button-style";
-import { PageHeader, Section, withQuery } from "@/components/ui/layout";
+import { ExportLink } from "@/components/billing/export-link";
+import { formatAmount } from "@/components/ui/format";
+import { PageHeader, Pager, Section } from "@/components/ui/layout";
 import { UsageSection } from "@/components/usage/usage-section";
 import { requireAdminUser } from "@/lib/auth/next";
 import { accountsNearLimit } from "@/lib/billing/near-limit";
@@ -16,15 +17,6 @@ import { findKeyAction } from "./accounts/actions";
 export const metadata: Metadata = { title: "Overview" };
 
 const LISTED = 8;
-
-function ExportLink({ months }: { months: number }): ReactNode {
-  const [from, to] = [firstOfMonth(Date.now(), months), firstOfMonth(Date.now(), months + 1)];
-  return (
-    <a className={buttonStyle()} href={withQuery("/api/admin/usage", { from, to, format: "csv" })} download>
-      Export {new Date(from).toLocaleDateString("en", { month: "long", timeZone: "UTC" })}
-    </a>
-  );
-}
 
 export default async function OverviewPage({ searchParams }: PageProps): Promise<ReactNode> {
   await requireAdminUser();
@@ -41,8 +33,8 @@ export default async function OverviewPage({ searchParams }: PageProps): Promise
         actions={
           <>
             <FindKeyButton find={findKeyAction} />
-            <ExportLink months={-1} />
-            <ExportLink months={0} />
+            <ExportLink from={firstOfMonth(Date.now(), -1)} />
+            <ExportLink from={firstOfMonth(Date.now())} />
           </>
         }
       />
@@ -50,9 +42,13 @@ export default async function OverviewPage({ searchParams }: PageProps): Promise
       <div className="grid gap-6 lg:grid-cols-2">
         <Section title="Top customers" description="By units this month.">
           <TopCustomers totals={top.items} />
+          <Pager links={{ "All customers and months": "/admin/usage" }} />
         </Section>
         <Section title="Near a limit" description="A fifth or less is left. Latest first.">
-          <NearLimit accounts={near} />
+          <NearLimit accounts={near.accounts} />
+          <Pager
+            links={{ [`All ${formatAmount(near.total, "account")}`]: near.total > LISTED && "/admin/near-limit" }}
+          />
         </Section>
       </div>
     </>

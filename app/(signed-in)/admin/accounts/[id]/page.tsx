@@ -118,6 +118,7 @@ export default async function AccountPage({ params, searchParams }: PageProps<{ 
       {ledger.items.length > 0 && (
         <Section title="Recent credits">
           <Ledger entries={ledger.items} />
+          <Pager links={{ "All of its credits": ledger.nextCursor && `${path}/credits` }} />
         </Section>
       )}
       <Section title="Recent activity">
