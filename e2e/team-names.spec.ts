@@ -59,7 +59,7 @@ test("deleting an account names its credits, and what happens to each of its tea
     /40 credits will be lost/,
     /Side project.* will be deleted.*2,500 credits/,
     /Agency.* has no other owner/,
-    /Employer.* loses this member/,
+    /Employer stays. This account leaves it/,
   ])
     await expect(page.getByRole("dialog").getByRole("listitem").filter({ hasText: loss })).toHaveCount(1);
   await inspect(page, "dialog-delete-account");

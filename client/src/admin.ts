@@ -7,6 +7,8 @@ export type Admin = {
     create(fields: { name: string; externalId?: string; scopes?: string[] | null }): Promise<T.Account>;
     get(id: string): Promise<T.Account>;
     update(id: string, changes: T.AccountChanges): Promise<T.Account>;
+    /** Only a service account. Its keys and credits go with it, and its totals stay. */
+    delete(id: string): Done;
     usage(id: string, query?: T.UsageQuery): Promise<T.Usage>;
     /** Safe to repeat with the same reference. */
     addCredits(id: string, grant: T.Grant): Promise<{ balance: number }>;
@@ -49,6 +51,7 @@ export function adminCalls(send: Send): Admin {
       create: (body) => send("POST", accounts, { body }),
       get: async (id) => send("GET", `${accounts}/${segment(id)}`),
       update: async (id, body) => send("PATCH", `${accounts}/${segment(id)}`, { body }),
+      delete: async (id) => send("DELETE", `${accounts}/${segment(id)}`),
       usage: async (id, query) => send("GET", `${accounts}/${segment(id)}/usage`, { query }),
       addCredits: async (id, body) => send("POST", `${accounts}/${segment(id)}/credits`, { body }),
       credits: async (id, query) => send("GET", `${accounts}/${segment(id)}/credits`, { query }),

@@ -142,6 +142,8 @@ export type AuditEvent = {
 export type Terms = Pick<Policy, "scopes" | "rateLimit" | "quota"> & { maxActiveKeys?: number | null };
 
 export type AccountChanges = Terms & {
+  name?: string;
+  externalId?: string | null;
   suspended?: boolean;
   plan?: string | null;
   metadata?: Record<string, unknown> | null;

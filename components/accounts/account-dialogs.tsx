@@ -7,7 +7,19 @@ import type { ActionResult } from "@/lib/http/action-result";
 import { readScopes, ScopeFields, type ScopeOption } from "../keys/limit-fields";
 import { DialogOpener } from "../ui/action-dialog";
 import { Input } from "../ui/field";
-import { textOf } from "../ui/form";
+import { edited, textOf } from "../ui/form";
+
+function ExternalIdField({ value }: { value?: string | null }): ReactNode {
+  return (
+    <Input
+      label="External id"
+      name="externalId"
+      autoComplete="off"
+      hint="Your own id for this customer. Verification returns it, and portal links go by it."
+      defaultValue={value ?? undefined}
+    />
+  );
+}
 
 export function NewAccountButton({
   scopes,
@@ -30,13 +42,32 @@ export function NewAccountButton({
       done={(account) => router.push(`/admin/accounts/${account.id}`)}
     >
       <Input label="Name" name="name" dir="auto" autoComplete="off" required />
-      <Input
-        label="External id"
-        name="externalId"
-        autoComplete="off"
-        hint="Your own id for this customer. Verification returns it."
-      />
+      <ExternalIdField />
       <ScopeFields options={scopes} />
+    </DialogOpener>
+  );
+}
+
+function readDetails(data: FormData): object {
+  return { name: data.get("name") ?? undefined, externalId: textOf(data, "externalId").trim() || null };
+}
+
+type DetailsProps = { account: AccountView; save(changes: object): Promise<ActionResult> };
+
+/** Someone who signs up goes by their email or their wallet's address, and so has no name to edit. */
+export function EditDetailsButton({ account, save }: DetailsProps): ReactNode {
+  return (
+    <DialogOpener
+      label="Edit details"
+      title="Edit details"
+      submit="Save"
+      action={(data, initial) => save(edited(readDetails(data), readDetails(initial)))}
+      done="Account saved"
+    >
+      {account.name !== null && account.kind !== "wallet" && (
+        <Input label="Name" name="name" dir="auto" autoComplete="off" required defaultValue={account.name} />
+      )}
+      <ExternalIdField value={account.externalId} />
     </DialogOpener>
   );
 }

@@ -14,7 +14,7 @@ function withHoldings({ keys, credits }: Holdings): string {
 function TeamLoss({ team }: { team: Losses["teams"][number] }): ReactNode {
   const words = {
     deleted: `has no other member, and will be deleted too${withHoldings(team)}.`,
-    left: "loses this member, and the keys that they have there.",
+    left: "stays. This account leaves it, and its own keys there stop working.",
     ownerless: "has no other owner. First make another member an owner, or delete the team.",
   };
   return (

@@ -15,6 +15,7 @@ const WORDINGS: Record<string, Wording> = {
   maxActiveKeys: { name: "Most keys", unset: "The default" },
   refillDay: { name: "Day of the refill", unset: "1" },
   plan: { name: "Plan", unset: "No plan" },
+  accountId: { name: "Account id" },
   externalId: { name: "External id" },
   url: { name: "URL" },
 };

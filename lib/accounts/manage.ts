@@ -4,10 +4,12 @@ import type { Actor } from "@/lib/audit/actor";
 import { differences } from "@/lib/audit/differences";
 import { writeAudit } from "@/lib/audit/write";
 import { ApiError } from "@/lib/base/errors";
+import { rootCause } from "@/lib/base/log";
 import { type Db, query, transaction } from "@/lib/db/client";
 import { lineOfText } from "@/lib/http/input";
 import { lockAccount } from "@/lib/keys/change";
 import { metadataSchema, planIdSchema, scopesSchema, termsFields } from "@/lib/policy/schemas";
+import { collapseSpaces } from "@/lib/policy/team-names";
 import { accounts } from "@/supabase/schema/accounts";
 import { plans } from "@/supabase/schema/plans";
 import { endPortalSessions } from "./portal-sessions";
@@ -34,10 +36,18 @@ export const billingChangesSchema = z.strictObject({
 });
 
 export const accountChangesSchema = billingChangesSchema.extend({
+  name: serviceAccountSchema.shape.name.optional(),
+  externalId: externalIdSchema.nullish().describe("Your own id for this customer. No two accounts have the same."),
   suspended: z.boolean().optional(),
   metadata: metadataSchema.nullish(),
   ...termsFields,
 });
+
+const UNIQUE_VIOLATION = "23505";
+
+function externalIdTaken(): ApiError {
+  return new ApiError("conflict", "externalId: another account already has it");
+}
 
 /** An account for a customer who lives in the operator's own database. It has keys and never signs in. */
 export function createServiceAccount(
@@ -50,22 +60,21 @@ export function createServiceAccount(
       .values({ ...fields, kind: "service" })
       .onConflictDoNothing()
       .returning({ id: accounts.id });
-    if (!created) throw new ApiError("conflict", "externalId: another account already has it");
+    if (!created) throw externalIdTaken();
     await writeAudit(tx, { ...admin, accountId: created.id }, [{ type: "account.created", details: fields }]);
     return selectAccountView(tx, created.id);
   });
 }
 
 /** What an admin sets, as the audit log compares it. */
-function settingsOf({
-  suspended,
-  isAdmin,
-  plan,
-  refillDay,
-  metadata,
-  overrides,
-}: AccountView): Record<string, unknown> {
-  return { suspended, isAdmin, plan: plan?.id ?? null, refillDay, metadata, ...overrides };
+function settingsOf(account: AccountView): Record<string, unknown> {
+  const { name, externalId, suspended, isAdmin, plan, refillDay, metadata, overrides } = account;
+  return { name, externalId, suspended, isAdmin, plan: plan?.id ?? null, refillDay, metadata, ...overrides };
+}
+
+function nameFor({ kind }: AccountView, name: string): string {
+  if (kind === "wallet") throw new ApiError("conflict", "name: a wallet's account is named by its address");
+  return kind === "team" ? collapseSpaces(name) : name;
 }
 
 /** The lock keeps it from being deleted before the account is on it. */
@@ -98,11 +107,20 @@ export function updateAccount(
   return transaction(async (tx) => {
     await lockAccount(tx, id);
     if (planId) await requirePlan(tx, planId);
-    const before = settingsOf(await selectAccountView(tx, id));
+    const account = await selectAccountView(tx, id);
+    const before = settingsOf(account);
+    if (changes.name !== undefined) changes.name = nameFor(account, changes.name);
     if (planId || fields.quota !== undefined) await stopAwaitingPlan(tx, id, Boolean(planId));
     if (Object.values(changes).some((value) => value !== undefined))
-      await tx.update(accounts).set(changes).where(eq(accounts.id, id));
-    if (changes.suspended || changes.isAdmin) await endPortalSessions(tx, id);
+      await tx
+        .update(accounts)
+        .set(changes)
+        .where(eq(accounts.id, id))
+        .catch((error) => Promise.reject(rootCause(error).code === UNIQUE_VIOLATION ? externalIdTaken() : error));
+    // A portal link that was made for the earlier external id may be in another customer's hands.
+    const losesExternalId =
+      account.externalId !== null && changes.externalId !== undefined && changes.externalId !== account.externalId;
+    if (changes.suspended || changes.isAdmin || losesExternalId) await endPortalSessions(tx, id);
     if (resetQuota)
       await tx.execute(sql`select keyward.save_counters(array[keyward.restarted(c, clock_timestamp())])
         from unnest((keyward.lock_counters(array[${id}])).counters) c`);

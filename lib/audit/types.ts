@@ -11,6 +11,7 @@ export const AUDIT_TYPES = {
   "app.disconnected": "App disconnected",
   "account.created": "Account created",
   "account.updated": "Account changed",
+  "account.deleted": "Service account deleted",
   "password.changed": "Password changed",
   "password.reset": "Password reset",
   "email.requested": "New email requested",

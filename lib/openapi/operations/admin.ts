@@ -34,10 +34,16 @@ export const admin: Operation[] = [
   },
   {
     route: "PATCH /api/admin/accounts/{id}",
-    summary: "Set an account's plan, billing day or own limits, or suspend it",
+    summary: "Set an account's name, external id, plan, billing day or own limits, or suspend it",
     auth: "admin",
     body: accountChangesSchema,
     answers: { 200: accountViewSchema },
+  },
+  {
+    route: "DELETE /api/admin/accounts/{id}",
+    summary: "Delete a service account, with its keys and credits",
+    auth: "admin",
+    answers: { 200: success },
   },
   {
     route: "GET /api/admin/accounts/{id}/usage",

@@ -13,6 +13,8 @@ import { grantCredits, grantSchema } from "@/lib/billing/credits";
 import type { ActionResult } from "@/lib/http/action-result";
 import { lineOfText, parseInput } from "@/lib/http/input";
 import { idMeantBy, keyReferenceSchema, withoutSecret } from "@/lib/keys/reference";
+import { deleteServiceAccount } from "@/lib/teams/delete-account";
+import { type Losses, lossesOfAccount } from "@/lib/teams/losses";
 import { appoint } from "@/lib/teams/members";
 import { create, type IssuedRecord, revoke, rotate, update } from "../../key-commands";
 
@@ -33,6 +35,14 @@ export async function updateAccountAction(accountId: string, changes: object): P
     accountId,
     async (admin) => void (await updateAccount(admin, parseInput(accountChangesSchema, changes))),
   );
+}
+
+export async function accountLossesAction(accountId: string): Promise<ActionResult<Losses>> {
+  return onAccount(accountId, (admin) => lossesOfAccount(admin.accountId));
+}
+
+export async function deleteServiceAccountAction(accountId: string): Promise<ActionResult> {
+  return onAccount(accountId, deleteServiceAccount);
 }
 
 export async function grantCreditsAction(accountId: string, grant: object): Promise<ActionResult<{ isNew: boolean }>> {

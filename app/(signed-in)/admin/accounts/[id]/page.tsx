@@ -1,8 +1,10 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import { adminPlace } from "@/app/(signed-in)/places";
+import { EditDetailsButton } from "@/components/accounts/account-dialogs";
 import { AccountBadges } from "@/components/accounts/account-table";
 import { EditPlanButton } from "@/components/accounts/edit-plan-button";
+import { LossList } from "@/components/accounts/loss-list";
 import { nameOverrides } from "@/components/accounts/overrides";
 import { Plan } from "@/components/accounts/plan";
 import { ActivityTable } from "@/components/activity/activity-table";
@@ -12,6 +14,7 @@ import { KeyBrowser } from "@/components/keys/key-browser";
 import { scopeOptions } from "@/components/keys/key-setup";
 import { TeamRelations } from "@/components/teams/team-relations";
 import { ConfirmButton } from "@/components/ui/action-dialog";
+import { Choice } from "@/components/ui/field";
 import { PageHeader, Pager, Section } from "@/components/ui/layout";
 import { UsageSection } from "@/components/usage/usage-section";
 import { accountLabel } from "@/lib/accounts/account";
@@ -23,7 +26,14 @@ import { listCredits } from "@/lib/billing/credits";
 import { planChoices } from "@/lib/billing/plans";
 import { orNotFound, type PageProps, readSearch } from "@/lib/http/page";
 import { accountUsage } from "@/lib/usage/read";
-import { accountAction, appointAction, grantCreditsAction, updateAccountAction } from "../actions";
+import {
+  accountAction,
+  accountLossesAction,
+  appointAction,
+  deleteServiceAccountAction,
+  grantCreditsAction,
+  updateAccountAction,
+} from "../actions";
 
 export const metadata: Metadata = { title: "Account" };
 
@@ -52,6 +62,27 @@ function SuspendButton({ account }: { account: AccountView }): ReactNode {
       action={updateAccountAction.bind(null, account.id, { suspended: !account.suspended })}
       done="Account saved"
     />
+  );
+}
+
+function DeleteButton({ account }: { account: AccountView }): ReactNode {
+  return (
+    <ConfirmButton
+      label="Delete"
+      title={
+        <>
+          Delete <bdi>{accountLabel(account)}</bdi>?
+        </>
+      }
+      description="Its activity goes with it. Its totals stay, to invoice from."
+      submit="Delete account"
+      variant="danger"
+      action={deleteServiceAccountAction.bind(null, account.id)}
+      done={{ goTo: "/admin/accounts" }}
+    >
+      <LossList lookUp={accountLossesAction.bind(null, account.id)} />
+      <Choice name="sure" label="I understand that this cannot be undone" required />
+    </ConfirmButton>
   );
 }
 
@@ -92,7 +123,9 @@ export default async function AccountPage({ params, searchParams }: PageProps<{ 
               lookUp={accountAction.bind(null, id)}
               grant={grantCreditsAction.bind(null, id)}
             />
+            <EditDetailsButton account={account} save={updateAccountAction.bind(null, id)} />
             {id !== admin.id && <SuspendButton account={account} />}
+            {account.kind === "service" && <DeleteButton account={account} />}
           </>
         }
       />

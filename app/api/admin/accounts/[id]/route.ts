@@ -3,6 +3,7 @@ import { getAccount } from "@/lib/accounts/view";
 import { isNarrowAdmin } from "@/lib/auth/management";
 import { ApiError } from "@/lib/base/errors";
 import { readBody } from "@/lib/http/body";
+import { deleteServiceAccount } from "@/lib/teams/delete-account";
 import { forAccount } from "../for-account";
 
 export const GET = forAccount(async (_request, admin) => Response.json(await getAccount(admin.accountId)));
@@ -17,3 +18,8 @@ export const PATCH = forAccount(
   },
   ["admin:billing"],
 );
+
+export const DELETE = forAccount(async (_request, admin) => {
+  await deleteServiceAccount(admin);
+  return Response.json({ success: true });
+});
