@@ -38,7 +38,10 @@ export type Admin = {
     update(id: string, changes: T.WebhookChanges): Promise<T.Webhook>;
     delete(id: string): Done;
     test(id: string): Done;
-    deliveries(id: string, query?: T.PageQuery): Promise<T.Paged<{ deliveries: T.Delivery[] }>>;
+    deliveries(
+      id: string,
+      query?: T.PageQuery & { status?: T.Delivery["status"] },
+    ): Promise<T.Paged<{ deliveries: T.Delivery[] }>>;
     resend(id: string, deliveryId: string): Done;
   };
 };

@@ -221,7 +221,13 @@ export type Webhook = {
   events: WebhookEvent[] | null;
   enabled: boolean;
   paused?: boolean;
-  health?: { waiting: number; lastAttemptAt: string | null; lastError: string | null };
+  health?: {
+    waiting: number;
+    failed?: number;
+    heldUntil?: string | null;
+    lastAttemptAt: string | null;
+    lastError: string | null;
+  };
   createdAt: string;
 };
 

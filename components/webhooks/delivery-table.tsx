@@ -13,7 +13,8 @@ export function DeliveryTable({
   resend,
 }: {
   deliveries: Delivery[];
-  resend(id: string): Promise<ActionResult>;
+  /** Absent while the endpoint is switched off. */
+  resend?(id: string): Promise<ActionResult>;
 }): ReactNode {
   if (deliveries.length === 0)
     return (
@@ -42,15 +43,17 @@ export function DeliveryTable({
                     <Time value={createdAt} />
                   </p>
                 </td>
-                <td>
+                <td className="min-w-24">
                   <Badge tone={STATES[status][0]}>{STATES[status][1]}</Badge>
                   {lastError && <p className="text-xs text-muted wrap-anywhere first-letter:uppercase">{lastError}</p>}
                 </td>
                 <td className="text-muted max-sm:hidden">{attempts}</td>
                 <td className="w-0">
-                  <ActionButton action={resend.bind(null, id)} done="Queued again">
-                    Resend
-                  </ActionButton>
+                  {resend && (
+                    <ActionButton action={resend.bind(null, id)} done="Queued again">
+                      Resend
+                    </ActionButton>
+                  )}
                 </td>
               </tr>
               <tr>

@@ -1,9 +1,19 @@
 import { shared } from "./per-thread";
 
-export type Tallies = { verifications: Record<string, number>; outages: number };
+export type Tallies = {
+  verifications: Record<string, number>;
+  outages: number;
+  failedWebhookAttempts: number;
+  failedWebhookEvents: number;
+};
 
 /** Plain numbers, because they change on every request. The metrics route reads them when it is scraped. */
-export const counts: () => Tallies = shared("counts", () => ({ verifications: {}, outages: 0 }));
+export const counts: () => Tallies = shared("counts", () => ({
+  verifications: {},
+  outages: 0,
+  failedWebhookAttempts: 0,
+  failedWebhookEvents: 0,
+}));
 
 export function countVerification(code: string): void {
   const { verifications } = counts();

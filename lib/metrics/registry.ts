@@ -17,6 +17,22 @@ function reports(): Report[] {
   return [ownReport(), otherThread().report ?? []].flat();
 }
 
+/** Counters with no labels, by the tally that each reads. */
+const PLAIN_COUNTERS = {
+  outages: {
+    name: "keyward_unavailable_total",
+    help: "Operations given up because Postgres or Auth was down, slow or overloaded.",
+  },
+  failedWebhookAttempts: {
+    name: "keyward_webhook_attempts_failed_total",
+    help: "Attempts to deliver a webhook that failed.",
+  },
+  failedWebhookEvents: {
+    name: "keyward_webhook_events_failed_total",
+    help: "Webhook events that were given up: after their last attempt, or because their endpoint answered 410.",
+  },
+};
+
 export const metrics: () => { registry: Registry; requestSeconds: Histogram<"route" | "status"> } = shared(
   "metrics",
   () => {
@@ -34,15 +50,16 @@ export const metrics: () => { registry: Registry; requestSeconds: Histogram<"rou
           this.inc({ code }, count);
       },
     });
-    new Counter({
-      name: "keyward_unavailable_total",
-      help: "Operations given up because Postgres or Auth was down, slow or overloaded.",
-      registers,
-      collect() {
-        this.reset();
-        for (const report of reports()) this.inc(report.outages);
-      },
-    });
+    for (const [tally, { name, help }] of Object.entries(PLAIN_COUNTERS))
+      new Counter({
+        name,
+        help,
+        registers,
+        collect() {
+          this.reset();
+          for (const report of reports()) this.inc(report[tally as keyof typeof PLAIN_COUNTERS]);
+        },
+      });
     new Gauge({
       name: "keyward_usage_buffered_rows",
       help: "Usage counts that are waiting to be written.",

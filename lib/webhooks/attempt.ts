@@ -4,30 +4,34 @@ import { type Db, query, transaction } from "@/lib/db/client";
 import { webhookDeliveries, webhooks } from "@/supabase/schema/webhooks";
 import { type Outcome, post } from "./post";
 import { LONGEST_DELAY_SECONDS } from "./queue";
+import { reportFailure } from "./report";
 
 const GONE = 410;
 
-/** Nothing more is queued for it, and what was waiting counts as failed, to be resent by hand. */
-export async function switchOff(tx: Db, webhookId: string): Promise<void> {
+/** Nothing more is queued for it, and what was waiting counts as failed, to be resent by hand. Returns how many that was. */
+export async function switchOff(tx: Db, webhookId: string): Promise<number> {
   await tx.update(webhooks).set({ enabled: false }).where(eq(webhooks.id, webhookId));
-  await tx
+  const { count } = await tx
     .update(webhookDeliveries)
     .set({ status: "failed", lastError: sql`coalesce(last_error, 'the endpoint was switched off')` })
     .where(and(eq(webhookDeliveries.webhookId, webhookId), eq(webhookDeliveries.status, "pending")));
+  return count;
 }
 
-/** Does what the receiver asked for, which concerns all of its events. */
-async function heed(tx: Db, webhookId: string, { lastStatus, waitSeconds }: Outcome): Promise<void> {
+/** Does what the receiver asked for, which concerns all of its events. Returns how many of them that failed. */
+async function heed(tx: Db, webhookId: string, { lastStatus, waitSeconds }: Outcome): Promise<number> {
   if (lastStatus === GONE) {
     log().warn({ webhookId }, "a webhook endpoint answered 410, and is switched off");
-    await switchOff(tx, webhookId);
-  } else if (waitSeconds) {
+    return switchOff(tx, webhookId);
+  }
+  if (waitSeconds) {
     const until = sql`now() + make_interval(secs => ${Math.min(waitSeconds, LONGEST_DELAY_SECONDS)})`;
     await tx
       .update(webhooks)
       .set({ heldUntil: sql`greatest(held_until, ${until})` })
       .where(eq(webhooks.id, webhookId));
   }
+  return 0;
 }
 
 /** Makes one attempt and logs it. Returns false if there should be another. */
@@ -50,8 +54,15 @@ export async function attemptDelivery(deliveryId: string, isLastTry: boolean): P
       .update(webhookDeliveries)
       .set({ lastStatus, lastError, status, attempts: sql`attempts + 1`, lastAttemptAt: sql`now()` })
       .where(thisDelivery);
-  await (lastError === null
-    ? query(logAttempt)
-    : transaction((tx) => heed(tx, found.endpoint.id, outcome).then(() => logAttempt(tx))));
-  return lastError === null || lastStatus === GONE;
+  if (lastError === null) {
+    await query(logAttempt);
+    return true;
+  }
+  const failedWithEndpoint = await transaction(async (tx) => {
+    const failed = await heed(tx, found.endpoint.id, outcome);
+    await logAttempt(tx);
+    return failed;
+  });
+  reportFailure(found.endpoint.id, lastError, Math.max(failedWithEndpoint, isLastTry ? 1 : 0));
+  return lastStatus === GONE;
 }

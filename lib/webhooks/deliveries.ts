@@ -6,7 +6,7 @@ import { ApiError } from "@/lib/base/errors";
 import { type Db, query, transaction } from "@/lib/db/client";
 import { type Page, toPage } from "@/lib/db/paging";
 import { pageSize } from "@/lib/http/input";
-import { webhookDeliveries } from "@/supabase/schema/webhooks";
+import { webhookDeliveries, webhooks } from "@/supabase/schema/webhooks";
 import { auditDetails, requireWebhook, type WebhookView } from "./manage";
 import { queueAttempts, queueDeliveries } from "./queue";
 
@@ -25,6 +25,7 @@ export const deliverySchema = z
   .meta({ id: "Delivery" });
 
 export const deliveryQuerySchema = z.object({
+  status: deliverySchema.shape.status.optional(),
   limit: pageSize(50),
   cursor: z.guid("must be the nextCursor of an earlier page").optional(),
 });
@@ -33,12 +34,13 @@ export type Delivery = z.output<typeof deliverySchema>;
 
 export function listDeliveries(
   webhookId: string,
-  { limit, cursor }: z.output<typeof deliveryQuerySchema>,
+  { status, limit, cursor }: z.output<typeof deliveryQuerySchema>,
 ): Promise<Page<Delivery>> {
   return query(async (db) => {
     await requireWebhook(db, webhookId);
     const where = and(
       eq(webhookDeliveries.webhookId, webhookId),
+      status && eq(webhookDeliveries.status, status),
       cursor ? lt(webhookDeliveries.id, cursor) : undefined,
     );
     const rows = await db
@@ -58,16 +60,18 @@ export function listDeliveries(
   });
 }
 
-async function requireEnabled(tx: Db, id: string): Promise<WebhookView> {
+/** An admin who sends something by hand wants it sent now, so that lifts a hold from `Retry-After`. */
+async function openForSending(tx: Db, id: string): Promise<WebhookView> {
   const webhook = await requireWebhook(tx, id, "key share");
   if (!webhook.enabled) throw new ApiError("conflict", "This endpoint is switched off. Switch it on first.");
+  if (webhook.health.heldUntil) await tx.update(webhooks).set({ heldUntil: null }).where(eq(webhooks.id, id));
   return webhook;
 }
 
 /** Queues a `webhook.test` event for one endpoint, whatever events it takes. */
 export function sendTestEvent(id: string): Promise<void> {
   return transaction(async (tx) => {
-    await requireEnabled(tx, id);
+    await openForSending(tx, id);
     await queueDeliveries(tx, [{ id, event: { type: "webhook.test", accountId: null, data: { webhookId: id } } }]);
   });
 }
@@ -75,7 +79,7 @@ export function sendTestEvent(id: string): Promise<void> {
 /** Sends an event again, with the same `webhook-id`. */
 export function resendDelivery(admin: Actor, webhookId: string, deliveryId: string): Promise<void> {
   return transaction(async (tx) => {
-    const webhook = await requireEnabled(tx, webhookId);
+    const webhook = await openForSending(tx, webhookId);
     const where = and(eq(webhookDeliveries.webhookId, webhookId), eq(webhookDeliveries.id, deliveryId));
     const found = z.guid().safeParse(deliveryId).success
       ? await tx.update(webhookDeliveries).set({ status: "pending" }).where(where).returning()

@@ -47,6 +47,8 @@ export const webhookSchema = z
     paused: z.boolean(),
     health: z.object({
       waiting: z.int().describe("Events not yet delivered, counted up to 1,000."),
+      failed: z.int().describe("Events in its log that were given up and not resent, counted up to 1,000."),
+      heldUntil: z.iso.datetime().nullable().describe("Nothing is sent until then, as its Retry-After asked."),
       lastAttemptAt: z.iso.datetime().nullable(),
       lastError: z.string().nullable().describe("Null if the last attempt succeeded."),
     }),
@@ -62,19 +64,33 @@ const lastAttempt = sql<{ at: string; error: string | null } | null>`(
     select * from keyward.webhook_deliveries d where d.webhook_id = webhooks.id and attempts > 0 order by d.id desc limit 100) recent
   order by last_attempt_at desc limit 1)`;
 
-const waiting = sql<number>`(select count(*)::int from (
-  select from keyward.webhook_deliveries d where d.webhook_id = webhooks.id and status = 'pending' limit 1000) found)`;
+function countOf(status: "pending" | "failed"): SQL<number> {
+  return sql`(select count(*)::int from (
+    select from keyward.webhook_deliveries d where d.webhook_id = webhooks.id and status = ${status} limit 1000) found)`;
+}
 
 async function selectWebhooks(db: Db, where?: SQL): Promise<WebhookView[]> {
   const { id, url, events, enabled, paused, createdAt } = webhooks;
+  const figures = {
+    waiting: countOf("pending"),
+    failed: countOf("failed"),
+    heldUntil: sql<Date | null>`case when held_until > now() then held_until end`.mapWith(createdAt),
+    lastAttempt,
+  };
   const rows = await db
-    .select({ id, url, events, enabled, paused, createdAt, waiting, lastAttempt })
+    .select({ id, url, events, enabled, paused, createdAt, ...figures })
     .from(webhooks)
     .where(where)
     .orderBy(desc(createdAt));
-  return rows.map(({ waiting, lastAttempt: last, ...row }) => ({
+  return rows.map(({ waiting, failed, heldUntil, lastAttempt: last, ...row }) => ({
     ...row,
-    health: { waiting, lastAttemptAt: last && new Date(last.at).toISOString(), lastError: last?.error ?? null },
+    health: {
+      waiting,
+      failed,
+      heldUntil: heldUntil?.toISOString() ?? null,
+      lastAttemptAt: last && new Date(last.at).toISOString(),
+      lastError: last?.error ?? null,
+    },
     createdAt: row.createdAt.toISOString(),
   }));
 }

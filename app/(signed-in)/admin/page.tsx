@@ -6,12 +6,14 @@ import { ExportLink } from "@/components/billing/export-link";
 import { formatAmount } from "@/components/ui/format";
 import { PageHeader, Pager, Section } from "@/components/ui/layout";
 import { UsageSection } from "@/components/usage/usage-section";
+import { TroubledWebhooks } from "@/components/webhooks/health";
 import { requireAdminUser } from "@/lib/auth/next";
 import { accountsNearLimit } from "@/lib/billing/near-limit";
 import { type PageProps, readSearch } from "@/lib/http/page";
 import { firstOfMonth } from "@/lib/policy/periods";
 import { allUsage } from "@/lib/usage/read";
 import { listTotals } from "@/lib/usage/totals";
+import { listWebhooks } from "@/lib/webhooks/manage";
 import { findKeyAction } from "./accounts/actions";
 
 export const metadata: Metadata = { title: "Overview" };
@@ -20,10 +22,11 @@ const LISTED = 8;
 
 export default async function OverviewPage({ searchParams }: PageProps): Promise<ReactNode> {
   await requireAdminUser();
-  const [{ range }, top, near] = await Promise.all([
+  const [{ range }, top, near, webhooks] = await Promise.all([
     readSearch(searchParams),
     listTotals({ limit: LISTED }),
     accountsNearLimit(LISTED),
+    listWebhooks(),
   ]);
   return (
     <>
@@ -38,6 +41,7 @@ export default async function OverviewPage({ searchParams }: PageProps): Promise
           </>
         }
       />
+      <TroubledWebhooks webhooks={webhooks} />
       <UsageSection path="/admin" range={range} load={allUsage} />
       <div className="grid gap-6 lg:grid-cols-2">
         <Section title="Top customers" description="By units this month.">

@@ -1,7 +1,8 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import { ActionButton } from "@/components/ui/action-button";
-import { PageHeader, Pager } from "@/components/ui/layout";
+import { Filters } from "@/components/ui/filters";
+import { Empty, PageHeader, Pager, withQuery } from "@/components/ui/layout";
 import { Refresher } from "@/components/ui/refresher";
 import { DeliveryTable } from "@/components/webhooks/delivery-table";
 import { Health } from "@/components/webhooks/health";
@@ -45,9 +46,9 @@ function Controls({ webhook }: { webhook: WebhookView }): ReactNode {
 export default async function EndpointPage({ params, searchParams }: PageProps<{ id: string }>): Promise<ReactNode> {
   await requireAdminUser();
   const webhook = await orNotFound(getWebhook((await params).id));
-  const cursor = deliveryQuerySchema.safeParse(await readSearch(searchParams)).data?.cursor;
-  const page = await listDeliveries(webhook.id, { cursor, limit: 25 });
-  const path = `/admin/webhooks/${webhook.id}`;
+  const { status, cursor } = deliveryQuerySchema.safeParse(await readSearch(searchParams)).data ?? {};
+  const page = await listDeliveries(webhook.id, { status, cursor, limit: 25 });
+  const link = (start?: string): string => withQuery(`/admin/webhooks/${webhook.id}`, { status, cursor: start });
   const description = (
     <div className="flex flex-col gap-2">
       <bdi>{webhook.url}</bdi>
@@ -57,9 +58,26 @@ export default async function EndpointPage({ params, searchParams }: PageProps<{
   return (
     <>
       <PageHeader title="Endpoint" description={description} actions={<Controls webhook={webhook} />} />
-      <DeliveryTable deliveries={page.items} resend={resendAction.bind(null, webhook.id)} />
-      <Pager links={{ Newest: cursor && path, Older: page.nextCursor && `${path}?cursor=${page.nextCursor}` }} />
-      {webhook.enabled && !webhook.paused && page.items.some(({ status }) => status === "pending") && <Refresher />}
+      {(status || page.items.length > 0) && (
+        <Filters>
+          <select name="status" aria-label="Result" defaultValue={status} className="control w-40">
+            <option value="">Any result</option>
+            <option value="pending">Pending</option>
+            <option value="delivered">Delivered</option>
+            <option value="failed">Failed</option>
+          </select>
+        </Filters>
+      )}
+      {status && page.items.length === 0 ? (
+        <Empty title="No events match" description="Try another result." />
+      ) : (
+        <DeliveryTable
+          deliveries={page.items}
+          resend={webhook.enabled ? resendAction.bind(null, webhook.id) : undefined}
+        />
+      )}
+      <Pager links={{ Newest: cursor && link(), Older: page.nextCursor && link(page.nextCursor) }} />
+      {webhook.enabled && !webhook.paused && webhook.health.waiting > 0 && <Refresher />}
     </>
   );
 }
