@@ -36,6 +36,7 @@ test("Edit says that a key allows no address, keeps that, and can lift it", asyn
   await press(dialog, "Save");
   await expect(dialog).toHaveCount(0);
   expect(await status("GET /api/me", { as: key })).toBe(403);
+  await expect(page.locator("tbody tr").first()).toContainText("No address allowed");
 
   await chooseFromMenu(page, "Nowhere", "Edit");
   await dialog.getByLabel("Allow no address").uncheck();

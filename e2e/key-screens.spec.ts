@@ -19,7 +19,7 @@ test("the table has active keys first, badges, bars, search and a status filter"
   const rows = page.locator("tbody tr");
   await expect(rows).toHaveText([
     /Ending.*Expiring soon/,
-    /Busy.*Throttled.*2 accepted and 1 refused/,
+    /Busy.*Out of quota.*2 accepted and 1 refused/,
     /Old.*Unused for 90 days/,
     /Starter key/,
     /Gone.*Revoked/,

@@ -1,7 +1,9 @@
 import type { ReactNode } from "react";
+import type { Obstacle } from "@/lib/accounts/key-obstacles";
 import { EXPIRING_SOON_DAYS, UNUSED_DAYS } from "@/lib/policy/thresholds";
 import type { KeyStatus, StoredKey } from "@/lib/policy/view";
 import { Badge, type Tone } from "../ui/notice";
+import { OBSTACLE_BADGES } from "./obstacle";
 
 const HOUR_MS = 3_600_000;
 
@@ -16,14 +18,20 @@ function hoursSince(time: string): number {
   return (Date.now() - Date.parse(time)) / HOUR_MS;
 }
 
+/** A rate limit refused its latest request, and that was lately. */
+function isThrottled({ lastThrottledAt, lastUsedAt }: StoredKey): boolean {
+  if (!lastThrottledAt || hoursSince(lastThrottledAt) >= 1) return false;
+  return lastUsedAt === null || lastThrottledAt >= lastUsedAt;
+}
+
 /** Render it on the server only: it reads the clock. */
-export function KeyBadges({ apiKey: key }: { apiKey: StoredKey }): ReactNode {
+export function KeyBadges({ apiKey: key, obstacle }: { apiKey: StoredKey; obstacle?: Obstacle }): ReactNode {
   const isActive = key.status === "active";
-  if (isActive && key.replacedBy) return <Badge tone="warn">Replaced</Badge>;
+  if (isActive && key.replacedBy && !obstacle) return <Badge tone="warn">Replaced</Badge>;
   const { label, tone } = STATUSES[key.status];
   return (
     <span className="inline-flex flex-wrap gap-1">
-      <Badge tone={tone}>{label}</Badge>
+      {obstacle ? <Badge tone="bad">{OBSTACLE_BADGES[obstacle]}</Badge> : <Badge tone={tone}>{label}</Badge>}
       {key.leakedAt && <Badge tone="bad">Leaked</Badge>}
       {isActive && key.expiresAt && -hoursSince(key.expiresAt) <= EXPIRING_SOON_DAYS * 24 && (
         <Badge tone="warn">Expiring soon</Badge>
@@ -31,7 +39,7 @@ export function KeyBadges({ apiKey: key }: { apiKey: StoredKey }): ReactNode {
       {isActive && hoursSince(key.lastUsedAt ?? key.createdAt) >= UNUSED_DAYS * 24 && (
         <Badge>Unused for {UNUSED_DAYS} days</Badge>
       )}
-      {isActive && key.lastThrottledAt && hoursSince(key.lastThrottledAt) < 1 && <Badge tone="bad">Throttled</Badge>}
+      {isActive && !obstacle && isThrottled(key) && <Badge tone="bad">Throttled</Badge>}
     </span>
   );
 }

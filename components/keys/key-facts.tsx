@@ -1,7 +1,9 @@
 import Link from "next/link";
 import type { ReactNode } from "react";
+import type { AccountView } from "@/lib/accounts/view";
 import { mainSpace } from "@/lib/policy/format";
 import type { StoredKey } from "@/lib/policy/view";
+import { formatFunds } from "../accounts/account-table";
 import { formatQuota, formatRateLimit, formatScopes } from "../ui/format";
 import { Facts, Section } from "../ui/layout";
 import { Notice } from "../ui/notice";
@@ -10,10 +12,12 @@ import { Time } from "../ui/time";
 /** `rateRemaining` is what is left of the rate limit's current window. */
 export function KeyFacts({
   apiKey: key,
+  account,
   rateRemaining,
   maker,
 }: {
   apiKey: StoredKey;
+  account: AccountView;
   rateRemaining: number | null;
   maker?: string;
 }): ReactNode {
@@ -29,13 +33,18 @@ export function KeyFacts({
     Revoked: key.revokedAt ? <Time value={key.revokedAt} /> : undefined,
     Metadata: key.metadata ? <code className="text-xs">{JSON.stringify(key.metadata)}</code> : undefined,
   };
+  const ownRate = formatRateLimit(key.rateLimit) + (rateRemaining === null ? "" : `, ${rateRemaining} left now`);
+  // "Unlimited" would be untrue of a key whose account has a limit.
   const policy = {
     Expires: <Time value={key.expiresAt} />,
-    Scopes: formatScopes(key.scopes),
+    Scopes: !key.scopes && account.scopes ? "All of the account's" : formatScopes(key.scopes),
     "Allowed IP addresses": key.allowedIps ? key.allowedIps.join(", ") || "None" : "Any",
-    "Rate limit": formatRateLimit(key.rateLimit) + (rateRemaining === null ? "" : `, ${rateRemaining} left now`),
-    Quota: formatQuota(key.quota),
+    "Rate limit": !key.rateLimit && account.rateLimit ? "None of its own" : ownRate,
+    Quota: !key.quota && account.quota ? "None of its own" : formatQuota(key.quota),
     "Quota refills": key.quota?.resetAt ? <Time value={key.quota.resetAt} /> : undefined,
+    "The account's scopes": account.scopes ? formatScopes(account.scopes) : undefined,
+    "The account's rate limit": account.rateLimit ? formatRateLimit(account.rateLimit) : undefined,
+    "The account's quota": account.quota ? formatFunds(account) : undefined,
   };
   return (
     <div className="grid gap-6 md:grid-cols-2">

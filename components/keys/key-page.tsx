@@ -1,5 +1,7 @@
 import { notFound } from "next/navigation";
 import type { ReactNode } from "react";
+import { obstaclesOf } from "@/lib/accounts/key-obstacles";
+import { getAccount } from "@/lib/accounts/view";
 import { listAudit } from "@/lib/audit/list";
 import { getKey, getPredecessor, rateRemaining } from "@/lib/keys/list";
 import { may } from "@/lib/policy/roles";
@@ -11,6 +13,7 @@ import { UsageSection } from "../usage/usage-section";
 import { KeyBadges, KeyHint } from "./key-badges";
 import { KeyButtons } from "./key-controls";
 import { KeyFacts, RotationNotice } from "./key-facts";
+import { ObstacleNotice } from "./obstacle";
 import { makerOf, type Place } from "./place";
 
 type Props = {
@@ -25,12 +28,14 @@ type Props = {
 export async function KeyPage({ place, keyId, range, owner }: Props): Promise<ReactNode> {
   const [keysPath, readsActivity] = [`${place.home}/keys`, !place.role || may(place.role, "read the activity")];
   const key = (await getKey(place, keyId)) ?? notFound();
-  const [history, predecessor, successor, remaining] = await Promise.all([
+  const [account, history, predecessor, successor, remaining] = await Promise.all([
+    getAccount(place.accountId),
     listAudit(place, place.reader, { keyId: key.id, limit: 10 }),
     getPredecessor(key),
     key.replacedBy ? getKey(place, key.replacedBy) : undefined,
     rateRemaining(key),
   ]);
+  const obstacle = (await obstaclesOf(account, [key])).get(key.id);
   return (
     <>
       <PageHeader
@@ -38,16 +43,17 @@ export async function KeyPage({ place, keyId, range, owner }: Props): Promise<Re
         description={
           <span className="flex flex-wrap items-center gap-2">
             <KeyHint apiKey={key} />
-            <KeyBadges apiKey={key} />
+            <KeyBadges apiKey={key} obstacle={obstacle} />
             {owner}
           </span>
         }
         actions={key.status !== "revoked" && <KeyButtons apiKey={toKeyView(key)} />}
       />
+      <ObstacleNotice obstacle={obstacle} apiKey={key} account={account} />
       {predecessor && <RotationNotice keysPath={keysPath} old={predecessor} current={key} isOldPage={false} />}
       {successor && <RotationNotice keysPath={keysPath} old={key} current={successor} isOldPage />}
       <UsageSection path={`${keysPath}/${key.id}`} range={range} load={(query) => keyUsage(place, key.id, query)} />
-      <KeyFacts apiKey={key} rateRemaining={remaining} maker={makerOf(place, key)} />
+      <KeyFacts apiKey={key} account={account} rateRemaining={remaining} maker={makerOf(place, key)} />
       {readsActivity && (
         <Section title="History">
           <ActivityTable events={history.items} />

@@ -1,5 +1,7 @@
 import Link from "next/link";
 import type { ReactNode } from "react";
+import { obstaclesOf } from "@/lib/accounts/key-obstacles";
+import { getAccount } from "@/lib/accounts/view";
 import { mainSpace } from "@/lib/policy/format";
 import { type StoredKey, toKeyView } from "@/lib/policy/view";
 import { dailyUse } from "@/lib/usage/read";
@@ -13,11 +15,11 @@ import { makerOf, type Place } from "./place";
 const DAYS = 14;
 
 export async function KeyTable({ place, keys }: { place: Place; keys: StoredKey[] }): Promise<ReactNode> {
-  const usage = await dailyUse(
-    place,
-    keys.map((key) => key.id),
-    DAYS,
-  );
+  const ids = keys.map((key) => key.id);
+  const [usage, obstacles] = await Promise.all([
+    dailyUse(place, ids, DAYS),
+    getAccount(place.accountId).then((account) => obstaclesOf(account, keys)),
+  ]);
   return (
     <div className="card">
       <table className="data-table">
@@ -77,7 +79,7 @@ export async function KeyTable({ place, keys }: { place: Place; keys: StoredKey[
                 <KeyHint apiKey={key} />
               </td>
               <td>
-                <KeyBadges apiKey={key} />
+                <KeyBadges apiKey={key} obstacle={obstacles.get(key.id)} />
               </td>
               <td className="max-lg:hidden">
                 <UsageBars days={usage[key.id] ?? []} />
