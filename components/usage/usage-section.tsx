@@ -15,7 +15,7 @@ const RANGES = {
 const REASONS: Record<Exclude<VerifyCode, "valid">, string> = {
   rate_limited: "Over the rate limit",
   quota_exceeded: "Quota used up",
-  insufficient_scope: "Missing a scope",
+  insufficient_scope: "Missing a scope or permission",
   ip_not_allowed: "IP address not allowed",
   revoked: "Key revoked",
   disabled: "Key disabled",

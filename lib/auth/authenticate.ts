@@ -10,6 +10,7 @@ import { invalidCredential, type Presented, readPresented, unauthenticated } fro
 import { writeReceipt } from "@/lib/verification/receipt";
 import { limitHeaders, refusal } from "@/lib/verification/refusal";
 import { type Caller, type Identity, requireNoToken, requireWritable, toCaller } from "./caller";
+import { countManagement } from "./count-management";
 import { claimsOf, identifyCookie, identifyPresented, identityOf } from "./identify";
 
 export type AuthOptions = {
@@ -78,9 +79,17 @@ export function keyOfUser({ headers }: Exchange, { account }: Identity, space: s
   return findDefaultKey(account.id, space, headers.get("x-use-api-key"));
 }
 
-async function resolveCaller(exchange: Exchange, method: string, options: AuthOptions): Promise<Admission> {
+type OwnOptions = AuthOptions & Pick<Demand, "isCountedLater">;
+
+async function resolveCaller(exchange: Exchange, method: string, options: OwnOptions): Promise<Admission> {
   const { scopes = [], space = mainSpace(), cost = 1, userOnly = false, metered = true, settle } = options;
-  const demand = { scopes, ip: exchange.ip, cost: metered ? cost : null, settle };
+  const demand = {
+    scopes,
+    ip: exchange.ip,
+    cost: metered ? cost : null,
+    settle,
+    isCountedLater: options.isCountedLater,
+  };
   const presented = readPresented(exchange.headers);
   if (presented && !userOnly && !claimsOf(presented)) {
     const found = await verifyKey(presented.secret, space, demand);
@@ -105,7 +114,7 @@ async function resolveCaller(exchange: Exchange, method: string, options: AuthOp
 }
 
 /** Resolves a request's credential to a caller whom `options` admit, or throws the error to answer with. */
-export function authenticate(exchange: Exchange, method: string, options: AuthOptions): Promise<Admission> {
+export function authenticate(exchange: Exchange, method: string, options: OwnOptions): Promise<Admission> {
   // Each step has a deadline too, but a user's request takes several.
   return withDeadline(resolveCaller(exchange, method, options), REQUEST_TIMEOUT_MS, () =>
     unavailable("the database or Supabase Auth is too slow"),
@@ -120,10 +129,10 @@ export async function authenticateAnyKey(exchange: Exchange): Promise<Caller> {
     throw new ApiError("key_required", "this endpoint acts on the calling key, so it requires one");
   const caller = await enforce(
     identity,
-    { scopes: [], ip: exchange.ip, fromAnywhere: true, cost: null },
+    { scopes: [], ip: exchange.ip, fromAnywhere: true, cost: null, isCountedLater: true },
     exchange,
     presented,
   );
-  requireNoToken(caller);
+  await countManagement(caller, () => requireNoToken(caller));
   return caller;
 }

@@ -7,6 +7,7 @@ import { readPresented } from "@/lib/verification/presented";
 import { writeToken } from "@/lib/verification/short-lived";
 import { enforce, identify, keyOfUser } from "./authenticate";
 import { requireNoToken } from "./caller";
+import { countManagement } from "./count-management";
 
 export const tokenRequestSchema = z.strictObject({
   ttlSeconds: z.int().min(1).max(3600).default(300),
@@ -25,8 +26,15 @@ export async function issueToken(
   const identity = await identify(exchange, presented, space ?? null, { toWrite: true });
   const key = identity.key ?? (await keyOfUser(exchange, identity, space ?? mainSpace()));
   if (!key) throw new ApiError("key_required", "a token stands for a key, and this account has no active one");
-  const demand = { scopes: scopes ?? [], ip: exchange.ip, fromAnywhere: !identity.key, cost: null };
-  requireNoToken(await enforce({ ...identity, key }, demand, exchange, presented ?? { claimsKey: false }));
+  const demand = {
+    scopes: scopes ?? [],
+    ip: exchange.ip,
+    fromAnywhere: !identity.key,
+    cost: null,
+    isCountedLater: true,
+  };
+  const caller = await enforce({ ...identity, key }, demand, exchange, presented ?? { claimsKey: false });
+  await countManagement(caller, () => requireNoToken(caller));
   const expiresAtMs = Math.min(Date.now() + ttlSeconds * 1000, key.expiresAt?.getTime() ?? Infinity);
   return { token: writeToken([key.id, expiresAtMs, scopes]), expiresAt: new Date(expiresAtMs).toISOString() };
 }

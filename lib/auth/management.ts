@@ -9,6 +9,7 @@ import type { AdminScope } from "@/lib/policy/scopes";
 import { keepAliveForUsage } from "@/lib/verification/keep-alive";
 import { type AuthOptions, authenticate } from "./authenticate";
 import { actorOf, type Caller, type CallerHandler, requireNoToken } from "./caller";
+import { countManagement } from "./count-management";
 
 /**
  * `withAuth` for routes that manage keys and accounts. They spend no limits, and check the credential only once
@@ -26,10 +27,12 @@ export function withManagement<Params = object>(
       ? new Request(url, { method, headers, body: new Uint8Array(await readBytes(request)) })
       : request;
     return withOneDeadline(async () => {
-      const { caller } = await authenticate(exchange, method, { ...options, metered: false });
-      requireNoToken(caller);
-      if (options.scopes?.includes("keys:read")) requireMayRead(actorOf(caller));
-      return handler(whole, { caller, params });
+      const { caller } = await authenticate(exchange, method, { ...options, metered: false, isCountedLater: true });
+      return countManagement(caller, () => {
+        requireNoToken(caller);
+        if (options.scopes?.includes("keys:read")) requireMayRead(actorOf(caller));
+        return handler(whole, { caller, params });
+      });
     });
   }, options);
 }

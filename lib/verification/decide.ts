@@ -22,6 +22,8 @@ export type Demand = {
   cost: number | null;
   /** The cost is an estimate, to be settled. */
   settle?: boolean;
+  /** If it passes, whoever asked counts it, since they may still refuse it. */
+  isCountedLater?: boolean;
   /** The operator's MCP server that asks. An OAuth token that was issued for it then counts. */
   resource?: string;
 };
@@ -87,10 +89,11 @@ function counted(
   account: Account,
   key: LiveKey | undefined,
   verdict: Verdict,
-  { ip, cost }: Demand,
+  { ip, cost, isCountedLater }: Demand,
   charge: Charge | undefined,
 ): Verdict {
   if (key) countVerification(verdict.code);
+  if (isCountedLater && verdict.code === "valid") return verdict;
   if (key || cost !== null) {
     const units = verdict.code === "valid" ? cost : null;
     recordUse(account.id, key?.id ?? null, verdict.code, ip, units !== null && charge?.isBilled ? "journalled" : units);
