@@ -1,9 +1,9 @@
 import type { ReactNode } from "react";
-import { pageNumber } from "@/lib/http/page";
 import { type KeySearch, searchKeys } from "@/lib/keys/list";
 import { keyStatusSchema, type StoredKey } from "@/lib/policy/view";
 import { Filters } from "../ui/filters";
-import { Empty, Pager, withQuery } from "../ui/layout";
+import { Empty } from "../ui/layout";
+import { PageLinks, windowIn } from "../ui/searched-list";
 import { STATUSES } from "./key-badges";
 import { CreateKeyButton } from "./key-controls";
 import { KeyTable } from "./key-table";
@@ -26,13 +26,10 @@ export async function KeyBrowser({
   load = (search) => searchKeys(place, search),
 }: Props): Promise<ReactNode> {
   const status = keyStatusSchema.safeParse(query.status).data;
-  const search = query.search
-    ?.replace(/\p{Cc}/gu, "")
-    .slice(0, 100)
-    .toWellFormed();
-  const page = pageNumber(query.page);
-  const keys = await load({ status, search, mixDisabled: true, offset: (page - 1) * PAGE_SIZE, limit: PAGE_SIZE + 1 });
-  if (keys.length === 0 && !status && !search && page === 1) {
+  const wanted = windowIn(query, PAGE_SIZE);
+  const { search } = wanted;
+  const keys = await load({ ...wanted, status, mixDisabled: true });
+  if (keys.length === 0 && !status && !search && wanted.offset === 0) {
     return (
       <Empty
         title="No keys yet"
@@ -41,7 +38,6 @@ export async function KeyBrowser({
       />
     );
   }
-  const pageLink = (number: number): string => withQuery(path, { search, status, page: number });
   return (
     <div className="flex flex-col gap-3">
       <div className="flex flex-wrap justify-between gap-2">
@@ -70,9 +66,7 @@ export async function KeyBrowser({
       ) : (
         <Empty title="No keys match" description="Try another search or status." />
       )}
-      <Pager
-        links={{ Previous: page > 1 && pageLink(page - 1), Next: keys.length > PAGE_SIZE && pageLink(page + 1) }}
-      />
+      <PageLinks path={path} query={{ search, status, page: query.page }} hasMore={keys.length > PAGE_SIZE} />
     </div>
   );
 }

@@ -1,39 +1,55 @@
 import type { ReactNode } from "react";
 import type { AccountView } from "@/lib/accounts/view";
 import type { ActionResult } from "@/lib/http/action-result";
-import { listMembers } from "@/lib/teams/members";
+import { countOwners, type MemberView, searchMembers } from "@/lib/teams/members";
 import { listTeams } from "@/lib/teams/membership";
 import { AccountLink } from "../accounts/account-table";
-import { Section } from "../ui/layout";
+import { Pager, Section } from "../ui/layout";
 import { Notice } from "../ui/notice";
 import { RoleRow } from "./people";
 import { AppointButton } from "./team-dialogs";
 
-/** For admins: a team's members, or another account's teams. */
-export async function TeamRelations({
-  account,
-  appoint,
-}: {
-  account: AccountView;
-  appoint(who: string): Promise<ActionResult>;
-}): Promise<ReactNode> {
-  const isTeam = account.kind === "team";
-  const related = isTeam
-    ? (await listMembers(account.id)).map(({ accountId, ...member }) => ({ id: accountId, ...member }))
-    : (await listTeams(account.id)).map((team) => ({ email: null, ...team }));
-  if (!isTeam && related.length === 0) return null;
+const MEMBERS_SHOWN = 10;
+
+type Props = { account: AccountView; appoint(who: string): Promise<ActionResult> };
+
+export function LinkedMember({ member }: { member: MemberView }): ReactNode {
+  return <RoleRow who={<AccountLink account={{ ...member, id: member.accountId }} />} role={member.role} />;
+}
+
+async function FirstMembers({ account, appoint }: Props): Promise<ReactNode> {
+  const [members, owners] = await Promise.all([
+    searchMembers(account.id, { offset: 0, limit: MEMBERS_SHOWN + 1 }),
+    countOwners(account.id),
+  ]);
+  const hasMore = members.length > MEMBERS_SHOWN;
   return (
-    <Section title={isTeam ? "Members" : "Teams"} actions={isTeam && <AppointButton save={appoint} />}>
-      {isTeam && !related.some(({ role }) => role === "owner") && (
-        <Notice tone="warn">This team has no owner. Its shared keys go on working.</Notice>
-      )}
-      {related.length > 0 && (
+    <Section title="Members" actions={<AppointButton save={appoint} />}>
+      {owners === 0 && <Notice tone="warn">This team has no owner. Its shared keys go on working.</Notice>}
+      {members.length > 0 && (
         <ul className="card divide-y">
-          {related.map((other) => (
-            <RoleRow key={other.id} who={<AccountLink account={other} />} role={other.role} />
+          {members.slice(0, MEMBERS_SHOWN).map((member) => (
+            <LinkedMember key={member.accountId} member={member} />
           ))}
         </ul>
       )}
+      <Pager links={{ "All of its members": hasMore && `/admin/accounts/${account.id}/members` }} />
+    </Section>
+  );
+}
+
+/** For admins: a team's members, or another account's teams. */
+export async function TeamRelations({ account, appoint }: Props): Promise<ReactNode> {
+  if (account.kind === "team") return <FirstMembers account={account} appoint={appoint} />;
+  const teams = await listTeams(account.id);
+  if (teams.length === 0) return null;
+  return (
+    <Section title="Teams">
+      <ul className="card divide-y">
+        {teams.map((team) => (
+          <RoleRow key={team.id} who={<AccountLink account={{ ...team, email: null }} />} role={team.role} />
+        ))}
+      </ul>
     </Section>
   );
 }

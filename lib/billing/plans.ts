@@ -4,6 +4,7 @@ import type { Actor } from "@/lib/audit/actor";
 import { writeAudit } from "@/lib/audit/write";
 import { ApiError } from "@/lib/base/errors";
 import { type Db, onlyRow, query, transaction } from "@/lib/db/client";
+import { containsText, type ListWindow } from "@/lib/db/paging";
 import { lineOfText, parseInput } from "@/lib/http/input";
 import { metadataSchema, planIdSchema, termsFields } from "@/lib/policy/schemas";
 import { planRefSchema, termsViewSchema } from "@/lib/policy/view";
@@ -26,7 +27,7 @@ export const planSchema = planRefSchema
 
 export type PlanView = z.output<typeof planSchema>;
 
-function selectPlans(db: Db, where?: SQL): Promise<PlanView[]> {
+function selectPlans(db: Db, where?: SQL, window?: ListWindow): Promise<PlanView[]> {
   const { id, name, billable, scopes, rateLimit, quota, maxActiveKeys, metadata } = plans;
   const accounts = sql<number>`(select count(*)::int from keyward.accounts a where a.plan_id = plans.id)`;
   return db
@@ -44,12 +45,24 @@ function selectPlans(db: Db, where?: SQL): Promise<PlanView[]> {
     })
     .from(plans)
     .where(where)
-    .orderBy(plans.createdAt, plans.id);
+    .orderBy(plans.createdAt, plans.id)
+    .limit(window?.limit ?? -1)
+    .offset(window?.offset ?? 0);
 }
 
 /** Oldest first. */
 export function listPlans(): Promise<PlanView[]> {
   return query((db) => selectPlans(db));
+}
+
+/** As `listPlans`, for one page of those whose name or id matches. */
+export function searchPlans(window: ListWindow): Promise<PlanView[]> {
+  const text = sql`concat_ws(' ', ${plans.name}, ${plans.id})`;
+  return query((db) => selectPlans(db, containsText(text, window.search), window));
+}
+
+export async function hasDefaultPlan(): Promise<boolean> {
+  return (await query((db) => db.$count(plans, eq(plans.isDefault, true)))) > 0;
 }
 
 export type PlanChoice = Pick<PlanView, "id" | "name" | "default" | "scopes" | "rateLimit" | "quota">;

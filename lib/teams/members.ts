@@ -6,6 +6,7 @@ import type { Actor } from "@/lib/audit/actor";
 import { writeAudit } from "@/lib/audit/write";
 import { ApiError } from "@/lib/base/errors";
 import { type Db, query } from "@/lib/db/client";
+import { containsText, type ListWindow } from "@/lib/db/paging";
 import { listAllKeys } from "@/lib/keys/list";
 import { requirePower } from "@/lib/keys/member";
 import { revokeKeysOfMember } from "@/lib/keys/revoke";
@@ -28,19 +29,31 @@ export function memberLabel({ accountId, email, name }: MemberView): string {
   return accountLabel({ id: accountId, email, name });
 }
 
-export function selectMembers(db: Db, teamId: string, where?: SQL): Promise<MemberView[]> {
+export function selectMembers(db: Db, teamId: string, where?: SQL, window?: ListWindow): Promise<MemberView[]> {
   return db
     .select({ accountId: accounts.id, email: authUsers.email, name: accounts.name, role: teamMembers.role })
     .from(teamMembers)
     .innerJoin(accounts, eq(accounts.id, teamMembers.accountId))
     .leftJoin(authUsers, eq(authUsers.id, accounts.userId))
     .where(and(eq(teamMembers.teamId, teamId), where))
-    .orderBy(teamMembers.createdAt, accounts.id);
+    .orderBy(teamMembers.createdAt, accounts.id)
+    .limit(window?.limit ?? -1)
+    .offset(window?.offset ?? 0);
 }
 
 /** In the order in which they joined. */
 export function listMembers(teamId: string): Promise<MemberView[]> {
   return query((db) => selectMembers(db, teamId));
+}
+
+/** As `listMembers`, for one page of those whose email, name or id matches. */
+export function searchMembers(teamId: string, window: ListWindow): Promise<MemberView[]> {
+  const text = sql`concat_ws(' ', ${authUsers.email}, ${accounts.name}, ${accounts.id})`;
+  return query((db) => selectMembers(db, teamId, containsText(text, window.search), window));
+}
+
+export function countOwners(teamId: string): Promise<number> {
+  return query((db) => db.$count(teamMembers, and(eq(teamMembers.teamId, teamId), eq(teamMembers.role, "owner"))));
 }
 
 function isAccount(id: string): SQL {

@@ -1,6 +1,7 @@
 import type { Metadata } from "next";
 import Link from "next/link";
 import type { ReactNode } from "react";
+import { keyIdAction } from "@/app/(signed-in)/look-up";
 import { DefaultPlanWarning, PlanButton } from "@/components/billing/plan-button";
 import { scopeOptions } from "@/components/keys/key-setup";
 import type { ScopeOption } from "@/components/keys/limit-fields";
@@ -8,12 +9,16 @@ import { ConfirmButton } from "@/components/ui/action-dialog";
 import { formatAmount, formatCount, formatQuota, formatRateLimit, formatScopes } from "@/components/ui/format";
 import { Empty, Facts, PageHeader, Section } from "@/components/ui/layout";
 import { Badge } from "@/components/ui/notice";
+import { PageLinks, SearchBox, windowIn } from "@/components/ui/searched-list";
 import { requireAdminUser } from "@/lib/auth/next";
-import { listPlans, type PlanView } from "@/lib/billing/plans";
+import { hasDefaultPlan, type PlanView, searchPlans } from "@/lib/billing/plans";
+import { type PageProps, readSearch } from "@/lib/http/page";
 import { keyCap } from "@/lib/keys/change";
 import { deletePlanAction, isDefaultPlanAction, savePlanAction } from "./actions";
 
 export const metadata: Metadata = { title: "Plans" };
+
+const PAGE_SIZE = 24;
 
 function PlanCard({ plan, scopes }: { plan: PlanView; scopes: ScopeOption[] }): ReactNode {
   const facts = {
@@ -63,10 +68,13 @@ function PlanCard({ plan, scopes }: { plan: PlanView; scopes: ScopeOption[] }): 
   );
 }
 
-export default async function PlansPage(): Promise<ReactNode> {
+export default async function PlansPage({ searchParams }: PageProps): Promise<ReactNode> {
   await requireAdminUser();
-  const [plans, scopes] = await Promise.all([listPlans(), scopeOptions()]);
-  const hasDefault = plans.some((plan) => plan.default);
+  const query = await readSearch(searchParams);
+  const wanted = windowIn(query, PAGE_SIZE);
+  const [plans, hasDefault, scopes] = await Promise.all([searchPlans(wanted), hasDefaultPlan(), scopeOptions()]);
+  const hasMore = plans.length > PAGE_SIZE;
+  const isWhole = !hasMore && wanted.offset === 0 && !wanted.search;
   return (
     <>
       <PageHeader
@@ -74,18 +82,22 @@ export default async function PlansPage(): Promise<ReactNode> {
         description={`A plan's limits cover all of an account's keys together.${hasDefault ? "" : " None is the default, so new accounts are unlimited."}`}
         actions={<PlanButton scopes={scopes} save={savePlanAction} />}
       />
+      {!isWhole && <SearchBox label="Search plans" query={query} lookUp={keyIdAction} />}
       {plans.length > 0 ? (
         <div className="grid gap-6 md:grid-cols-2 lg:grid-cols-3">
-          {plans.map((plan) => (
+          {plans.slice(0, PAGE_SIZE).map((plan) => (
             <PlanCard key={plan.id} plan={plan} scopes={scopes} />
           ))}
         </div>
-      ) : (
+      ) : isWhole ? (
         <Empty
           title="No plans yet"
           description="Start with a free one, and make it the default for everyone who signs up."
         />
+      ) : (
+        <Empty title="No plans match" description="Try another name or id." />
       )}
+      <PageLinks path="/admin/plans" query={query} hasMore={hasMore} />
     </>
   );
 }

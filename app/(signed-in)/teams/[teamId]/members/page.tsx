@@ -1,6 +1,8 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
+import { keyIdAction } from "@/app/(signed-in)/look-up";
 import { InviteButton, RemoveButton, RoleButton } from "@/components/teams/member-dialogs";
+import { MemberList } from "@/components/teams/member-list";
 import { RoleRow } from "@/components/teams/people";
 import { DeleteTeamButton, RenameTeamButton } from "@/components/teams/team-dialogs";
 import { ActionButton } from "@/components/ui/action-button";
@@ -10,10 +12,10 @@ import { Time } from "@/components/ui/time";
 import { getAccount } from "@/lib/accounts/view";
 import { requireMember, requireUser } from "@/lib/auth/next";
 import { settings } from "@/lib/base/settings";
-import type { PageProps } from "@/lib/http/page";
+import { type PageProps, readSearch } from "@/lib/http/page";
 import { may, powerOver, ROLES } from "@/lib/policy/roles";
 import { listInvitations } from "@/lib/teams/invitations";
-import { listMembers, type MemberView, memberLabel } from "@/lib/teams/members";
+import { countOwners, type MemberView, memberLabel } from "@/lib/teams/members";
 import type { Member } from "@/lib/teams/membership";
 import {
   deleteTeamAction,
@@ -84,11 +86,10 @@ async function Invitations({ me }: { me: Viewer }): Promise<ReactNode> {
   );
 }
 
-export default async function MembersPage({ params }: PageProps<{ teamId: string }>): Promise<ReactNode> {
+export default async function MembersPage({ params, searchParams }: PageProps<{ teamId: string }>): Promise<ReactNode> {
   const me = { ...(await requireMember((await params).teamId)), readOnly: (await requireUser()).readOnly };
-  const [team, members] = await Promise.all([getAccount(me.accountId), listMembers(me.accountId)]);
+  const [team, owners] = await Promise.all([getAccount(me.accountId), countOwners(me.accountId)]);
   const [name, invitable] = [team.name ?? "", ROLES.filter((role) => may(me.role, powerOver(role)))];
-  const owners = members.filter(({ role }) => role === "owner").length;
   return (
     <>
       <PageHeader
@@ -109,11 +110,13 @@ export default async function MembersPage({ params }: PageProps<{ teamId: string
           )
         }
       />
-      <ul className="card divide-y">
-        {members.map((member) => (
-          <MemberRow key={member.accountId} me={me} member={member} owners={owners} />
-        ))}
-      </ul>
+      <MemberList
+        teamId={team.id}
+        path={`/teams/${team.id}/members`}
+        query={await readSearch(searchParams)}
+        lookUp={keyIdAction}
+        row={(member) => <MemberRow key={member.accountId} me={me} member={member} owners={owners} />}
+      />
       {invitable.length > 0 && <Invitations me={me} />}
       {!me.readOnly && may(me.role, "delete the team") && (
         <Section title="The team">
