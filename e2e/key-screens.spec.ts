@@ -97,6 +97,6 @@ test("a pasted key is found without entering the URL, and rows keep their place 
   expect(urls.filter((url) => url.includes(top.key.slice(12, 30)) || url.includes(unknown.slice(12, 30)))).toEqual([]);
   await inspect(page, "keys-rotated");
   await page.goto("/dashboard/activity");
-  await expect(page.getByRole("main")).toContainText(/The old key was given 1 day more.*Key changed: Top.*-euDisabled/);
+  await expect(page.getByRole("main")).toContainText(/The old key was given until .*Key changed: Top.*-euDisabled/);
   await expect(page.getByRole("main")).not.toContainText(/86400|key_|true|false|none/);
 });

@@ -1,12 +1,14 @@
 "use server";
 
 import { getAccount } from "@/lib/accounts/view";
-import { actorOf } from "@/lib/auth/caller";
+import { actorOf, type Caller } from "@/lib/auth/caller";
 import { readingAction } from "@/lib/auth/next";
+import type { Tenant } from "@/lib/db/client";
 import type { ActionResult } from "@/lib/http/action-result";
 import { parseInput } from "@/lib/http/input";
 import { getKey } from "@/lib/keys/list";
 import { idMeantBy, keyReferenceSchema, withoutSecret } from "@/lib/keys/reference";
+import { type RotationEffects, rotationEffects } from "@/lib/keys/rotation-effects";
 import { unknownKey } from "@/lib/keys/rows";
 import { type Losses, lossesOfAccount } from "@/lib/teams/losses";
 import { asMember } from "@/lib/teams/membership";
@@ -24,13 +26,20 @@ export async function ownLossesAction(): Promise<ActionResult<Losses>> {
   return readingAction((user) => lossesOfAccount(user.id));
 }
 
-/** When a key was last used. Its account must be the user's own or their team's, unless they are an admin. */
+/** The account must be the user's own or their team's, unless they are an admin. */
+async function tenantFor(user: Caller, accountId: string): Promise<Tenant> {
+  const isOpen = accountId === user.id || user.isAdmin;
+  return isOpen ? (await getAccount(accountId)).id : asMember(actorOf(user), accountId);
+}
+
 export async function lastUseAction(accountId: string, keyId: string): Promise<ActionResult<string | null>> {
   return readingAction(async (user) => {
-    const isOpen = accountId === user.id || user.isAdmin;
-    const tenant = isOpen ? (await getAccount(accountId)).id : await asMember(actorOf(user), accountId);
-    const key = await getKey(tenant, String(keyId));
+    const key = await getKey(await tenantFor(user, accountId), String(keyId));
     if (!key) throw unknownKey();
     return key.lastUsedAt;
   });
+}
+
+export async function rotationEffectsAction(accountId: string, keyId: string): Promise<ActionResult<RotationEffects>> {
+  return readingAction(async (user) => rotationEffects(await tenantFor(user, accountId), String(keyId)));
 }

@@ -24,13 +24,18 @@ const WORDINGS: Record<string, Wording> = {
 const OVERRIDES = ["scopes", "rateLimit", "quota", "maxActiveKeys"];
 
 /** Fields that are best said in a sentence of their own, or not at all. */
-const SENTENCES: Record<string, (value: never) => string | null> = {
+const SENTENCES: Record<string, (value: never) => ReactNode> = {
   enabled: (is: boolean) => (is ? "Enabled" : "Disabled"),
   suspended: (is: boolean) => (is ? "Suspended" : "No longer suspended"),
   paused: (is: boolean) => (is ? "Paused" : "Resumed"),
   isAdmin: (is: boolean) => (is ? "Made an admin" : "No longer an admin"),
   graceSeconds: (seconds: number) =>
-    seconds > 0 ? `The old key was given ${formatDuration(seconds)} more` : "The old key stopped at once",
+    seconds > 0 ? `The old key was given up to ${formatDuration(seconds)} more` : "The old key stopped at once",
+  graceEndsAt: (time: string) => (
+    <>
+      The old key was given until <Time exact value={time} />
+    </>
+  ),
   endedGraceOf: () => "An earlier key stopped at once",
   metadata: () => "Metadata changed",
   replaces: () => "By a rotation",
@@ -70,8 +75,15 @@ function describe(field: string, value: unknown, isOfAccount: boolean): ReactNod
   );
 }
 
-export function Details({ type, details }: { type: string; details: object }): ReactNode {
-  return Object.entries(details).map(([field, value]) => (
+/** A rotation says its grace once: by the real end, unless there was no grace or the event is too old to record that. */
+function withoutRepeats(details: Record<string, unknown>): object {
+  if (!("graceEndsAt" in details)) return details;
+  const { graceSeconds, graceEndsAt, ...rest } = details;
+  return graceSeconds === 0 ? { graceSeconds, ...rest } : { graceEndsAt, ...rest };
+}
+
+export function Details({ type, details }: { type: string; details: Record<string, unknown> }): ReactNode {
+  return Object.entries(withoutRepeats(details)).map(([field, value]) => (
     <p key={field} className="text-xs text-muted first-letter:uppercase">
       {describe(field, value, type.startsWith("account."))}
     </p>

@@ -3,16 +3,18 @@
 import { createContext, type ReactNode, use, useState } from "react";
 import type { KeyRecord } from "@/lib/compat/records";
 import type { ActionResult } from "@/lib/http/action-result";
+import type { RotationEffects } from "@/lib/keys/rotation-effects";
 import { type Membership, may } from "@/lib/policy/roles";
 import type { KeyView } from "@/lib/policy/view";
 import { ActionDialog } from "../ui/action-dialog";
-import { Choice, Select } from "../ui/field";
+import { Choice } from "../ui/field";
 import { edited, textOf } from "../ui/form";
-import { ExpiryField, readExpiry } from "./expiry-field";
+import { readExpiry } from "./expiry-field";
+import { KeyReveal } from "./key-reveal";
 import { LastUse } from "./last-use";
 import { PolicyFields, type PolicyOptions, readPolicy } from "./policy-fields";
 import { refuseUnsavable } from "./refuse-unsavable";
-import { curlLine, RevealDialog } from "./reveal";
+import { RotationFields } from "./rotation-fields";
 
 type Issued = { apiKey: KeyRecord; plaintext: string };
 
@@ -23,6 +25,7 @@ type KeyActions = {
   rotate(id: string, graceSeconds: number, expiresAt?: string | null): Promise<ActionResult<Issued>>;
   revoke(id: string): Promise<ActionResult>;
   lastUse(id: string): Promise<ActionResult<string | null>>;
+  rotationEffects(id: string): Promise<ActionResult<RotationEffects>>;
 };
 
 /** `exampleUrls` has, by key space, a route that a key of that space can call. */
@@ -35,8 +38,6 @@ export type KeySetup = PolicyOptions & {
 type Task =
   { kind: "create" } | { kind: "edit" | "rotate" | "revoke"; key: KeyView } | { kind: "reveal"; issued: Issued };
 type Workspace = { actions: KeyActions; setup: KeySetup; open(task: Task | null): void };
-
-const GRACES = { "Not at all": 0, "1 hour": 3600, "24 hours": 86_400, "7 days": 604_800 };
 
 const WorkspaceContext = createContext<Workspace | null>(null);
 
@@ -52,12 +53,12 @@ function TaskDialog({ task }: { task: Task }): ReactNode {
   const reveal = (issued: Issued): void => open({ kind: "reveal", issued });
   if (task.kind === "reveal") {
     const { apiKey, plaintext } = task.issued;
-    const url = setup.exampleUrls[apiKey.key.space];
     return (
-      <RevealDialog
+      <KeyReveal
+        apiKey={apiKey.key}
         secret={plaintext}
-        expiresAt={apiKey.key.expiresAt}
-        example={url && curlLine(url, plaintext)}
+        exampleUrl={setup.exampleUrls[apiKey.key.space]}
+        enable={() => actions.update(apiKey.key.id, { enabled: true })}
         onFinish={onClose}
       />
     );
@@ -113,14 +114,7 @@ function TaskDialog({ task }: { task: Task }): ReactNode {
         done={reveal}
         onClose={onClose}
       >
-        <Select label="Keep the old key working for" name="grace" defaultValue={86_400}>
-          {Object.entries(GRACES).map(([label, seconds]) => (
-            <option key={label} value={seconds}>
-              {label}
-            </option>
-          ))}
-        </Select>
-        {key.expiresAt && <ExpiryField existing={key} isForSuccessor />}
+        <RotationFields apiKey={key} lookUp={() => actions.rotationEffects(key.id)} />
       </ActionDialog>
     );
   }

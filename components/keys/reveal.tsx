@@ -8,7 +8,14 @@ import { Dialog } from "../ui/dialog";
 import { Notice } from "../ui/notice";
 import { Time } from "../ui/time";
 
-type Shown = { secret: string; noun?: string; example?: string; expiresAt?: string | null; onFinish(): void };
+type Shown = {
+  secret: string;
+  noun?: string;
+  example?: string;
+  expiresAt?: string | null;
+  children?: ReactNode;
+  onFinish(): void;
+};
 type Guard = { isAsking: boolean; noteCopied(): void; leave(): void };
 
 export function curlLine(url: string, key: string): string {
@@ -30,6 +37,7 @@ function Secret({
   noun = "key",
   example,
   expiresAt,
+  children,
   finish,
   guard,
 }: Omit<Shown, "onFinish"> & { finish: string; guard: Guard }): ReactNode {
@@ -41,6 +49,7 @@ function Secret({
           It expires <Time value={expiresAt} />.
         </p>
       )}
+      {children}
       {example && (
         <div className="flex flex-col gap-1.5">
           <p className="font-medium">Try it in a terminal</p>

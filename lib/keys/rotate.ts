@@ -53,8 +53,13 @@ export function rotateKey(actor: Actor, id: string, { graceSeconds, expiresAt }:
         .update(keys)
         .set({ replacedBy: issued.key.id, expiresAt: endOfGrace(issued.key, graceSeconds) })
         .where(eq(keys.id, old.id));
-      const details = { replacedBy: issued.key.id, graceSeconds, endedGraceOf: earlier[0]?.id };
-      change.record("key.rotated", await requireUnrevokedKey(tx, old.id), details);
+      const replaced = await requireUnrevokedKey(tx, old.id);
+      change.record("key.rotated", replaced, {
+        replacedBy: issued.key.id,
+        graceSeconds,
+        graceEndsAt: replaced.expiresAt,
+        endedGraceOf: earlier[0]?.id,
+      });
       change.record("key.created", issued.key, { replaces: old.id });
       return issued;
     }),

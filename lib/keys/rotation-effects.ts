@@ -1,0 +1,34 @@
+import { eq } from "drizzle-orm";
+import { query, type Tenant } from "@/lib/db/client";
+import { oauthGrants } from "@/supabase/schema/oauth";
+import { getKey, getPredecessor } from "./list";
+import { unknownKey } from "./rows";
+
+/** What decides the outcome of rotating a key, as it is now. */
+export type RotationEffects = {
+  enabled: boolean;
+  expiresAt: string | null;
+  /** The key that it replaced, if that is still in its grace. The rotation ends it. */
+  earlierKey: { hint: string; expiresAt: string | null } | null;
+  /** The names of the connected apps that act as it. They move to the new key. */
+  apps: string[];
+};
+
+export async function rotationEffects(tenant: Tenant, id: string): Promise<RotationEffects> {
+  const key = await getKey(tenant, id);
+  if (!key) throw unknownKey();
+  const earlier = await getPredecessor(key);
+  const apps = await query((db) =>
+    db
+      .selectDistinct({ name: oauthGrants.clientName })
+      .from(oauthGrants)
+      .where(eq(oauthGrants.keyId, key.id))
+      .orderBy(oauthGrants.clientName),
+  );
+  return {
+    enabled: key.enabled,
+    expiresAt: key.expiresAt,
+    earlierKey: earlier ? { hint: earlier.hint, expiresAt: earlier.expiresAt } : null,
+    apps: apps.map(({ name }) => name),
+  };
+}
