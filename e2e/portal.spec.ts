@@ -130,7 +130,7 @@ test("no link opens account settings, and a read-only one changes and spends not
     "/auth/cli decideLoginAction",
     "/oauth/consent/a allowAction",
   ])
-    expect((await callAction(...action.split(" "), [user.keyId], { cookie })).error, action).toContain(
+    expect((await callAction(...action.split(" "), [user.keyId, true], { cookie })).error, action).toContain(
       "not change anything",
     );
   const { text } = await call("GET /dashboard/keys", { cookie });

@@ -2,7 +2,7 @@
 
 import { z } from "zod";
 import { actorOf } from "@/lib/auth/caller";
-import { publicAction, userAction } from "@/lib/auth/next";
+import { denyingAction, publicAction, userAction } from "@/lib/auth/next";
 import type { Factor } from "@/lib/auth/supabase";
 import { approveLogin, denyLogin } from "@/lib/cli-login/login";
 import type { ActionResult } from "@/lib/http/action-result";
@@ -126,9 +126,9 @@ export async function confirmEmailChangeAction(tokenHash: string): Promise<Actio
 }
 
 export async function decideLoginAction(token: string, approved: boolean): Promise<ActionResult> {
-  return userAction((user) =>
-    approved === true ? approveLogin(actorOf(user), String(token)) : denyLogin(String(token)),
-  );
+  return approved === true
+    ? userAction((user) => approveLogin(actorOf(user), String(token)))
+    : denyingAction(() => denyLogin(String(token)));
 }
 
 export async function reportLeakAction(keys: string[]): Promise<ActionResult> {

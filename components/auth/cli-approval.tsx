@@ -15,10 +15,11 @@ type Props = {
   login: PendingLogin | undefined;
   account: string;
   isSameAddress: boolean;
+  readOnly?: boolean;
   decide(approved: boolean): Promise<ActionResult>;
 };
 
-export function CliApproval({ login, account, isSameAddress, decide }: Props): ReactNode {
+export function CliApproval({ login, account, isSameAddress, readOnly, decide }: Props): ReactNode {
   const action = useAction();
   const [approved, setApproved] = useState<boolean>();
   const footer = (
@@ -63,6 +64,7 @@ export function CliApproval({ login, account, isSameAddress, decide }: Props): R
       <DecisionButtons
         action={action}
         allow="Approve"
+        readOnly={readOnly}
         onDecide={(allowed) =>
           action.run(
             () => decide(allowed),

@@ -3,10 +3,10 @@ import { Button } from "../ui/button";
 import { Notice } from "../ui/notice";
 import type { Action } from "../ui/use-action";
 
-type Props = { action: Action; allow: string; onDecide(allowed: boolean): void };
+type Props = { action: Action; allow: string; readOnly?: boolean; onDecide(allowed: boolean): void };
 
 /** Neither button has the focus or answers to Enter from elsewhere: consent takes a deliberate click. */
-export function DecisionButtons({ action, allow, onDecide }: Props): ReactNode {
+export function DecisionButtons({ action, allow, readOnly, onDecide }: Props): ReactNode {
   const [chosen, setChosen] = useState<boolean>();
   function decide(allowed: boolean): void {
     if (action.pending) return;
@@ -20,13 +20,21 @@ export function DecisionButtons({ action, allow, onDecide }: Props): ReactNode {
           {action.error}
         </Notice>
       )}
-      <div className="grid grid-cols-2 gap-2">
+      {readOnly && (
+        <Notice>
+          This session can only look around, so it cannot give access. Deny the request, or ask someone who can make
+          changes to this account.
+        </Notice>
+      )}
+      <div className="grid auto-cols-fr grid-flow-col gap-2">
         <Button pending={action.pending && !chosen} onClick={() => decide(false)}>
           Deny
         </Button>
-        <Button variant="primary" pending={action.pending && chosen} onClick={() => decide(true)}>
-          {allow}
-        </Button>
+        {!readOnly && (
+          <Button variant="primary" pending={action.pending && chosen} onClick={() => decide(true)}>
+            {allow}
+          </Button>
+        )}
       </div>
     </>
   );

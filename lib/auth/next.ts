@@ -116,6 +116,11 @@ export function userAction<T>(work: UserWork<T>, fallback?: string): Promise<Act
   );
 }
 
+/** As `userAction`, for turning a request down. That gives nothing away, so a read-only session may do it too. */
+export function denyingAction<T>(work: UserWork<T>): Promise<ActionResult<T>> {
+  return publicAction((exchange) => withOneDeadline(async () => work(await requireCookie(exchange), exchange)));
+}
+
 /** As `userAction`, for a change to how they sign in. Each step has its own deadline, since Auth may send mail. */
 export function settingsAction<T>(work: UserWork<T>): Promise<ActionResult<T>> {
   return publicAction(async (exchange) => {

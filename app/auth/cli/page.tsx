@@ -17,6 +17,7 @@ export default async function CliLoginPage({ searchParams }: { searchParams: Sea
       login={login}
       account={user.label}
       isSameAddress={login?.ip === user.ip}
+      readOnly={user.readOnly}
       decide={decideLoginAction.bind(null, token)}
     />
   );

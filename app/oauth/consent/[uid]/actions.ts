@@ -1,7 +1,7 @@
 "use server";
 
 import { actorOf } from "@/lib/auth/caller";
-import { userAction } from "@/lib/auth/next";
+import { denyingAction, userAction } from "@/lib/auth/next";
 import type { ActionResult } from "@/lib/http/action-result";
 import { allowApp, denyApp } from "@/lib/oauth/consent";
 
@@ -20,5 +20,5 @@ export async function allowAction(
 }
 
 export async function denyAction(uid: string): Promise<ActionResult<string>> {
-  return userAction((_user, exchange) => denyApp(exchange, String(uid)));
+  return denyingAction((_user, exchange) => denyApp(exchange, String(uid)));
 }
