@@ -5,8 +5,10 @@ import { ApiError } from "@/lib/base/errors";
 import { accountTransaction, type Db, onlyRow, query, transaction } from "@/lib/db/client";
 import { isStorable } from "@/lib/http/input";
 import { selectRole } from "@/lib/keys/member";
+import { revokeKey } from "@/lib/keys/revoke";
 import { isUsable } from "@/lib/keys/rows";
 import { UNNAMED } from "@/lib/policy/view";
+import { asMember } from "@/lib/teams/membership";
 import { findKeyById } from "@/lib/verification/find";
 import type { LiveKey } from "@/lib/verification/live-key";
 import { keys } from "@/supabase/schema/keys";
@@ -20,12 +22,19 @@ export type ConnectedApp = {
   resource: string | null;
   keyId: string;
   keyName: string;
+  /** Whether its key was made for it, and no other app acts as that key. */
+  hasOwnKey: boolean;
   /** Set if the key is a team's. */
   teamId: string | null;
   createdAt: string;
 };
 
 type Grant = typeof oauthGrants.$inferSelect;
+
+/** A key that is made for an app gets this name, and counts as that app's own until it is renamed. */
+export function nameOfAppKey(clientName: string): string {
+  return [...`MCP: ${clientName}`].slice(0, 100).join("");
+}
 
 /** It goes into the log of the key's account, which for a team's key is the team's. */
 async function audit(tx: Db, actor: Actor, type: "app.connected" | "app.disconnected", grant: Grant): Promise<void> {
@@ -49,14 +58,31 @@ export function addGrant(actor: Actor, fields: Omit<Grant, "accountId" | "create
   });
 }
 
+function alreadyDisconnected(): ApiError {
+  return new ApiError("not_found", "This app is already disconnected.");
+}
+
 /** Ends a grant at its user's wish. Its tokens fail from the next call. */
 export function disconnectApp(actor: Actor, id: string): Promise<void> {
   return transaction(async (tx) => {
     const own = and(eq(oauthGrants.id, id), eq(oauthGrants.accountId, actor.accountId));
     const [grant] = isStorable(id) ? await tx.delete(oauthGrants).where(own).returning() : [];
-    if (!grant) throw new ApiError("not_found", "This app is already disconnected.");
+    if (!grant) throw alreadyDisconnected();
     await audit(tx, actor, "app.disconnected", grant);
   });
+}
+
+/** As `disconnectApp`, and revokes the app's own key. That comes first, since it ends the app too if the rest fails. */
+export async function disconnectAppWithKey(person: Actor, id: string): Promise<void> {
+  const app = (await listConnectedApps(person.accountId)).find((connected) => connected.id === id);
+  if (!app) throw alreadyDisconnected();
+  if (!app.hasOwnKey)
+    throw new ApiError(
+      "conflict",
+      "Another app acts as this key now, or it was renamed. Reload the page and try again.",
+    );
+  await revokeKey(app.teamId === null ? person : await asMember(person, app.teamId), app.keyId);
+  await disconnectApp(person, id);
 }
 
 /** Ends a grant because its app revoked it, or because a code or a refresh token was used twice. */
@@ -77,8 +103,10 @@ export async function listConnectedApps(accountId: string): Promise<ConnectedApp
       .where(and(eq(oauthGrants.accountId, accountId), isUsable))
       .orderBy(desc(oauthGrants.createdAt)),
   );
+  const appsByKey = Map.groupBy(rows, ({ grant }) => grant.keyId);
   return rows.map(({ grant: { accountId, ...grant }, keyName, owner }) => ({
     ...grant,
+    hasOwnKey: keyName === nameOfAppKey(grant.clientName) && appsByKey.get(grant.keyId)?.length === 1,
     teamId: owner === accountId ? null : owner,
     keyName: keyName ?? UNNAMED,
     createdAt: grant.createdAt.toISOString(),

@@ -2,7 +2,7 @@ import type { Metadata } from "next";
 import Link from "next/link";
 import type { ReactNode } from "react";
 import { clientSnippets } from "@/components/mcp/client-snippets";
-import { ConfirmButton } from "@/components/ui/action-dialog";
+import { DisconnectButton } from "@/components/mcp/disconnect-button";
 import { Empty, PageHeader, Section } from "@/components/ui/layout";
 import { Snippets } from "@/components/ui/snippets";
 import { Time } from "@/components/ui/time";
@@ -16,11 +16,12 @@ import { disconnectAction } from "./actions";
 export const metadata: Metadata = { title: "Connected apps" };
 
 function AppRow({ app, readOnly }: { app: ConnectedApp; readOnly?: boolean }): ReactNode {
-  const name = <bdi>{app.clientName}</bdi>;
   return (
     <li className="flex items-center justify-between gap-4 p-4">
       <div className="min-w-0">
-        <p className="font-medium">{name}</p>
+        <p className="font-medium">
+          <bdi>{app.clientName}</bdi>
+        </p>
         <p className="text-muted">
           <bdi>{app.returnsTo}</bdi>
           {app.resource && (
@@ -36,17 +37,7 @@ function AppRow({ app, readOnly }: { app: ConnectedApp; readOnly?: boolean }): R
           · connected <Time value={app.createdAt} />
         </p>
       </div>
-      {!readOnly && (
-        <ConfirmButton
-          label="Disconnect"
-          title={<>Disconnect {name}?</>}
-          description="Its next call is refused. The key itself keeps working."
-          submit="Disconnect"
-          variant="danger"
-          action={disconnectAction.bind(null, app.id)}
-          done="App disconnected"
-        />
-      )}
+      {!readOnly && <DisconnectButton app={app} disconnect={disconnectAction.bind(null, app.id)} />}
     </li>
   );
 }
