@@ -17,6 +17,8 @@ export type KeyChoice = {
   key: KeyView | null;
   team: { id: string; name: string } | null;
   isForMcpOnly: boolean;
+  /** Whether the app could revoke the user's other keys with it. */
+  managesKeys: boolean;
   /** Those that the app asks for, and this choice does not allow. */
   missingScopes: string[];
   tools: { name: string; description: string }[];
@@ -26,6 +28,9 @@ type Props = {
   request: ConsentRequest;
   account: string;
   choices: [KeyChoice, ...KeyChoice[]];
+  readOnly?: boolean;
+  /** A search for keys that are not among the choices. */
+  finder: ReactNode;
   allow(keyId: string | null, teamId: string | null, isForMcpOnly: boolean): Promise<ActionResult<string>>;
   deny(): Promise<ActionResult<string>>;
 };
@@ -45,10 +50,11 @@ function preselect({ resource, extraScopes }: ConsentRequest, choices: Props["ch
   return (!resource && choices.find(({ isForMcpOnly }) => !isForMcpOnly)) || choices[0];
 }
 
-export function Consent({ request, account, choices, allow, deny }: Props): ReactNode {
+export function Consent({ request, account, choices, readOnly, finder, allow, deny }: Props): ReactNode {
   const action = useAction();
-  const [choice, setChoice] = useState(preselect(request, choices));
-  const { key, team, tools, isForMcpOnly, missingScopes } = choice;
+  const [picked, setPicked] = useState<string>();
+  const choice = choices.find((option) => optionValue(option) === picked) ?? preselect(request, choices);
+  const { key, team, tools, isForMcpOnly, managesKeys, missingScopes } = choice;
   const decide = (allowed: boolean): Promise<void> =>
     action.run(
       () => (allowed ? allow(key?.id ?? null, team?.id ?? null, isForMcpOnly) : deny()),
@@ -74,10 +80,11 @@ export function Consent({ request, account, choices, allow, deny }: Props): Reac
         }}
       />
       {request.isLocal && <Notice>That is a program on this computer.</Notice>}
+      {finder}
       <Select
         label="Act as key"
         value={optionValue(choice)}
-        onChange={(event) => setChoice(choices[event.target.selectedIndex] ?? choices[0])}
+        onChange={(event) => setPicked(event.target.value)}
         hint="The app never sees the key. Revoking it disconnects the app."
       >
         {choices.map((option) => (
@@ -87,6 +94,12 @@ export function Consent({ request, account, choices, allow, deny }: Props): Reac
           </option>
         ))}
       </Select>
+      {managesKeys && (
+        <Notice tone="warn">
+          This key has no restrictions, so the app can also see and revoke your other keys. Choose a limited key unless
+          it needs that.
+        </Notice>
+      )}
       {missingScopes.length > 0 && (
         <Notice tone="warn">
           This key does not allow all that the app asks for. It lacks <code>{missingScopes.join(", ")}</code>.
@@ -115,7 +128,7 @@ export function Consent({ request, account, choices, allow, deny }: Props): Reac
           }}
         />
       )}
-      <DecisionButtons action={action} allow="Allow" onDecide={decide} />
+      <DecisionButtons action={action} allow="Allow" readOnly={readOnly} onDecide={decide} />
     </Panel>
   );
 }

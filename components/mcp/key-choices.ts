@@ -1,8 +1,7 @@
 import { getAccount } from "@/lib/accounts/view";
 import type { Caller } from "@/lib/auth/caller";
-import { listAllKeys } from "@/lib/keys/list";
 import { loadTools, mayUseTool } from "@/lib/mcp/registry";
-import { type ConsentRequest, mayActAs, mcpScopes } from "@/lib/oauth/consent";
+import { type ConsentRequest, keysToActAs, mcpScopes } from "@/lib/oauth/consent";
 import { isRestricted } from "@/lib/policy/restricted";
 import { allowsScope, commonScopes, operatorScopes, type Scopes } from "@/lib/policy/scopes";
 import { withDistinctNames } from "@/lib/policy/team-names";
@@ -20,44 +19,53 @@ function operatorTools(scopes: Scopes): KeyChoice["tools"] {
     : named;
 }
 
+type KeyChoices<List = KeyChoice[]> = { choices: List; isCut: boolean };
+type Allowed = Pick<KeyChoice, "tools" | "managesKeys" | "missingScopes">;
+
 async function choicesIn(
   user: Caller,
   team: TeamView | null,
   { resource, extraScopes }: ConsentRequest,
-): Promise<KeyChoice[]> {
-  const [own, keys, account] = await Promise.all([
+  search: string | undefined,
+): Promise<KeyChoices> {
+  const [own, { keys, isCut }, account] = await Promise.all([
     loadTools(),
-    listAllKeys(team ? { accountId: team.id, memberId: user.id } : user.id, "active"),
+    keysToActAs(user.id, team?.id, search),
     getAccount(team?.id ?? user.id),
   ]);
-  function toolsOf(keyScopes: Scopes, restricted: boolean): KeyChoice["tools"] {
-    const scopes = commonScopes(keyScopes, account.scopes);
-    if (resource) return operatorTools(scopes);
-    const allowed = own.filter((tool) => mayUseTool(tool, scopes, { restricted, callsOnly: team !== null }));
-    return allowed.map(({ name, description }) => ({ name, description }));
-  }
-  function allowedBy(keyScopes: Scopes, restricted: boolean): Pick<KeyChoice, "tools" | "missingScopes"> {
+  function allowedBy(keyScopes: Scopes, restricted: boolean): Allowed {
     const scopes = commonScopes(keyScopes, account.scopes);
     const missingScopes = extraScopes.filter((scope) => !allowsScope(scopes, scope));
-    return { tools: toolsOf(keyScopes, restricted), missingScopes };
+    if (resource) return { tools: operatorTools(scopes), managesKeys: false, missingScopes };
+    const usable = own.filter((tool) => mayUseTool(tool, scopes, { restricted, callsOnly: team !== null }));
+    const tools = usable.map(({ name, description }) => ({ name, description }));
+    return { tools, managesKeys: usable.some((tool) => tool.managesKeys), missingScopes };
   }
   const fresh = (isForMcpOnly: boolean): KeyChoice => ({
     ...{ key: null, team, isForMcpOnly },
     ...allowedBy(isForMcpOnly ? mcpScopes(account.scopes, extraScopes) : null, isForMcpOnly || team !== null),
   });
-  // Oldest first, which puts the default key on top.
-  const existing = keys
-    .filter((key) => mayActAs(key, user.id))
-    .reverse()
-    .map((key) => ({ key: toKeyView(key), team, isForMcpOnly: false, ...allowedBy(key.scopes, isRestricted(key)) }));
-  if (account.activeKeys >= account.keyCap && existing.length > 0) return existing;
+  const existing = keys.map((key) => ({
+    key: toKeyView(key),
+    team,
+    isForMcpOnly: false,
+    ...allowedBy(key.scopes, isRestricted(key)),
+  }));
+  if (account.activeKeys >= account.keyCap && existing.length > 0) return { choices: existing, isCut };
   // Keyward's own tools need more than the scope `mcp`.
-  return [fresh(true), ...existing, ...(resource || team ? [] : [fresh(false)])];
+  return { choices: [fresh(true), ...existing, ...(resource || team ? [] : [fresh(false)])], isCut };
 }
 
-/** What an app may act as: a new key or one of the user's, and the same in each of their teams. */
-export async function keyChoices(user: Caller, request: ConsentRequest): Promise<[KeyChoice, ...KeyChoice[]]> {
+/** What an app may act as: a new key or one of the user's that match `search`, and the same in each of their teams. */
+export async function keyChoices(
+  user: Caller,
+  request: ConsentRequest,
+  search: string | undefined,
+): Promise<KeyChoices<[KeyChoice, ...KeyChoice[]]>> {
   const teams = withDistinctNames(await listTeams(user.id));
-  const all = await Promise.all([null, ...teams].map((team) => choicesIn(user, team, request)));
-  return all.flat() as [KeyChoice, ...KeyChoice[]];
+  const all = await Promise.all([null, ...teams].map((team) => choicesIn(user, team, request, search)));
+  return {
+    choices: all.flatMap(({ choices }) => choices) as [KeyChoice, ...KeyChoice[]],
+    isCut: all.some(({ isCut }) => isCut),
+  };
 }

@@ -64,7 +64,8 @@ function AnswerView({ answer: { status, headers, body, isCut } }: { answer: Tria
 
 export function TryIt({ base, keys, via }: Props): ReactNode {
   const { run, pending, error } = useAction();
-  const [key, setKey] = useState(keys[0]);
+  const [keyId, setKeyId] = useState<string>();
+  const key = keys.find(({ id }) => id === keyId) ?? keys[0];
   const [method, setMethod] = useState("GET");
   const [typedPath, setPath] = useState<string>();
   const [body, setBody] = useState("");
@@ -92,7 +93,7 @@ export function TryIt({ base, keys, via }: Props): ReactNode {
             <Select
               label="Key"
               value={key.id}
-              onChange={(event) => setKey(keys[event.target.selectedIndex] ?? key)}
+              onChange={(event) => setKeyId(event.target.value)}
               hint="Its scopes, IP addresses and limits apply, and the request counts as its use. Keys cannot be managed from here."
             >
               {keys.map(({ id, label }) => (

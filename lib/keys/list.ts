@@ -1,4 +1,4 @@
-import { and, desc, eq, isNotNull, isNull, lt, type SQL, sql } from "drizzle-orm";
+import { and, asc, desc, eq, isNotNull, isNull, lt, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
 import { asAccount, type Tenant } from "@/lib/db/client";
 import { containsText, type Page, toPage } from "@/lib/db/paging";
@@ -26,6 +26,7 @@ export const keySearchSchema = z.object({
 export type KeySearch = z.output<typeof keySearchSchema>;
 
 const MAX_ENDED_KEYS = 1000;
+const MAX_KEYS_TO_PICK = 50;
 
 const newestFirst = desc(keys.id);
 
@@ -34,6 +35,12 @@ function hasStatus(status: KeyStatus | undefined): SQL | undefined {
   // The second condition only lets Postgres use an index that leaves most other keys out.
   const indexed = status === "active" ? isUsable : isNull(keys.revokedAt);
   return and(eq(keyStatus, status), status === "revoked" ? undefined : indexed);
+}
+
+function matchesSearch(search: string | undefined): SQL | undefined {
+  const hint = sql`key_prefix || '…' || coalesce(nullif(key_tail, ''), '#' || right(id, 5))`;
+  const text = sql`concat_ws(' ', coalesce(${keys.name}, ${UNNAMED}), ${hint}, ${keys.id}, ${keys.device})`;
+  return containsText(text, search?.replace("...", "…"));
 }
 
 /** One page of an account's keys, newest first. */
@@ -47,12 +54,9 @@ export async function listKeys(
 }
 
 /** For the surfaces that have no paging: every usable key and the newest of the others, newest first. */
-export function listAllKeys(tenant: Tenant, only?: "unrevoked" | "active"): Promise<StoredKey[]> {
+export function listAllKeys(tenant: Tenant, only?: "unrevoked"): Promise<StoredKey[]> {
   const ended = only === "unrevoked" ? sql`revoked_at is null and not (${isUsable})` : sql`not (${isUsable})`;
-  const where =
-    only === "active"
-      ? hasStatus(only)
-      : sql`id = any (array(select id from ${keys} where ${isUsable}
+  const where = sql`id = any (array(select id from ${keys} where ${isUsable}
           union all (select id from ${keys} where ${ended} order by id desc limit ${MAX_ENDED_KEYS})))`;
   return asAccount(tenant, (tx) => selectKeys(tx, { where, orderBy: [newestFirst] }));
 }
@@ -62,9 +66,7 @@ export function searchKeys(
   tenant: Tenant,
   { status, search, mixDisabled, offset, limit }: KeySearch,
 ): Promise<StoredKey[]> {
-  const hint = sql`key_prefix || '…' || coalesce(nullif(key_tail, ''), '#' || right(id, 5))`;
-  const text = sql`concat_ws(' ', coalesce(${keys.name}, ${UNNAMED}), ${hint}, ${keys.id}, ${keys.device})`;
-  const where = and(hasStatus(status), containsText(text, search?.replace("...", "…")));
+  const where = and(hasStatus(status), matchesSearch(search));
   const [unrevoked, revoked] = [and(where, isNull(keys.revokedAt)), and(where, isNotNull(keys.revokedAt))];
   // In two parts, so that thousands of revoked keys come off an index instead of being sorted.
   return asAccount(tenant, async (tx) => {
@@ -86,6 +88,20 @@ export function searchKeys(
       })),
     ];
   });
+}
+
+/** A team's keys that are this member's own. */
+export function isHeldBy(memberId: string): SQL {
+  return sql`created_by = ${memberId} and not shared`;
+}
+
+export type KeysToPick = { keys: StoredKey[]; isCut: boolean };
+
+/** For a list to pick one key from: the oldest active keys that meet `where` and match `search`. */
+export async function keysToPick(tenant: Tenant, where: SQL | undefined, search?: string): Promise<KeysToPick> {
+  const selection = { where: and(hasStatus("active"), where, matchesSearch(search)), orderBy: [asc(keys.id)] };
+  const found = await asAccount(tenant, (tx) => selectKeys(tx, { ...selection, limit: MAX_KEYS_TO_PICK + 1 }));
+  return { keys: found.slice(0, MAX_KEYS_TO_PICK), isCut: found.length > MAX_KEYS_TO_PICK };
 }
 
 export function getKey(tenant: Tenant, id: string): Promise<StoredKey | undefined> {

@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { and, eq, isNull } from "drizzle-orm";
 import type { Interaction, InteractionResults } from "oidc-provider";
 import { getAccount } from "@/lib/accounts/view";
 import type { Actor } from "@/lib/audit/actor";
@@ -7,14 +8,14 @@ import { readCookie } from "@/lib/http/cookies";
 import type { Exchange } from "@/lib/http/exchange";
 import { originOf } from "@/lib/http/origin";
 import { createKey } from "@/lib/keys/create";
-import { getKey } from "@/lib/keys/list";
+import { isHeldBy, type KeysToPick, keysToPick } from "@/lib/keys/list";
 import { mainSpace } from "@/lib/policy/format";
+import { parseKeyId } from "@/lib/policy/ids";
 import { OAUTH_SCOPE, toOperatorResource } from "@/lib/policy/resources";
-import { holderOf, isOfTeam } from "@/lib/policy/roles";
 import { allowsScope, commonScopes, type Scopes } from "@/lib/policy/scopes";
-import type { KeyView } from "@/lib/policy/view";
 import { asMember } from "@/lib/teams/membership";
-import { addGrant } from "./grants";
+import { keys } from "@/supabase/schema/keys";
+import { addGrant, nameOfAppKey } from "./grants";
 import { ASKED_SCOPE, displayName } from "./intake";
 import { INTERACTION_COOKIE, providerFor } from "./provider";
 
@@ -75,9 +76,18 @@ async function decide(
   return interaction.returnTo;
 }
 
-/** A team's shared key would keep the app connected after its user has left. */
-export function mayActAs(key: KeyView, accountId: string): boolean {
-  return key.status === "active" && key.space === mainSpace() && (!isOfTeam(key) || holderOf(key) === accountId);
+/**
+ * The keys that a user may let an app act as, oldest first, which puts the default key on top. A team's shared key would
+ * keep the app connected after its user has left, and a key that was rotated is about to stop.
+ */
+export function keysToActAs(
+  userId: string,
+  teamId: string | undefined,
+  search: string | undefined,
+): Promise<KeysToPick> {
+  const tenant = teamId ? { accountId: teamId, memberId: userId } : userId;
+  const where = and(eq(keys.space, mainSpace()), isNull(keys.replacedBy), teamId ? isHeldBy(userId) : undefined);
+  return keysToPick(tenant, where, search);
 }
 
 /** The scopes of a key that is made for one app: as much of MCP, and of what else the app asks for, as the account has. */
@@ -94,11 +104,16 @@ async function chooseKey(
   const actor = teamId === null ? person : await asMember(person, teamId);
   if (keyId === null) {
     const scopes = isForMcpOnly ? mcpScopes((await getAccount(actor.accountId)).scopes, extraScopes) : null;
-    return (await createKey(actor, { name: [...`MCP: ${clientName}`].slice(0, 100).join(""), scopes })).key.id;
+    return (await createKey(actor, { name: nameOfAppKey(clientName), scopes })).key.id;
   }
-  const key = await getKey(actor, keyId);
-  if (!key || !mayActAs(key, person.accountId))
-    throw new ApiError("not_found", "That key is no longer active. Choose another.");
+  const wantedId = parseKeyId(keyId);
+  const found = await keysToActAs(
+    person.accountId,
+    teamId === null ? undefined : actor.accountId,
+    wantedId ?? undefined,
+  );
+  const key = found.keys.find(({ id }) => id === wantedId);
+  if (!key) throw new ApiError("not_found", "That key is no longer active, or has been rotated. Choose another.");
   return key.id;
 }
 

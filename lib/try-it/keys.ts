@@ -1,8 +1,9 @@
 import type { Caller } from "@/lib/auth/caller";
 import { ApiError } from "@/lib/base/errors";
 import { throttle } from "@/lib/db/throttle";
-import { listAllKeys } from "@/lib/keys/list";
-import { mayChangeKey } from "@/lib/policy/roles";
+import { isHeldBy, type KeysToPick, keysToPick } from "@/lib/keys/list";
+import { parseKeyId } from "@/lib/policy/ids";
+import { may } from "@/lib/policy/roles";
 import { withDistinctNames } from "@/lib/policy/team-names";
 import type { StoredKey } from "@/lib/policy/view";
 import { listTeams } from "@/lib/teams/membership";
@@ -10,21 +11,26 @@ import { writeToken } from "@/lib/verification/short-lived";
 
 const TOKEN_SECONDS = 30;
 
-/** The user's active keys, oldest first, and then those that they manage in each team. */
-export async function keysToTry({ id: memberId }: Caller): Promise<{ key: StoredKey; team?: string }[]> {
-  const found: { key: StoredKey; team?: string }[] = (await listAllKeys(memberId, "active"))
-    .reverse()
-    .map((key) => ({ key }));
-  for (const { id: accountId, name: team, role } of withDistinctNames(await listTeams(memberId)))
-    for (const key of (await listAllKeys({ accountId, memberId }, "active")).reverse())
-      if (mayChangeKey({ memberId, role }, key)) found.push({ key, team });
-  return found;
+type KeysToTry = { choices: { key: StoredKey; team?: string }[]; isCut: boolean };
+
+/** The user's oldest active keys that match `search`, and then those that they manage in each team. */
+export async function keysToTry({ id: memberId }: Caller, search: string | undefined): Promise<KeysToTry> {
+  const lists: (KeysToPick & { team?: string })[] = [await keysToPick(memberId, undefined, search)];
+  for (const { id: accountId, name: team, role } of withDistinctNames(await listTeams(memberId))) {
+    const where = may(role, "manage every key") ? undefined : isHeldBy(memberId);
+    lists.push({ ...(await keysToPick({ accountId, memberId }, where, search)), team });
+  }
+  return {
+    choices: lists.flatMap(({ keys, team }) => keys.map((key) => ({ key, team }))),
+    isCut: lists.some(({ isCut }) => isCut),
+  };
 }
 
 /** A token of exactly this key. No other key stands in for one that has ended. */
 export async function tokenToTry(user: Caller, keyId: string): Promise<string> {
   await throttle("Try it", user.id, 2);
-  if (!(await keysToTry(user)).some(({ key }) => key.id === keyId))
+  const { choices } = await keysToTry(user, parseKeyId(keyId) ?? undefined);
+  if (!choices.some(({ key }) => key.id === keyId))
     throw new ApiError("not_found", "That key is no longer active. Reload the page to pick another.");
   return writeToken([keyId, Date.now() + TOKEN_SECONDS * 1000, null]);
 }
