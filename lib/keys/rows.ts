@@ -67,9 +67,7 @@ const columns = {
   used: quotaUsed(sql`user_api_keys.lineage_id`, sql`user_api_keys.quota`),
   lastUsedAt: latest("last_at", "valid").mapWith(keys.createdAt),
   lastIp: latest("last_ip", "valid").mapWith(String),
-  lastThrottledAt: sql`greatest(${latest("last_at", "rate_limited")}, ${latest("last_at", "quota_exceeded")})`.mapWith(
-    keys.createdAt,
-  ),
+  lastThrottledAt: latest("last_at", "rate_limited").mapWith(keys.createdAt),
 };
 
 export type Selection = { where?: SQL; orderBy?: SQL[]; limit?: number; offset?: number };
