@@ -38,9 +38,11 @@ test.afterAll(() => sql.end().then(() => own.stop()));
 
 test("Near a limit leads to every account that is, however it got there", async ({ page }) => {
   const small = await operator.newPlan(monthly(10));
+  await spend(await newCustomer("Prepaid", await operator.newPlan(monthly(0))), 1);
+  await page.reload();
+  await expect(section(page, "Near a limit").getByRole("listitem")).toHaveText([/Prepaid.*Ran out/]);
   const names = Array.from({ length: 26 }, (_, index) => `Ran out ${index}`);
   for (const name of names) await spend(await newCustomer(name, small), 10);
-  await spend(await newCustomer("Prepaid", await operator.newPlan(monthly(0))), 1);
   const [lowered, refilled, funded, fine] = await Promise.all(
     ["Lowered", "Refilled", "Funded", "Fine"].map((name) => newCustomer(name, small)),
   );
@@ -52,7 +54,7 @@ test("Near a limit leads to every account that is, however it got there", async 
   await spend(fine, 7);
 
   await page.reload();
-  await page.getByRole("link", { name: "All 28 accounts" }).click();
+  await page.getByRole("link", { name: "All who are near a limit" }).click();
   await page.waitForURL("**/admin/near-limit");
   const listed = () => page.getByRole("listitem").getByRole("link").allTextContents();
   await expect(page.getByRole("listitem")).toHaveCount(25);

@@ -1,30 +1,50 @@
-import { sql } from "drizzle-orm";
+import { desc, isNotNull, sql } from "drizzle-orm";
 import { type AccountView, selectAccountViews } from "@/lib/accounts/view";
 import { query } from "@/lib/db/client";
+import { counters } from "@/supabase/schema/keys";
 
-/**
- * The standings `low` and `out` of `standingOf`, in SQL. It goes by the counters and not by notices, since a lowered
- * quota and a prepaid account with no credits raise none. The period is worked out last, for the few that get so far.
- */
-const isNearLimit = sql`jsonb_typeof(t.quota -> 'limit') = 'number'
-  and greatest(c.credits, 0) * 5 <= coalesce(c.credits_granted, 0)
+/** How many of the latest notices are looked at. Some of their accounts have been refilled since. */
+const NOTICES_LOOKED_AT = 50;
+
+/** The quota in force. `keyward.terms_of` says the same, but for every account at once it takes twice as long. */
+const quota = sql`coalesce(a.quota, p.quota)`;
+
+/** The standings `low` and `out` of `standingOf`, in SQL. The period is worked out last, for the few that get so far. */
+const isNearLimit = sql`greatest(c.credits, 0) * 5 <= coalesce(c.credits_granted, 0)
   and case
-    when t.quota -> 'limit' = '0' then true
-    when t.quota -> 'limit' > to_jsonb(coalesce(c.quota_used, 0) * 1.25) then false
-    else coalesce(c.quota_spent_at >= keyward.period_start(t.quota ->> 'refill', a.refill_day, now()), true) end`;
+    when jsonb_typeof(${quota} -> 'limit') is distinct from 'number' then false
+    when (${quota} -> 'limit')::bigint * 4 > coalesce(c.quota_used, 0) * 5 then false
+    when ${quota} -> 'limit' = '0' then true
+    else coalesce(c.quota_spent_at >= keyward.period_start(${quota} ->> 'refill', a.refill_day, now()), true) end`;
 
-/** Some of the accounts that are running low or have run out, latest to spend first, and how many there are in all. */
-export function accountsNearLimit(
-  limit: number,
-  offset: number = 0,
-): Promise<{ accounts: AccountView[]; total: number }> {
+/** One page of all accounts that are running low or have run out, latest to spend first. It reads every account. */
+export function accountsNearLimit(limit: number, offset: number): Promise<{ accounts: AccountView[]; total: number }> {
   return query(async (db) => {
     const rows = await db.execute<{ id: string; total: number }>(sql`
       select a.id, count(*) over ()::int as total
-      from keyward.accounts a cross join keyward.terms_of(a) t left join keyward.counters c on c.id = a.id::text
+      from keyward.accounts a left join keyward.plans p on p.id = a.plan_id left join keyward.counters c on c.id = a.id::text
       where ${isNearLimit}
       order by greatest(c.noticed_at, c.quota_spent_at) desc nulls last, a.id limit ${limit} offset ${offset}`);
     const ids = rows.map(({ id }) => id);
     return { accounts: await selectAccountViews(db, ids), total: rows[0]?.total ?? 0 };
   });
+}
+
+/**
+ * A few such accounts. Those with the latest notices are found at once. Where they are too few, every account is read,
+ * since a lowered quota and a prepaid account with no credits raise no notice.
+ */
+export async function someNearLimit(count: number): Promise<AccountView[]> {
+  const noticed = await query(async (db) => {
+    const rows = await db
+      .select({ id: counters.accountId })
+      .from(counters)
+      .where(isNotNull(counters.noticedAt))
+      .orderBy(desc(counters.noticedAt))
+      .limit(NOTICES_LOOKED_AT);
+    const ids = rows.map(({ id }) => id);
+    return selectAccountViews(db, ids);
+  });
+  const near = noticed.filter(({ standing }) => standing === "low" || standing === "out");
+  return near.length >= count ? near.slice(0, count) : (await accountsNearLimit(count, 0)).accounts;
 }

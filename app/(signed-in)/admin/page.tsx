@@ -3,12 +3,11 @@ import type { ReactNode } from "react";
 import { FindKeyButton } from "@/components/accounts/account-dialogs";
 import { NearLimit, TopCustomers } from "@/components/billing/customer-lists";
 import { ExportLink } from "@/components/billing/export-link";
-import { formatAmount } from "@/components/ui/format";
 import { PageHeader, Pager, Section } from "@/components/ui/layout";
 import { UsageSection } from "@/components/usage/usage-section";
 import { TroubledWebhooks } from "@/components/webhooks/health";
 import { requireAdminUser } from "@/lib/auth/next";
-import { accountsNearLimit } from "@/lib/billing/near-limit";
+import { someNearLimit } from "@/lib/billing/near-limit";
 import { type PageProps, readSearch } from "@/lib/http/page";
 import { firstOfMonth } from "@/lib/policy/periods";
 import { allUsage } from "@/lib/usage/read";
@@ -25,7 +24,7 @@ export default async function OverviewPage({ searchParams }: PageProps): Promise
   const [{ range }, top, near, webhooks] = await Promise.all([
     readSearch(searchParams),
     listTotals({ limit: LISTED }),
-    accountsNearLimit(LISTED),
+    someNearLimit(LISTED + 1),
     listWebhooks(),
   ]);
   return (
@@ -49,10 +48,8 @@ export default async function OverviewPage({ searchParams }: PageProps): Promise
           <Pager links={{ "All customers and months": "/admin/usage" }} />
         </Section>
         <Section title="Near a limit" description="A fifth or less is left. Latest first.">
-          <NearLimit accounts={near.accounts} />
-          <Pager
-            links={{ [`All ${formatAmount(near.total, "account")}`]: near.total > LISTED && "/admin/near-limit" }}
-          />
+          <NearLimit accounts={near.slice(0, LISTED)} />
+          <Pager links={{ "All who are near a limit": near.length > LISTED && "/admin/near-limit" }} />
         </Section>
       </div>
     </>
