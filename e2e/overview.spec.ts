@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { signUp, signUpAdmin, verify } from "./support/api";
+import { ok, signUp, signUpAdmin, status, verify } from "./support/api";
 import { endPeriod, monthly, operator as operatorOf } from "./support/billing";
 import { expect, fillLogin, test } from "./support/fixtures";
 import { inspect } from "./support/inspect";
@@ -35,6 +35,24 @@ test.beforeEach(async ({ page }) => {
 });
 
 test.afterAll(() => sql.end().then(() => own.stop()));
+
+test("Accepted counts what the export does", async ({ page }) => {
+  const user = await signUp(own.url);
+  const asUser = { as: user.key, on: own.url };
+  for (let count = 0; count < 5; count++) {
+    await ok("GET /api/keys", asUser);
+    await operator.api("GET /api/admin/plans");
+    expect(await status("GET /api/admin/plans", asUser)).toBe(403);
+  }
+  for (let count = 0; count < 2; count++) await ok("GET /api/me", asUser);
+  await expect.poll(() => operator.total(user)).toMatchObject({ requests: 2 });
+  const { accounts } = await operator.api("GET /api/admin/usage");
+  const exported = accounts.reduce((sum, { requests }) => sum + requests, 0);
+  await page.reload();
+  await expect(section(page, "Requests")).toContainText(`Accepted${exported}Refused5`);
+  await page.goto(`${own.url}/admin/accounts/${user.id}`);
+  await expect(section(page, "Requests")).toContainText("Accepted2Refused5");
+});
 
 test("Near a limit leads to every account that is, however it got there", async ({ page }) => {
   const small = await operator.newPlan(monthly(10));

@@ -121,7 +121,13 @@ export type Verification = VerifiedKey | RefusedKey;
 
 export type UsageQuery = { from?: string | Date; to?: string | Date; interval?: "hour" | "day" };
 export type Usage = {
-  buckets: { start: string; counts: Partial<Record<"valid" | RefusalCode, number>>; units?: number }[];
+  buckets: {
+    start: string;
+    counts: Partial<Record<"valid" | RefusalCode, number>>;
+    /** How many of `counts.valid` only managed keys or the account, and so are not billed. */
+    unmetered?: number;
+    units?: number;
+  }[];
 };
 
 export type AuditQuery = PageQuery & { type?: string; keyId?: string; from?: string | Date; to?: string | Date };

@@ -2,7 +2,7 @@ import Link from "next/link";
 import type { ReactNode } from "react";
 import type { VerifyCode } from "@/lib/policy/view";
 import type { Usage, UsageQuery } from "@/lib/usage/read";
-import { formatCount } from "../ui/format";
+import { formatAmount, formatCount } from "../ui/format";
 import { Section } from "../ui/layout";
 import { UsageChart } from "./usage-chart";
 
@@ -45,11 +45,14 @@ export async function UsageSection({ path, range, load }: Props): Promise<ReactN
   const { buckets } = await load({ from: new Date(firstMs), interval });
   const points = Array.from({ length: steps }, (_, index) => {
     const startMs = firstMs + index * stepMs;
-    const { valid = 0, ...refused } = buckets.find((bucket) => Date.parse(bucket.start) === startMs)?.counts ?? {};
-    return { startMs, accepted: valid, refused: Object.values(refused).reduce((sum, count) => sum + count, 0) };
+    const bucket = buckets.find(({ start }) => Date.parse(start) === startMs);
+    const { valid = 0, ...refused } = bucket?.counts ?? {};
+    const accepted = valid - (bucket?.unmetered ?? 0);
+    return { startMs, accepted, refused: Object.values(refused).reduce((sum, count) => sum + count, 0) };
   });
   const total = (code: string): number =>
     buckets.reduce((sum, bucket) => sum + (bucket.counts[code as VerifyCode] ?? 0), 0);
+  const unmetered = buckets.reduce((sum, bucket) => sum + bucket.unmetered, 0);
   const reasons = Object.entries(REASONS)
     .map(([code, label]) => ({ label, count: total(code) }))
     .filter((reason) => reason.count > 0);
@@ -73,11 +76,11 @@ export async function UsageSection({ path, range, load }: Props): Promise<ReactN
     <Section title="Requests" actions={switcher}>
       <div className="card flex flex-col gap-4 p-4">
         <dl className="flex flex-wrap gap-x-10 gap-y-3">
-          <Total label="Accepted" colour="bg-accent" count={total("valid")} />
+          <Total label="Accepted" colour="bg-accent" count={total("valid") - unmetered} />
           <Total label="Refused" colour="bg-amber-500" count={reasons.reduce((sum, reason) => sum + reason.count, 0)} />
           <Total label="Units" count={buckets.reduce((sum, bucket) => sum + bucket.units, 0)} />
         </dl>
-        {buckets.length > 0 ? (
+        {points.some(({ accepted, refused }) => accepted + refused > 0) ? (
           <UsageChart points={points} interval={interval} />
         ) : (
           <p className="py-10 text-center text-muted">No requests in the last {RANGES[chosen].label}.</p>
@@ -93,6 +96,11 @@ export async function UsageSection({ path, range, load }: Props): Promise<ReactN
               </li>
             ))}
           </ul>
+        )}
+        {unmetered > 0 && (
+          <p className="text-xs text-muted">
+            Not counted above: {formatAmount(unmetered, "call")} to manage keys or accounts, which cost nothing.
+          </p>
         )}
       </div>
     </Section>

@@ -5,8 +5,10 @@ import { asAccount, type Db, query, type Tenant } from "@/lib/db/client";
 import { instant } from "@/lib/http/input";
 import { selectKey, unknownKey } from "@/lib/keys/rows";
 import { verifyCodeSchema } from "@/lib/policy/view";
+import { UNMETERED } from "@/lib/verification/count";
 
 const DAY_MS = 86_400_000;
+const CODES = [...verifyCodeSchema.options, UNMETERED];
 
 const bound = z.union([z.iso.date().transform((day) => `${day}T00:00:00Z`), z.string()]).pipe(instant);
 
@@ -24,6 +26,9 @@ export const usageSchema = z
       z.object({
         start: z.iso.datetime(),
         counts: z.partialRecord(verifyCodeSchema, z.int()),
+        unmetered: z
+          .int()
+          .describe("How many of `counts.valid` only managed keys or the account, and so are not billed."),
         units: z.int().describe("The summed cost of accepted requests."),
       }),
     ),
@@ -39,10 +44,11 @@ async function selectUsage(tx: Db, source: SQL, { from, to, interval }: UsageQue
   const wanted = from?.getTime() ?? end.getTime() - (interval === "hour" ? 1 : 30) * DAY_MS;
   const start = new Date(Math.max(wanted, Date.now() - settings().USAGE_RETENTION_DAYS * DAY_MS));
   const rows = await tx.execute<Usage["buckets"][number]>(sql`
-    select start, jsonb_object_agg(code, count) as counts, sum(units)::float8 as units from (
+    select start, coalesce(jsonb_object_agg(code, count) filter (where code <> ${UNMETERED}), '{}') as counts,
+      coalesce(sum(count) filter (where code = ${UNMETERED}), 0)::float8 as unmetered, sum(units)::float8 as units from (
       select date_trunc(${interval}, hour, 'UTC') as start, code, sum(count) as count, sum(units) as units
       from (${source}) usage
-      where code in ${verifyCodeSchema.options}
+      where code in ${CODES}
         and hour >= date_trunc(${interval}, ${start.toISOString()}::timestamptz, 'UTC') and hour < ${end.toISOString()}
       group by 1, 2
     ) totals where count > 0 group by start order by start`);
@@ -78,6 +84,7 @@ export function allUsage(range: UsageQuery): Promise<Usage> {
   return query((db) => selectUsage(db, usageIn("traffic"), range));
 }
 
+/** `accepted` is what an invoice counts, so it leaves unmetered calls out. */
 export type DailyUse = { accepted: number; refused: number };
 
 /** The last `days` UTC days of several keys, oldest first, in one query. */
@@ -87,10 +94,10 @@ export async function dailyUse(tenant: Tenant, keyIds: string[], days: number): 
   const rows = await asAccount(tenant, (tx) =>
     tx.execute<DailyUse & { id: string; day: number }>(sql`
       select key_id as id, floor(date_part('epoch', hour - ${firstDay}::timestamptz) / 86400)::int as day,
-        coalesce(sum(count) filter (where code = 'valid'), 0)::float8 as accepted,
-        coalesce(sum(count) filter (where code <> 'valid'), 0)::float8 as refused
+        sum(case code when 'valid' then count when ${UNMETERED} then -count else 0 end)::float8 as accepted,
+        coalesce(sum(count) filter (where code not in ('valid', ${UNMETERED})), 0)::float8 as refused
       from keyward.key_usage
-      where key_id in ${keyIds} and code in ${verifyCodeSchema.options} and hour >= ${firstDay}
+      where key_id in ${keyIds} and code in ${CODES} and hour >= ${firstDay}
       group by 1, 2`),
   );
   const series = Object.fromEntries(

@@ -12,6 +12,12 @@ const ROWS_PER_BATCH = 5000;
 /** While Postgres refuses writes, this many batches are kept; past that the oldest counts are dropped. */
 const MAX_UNSENT_BATCHES = 100;
 
+/**
+ * A valid call that no invoice shows, such as one that manages keys, is counted under this code too. It is no outcome
+ * of a verification, and readers that go by those pass it over.
+ */
+export const UNMETERED = "unmetered";
+
 /** As `keyward.tally`. */
 type Tally = {
   accountId: string | null;
@@ -51,6 +57,7 @@ export function recordUse(
   ip: string | null,
   units: number | null | "journalled",
 ): void {
+  if (units === null && code === "valid") recordUse(accountId, keyId, UNMETERED, null, null);
   const { tallies, due } = buffer();
   const [now, owner] = [Date.now(), keyId ?? accountId ?? ""];
   const hourMs = now - (now % HOUR_MS);

@@ -85,9 +85,9 @@ export async function revokeKey(flags: Flags, given: string): Promise<void> {
 export async function keyUsage(flags: Flags & UsageQuery, given: string): Promise<void> {
   const { from, to, interval } = flags;
   const usage = await (await ownerOf(flags)).apiKeys.usage(await resolveKey(flags, given), { from, to, interval });
-  const rows = usage.buckets.map(({ start, counts: { valid = 0, ...refused } }) => [
+  const rows = usage.buckets.map(({ start, counts: { valid = 0, ...refused }, unmetered = 0 }) => [
     shortTime(start),
-    String(valid),
+    String(valid - unmetered),
     Object.entries(refused)
       .map(([code, count]) => `${count} ${code}`)
       .join(", ") || "0",
