@@ -1,5 +1,6 @@
 import { log } from "@/lib/base/log";
 import { shared } from "@/lib/base/per-thread";
+import { runEach } from "@/lib/base/run-each";
 import { announceExpiringKeys } from "@/lib/keys/expiring";
 import { sendDueMail } from "@/lib/mail/queue";
 import { dispatchNotices } from "@/lib/notices/dispatch";
@@ -9,13 +10,19 @@ import { deliverDue, deliveriesSettled } from "@/lib/webhooks/deliver";
 import { resealSigningSecrets } from "@/lib/webhooks/secret";
 import { deleteExpiredRows } from "./retention";
 
-async function sweep(): Promise<void> {
-  // What an instance that died left there.
-  await foldJournal(60_000);
-  await deleteExpiredRows();
+async function announceAllExpiringKeys(): Promise<void> {
   while (await announceExpiringKeys());
-  await resealSigningSecrets();
-  await tidyQueue();
+}
+
+function sweep(): Promise<void> {
+  return runEach([
+    // What an instance that died left there.
+    () => foldJournal(60_000),
+    deleteExpiredRows,
+    announceAllExpiringKeys,
+    resealSigningSecrets,
+    tidyQueue,
+  ]);
 }
 
 const stopping = shared("jobs-stopping", () => new AbortController());
@@ -50,7 +57,7 @@ export async function stopBackgroundJobs(): Promise<void> {
 }
 
 /** One round of every job, for hosts where no process stays up. Mail is started for only so long. */
-export async function runJobsOnce(): Promise<void> {
-  for (const job of JOBS) await job.run(AbortSignal.timeout(10_000));
-  await deliveriesSettled();
+export function runJobsOnce(): Promise<void> {
+  const rounds = JOBS.map((job) => () => job.run(AbortSignal.timeout(10_000)));
+  return runEach([...rounds, deliveriesSettled]);
 }

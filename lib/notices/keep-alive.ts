@@ -9,9 +9,9 @@ export async function sendNoticesOnce(): Promise<void> {
     import("@/lib/webhooks/deliver"),
     import("@/lib/mail/queue"),
   ]);
-  await dispatchNotices()
-    .then(() => Promise.all([deliverOnce(), sendDueMail(AbortSignal.timeout(5000))]))
-    .catch((error) => log().warn({ error }, "could not send notices after a request"));
+  const warn = (error: unknown): void => log().warn({ error }, "could not send notices after a request");
+  await dispatchNotices().catch(warn);
+  await Promise.all([deliverOnce().catch(warn), sendDueMail(AbortSignal.timeout(5000)).catch(warn)]);
 }
 
 /**
