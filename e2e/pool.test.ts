@@ -2,7 +2,7 @@ import { rmSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, test as base, beforeAll, expect } from "vitest";
 import { log } from "../lib/base/log";
-import { databaseTarget } from "../lib/db/connection";
+import { connect, databaseTarget } from "../lib/db/connection";
 import { createPool } from "../lib/db/pool";
 import { startPostgres } from "../server/embedded/postgres";
 import { startDatabaseProxy } from "./support/database-proxy";
@@ -141,4 +141,20 @@ test("a bug is not called an outage", async ({ pool }) => {
   }
   expect(await pool.ask("select 1 / 0")).toBe(500);
   expect(await pool.ask("do $$ begin raise internal_error; end $$")).toBe(500);
+});
+
+/** Two rows are sent before the third divides by zero. */
+const FAILS_AFTER_ROWS = "select 1 / (3 - n) from generate_series(1, 3) n";
+
+test("a statement that fails after its first rows leaves no holes in the next result", async ({ pool }) => {
+  expect(await pool.ask(FAILS_AFTER_ROWS)).toBe(500);
+  expect([...(await pool.run(TIMEOUT_MS, (sql) => sql.unsafe("select 7 as n")))]).toEqual([{ n: 7 }]);
+});
+
+// When this fails, the driver has been mended, and the pool may keep a connection whose statement failed.
+test("the driver by itself does leave such holes", async ({ proxy: _ }) => {
+  const sql = connect();
+  await expect(sql.unsafe(FAILS_AFTER_ROWS)).rejects.toThrow("division by zero");
+  expect([...(await sql.unsafe("select 7 as n"))]).toEqual([undefined, undefined, { n: 7 }]);
+  await sql.end();
 });

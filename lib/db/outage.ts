@@ -14,6 +14,14 @@ export function isLost(error: unknown): boolean {
   return CONNECTION_FAILED.test(code) || severity === "FATAL" || syscall === "read" || syscall === "write";
 }
 
+/** Whether Postgres itself refused a statement. */
+export function isRefusal(error: unknown): boolean {
+  return (rootCause(error) as DriverError).severity !== undefined;
+}
+
+export const ON_STANDBY =
+  "DATABASE_URL is a standby (a read replica), where a revocation would arrive late. Use the primary";
+
 /** A connection that was opened while the database was read-only stays so. */
 export function isReadOnly(error: unknown): boolean {
   return rootCause(error).code === "25006";

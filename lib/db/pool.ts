@@ -5,7 +5,7 @@ import { ApiError, unavailable } from "@/lib/base/errors";
 import { log } from "@/lib/base/log";
 import type { DriverOptions } from "./connection";
 import { createLinks, databaseDown, type Link } from "./links";
-import { END_IF_STUCK, isLost, isOutage, isReadOnly } from "./outage";
+import { END_IF_STUCK, isLost, isOutage, isReadOnly, isRefusal } from "./outage";
 import { createTurns } from "./turns";
 
 const MAX_WAITING = 1000;
@@ -58,7 +58,8 @@ export function createPool(size: number, options?: DriverOptions): Pool {
     } catch (error) {
       if (isReadOnly(error) && !link.direct)
         await Promise.race([link.sql.unsafe(END_IF_STUCK).catch(() => {}), sleep(100)]);
-      if (isLost(error) || isReadOnly(error)) links.drop(link);
+      // After a statement that failed past its first rows, the driver begins the connection's next result with holes.
+      if (isLost(error) || isRefusal(error)) links.drop(link);
       if (isReadOnly(error)) links.dropIdle();
       throw error;
     } finally {
