@@ -16,10 +16,11 @@ test("the project's own policies bind a key's owner, and the token is good for n
   const on = server.url;
   const [first, second] = [await signUp(on), await signUp(on)];
   await project.sql.unsafe(`create table public.orders (user_id uuid, item text);
-    alter table public.orders enable row level security; grant select on public.orders to authenticated;
-    insert into public.orders values ('${first.id}', 'tea'), ('${second.id}', 'rice');
-    ${codeBlock("docs/tokens.md", "sql", "create policy")}`);
+    insert into public.orders values ('${first.id}', 'tea'), ('${second.id}', 'rice')`);
   await using api = await startDataApi(project, "orders");
+  // Lite has granted every table to the API's roles, which a project no longer does.
+  await project.sql.unsafe(`revoke all on public.orders from anon, authenticated;
+    ${codeBlock("docs/tokens.md", "sql", "create policy")}`);
   const tokenFor = async (key) =>
     (await verify(key, { supabaseToken: true }, { on, token: project.serviceToken })).supabaseToken;
   async function items(token) {
@@ -38,6 +39,18 @@ test("the project's own policies bind a key's owner, and the token is good for n
     first.token,
   ];
   expect(await Promise.all(tokens.map(items))).toEqual([["tea"], ["rice"], ["tea"], [], ["tea"]]);
+
+  // A project that takes anonymous visitors or second factors has policies like these.
+  for (const [claim, value, expected] of [
+    ["is_anonymous", "false", ["tea"]],
+    ["aal", "aal1", ["tea"]],
+    ["aal", "aal2", []],
+  ]) {
+    await project.sql.unsafe(`create policy also on public.orders as restrictive to authenticated
+      using (auth.jwt() ->> '${claim}' = '${value}')`);
+    expect(await items(token), `${claim} is ${value}`).toEqual(expected);
+    await project.sql`drop policy also on public.orders`;
+  }
 
   const changePassword = (as) =>
     fetch(`${env.SUPABASE_URL}/auth/v1/user`, {

@@ -16,7 +16,9 @@ export type KeyClaims = { keyId: string | null; scopes: Scopes; createdBy: strin
 export function signSupabaseToken(accountId: string, keyward: KeyClaims): Promise<string> {
   const { SUPABASE_SIGNING_KEY: signing, SUPABASE_URL } = settings();
   if (!signing) throw new Error(NO_SIGNING_KEY);
-  return new SignJWT({ role: "authenticated", session_id: randomUUID(), keyward })
+  // Supabase's own policies for anonymous visitors and second factors admit no token that lacks these two.
+  const assurance = { is_anonymous: false, aal: "aal1" };
+  return new SignJWT({ role: "authenticated", ...assurance, session_id: randomUUID(), keyward })
     .setProtectedHeader({ alg: signing.alg, kid: signing.kid, typ: "JWT" })
     .setIssuer(`${SUPABASE_URL}/auth/v1`)
     .setAudience("authenticated")
