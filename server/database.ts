@@ -1,5 +1,6 @@
 import { rootCause } from "@/lib/base/log";
 import { type Connection, connect, databaseTarget } from "@/lib/db/connection";
+import { ON_STANDBY } from "@/lib/db/outage";
 
 const UNTRUSTED =
   /^(SELF_SIGNED_CERT_IN_CHAIN|DEPTH_ZERO_SELF_SIGNED_CERT|UNABLE_TO_(VERIFY_LEAF_SIGNATURE|GET_ISSUER_CERT.*))$/;
@@ -23,9 +24,11 @@ function explainConnectFailure(error: unknown): string {
 /** An open connection for a command, or an error that says what to do. */
 export async function connectNow(): Promise<Connection> {
   const client = connect();
-  await client.unsafe("select 1").catch((error) => {
+  const [server] = await client.unsafe("select pg_is_in_recovery() as standby").catch((error) => {
     client.sever();
     throw new Error(explainConnectFailure(error));
   });
-  return client;
+  if (!server?.standby) return client;
+  client.sever();
+  throw new Error(ON_STANDBY);
 }

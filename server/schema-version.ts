@@ -1,7 +1,9 @@
 import { sql } from "drizzle-orm";
 import journal from "@/drizzle/meta/_journal.json";
 import { ApiError } from "@/lib/base/errors";
+import { rootCause } from "@/lib/base/log";
 import { type Db, query } from "@/lib/db/client";
+import { ON_STANDBY } from "@/lib/db/outage";
 
 export const MIGRATIONS: string[] = journal.entries.map((entry) => entry.tag);
 
@@ -18,15 +20,17 @@ export async function pendingMigrations(db: Db): Promise<string[]> {
   const applied = rows.map((row) => row.name);
   const unknown = applied.filter((name) => !MIGRATIONS.includes(name));
   if (unknown.length > 0)
-    throw new Error(`The database is newer than this build: it has migration ${unknown.join(", ")}. Upgrade Keyward.`);
+    throw new Error(
+      `The database is newer than this build: it has migration ${unknown.join(", ")}. Upgrade Keyward: once a newer release has migrated, an older one cannot start again.`,
+    );
   return MIGRATIONS.filter((name) => !applied.includes(name));
 }
 
 /** A database that is down does not stop the start: requests get 503 until it is back. */
 export async function refuseOtherSchema(): Promise<void> {
   const pending = await query(pendingMigrations).catch((error) => {
-    if (error instanceof ApiError) return [];
-    throw error;
+    if (error instanceof ApiError && rootCause(error).message !== ON_STANDBY) return [];
+    throw rootCause(error);
   });
   if (pending.length > 0)
     throw new Error(`The database lacks migration ${pending.join(", ")}. Run \`keyward migrate\`.`);

@@ -13,18 +13,18 @@ function poolerRefusal() {
 
 /**
  * A TCP proxy in front of Postgres. `mode` is "pass", "stall" (swallows all traffic), "close" (hangs up on each new
- * connection) or "full" (refuses as a pooler does, past `room` connections). `refuse()` stops it listening.
+ * connection) or "full" (refuses as a pooler does, past `room` connections). `refuse()` stops it listening,
+ * and new connections go to `targetPort`.
  */
 export async function startDatabaseProxy(databaseUrl) {
   const [url, clients, sessions] = [new URL(databaseUrl), new Set(), new Set()];
-  const target = Number(url.port);
-  const proxy = { mode: "pass", room: 0, attempts: 0, mostOpen: 0 };
+  const proxy = { targetPort: Number(url.port), mode: "pass", room: 0, attempts: 0, mostOpen: 0 };
 
   function relay(client, first) {
     const isCancel = first.readInt32BE(4) === CANCEL_REQUEST;
     if (proxy.mode === "full" && sessions.size >= proxy.room) return client.end(poolerRefusal());
     if (!isCancel) proxy.mostOpen = Math.max(proxy.mostOpen, sessions.add(client).size);
-    const server = connect(target, "127.0.0.1").on("error", () => {});
+    const server = connect(proxy.targetPort, "127.0.0.1").on("error", () => {});
     const pass = (to) => (data) => proxy.mode === "stall" || to.write(data);
     pass(server)(first);
     client.on("data", pass(server)).on("close", () => server.destroy());

@@ -3,6 +3,7 @@ import { withDeadline } from "@/lib/base/deadline";
 import { type ApiError, unavailable } from "@/lib/base/errors";
 import { log, rootCause } from "@/lib/base/log";
 import { type BackendKey, type Connection, connect, type DriverOptions } from "./connection";
+import { ON_STANDBY } from "./outage";
 
 const FIRST_PAUSE_MS = 50;
 const LONGEST_PAUSE_MS = 1000;
@@ -25,12 +26,18 @@ export type Links = {
 export function databaseDown(cause?: unknown): ApiError {
   if (cause)
     log().warn({ code: rootCause(cause).code, reason: rootCause(cause).message }, "the database is unavailable");
-  return unavailable("the database is unavailable");
+  const down = unavailable("the database is unavailable");
+  // Waiting will not mend this one, so a start or a command must be able to say it.
+  if (rootCause(cause).message === ON_STANDBY) down.cause = cause;
+  return down;
 }
 
 /** A pooler greets with another process id than Postgres reports. */
 async function greet(sql: Connection): Promise<Link> {
-  const rows = await sql.unsafe<{ pid: number }[]>("select pg_backend_pid() as pid");
+  const rows = await sql.unsafe<{ pid: number; standby: boolean }[]>(
+    "select pg_backend_pid() as pid, pg_is_in_recovery() as standby",
+  );
+  if (rows[0]?.standby) throw new Error(ON_STANDBY);
   return { sql, key: rows.state, direct: rows[0]?.pid === rows.state.pid, usedAt: 0 };
 }
 

@@ -93,12 +93,10 @@ export async function readKey(key: string, digest: string, deadline: number): Pr
 }
 
 async function findOne(condition: string, values: string[]): Promise<LiveKey | undefined> {
-  const [found] = await verificationQuery<[string]>(
-    `${SELECT_KEY} where ${condition} limit 1`,
-    values,
-    STEP_TIMEOUT_MS,
-  );
-  return found && toLiveKey(found[0], -1);
+  // `server_run` fails on a standby.
+  const statement = `select (${SELECT_KEY} where ${condition} limit 1), keyward.server_run()`;
+  const [found] = onlyRow(await verificationQuery<[string | null]>(statement, values, STEP_TIMEOUT_MS));
+  return found ? toLiveKey(found, -1) : undefined;
 }
 
 export function findKeyById(id: string): Promise<LiveKey | undefined> {

@@ -10,10 +10,10 @@ import { adminScopes, knownScopes } from "@/lib/policy/scopes";
 import { readProjectSettings } from "@/lib/sign-in/project-settings";
 import type { Watched } from "@/lib/verification/memory";
 import { attach } from "../attach";
-import { connectNow } from "../database";
 import { describeOrphanedSpaces } from "../key-spaces";
 import { MIGRATIONS, pendingMigrations } from "../schema-version";
 import type { Check } from "./check";
+import { checkDatabase } from "./database";
 import { checkDistance } from "./distance";
 import { PROJECT_CHECKS } from "./project";
 
@@ -26,15 +26,6 @@ const checkSettings: Check = async () => {
   if (!KEYWARD_SERVICE_TOKEN)
     return { warn: "KEYWARD_SERVICE_TOKEN is unset, so /api/verify and /metrics refuse everyone" };
   return `valid; the public origin is ${appUrl()}`;
-};
-
-const checkDatabase: Check = async () => {
-  await (await connectNow()).end();
-  const [server] = await query((db) =>
-    db.execute(sql`select current_setting('server_version') as version, pg_is_in_recovery() as standby`),
-  );
-  if (server?.standby) throw new Error("DATABASE_URL is a read replica, where a revocation would arrive late");
-  return `Postgres ${server?.version}`;
 };
 
 const checkMigrations: Check = async () => {
@@ -117,7 +108,7 @@ const checkChangeNotes: Check = async () => {
   if (row?.watched === "all") return "triggers note every change, so verification remembers keys";
   if (row?.watched === "keys")
     return {
-      warn: "auth.users has no working trigger keyward_note_row, so Supabase users' keys are read at every verification, which is slower; docs/architecture.md has the SQL",
+      warn: "auth.users has no working trigger keyward_note_row, so Supabase users' keys are read at every verification, which is slower; `keyward migrate` adds it if its role may, and docs/architecture.md has the SQL",
     };
   throw new Error(
     "a keyward_note trigger in the schema keyward is gone, off, or not set to ALWAYS, so every key is read at every verification; switch it on with `alter table … enable always trigger`",
