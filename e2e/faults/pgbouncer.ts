@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { findProgram, scratch, start, waitFor } from "../support/programs";
 import { sparePort } from "../support/stack";
 
-/** PgBouncer in transaction mode with a small pool, in front of `databaseUrl`. */
-export async function startPgBouncer(databaseUrl) {
+/** PgBouncer in transaction mode with a small pool, in front of `databaseUrl`, unless `changes` say otherwise. */
+export async function startPgBouncer(databaseUrl, changes = {}) {
   const [folder, url, port] = [scratch(), new URL(databaseUrl), await sparePort()];
   chmodSync(folder, 0o755);
   writeFileSync(join(folder, "users"), `"${url.username}" "${url.password}"\n`);
@@ -20,6 +20,7 @@ export async function startPgBouncer(databaseUrl) {
     server_login_retry: 1,
     // So that a client seldom gets the same server twice, and any reliance on that shows.
     server_round_robin: 1,
+    ...changes,
   };
   const lines = [
     "[databases]",
