@@ -26,6 +26,18 @@ export function url(protocol: RegExp, example: string): z.ZodType<string, string
   });
 }
 
+/** Whether a / ? or # in the password has ended the host early, as `12/ab` does, which makes `user` the host. */
+function hasStrayLogin({ username, pathname, search, hash }: URL): boolean {
+  // After a whole login, the value of a parameter may hold an @.
+  const query = username ? search.replace(/=[^&]*/g, "") : search;
+  return (pathname + query + hash).includes("@");
+}
+
+export function urlWithPassword(protocol: RegExp, example: string): z.ZodType<string, string> {
+  const advice = `${example}, with any % # / or ? in the password percent-encoded`;
+  return url(protocol, advice).refine((text) => !hasStrayLogin(new URL(text)), `must be a URL such as ${advice}`);
+}
+
 export const origin = url(/^https?:$/, "https://keys.example.com")
   .refine((text) => new URL(text).href === `${new URL(text).origin}/`, "must be an origin, with no path")
   .transform((text) => new URL(text).origin);

@@ -16,6 +16,10 @@ test.each([
   [{ CORS_ORIGINS: "app.example.com" }, "CORS_ORIGINS must be origins"],
   [{ CORS_ORIGINS: "https://*.example.com" }, "CORS_ORIGINS must be origins"],
   [{ ALLOWED_HOSTS: "keyward:3000" }, "ALLOWED_HOSTS must be host names"],
+  ...["hunter2/b", "12/hunter2", "12?hunter2", "12#hunter2", "12?a=hunter2", "a@b/hunter2"].flatMap((password) => [
+    [{ SMTP_URL: `smtp://user:${password}@host:587` }, /SMTP_URL .*percent-encoded/],
+    [{ DATABASE_URL: `postgres://user:${password}@host/postgres` }, /DATABASE_URL .*percent-encoded/],
+  ]),
   [{ WALLET_SIGN_IN: "perhaps" }, "WALLET_SIGN_IN"],
   [
     { DATABASE_URL: "postgres://a:hunter2@db/x" },

@@ -16,6 +16,7 @@ import {
   secret,
   signingKey,
   url,
+  urlWithPassword,
   wholeNumber,
 } from "./setting-kinds";
 
@@ -36,10 +37,7 @@ const schema = z.object({
   KEYWARD_DATA_DIR: z.string().default(".data"),
   KEYWARD_POSTGRES_BIN: z.string().optional(),
   LOG_LEVEL: z.enum(["debug", "info", "warn", "error"], "must be debug, info, warn or error").default("info"),
-  DATABASE_URL: url(
-    /^postgres(ql)?:$/,
-    "postgres://user:password@host:5432/postgres, with any # / or ? in the password percent-encoded",
-  ).optional(),
+  DATABASE_URL: urlWithPassword(/^postgres(ql)?:$/, "postgres://user:password@host:5432/postgres").optional(),
   DATABASE_CA_CERT: z
     .string()
     .overwrite((text) => text.replace(/\\n|\r\n/g, "\n"))
@@ -80,7 +78,7 @@ const schema = z.object({
   AUTH_ATTEMPTS_PER_MINUTE: wholeNumber(1, 10_000_000).default(30),
   USAGE_RETENTION_DAYS: wholeNumber(1, 3650).default(90),
   AUDIT_RETENTION_DAYS: wholeNumber(1, 36_500).default(730),
-  SMTP_URL: url(/^smtps?:$/, "smtp://user:password@host:587").optional(),
+  SMTP_URL: urlWithPassword(/^smtps?:$/, "smtp://user:password@host:587").optional(),
   SMTP_FROM: z.string().optional(),
   MAIL_NOTICES: z.stringbool("must be true or false").default(true),
   APP_NAME: z

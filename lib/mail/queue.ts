@@ -4,6 +4,7 @@ import { sealForServer, unsealForServer } from "@/lib/base/seal";
 import { settings } from "@/lib/base/settings";
 import { type Db, query } from "@/lib/db/client";
 import { mails } from "@/supabase/schema/mails";
+import { describeFailure, isBadRecipient } from "./failures";
 import { type Mail, type Sender, senderOf, sendMail } from "./smtp";
 
 const PURPOSE = "queued mail";
@@ -19,20 +20,14 @@ export async function queueMail(tx: Db, list: Mail[]): Promise<void> {
   await tx.insert(mails).values(sealed.map((text) => ({ sealed: text })));
 }
 
-/** The server has said that this recipient will never do. Any other failure may be ours to mend, or pass. */
-function isRefusedForGood({ command, responseCode = 0 }: { command?: string; responseCode?: number }): boolean {
-  return command === "RCPT TO" && responseCode >= 550;
-}
-
 /** Returns whether the mail is done with. */
 async function attempt(sender: Sender, { id, sealed, attempts }: typeof mails.$inferSelect): Promise<boolean> {
   const opened = await unsealForServer(sealed, PURPOSE);
   const failure = opened
     ? await sendMail(sender, JSON.parse(opened.text)).catch((error) => error)
     : { code: "its server secret is no longer set" };
-  // Only the code, since the server's words may quote the address or the URL.
-  if (failure) log().warn({ code: failure.code, status: failure.responseCode, attempts }, "could not send mail");
-  const isOver = !failure || !opened || isRefusedForGood(failure);
+  if (failure) log().warn({ ...describeFailure(failure), attempts }, "could not send mail");
+  const isOver = !failure || !opened || isBadRecipient(failure);
   const delay = Math.min(2 ** attempts, LONGEST_DELAY_SECONDS);
   await query<unknown>((db) =>
     isOver

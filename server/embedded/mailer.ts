@@ -1,4 +1,5 @@
 import type { App } from "@supabase/lite";
+import { describeFailure, type MailFailure } from "@/lib/mail/failures";
 import { sendMail } from "@/lib/mail/smtp";
 import type { AuthOptions } from "./auth";
 
@@ -18,10 +19,9 @@ export function createMailer(sender: AuthOptions, report: (change: EmailChange) 
     await sendMail({ ...sender, smtpUrl }, { to, subject, text });
   }
 
-  function logFailure({ code }: { code?: string }): void {
-    console.log(
-      JSON.stringify({ level: "error", time: new Date(), code, msg: "could not send mail through SMTP_URL" }),
-    );
+  function logFailure(failure: MailFailure): void {
+    const msg = "could not send mail through SMTP_URL";
+    console.log(JSON.stringify({ level: "error", time: new Date(), ...describeFailure(failure), msg }));
   }
 
   /** Not awaited: a slow or failed delivery would show a stranger which addresses have an account. */
