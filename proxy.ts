@@ -14,7 +14,7 @@ import { publicRoute } from "@/lib/http/route";
 export const config = {
   matcher: [
     "/",
-    "/(login|signup|forgot-password|reset-password|confirm-email|new-email|leaked|reference|invite|link-expired|auth/cli)",
+    "/(login|signup|forgot-password|reset-password|confirm-email|new-email|leaked|reference|invite|link-expired|account-changed|auth/cli)",
     "/(dashboard|teams|admin|settings|oauth/consent)/:path*",
     { source: "/:path*", has: [{ type: "header", key: "access-control-request-method" }] },
   ],

@@ -2,6 +2,7 @@ import Link from "next/link";
 import type { ReactNode } from "react";
 import { signOutAction } from "@/app/(entry)/actions";
 import { LeaveButton } from "@/components/auth/leave-button";
+import { ActingFor } from "@/components/shell/acting-for";
 import { Shell } from "@/components/shell/shell";
 import { MainNav, Switcher } from "@/components/teams/switcher";
 import { ActionButton } from "@/components/ui/action-button";
@@ -62,6 +63,7 @@ export default async function SignedInLayout({ children }: { children: ReactNode
       }
       nav={<MainNav teams={teams} own={user.isAdmin ? { ...LINKS, Admin: "/admin" } : LINKS} />}
     >
+      <ActingFor accountId={user.id} />
       {user.readOnly && <Notice>You can look around here, but not change anything.</Notice>}
       {children}
     </Shell>

@@ -8,6 +8,7 @@ import type { CookieJar } from "@/lib/http/cookies";
 import { beginExchange, type Exchange } from "@/lib/http/exchange";
 import { requireOwnOrigin } from "@/lib/http/origin";
 import { orNotFound } from "@/lib/http/page";
+import { SHOWN_ACCOUNT_HEADER } from "@/lib/http/page-headers";
 import { keepAliveForNotices } from "@/lib/notices/keep-alive";
 import { asMember, type Member } from "@/lib/teams/membership";
 import { actorOf, type Caller, requireWritable, toCaller } from "./caller";
@@ -46,11 +47,20 @@ async function identifyUser(exchange: Exchange): Promise<Caller | null> {
 /** The signed-in user of the page being rendered. The proxy has already renewed their cookies. */
 export const currentUser: () => Promise<Caller | null> = cache(async () => identifyUser(await pageExchange()));
 
+/** Whether the request came from a page that shows another account: `components/shell/acting-for.tsx` names it. */
+function showsAnother(sent: Pick<Headers, "get">, user: Caller): boolean {
+  const shown = sent.get(SHOWN_ACCOUNT_HEADER);
+  return shown !== null && shown !== user.id;
+}
+
 /** The user, or a redirect: to the login page that comes back here, or to where a portal session that has ended came from. */
 export async function requireUser(): Promise<Caller> {
   const user = await currentUser();
+  const sent = await headers();
+  const path = sent.get("x-keyward-path") ?? "/";
+  // Next keeps a layout on navigation, so this page would appear under the other account's name.
+  if (user && showsAnother(sent, user)) redirect(`/account-changed?next=${encodeURIComponent(path)}`);
   if (user) return user;
-  const path = (await headers()).get("x-keyward-path") ?? "/";
   // A CLI or an app that is waiting for approval would lose its request on the way.
   const back = /^\/(dashboard|teams)\b/.test(path) ? await returnUrlOf((await pageExchange()).cookies) : undefined;
   redirect(back ?? `/login?next=${encodeURIComponent(path)}`);
@@ -92,6 +102,11 @@ export function publicAction<T>(work: (exchange: Exchange) => Promise<T>, fallba
 async function requireCookie(exchange: Exchange): Promise<Caller> {
   const user = await identifyUser(exchange);
   if (!user) throw new ApiError("unauthenticated", "Unauthorized");
+  if (showsAnother(exchange.headers, user))
+    throw new ApiError(
+      "conflict",
+      "This browser is now signed in to another account than this page shows. Reload the page.",
+    );
   keepAliveForNotices();
   return user;
 }

@@ -2,6 +2,7 @@ import type { Metadata } from "next";
 import Link from "next/link";
 import type { ReactNode } from "react";
 import { acceptAction } from "@/app/(signed-in)/teams/actions";
+import { ActingFor } from "@/components/shell/acting-for";
 import { Panel } from "@/components/shell/panel";
 import { ROLE_WORDS } from "@/components/teams/roles";
 import { ActionButton } from "@/components/ui/action-button";
@@ -92,6 +93,7 @@ export default async function InvitePage({ searchParams }: PageProps): Promise<R
       }
       description="A team shares API keys and a plan. Your own keys stay yours."
     >
+      {user && <ActingFor accountId={user.id} />}
       <Facts facts={facts} />
       <NextStep offer={offer} token={token} user={user} />
     </Panel>

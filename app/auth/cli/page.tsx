@@ -2,6 +2,7 @@ import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import { decideLoginAction } from "@/app/(entry)/actions";
 import { CliApproval } from "@/components/auth/cli-approval";
+import { ActingFor } from "@/components/shell/acting-for";
 import { requireUser } from "@/lib/auth/next";
 import { findPendingLogin } from "@/lib/cli-login/login";
 import { readSearch, type SearchParams } from "@/lib/http/page";
@@ -13,12 +14,15 @@ export default async function CliLoginPage({ searchParams }: { searchParams: Sea
   const { token = "" } = await readSearch(searchParams);
   const login = await findPendingLogin(token);
   return (
-    <CliApproval
-      login={login}
-      account={user.label}
-      isSameAddress={login?.ip === user.ip}
-      readOnly={user.readOnly}
-      decide={decideLoginAction.bind(null, token)}
-    />
+    <>
+      <ActingFor accountId={user.id} />
+      <CliApproval
+        login={login}
+        account={user.label}
+        isSameAddress={login?.ip === user.ip}
+        readOnly={user.readOnly}
+        decide={decideLoginAction.bind(null, token)}
+      />
+    </>
   );
 }

@@ -5,6 +5,7 @@ import { keyIdAction } from "@/app/(signed-in)/look-up";
 import { KeyFinder } from "@/components/keys/key-finder";
 import { Consent } from "@/components/mcp/consent";
 import { keyChoices } from "@/components/mcp/key-choices";
+import { ActingFor } from "@/components/shell/acting-for";
 import { Panel } from "@/components/shell/panel";
 import { searchIn } from "@/components/ui/searched-list";
 import { requireUser } from "@/lib/auth/next";
@@ -27,14 +28,17 @@ export default async function ConsentPage({ params, searchParams }: PageProps<{ 
   const query = await readSearch(searchParams);
   const { choices, isCut } = await keyChoices(user, request, searchIn(query));
   return (
-    <Consent
-      request={request}
-      account={user.label}
-      choices={choices}
-      readOnly={user.readOnly}
-      finder={<KeyFinder query={query} isCut={isCut} lookUp={keyIdAction} />}
-      allow={allowAction.bind(null, uid)}
-      deny={denyAction.bind(null, uid)}
-    />
+    <>
+      <ActingFor accountId={user.id} />
+      <Consent
+        request={request}
+        account={user.label}
+        choices={choices}
+        readOnly={user.readOnly}
+        finder={<KeyFinder query={query} isCut={isCut} lookUp={keyIdAction} />}
+        allow={allowAction.bind(null, uid)}
+        deny={denyAction.bind(null, uid)}
+      />
+    </>
   );
 }
