@@ -1,5 +1,8 @@
+import { callAction } from "./support/actions";
+import { sessionCookie } from "./support/api";
 import { button, expect, press, signIn, test } from "./support/fixtures";
 import { findProgram, start } from "./support/programs";
+import { newTeam } from "./support/teams";
 
 test("Try it sends as the chosen key, and its snippets run as copied", async ({ page, user }) => {
   const { id } = await user.createKey({ name: "Once", quota: { limit: 1 } });
@@ -28,4 +31,17 @@ test("Try it sends as the chosen key, and its snippets run as copied", async ({ 
       `"name":"it's $HOME é"`,
     );
   }
+});
+
+test("a team's admin can try their own keys and shared ones, and no other member's", async ({ page, user }) => {
+  const team = await newTeam(user);
+  const admin = await team.join("admin");
+  const owners = await team.createKey(user, { name: "The owner's" });
+  const allowed = [await team.createKey(user, { shared: true }), await team.createKey(admin)];
+  const cookie = await sessionCookie(admin);
+  const isAccepted = async ({ id }) => (await callAction("/dashboard/try", "tokenAction", [id], { cookie })).success;
+  expect(await Promise.all([owners, ...allowed].map(isAccepted))).toEqual([false, true, true]);
+  await signIn(page, admin);
+  await page.goto("/dashboard/try");
+  await expect(page.getByLabel("Key", { exact: true }).getByRole("option")).toHaveCount(3);
 });

@@ -1,3 +1,4 @@
+import { eq, or } from "drizzle-orm";
 import type { Caller } from "@/lib/auth/caller";
 import { ApiError } from "@/lib/base/errors";
 import { throttle } from "@/lib/db/throttle";
@@ -8,20 +9,24 @@ import { withDistinctNames } from "@/lib/policy/team-names";
 import type { StoredKey } from "@/lib/policy/view";
 import { listTeams } from "@/lib/teams/membership";
 import { writeToken } from "@/lib/verification/short-lived";
+import { keys } from "@/supabase/schema/keys";
 
 const TOKEN_SECONDS = 30;
 
 type KeysToTry = { choices: { key: StoredKey; team?: string }[]; isCut: boolean };
 
-/** The user's oldest active keys that match `search`, and then those that they manage in each team. */
+/**
+ * The user's oldest active keys that match `search`, and then those that they may rotate in each team. Trying a key is
+ * calling with it, so another member's is never offered.
+ */
 export async function keysToTry({ id: memberId }: Caller, search: string | undefined): Promise<KeysToTry> {
   const lists: (KeysToPick & { team?: string })[] = [await keysToPick(memberId, undefined, search)];
   for (const { id: accountId, name: team, role } of withDistinctNames(await listTeams(memberId))) {
-    const where = may(role, "manage every key") ? undefined : isHeldBy(memberId);
+    const where = may(role, "manage every key") ? or(isHeldBy(memberId), eq(keys.shared, true)) : isHeldBy(memberId);
     lists.push({ ...(await keysToPick({ accountId, memberId }, where, search)), team });
   }
   return {
-    choices: lists.flatMap(({ keys, team }) => keys.map((key) => ({ key, team }))),
+    choices: lists.flatMap((list) => list.keys.map((key) => ({ key, team: list.team }))),
     isCut: lists.some(({ isCut }) => isCut),
   };
 }
