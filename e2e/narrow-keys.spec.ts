@@ -88,3 +88,20 @@ test("doctor does not take a narrow key's scope for one that is gone", async ({ 
   expect(stdout).toContain("scopes");
   expect(stdout).not.toContain("admin:billing");
 });
+
+test("admin:billing learns an account's plan, limits and credits, and nothing of who it is", async ({
+  admin,
+  operator,
+  user,
+}) => {
+  const plan = await operator.subscribe(user, monthly(9));
+  await operator.set(user, { metadata: { contract: "confidential" } });
+  const change = async (scopes) =>
+    ok(`PATCH /api/admin/accounts/${user.id}`, { as: (await admin.createKey({ scopes })).key, body: {} });
+  const answer = await change(["admin:billing"]);
+  expect(answer).toMatchObject({ id: user.id, plan: { id: plan.id }, quota: { limit: 9 }, credits: null });
+  expect(Object.keys(answer).sort().join(" ")).toBe(
+    "credits creditsGranted id keyCap maxActiveKeys overrides plan quota rateLimit refillDay scopes standing",
+  );
+  expect(await change(["admin:billing", "admin:read"])).toEqual(await operator.view(user));
+});

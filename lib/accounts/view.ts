@@ -41,6 +41,24 @@ export const accountViewSchema = z
   })
   .meta({ id: "Account" });
 
+/** What a key that has only the scope `admin:billing` learns of an account. Parsing a whole view drops the rest. */
+export const billingViewSchema = accountViewSchema
+  .pick({
+    id: true,
+    plan: true,
+    scopes: true,
+    rateLimit: true,
+    quota: true,
+    maxActiveKeys: true,
+    keyCap: true,
+    overrides: true,
+    refillDay: true,
+    credits: true,
+    creditsGranted: true,
+    standing: true,
+  })
+  .meta({ id: "AccountBilling" });
+
 export type AccountView = z.output<typeof accountViewSchema>;
 
 export function unitsThisMonth(): SQL<number> {

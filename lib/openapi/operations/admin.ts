@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { accountChangesSchema, serviceAccountSchema } from "@/lib/accounts/manage";
 import { accountQuerySchema } from "@/lib/accounts/search";
-import { accountViewSchema } from "@/lib/accounts/view";
+import { accountViewSchema, billingViewSchema } from "@/lib/accounts/view";
 import { keyReferenceSchema } from "@/lib/keys/reference";
 import { keyViewSchema } from "@/lib/policy/view";
 import { portalLinkSchema, portalRequestSchema } from "@/lib/sign-in/portal";
@@ -37,7 +37,7 @@ export const admin: Operation[] = [
     summary: "Set an account's name, external id, plan, billing day or own limits, or suspend it",
     auth: "admin",
     body: accountChangesSchema,
-    answers: { 200: accountViewSchema },
+    answers: { 200: z.union([accountViewSchema, billingViewSchema]) },
   },
   {
     route: "DELETE /api/admin/accounts/{id}",

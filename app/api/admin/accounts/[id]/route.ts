@@ -1,5 +1,5 @@
 import { accountChangesSchema, billingChangesSchema, updateAccount } from "@/lib/accounts/manage";
-import { getAccount } from "@/lib/accounts/view";
+import { billingViewSchema, getAccount } from "@/lib/accounts/view";
 import { isNarrowAdmin } from "@/lib/auth/management";
 import { ApiError } from "@/lib/base/errors";
 import { readBody } from "@/lib/http/body";
@@ -14,7 +14,9 @@ export const PATCH = forAccount(
     const beyond = Object.keys(changes).filter((field) => !(field in billingChangesSchema.shape));
     if (isNarrowAdmin(caller) && beyond.length > 0)
       throw new ApiError("insufficient_scope", `the scope admin:billing cannot change ${beyond.join(", ")}`);
-    return Response.json(await updateAccount(admin, changes));
+    const account = await updateAccount(admin, changes);
+    const mayRead = caller.isAdmin || caller.adminScopes?.includes("admin:read");
+    return Response.json(mayRead ? account : billingViewSchema.parse(account));
   },
   ["admin:billing"],
 );
