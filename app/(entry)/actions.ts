@@ -10,6 +10,7 @@ import { emailSchema, parseInput } from "@/lib/http/input";
 import { invitationIn } from "@/lib/http/paths";
 import { leakReportSchema, reportLeak } from "@/lib/keys/leaks";
 import { keepAliveForNotices } from "@/lib/notices/keep-alive";
+import { isWellFormedKey } from "@/lib/policy/format";
 import { confirmSignUp, resendConfirmation } from "@/lib/sign-in/confirmation";
 import { confirmEmailChange } from "@/lib/sign-in/email-change";
 import { captchaTokenSchema, passwordSchema, signIn, signUp, signUpSchema } from "@/lib/sign-in/password";
@@ -131,6 +132,12 @@ export async function decideLoginAction(token: string, approved: boolean): Promi
     : denyingAction(() => denyLogin(String(token)));
 }
 
-export async function reportLeakAction(keys: string[]): Promise<ActionResult> {
-  return publicAction((exchange) => reportLeak(exchange, parseInput(leakReportSchema, { keys }).keys));
+/** Returns how many of them have the form of a key. */
+export async function reportLeakAction(given: string[]): Promise<ActionResult<number>> {
+  return publicAction(async (exchange) => {
+    keepAliveForNotices();
+    const { keys } = parseInput(leakReportSchema, { keys: given });
+    await reportLeak(exchange, keys);
+    return keys.filter(isWellFormedKey).length;
+  });
 }

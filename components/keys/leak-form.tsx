@@ -2,35 +2,59 @@
 
 import { type ReactNode, useState } from "react";
 import type { ActionResult } from "@/lib/http/action-result";
+import { reportsFor } from "@/lib/policy/key-candidates";
 import { Button } from "../ui/button";
 import { Textarea } from "../ui/field";
 import { Form, textOf } from "../ui/form";
 import { Notice } from "../ui/notice";
 import { useAction } from "../ui/use-action";
 
-/** People paste whole lines, so each word counts, and so does each run of key characters inside one. */
-function candidates(text: string): string[] {
-  return [...new Set([...(text.match(/\S{8,}/g) ?? []), ...(text.match(/[\w-]{16,}/g) ?? [])])];
+type Props = { prefixes: string[]; report(keys: string[]): Promise<ActionResult<number>> };
+type Outcome = { found: number; hasUntriedWords: boolean };
+
+/** It says what was found in the text, and never whether that was a live key. */
+function OutcomeNotice({ found, hasUntriedWords, prefixes }: Outcome & Pick<Props, "prefixes">): ReactNode {
+  const beginnings = new Intl.ListFormat("en", { type: "disjunction" }).format(prefixes);
+  const sentences = [
+    found > 0
+      ? `Thank you. We found ${found.toLocaleString("en")} ${found === 1 ? "key" : "keys"} of our format in there. Any that still worked is now revoked, and its owner will see a notice.`
+      : `We found no whole key of our format, which begins with ${beginnings}. Check that none of it is missing.`,
+    hasUntriedWords
+      ? "The text was too long to try every word as a key of an older format. If you saw one, paste it by itself."
+      : "We also tried each word as a key of an older format, and revoked any that is one.",
+  ];
+  return (
+    <Notice tone={found > 0 ? "good" : "warn"} role="status">
+      {sentences.join(" ")}
+    </Notice>
+  );
 }
 
-export function LeakForm({ report }: { report(keys: string[]): Promise<ActionResult> }): ReactNode {
+export function LeakForm({ prefixes, report }: Props): ReactNode {
   const { run, pending, error, setError } = useAction();
-  const [sent, setSent] = useState(false);
+  const [outcome, setOutcome] = useState<Outcome>();
+
+  async function sendAll(reports: string[][]): Promise<ActionResult<number>> {
+    let found = 0;
+    for (const keys of reports) {
+      const result = await report(keys);
+      if (!result.success) return result;
+      found += result.data;
+    }
+    return { success: true, data: found };
+  }
+
   function submit(data: FormData): void {
-    const keys = candidates(textOf(data, "keys"));
-    if (keys.length === 0) setError("That is too short to be a key. Paste the whole key.");
+    const { reports, hasUntriedWords } = reportsFor(textOf(data, "keys"), prefixes);
+    setOutcome(undefined);
+    if (reports.length === 0) setError("That is too short to be a key. Paste the whole key.");
     else
       void run(
-        () => report(keys),
-        () => setSent(true),
+        () => sendAll(reports),
+        (found) => setOutcome({ found, hasUntriedWords }),
       );
   }
-  if (sent)
-    return (
-      <Notice tone="good" role="status">
-        Thank you. Any key of ours in there is now revoked, and its owner will see a notice.
-      </Notice>
-    );
+
   return (
     <Form
       error={error}
@@ -49,6 +73,7 @@ export function LeakForm({ report }: { report(keys: string[]): Promise<ActionRes
         hint="One key, several, or the text that you found them in."
         required
       />
+      {outcome && <OutcomeNotice {...outcome} prefixes={prefixes} />}
     </Form>
   );
 }

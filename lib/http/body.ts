@@ -8,8 +8,11 @@ export const MAX_BODY_BYTES = 64 * 1024;
 
 const utf8 = new TextDecoder("utf-8", { fatal: true });
 
-export function tooLarge(): ApiError {
-  return new ApiError("too_large", `request body is over the limit of 64 KiB (${MAX_BODY_BYTES} bytes)`);
+/** The one route that takes more: 1,000 keys of the longest format, each on an indented line. */
+export const MAX_LEAK_REPORT_BYTES = 128 * 1024;
+
+export function tooLarge(maxBytes: number = MAX_BODY_BYTES): ApiError {
+  return new ApiError("too_large", `request body is over the limit of ${maxBytes / 1024} KiB (${maxBytes} bytes)`);
 }
 
 function decode(bytes: Uint8Array, encoding: string): string {
@@ -55,8 +58,8 @@ function parseBody<T>(bytes: Uint8Array, request: Request, schema: z.ZodType<T>)
 }
 
 /** Reads a body up to the limit, and refuses a longer one without holding it. */
-export async function readBytes(request: Request): Promise<Buffer> {
-  if (Number(request.headers.get("content-length")) > MAX_BODY_BYTES) throw tooLarge();
+export async function readBytes(request: Request, maxBytes: number = MAX_BODY_BYTES): Promise<Buffer> {
+  if (Number(request.headers.get("content-length")) > maxBytes) throw tooLarge(maxBytes);
   const chunks: Uint8Array[] = [];
   const reader = request.body?.getReader();
   let size = 0;
@@ -66,7 +69,7 @@ export async function readBytes(request: Request): Promise<Buffer> {
     });
     if (!value) break;
     size += value.length;
-    if (size > MAX_BODY_BYTES) throw tooLarge();
+    if (size > maxBytes) throw tooLarge(maxBytes);
     chunks.push(value);
   }
   return Buffer.concat(chunks);
@@ -76,8 +79,8 @@ export async function readJson(request: Request): Promise<unknown> {
   return parseJson(await readBytes(request), request.headers.get("content-type"));
 }
 
-export async function readBody<T>(request: Request, schema: z.ZodType<T>): Promise<T> {
-  return parseBody(await readBytes(request), request, schema);
+export async function readBody<T>(request: Request, schema: z.ZodType<T>, maxBytes?: number): Promise<T> {
+  return parseBody(await readBytes(request, maxBytes), request, schema);
 }
 
 /** As `readBody`, where sending no body is the same as sending `{}`. */

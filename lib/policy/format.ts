@@ -11,6 +11,17 @@ export function generateKey(space: KeySpace): string {
   return space.prefix + Buffer.concat([random, checksum]).toString("base64url");
 }
 
+/** Whether this could be a key of a configured space. Anyone can work that out, so it tells nothing of which keys exist. */
+export function isWellFormedKey(text: string): boolean {
+  return settings().KEY_SPACES.some(({ prefix, hex }) => {
+    if (!text.startsWith(prefix)) return false;
+    const rest = text.slice(prefix.length);
+    if (hex) return /^[\da-f]{64}$/.test(rest);
+    const bytes = Buffer.from(rest, "base64url");
+    return /^[\w-]{48}$/.test(rest) && crc32(bytes.subarray(0, 32), crc32(prefix)) === bytes.readUInt32BE(32);
+  });
+}
+
 /** The words that begin most services' keys, such as `sk_live_`. They are no part of the secret. */
 function labelOf(key: string): string {
   return /^(?:[a-z]{2,16}_){1,2}/.exec(key)?.[0] ?? "";
