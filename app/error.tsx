@@ -8,7 +8,7 @@ export default function Failure(): ReactNode {
   return (
     <Panel
       title="This page could not load"
-      description="The database or the sign-in service may be down for a moment. Nothing of yours was changed."
+      description="The database or the sign-in service may be down for a moment. If you were saving something, check whether it went through."
     >
       <Button variant="primary" onClick={() => location.reload()}>
         Try again

@@ -45,7 +45,10 @@ export function CliApproval({ login, account, isSameAddress, readOnly, decide }:
       description="It gets an API key that can do all that you can. Go on only if you started this, and your terminal shows this code."
       footer={footer}
     >
-      <p className="rounded-lg bg-subtle py-4 text-center font-mono text-2xl font-semibold tracking-widest">
+      <p
+        translate="no"
+        className="rounded-lg bg-subtle py-4 text-center font-mono text-2xl font-semibold tracking-widest"
+      >
         {login.code}
       </p>
       <Facts

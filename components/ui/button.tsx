@@ -20,7 +20,8 @@ export function Button({ variant, pending, disabled, className, children, ...pro
       {...props}
     >
       {pending && <Icon name="spinner" className="animate-spin" />}
-      {children}
+      {/* A browser that translates the page replaces bare text, and React could not put the spinner before it. */}
+      <span className="contents">{children}</span>
     </button>
   );
 }

@@ -45,6 +45,7 @@ export function Copyable({ text, label, primary, onCopied }: Props): ReactNode {
       <div className="flex flex-col items-end gap-2 rounded-lg border bg-subtle p-2 pl-3 sm:flex-row sm:items-start">
         <code
           ref={code}
+          translate="no"
           onCopy={onCopied}
           className="w-full min-w-0 flex-1 self-center whitespace-pre-wrap py-1 text-xs leading-5 wrap-anywhere"
         >

@@ -4,7 +4,7 @@ import type { ReactNode } from "react";
 export function Label({ text }: { text: string }): ReactNode {
   const at = Math.max(0, text.lastIndexOf("@"));
   return (
-    <bdi>
+    <bdi translate="no">
       {text.slice(0, at)}
       <wbr />
       {text.slice(at)}
