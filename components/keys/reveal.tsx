@@ -1,12 +1,13 @@
 "use client";
 
-import { type ReactNode, useState } from "react";
+import type { ReactNode } from "react";
 import { shellQuote } from "../try-it/request-snippets";
 import { Button } from "../ui/button";
 import { Copyable } from "../ui/copy";
 import { Dialog } from "../ui/dialog";
 import { Notice } from "../ui/notice";
 import { Time } from "../ui/time";
+import { type LeaveGuard, useLeaveGuard } from "../ui/use-leave-guard";
 
 type Shown = {
   secret: string;
@@ -16,20 +17,9 @@ type Shown = {
   children?: ReactNode;
   onFinish(): void;
 };
-type Guard = { isAsking: boolean; noteCopied(): void; leave(): void };
 
 export function curlLine(url: string, key: string): string {
   return `curl ${/^[\w:/.-]+$/.test(url) ? url : shellQuote(url)} -H "Authorization: Bearer ${key}"`;
-}
-
-/** Leaving asks first, once, and only if nothing was copied. */
-function useLeaveGuard(onFinish: () => void): Guard {
-  const [state, setState] = useState<"unseen" | "asking" | "copied">("unseen");
-  return {
-    isAsking: state === "asking",
-    noteCopied: () => setState("copied"),
-    leave: () => (state === "unseen" ? setState("asking") : onFinish()),
-  };
 }
 
 function Secret({
@@ -40,7 +30,7 @@ function Secret({
   children,
   finish,
   guard,
-}: Omit<Shown, "onFinish"> & { finish: string; guard: Guard }): ReactNode {
+}: Omit<Shown, "onFinish"> & { finish: string; guard: LeaveGuard }): ReactNode {
   return (
     <>
       <Copyable primary text={secret} label={noun} onCopied={guard.noteCopied} />
@@ -72,10 +62,16 @@ export function SecretReveal({ onFinish, ...props }: Shown & { finish: string })
   return <Secret {...props} guard={useLeaveGuard(onFinish)} />;
 }
 
-export function RevealDialog({ onFinish, noun = "key", ...props }: Shown): ReactNode {
+export function RevealDialog({
+  onFinish,
+  noun = "key",
+  title = `Save your ${noun}`,
+  description = "Copy it now. It will not be shown again.",
+  ...props
+}: Shown & { title?: string; description?: string }): ReactNode {
   const guard = useLeaveGuard(onFinish);
   return (
-    <Dialog title={`Save your ${noun}`} description="Copy it now. It will not be shown again." onClose={guard.leave}>
+    <Dialog title={title} description={description} onClose={guard.leave}>
       <Secret {...props} noun={noun} finish="Done" guard={guard} />
     </Dialog>
   );

@@ -6,6 +6,7 @@ import type { ActionResult } from "@/lib/http/action-result";
 import { ROLES, type Role } from "@/lib/policy/roles";
 import type { KeyView } from "@/lib/policy/view";
 import type { KeysAtStake } from "@/lib/teams/members";
+import { RevealDialog } from "../keys/reveal";
 import { ActionDialog, DialogOpener } from "../ui/action-dialog";
 import { Button } from "../ui/button";
 import { Copyable } from "../ui/copy";
@@ -36,6 +37,8 @@ function RoleField({ roles, chosen }: { roles: readonly Role[]; chosen: Role }):
   );
 }
 
+const LINK_TERMS = "It works once, for 7 days, and will not be shown again.";
+
 type Sent = { url: string; email: string | null };
 type InviteProps = { roles: Role[]; canMail: boolean; invite(fields: object): Promise<ActionResult<Sent>> };
 
@@ -60,22 +63,27 @@ export function InviteButton({ roles, canMail, invite }: InviteProps): ReactNode
             name="email"
             type="email"
             autoComplete="off"
-            hint="Leave it empty for a link that anyone can use, once."
+            hint="Leave it empty for a link that anyone can use, once. Someone who signs in without an email needs that kind."
           />
           <RoleField roles={roles} chosen="member" />
         </ActionDialog>
       )}
-      {typeof step === "object" && (
-        <Dialog
-          title={canMail && step.email ? "The invitation is on its way" : "Send them this link"}
-          description="It works once, for 7 days, and will not be shown again."
-          onClose={close}
-        >
+      {typeof step === "object" && canMail && step.email && (
+        <Dialog title="The invitation is on its way" description={LINK_TERMS} onClose={close}>
           <Copyable primary text={step.url} label="link" />
           <Button className="self-end" onClick={close}>
             Done
           </Button>
         </Dialog>
+      )}
+      {typeof step === "object" && !(canMail && step.email) && (
+        <RevealDialog
+          title="Send them this link"
+          description={LINK_TERMS}
+          noun="link"
+          secret={step.url}
+          onFinish={close}
+        />
       )}
     </>
   );
