@@ -1,10 +1,8 @@
-import { existsSync } from "node:fs";
 import { Command, Option } from "commander";
 import { rootCause } from "@/lib/base/log";
 import manifest from "@/package.json";
 import { adminCommand, envCommand, migrateCommand } from "./commands";
-
-if (existsSync(".env")) process.loadEnvFile();
+import { loadEnvFile } from "./env-file";
 
 const program = new Command("keyward").description(manifest.description).version(manifest.version).showHelpAfterError();
 
@@ -65,6 +63,7 @@ program
   .action(async (file) => (await import("./backup")).restore(file));
 
 try {
+  loadEnvFile();
   await program.parseAsync();
 } catch (error) {
   console.error(`keyward: ${rootCause(error).message}`);

@@ -6,6 +6,7 @@ import { databaseTarget } from "@/lib/db/connection";
 import { stampRequest } from "@/lib/http/stamp";
 import { startBackgroundJobs } from "@/lib/jobs/background";
 import { isReloadSocket } from "./connections";
+import { loadEnvFile } from "./env-file";
 import { warnOfOrphanedSpaces } from "./key-spaces";
 import { refuseOtherSchema } from "./schema-version";
 
@@ -19,6 +20,8 @@ export async function startUnderPlainNext(): Promise<void> {
     Object.assign(server, { shouldUpgradeCallback: isReloadSocket });
   });
   try {
+    // Next has read it too, but only as UTF-8.
+    loadEnvFile();
     databaseTarget();
     await refuseOtherSchema();
   } catch (error) {

@@ -17,21 +17,21 @@ export async function sparePort() {
 }
 
 /** `keyward serve` of this checkout or another, or with `plainNext`, `next start`. */
-export async function startInstance(settings, { plainNext = false, checkout = ROOT } = {}) {
+export async function startInstance(settings, { plainNext = false, checkout = ROOT, cwd } = {}) {
   const env = { ...DEFAULTS, PORT: String(await sparePort()), ...settings };
   const url = `http://localhost:${env.PORT}`;
   // As Vercel and Lambda run Node.
   const next = [
     "--no-experimental-require-module",
-    join(ROOT, "node_modules/next/dist/bin/next"),
+    join(checkout, "node_modules/next/dist/bin/next"),
     "start",
-    ROOT,
+    checkout,
     "-H",
     "127.0.0.1",
   ];
   const run = plainNext
-    ? start(process.execPath, next, { env: { ...env, NEXT_TELEMETRY_DISABLED: "1" } })
-    : start(process.execPath, [join(checkout, "bin/keyward.mjs"), "serve"], { env });
+    ? start(process.execPath, next, { env: { ...env, NEXT_TELEMETRY_DISABLED: "1" }, cwd })
+    : start(process.execPath, [join(checkout, "bin/keyward.mjs"), "serve"], { env, cwd });
   await waitFor(run, () =>
     plainNext
       ? fetch(`${url}/health`).then(
