@@ -1,3 +1,4 @@
+import { readFileSync, statSync } from "node:fs";
 import { toolFiles } from "./scripts/tool-files.mjs";
 
 /**
@@ -9,16 +10,29 @@ function headersFor(source, fields) {
   return { source, headers: Object.entries(fields).map(([key, value]) => ({ key, value })) };
 }
 
+/**
+ * A serverless host copies into its functions only the files that code imports, and Next cannot be told to add one to
+ * the proxy's. So the build holds a copy of the logo, for `lib/base/setting-kinds.ts` to use where the file is missing.
+ * @returns {string} the logo's path, a line break and its bytes in base64; or nothing
+ */
+function builtLogo() {
+  const path = process.env.APP_LOGO?.trim() ?? "";
+  const file = statSync(path, { throwIfNoEntry: false });
+  return file?.isFile() && file.size <= 2 ** 20 ? `${path}\n${readFileSync(path, "base64")}` : "";
+}
+
 /** @type {import("next").NextConfig} */
 export default {
   poweredByHeader: false,
   devIndicators: false,
   agentRules: false,
   allowedDevOrigins: ["127.0.0.1"],
+  generateBuildId: () => process.env.KEYWARD_BUILD_ID ?? null,
   outputFileTracingRoot: import.meta.dirname,
   // Next's request log in development would print a CLI login's token, and an action's arguments.
   logging: false,
   env: { KEYWARD_MCP_TOOLS: toolFiles() },
+  compiler: { defineServer: { "process.env.KEYWARD_BUILT_LOGO": builtLogo() } },
   // `npm test` checks types.
   typescript: { ignoreBuildErrors: true },
   // Loaded once from node_modules instead of being copied into each bundle.

@@ -67,8 +67,15 @@ function unlinkExternals() {
 
 /** @returns {Promise<void>} */
 export function buildApp() {
-  return whenChanged({ label: "Building the app", stamp: ".next/.built", inputs: [...COMMON, ...APP] }, () => {
-    run("next", ["build"], { env: { NODE_ENV: "production" }, quiet: true });
+  return whenChanged({ label: "Building the app", stamp: ".next/.built", inputs: [...COMMON, ...APP] }, (digest) => {
+    // Next would name the build, and salt its actions' ids, at random. Instances that were built apart could then not
+    // take each other's forms. server/action-key.ts gives the running app a key that is secret.
+    const env = {
+      NODE_ENV: "production",
+      KEYWARD_BUILD_ID: digest.slice(0, 20),
+      NEXT_SERVER_ACTIONS_ENCRYPTION_KEY: Buffer.from(digest, "hex").toString("base64"),
+    };
+    run("next", ["build"], { env, quiet: true });
     unlinkExternals();
   });
 }

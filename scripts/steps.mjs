@@ -67,7 +67,7 @@ export function markDone(step, digest = digestOf(step)) {
 /**
  * Does `work` unless it has been done for these very inputs.
  * @param {Step} step
- * @param {() => unknown} work
+ * @param {(digest: string) => unknown} work
  * @returns {Promise<void>}
  */
 export async function whenChanged(step, work) {
@@ -75,6 +75,6 @@ export async function whenChanged(step, work) {
   if (existsSync(path) && readFileSync(path, "utf8") === digest) return;
   console.error(`• ${step.label}`);
   rmSync(path, { force: true });
-  await work();
+  await work(digest);
   markDone(step, digest);
 }

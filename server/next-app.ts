@@ -5,6 +5,7 @@ import { settings } from "@/lib/base/settings";
 import { callsInAccountQueues } from "@/lib/db/account-queue";
 import { readStamp } from "@/lib/http/stamp";
 import { startBackgroundJobs, stopBackgroundJobs } from "@/lib/jobs/background";
+import { setActionKey } from "./action-key";
 import { headersOf, whenEnded } from "./connections";
 import { packagePath } from "./paths";
 import { type Listener, sendError } from "./reply";
@@ -17,6 +18,7 @@ export type NextApp = AsyncDisposable & { listener: Listener };
 export async function startNextApp(httpServer: Server, dev: boolean): Promise<NextApp> {
   const { HOST, PORT } = settings();
   runtime().behindFront = true;
+  setActionKey();
   const { default: next } = await import("next");
   const app = next({ dev, dir: packagePath(""), hostname: HOST, port: PORT, httpServer });
   await app.prepare();

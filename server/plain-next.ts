@@ -5,6 +5,7 @@ import { runtime } from "@/lib/base/host";
 import { databaseTarget } from "@/lib/db/connection";
 import { stampRequest } from "@/lib/http/stamp";
 import { startBackgroundJobs } from "@/lib/jobs/background";
+import { setActionKey } from "./action-key";
 import { isReloadSocket } from "./connections";
 import { loadEnvFile } from "./env-file";
 import { warnOfOrphanedSpaces } from "./key-spaces";
@@ -23,6 +24,7 @@ export async function startUnderPlainNext(): Promise<void> {
     // Next has read it too, but only as UTF-8.
     loadEnvFile();
     databaseTarget();
+    setActionKey();
     await refuseOtherSchema();
   } catch (error) {
     console.error(`keyward: ${(error as Error).message}`);

@@ -1,6 +1,6 @@
 // The kinds of value that settings have.
 import { createPrivateKey, createSecretKey, type KeyObject } from "node:crypto";
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { extname } from "node:path";
 import { z } from "zod";
 import { isIpRange } from "./ip";
@@ -122,10 +122,16 @@ const IMAGE_TYPES: Record<string, string> = {
   ".webp": "image/webp",
 };
 
+/** From the file, or where a host has left that behind, from the copy that `next.config.mjs` put in the build. */
+function readImageBytes(path: string): Buffer {
+  const [builtPath, base64] = process.env.KEYWARD_BUILT_LOGO?.split("\n") ?? [];
+  return base64 && builtPath === path && !existsSync(path) ? Buffer.from(base64, "base64") : readFileSync(path);
+}
+
 function readImage(path: string): { type: string; bytes: Uint8Array<ArrayBuffer> } | undefined {
   const type = IMAGE_TYPES[extname(path).toLowerCase()];
   try {
-    return type ? { type, bytes: new Uint8Array(readFileSync(path)) } : undefined;
+    return type ? { type, bytes: new Uint8Array(readImageBytes(path)) } : undefined;
   } catch {
     return undefined;
   }
