@@ -1,12 +1,12 @@
 import { type ChildProcess, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { closeSync, existsSync, openSync } from "node:fs";
-import { mkdir, readFile, readlink, realpath, rename, rm, writeFile } from "node:fs/promises";
+import { mkdir, readFile, rename, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { progress } from "../terminal";
 import { POSTGRES_FOLDER } from "./files";
-import { isAlive } from "./lock";
+import { readPidFile, stopOrphan } from "./orphan";
 import { freePort } from "./ports";
 import { type Runner, runnerFor } from "./postgres-runner";
 
@@ -49,36 +49,6 @@ async function createCluster(folder: string, password: string): Promise<void> {
   );
   await writeFile(join(draft, "pg_hba.conf"), "host all all 127.0.0.1/32 scram-sha-256\n");
   await rename(draft, folder);
-}
-
-async function readPidFile(folder: string): Promise<{ pid: number; ready: boolean }> {
-  const lines = (await readFile(join(folder, "postmaster.pid"), "utf8").catch(() => "")).split("\n");
-  return { pid: Number(lines[0]), ready: lines[7]?.trim() === "ready" };
-}
-
-async function runsOn(pid: number, folder: string): Promise<boolean> {
-  if (!isAlive(pid)) return false;
-  const command =
-    process.platform === "linux"
-      ? await readFile(`/proc/${pid}/cmdline`, "utf8").catch(() => "")
-      : (spawnSync("ps", ["-o", "command=", "-p", String(pid)], { encoding: "utf8" }).stdout ?? "");
-  // Where another user's working directory is hidden even from root, as in a container, the name must do.
-  const [cwd, own] = await Promise.all([readlink(`/proc/${pid}/cwd`).catch(() => null), realpath(folder)]);
-  return command.includes("postgres") && (cwd === null || cwd === own);
-}
-
-/** Stops the Postgres that a killed Keyward left running. Call it only with the data folder locked. */
-async function stopOrphan(folder: string): Promise<void> {
-  const { pid } = await readPidFile(folder);
-  if (await runsOn(pid, folder)) process.kill(pid, "SIGINT");
-  for (let waitedMs = 0; await runsOn(pid, folder); waitedMs += 25) {
-    if (waitedMs > 60_000)
-      throw new Error(`An earlier Postgres (process ${pid}) still runs on ${folder} and does not stop.`);
-    await sleep(25);
-  }
-  // If its process id now belongs to something else, Postgres would refuse to start. Otherwise the file
-  // stays, since Postgres uses it to make sure that none of the old server's children is left.
-  if (isAlive(pid)) await rm(join(folder, "postmaster.pid"), { force: true });
 }
 
 function launch({ bin, dataPath, options }: Runner, port: number, logPath: string): ChildProcess {
