@@ -1,11 +1,12 @@
 // This file must run on Node 20.
 import { executionAsyncResource } from "node:async_hooks";
-import { spawn } from "node:child_process";
-import { existsSync } from "node:fs";
+import { spawn, spawnSync } from "node:child_process";
+import { existsSync, realpathSync } from "node:fs";
 import { createRequire } from "node:module";
-import { delimiter, dirname, join } from "node:path";
+import { delimiter, dirname, isAbsolute, join } from "node:path";
 
 const RELAUNCHED = "KEYWARD_RELAUNCHED";
+const NODE = process.platform === "win32" ? "node.exe" : "node";
 
 // Under load V8 would grow its young generation by another 100 MB, for no gain in speed.
 const HEAP_FLAG = "--max-semi-space-size=16";
@@ -26,28 +27,68 @@ export function stopWithParent() {
 }
 
 /**
- * Returns once this is Node 24 or later, with our heap flag. To get there it runs the same command again: in place
- * on a new enough Node, and on an older one with the `node` package's binary, passing signals on.
+ * Whether a program is the Node that npm installed with Keyward, which the machine's own updates never reach.
+ * @param {string} program
+ * @returns {boolean}
+ */
+export function isPackagedNode(program) {
+  return /[\\/]node_modules[\\/]node(-[\w-]+)?[\\/]/.test(realpathSync(program));
+}
+
+/**
+ * @param {string} version such as 24.1.0 or v24.1.0
+ * @returns {boolean}
+ */
+function isNewEnough(version) {
+  return Number.parseInt(version.replace(/^v/, ""), 10) >= 24;
+}
+
+/**
+ * The operator's own Node, if one on PATH is new enough. npm's scripts put the package's before it.
+ * @returns {string | undefined}
+ */
+function findOwnNode() {
+  const folders = (process.env.PATH ?? "").split(delimiter).filter(isAbsolute);
+  return folders
+    .map((folder) => join(folder, NODE))
+    .filter((program) => existsSync(program) && !isPackagedNode(program))
+    .find((program) => isNewEnough(spawnSync(program, ["--version"], { encoding: "utf8" }).stdout ?? ""));
+}
+
+/**
+ * The `node` package's program. It exits if the package's install script has not run, which npm 12 must be told to allow.
+ * @returns {string}
+ */
+function requirePackagedNode() {
+  const program = join(dirname(createRequire(import.meta.url).resolve("node/package.json")), "bin", NODE);
+  if (existsSync(program) && !process.env[RELAUNCHED]) return program;
+  console.error(
+    "keyward: Node 24 is needed. Install it, or set up the `node` package that supplies it: `npm pkg set allowScripts.node=true --json && npm rebuild node`",
+  );
+  process.exit(1);
+}
+
+/**
+ * Returns once this is Node 24 or later, with our heap flag: the operator's own if they have one, else the `node`
+ * package's. To get there it runs the same command again, in place where it can, and else passing signals on.
  * @returns {Promise<void>}
  */
 export async function ensureRuntime() {
   const args = [...process.execArgv, HEAP_FLAG, ...process.argv.slice(1)];
-  if (Number.parseInt(process.versions.node, 10) >= 24) {
-    if (!process.execArgv.includes(HEAP_FLAG) && process.platform !== "win32")
-      process.execve?.(process.execPath, [process.execPath, ...args]);
+  const canServe = isNewEnough(process.versions.node);
+  const hasChosen = process.execArgv.includes(HEAP_FLAG);
+  const own = hasChosen || (canServe && !isPackagedNode(process.execPath)) ? undefined : findOwnNode();
+  if (canServe && !hasChosen && process.platform !== "win32") {
+    const program = own ?? process.execPath;
+    process.execve?.(program, [program, ...args]);
+  }
+  if (canServe && !own) {
     if (process.env[RELAUNCHED]) stopWithParent();
     delete process.env[RELAUNCHED];
     return;
   }
-  const folder = join(dirname(createRequire(import.meta.url).resolve("node/package.json")), "bin");
-  const node = join(folder, process.platform === "win32" ? "node.exe" : "node");
-  if (!existsSync(node) || process.env[RELAUNCHED]) {
-    console.error(
-      "keyward: Node 24 is needed, and the `node` package that supplies it is not set up. Run `npm rebuild node`, or install Node 24.",
-    );
-    process.exit(1);
-  }
-  const env = { ...process.env, [RELAUNCHED]: "1", PATH: `${folder}${delimiter}${process.env.PATH}` };
+  const node = own ?? requirePackagedNode();
+  const env = { ...process.env, [RELAUNCHED]: "1", PATH: `${dirname(node)}${delimiter}${process.env.PATH}` };
   const child = spawn(node, args, { stdio: "inherit", env });
   for (const signal of /** @type {const} */ (["SIGINT", "SIGTERM", "SIGHUP"]))
     process.on(signal, () => child.kill(signal));

@@ -1,4 +1,4 @@
-import { chmodSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { chmodSync, existsSync, mkdirSync, readFileSync, realpathSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { signUp, status } from "../support/api";
 import { expect, test } from "../support/fixtures";
@@ -7,23 +7,62 @@ import { postgresPid, sparePort, startStack } from "../support/stack";
 
 const OWN = process.env.KEYWARD_POSTGRES_BIN;
 
+const USUAL_FOLDERS = ["/usr/lib/postgresql/17/bin", "/usr/pgsql-17/bin"];
+
 const programOf = (stack) => readFileSync(`/proc/${postgresPid(stack.dataDir)}/cmdline`, "utf8").split("\0")[0];
 
-test("one data folder opens under the machine's own Postgres and under the one from npm", async () => {
+/** A folder for PATH whose only Postgres is of this major version, and is the machine's own if that is 17. */
+function pathWithPostgres(version) {
+  const folder = scratch();
+  chmodSync(folder, 0o755);
+  for (const program of ["postgres", "initdb"])
+    if (version === 17) symlinkSync(join(OWN, program), join(folder, program));
+    else writeFileSync(join(folder, program), `#!/bin/sh\necho '(PostgreSQL) ${version}.1'`, { mode: 0o755 });
+  return folder;
+}
+
+test("an installed Postgres 17 runs where there is one, else the one from npm, on one data folder; doctor says which", async () => {
   test.skip(!OWN || process.platform !== "linux", "needs Linux, and KEYWARD_POSTGRES_BIN");
-  for (const builds of [
-    [OWN, ""],
-    ["", OWN],
+  test.skip(USUAL_FOLDERS.some(existsSync), "needs a machine whose Postgres 17 can be hidden");
+  for (const versions of [
+    [17, 16],
+    [18, 17],
   ]) {
     const KEYWARD_DATA_DIR = join(scratch(), "data");
     let user;
-    for (const KEYWARD_POSTGRES_BIN of builds) {
-      await using stack = await startStack({ KEYWARD_DATA_DIR, KEYWARD_POSTGRES_BIN });
-      expect(programOf(stack) === join(OWN, "postgres")).toBe(KEYWARD_POSTGRES_BIN === OWN);
+    for (const version of versions) {
+      const folder = pathWithPostgres(version);
+      const PATH = `${folder}:/usr/bin:/bin`;
+      await using stack = await startStack({ KEYWARD_DATA_DIR, KEYWARD_POSTGRES_BIN: "", PATH });
+      expect(programOf(stack) === join(folder, "postgres")).toBe(version === 17);
       user ??= await signUp(stack.url);
       expect(await status("POST /api/keys", { as: user.key, on: stack.url })).toBe(201);
+      // It speaks of the server's, whatever this shell would find.
+      expect((await keyward(["doctor"], { KEYWARD_DATA_DIR }).exited).stdout).toContain(
+        version === 17 ? `ok    Postgres build: the one in ${realpathSync(OWN)}` : "ok    Postgres build: from npm",
+      );
     }
   }
+});
+
+test("a lock file that a power cut left empty is removed, but never from under a running Postgres", async () => {
+  const first = await startStack();
+  const user = await signUp(first.url);
+  const pidFile = join(first.dataDir, "postgres/postmaster.pid");
+  await first.stop();
+  for (const content of ["", "\0".repeat(100)]) {
+    writeFileSync(pidFile, content);
+    await using stack = await startStack(first.env);
+    expect(await status("GET /api/me", { as: user.key, on: stack.url })).toBe(200);
+  }
+
+  const killed = await startStack(first.env);
+  const orphan = postgresPid(killed.dataDir);
+  await killed.stop("SIGKILL");
+  using _stop = { [Symbol.dispose]: () => process.kill(orphan, "SIGQUIT") };
+  writeFileSync(pidFile, "");
+  await expect(startStack(first.env)).rejects.toThrow(new RegExp(`still runs on .*${orphan}`));
+  expect(existsSync(pidFile)).toBe(true);
 });
 
 test("a folder without a Postgres 17 that can be run is refused in one line, which says why", async () => {

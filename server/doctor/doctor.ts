@@ -15,6 +15,7 @@ import { MIGRATIONS, pendingMigrations } from "../schema-version";
 import type { Check } from "./check";
 import { checkDatabase } from "./database";
 import { checkDistance } from "./distance";
+import { checkNode, checkPostgresBuild } from "./programs";
 import { PROJECT_CHECKS } from "./project";
 
 const checkSettings: Check = async () => {
@@ -139,6 +140,7 @@ const checkProxies: Check = async () => {
 
 const CHECKS: Record<string, Check> = {
   Settings: checkSettings,
+  Node: checkNode,
   Database: checkDatabase,
   Distance: checkDistance,
   Migrations: checkMigrations,
@@ -150,11 +152,13 @@ const CHECKS: Record<string, Check> = {
   "Proxy trust": checkProxies,
 };
 
+const EMBEDDED_CHECKS: Record<string, Check> = { "Postgres build": checkPostgresBuild };
+
 /** Prints a line per check, and exits with 1 if any failed. */
 export async function doctor(): Promise<void> {
   const isProject = parseSettings(process.env).DATABASE_URL !== undefined;
   await using _stack = await attach();
-  for (const [name, check] of Object.entries({ ...CHECKS, ...(isProject && PROJECT_CHECKS) })) {
+  for (const [name, check] of Object.entries({ ...CHECKS, ...(isProject ? PROJECT_CHECKS : EMBEDDED_CHECKS) })) {
     try {
       const found = await check();
       console.log(typeof found === "string" ? `ok    ${name}: ${found}` : `warn  ${name}: ${found.warn}`);
