@@ -130,11 +130,11 @@ test("headers about the connection, and old forms of request, reach Next and get
 
 test("requests that were pipelined and then abandoned are not counted as open", async () => {
   await using instance = await startInstance(stack.joinEnv);
-  const pipeline = "GET /health HTTP/1.1\r\nHost: a\r\n\r\n".repeat(10);
+  const pipeline = "GET /logo HTTP/1.1\r\nHost: a\r\n\r\n".repeat(10);
   for (let round = 0; round < 2; round++) {
     const sockets = await Promise.all(Array.from({ length: 60 }, () => openSocket(instance, pipeline)));
     await Promise.all(sockets.map((socket) => once(socket.end().resume(), "close")));
-    await expect.poll(() => status("GET /health", { on: instance.url })).toBe(200);
+    await expect.poll(() => status("GET /logo", { on: instance.url })).toBe(200);
   }
 });
 

@@ -35,6 +35,11 @@ export function isReloadSocket({ url, headers }: IncomingMessage): boolean {
   return process.env.NODE_ENV === "development" && headers.upgrade === "websocket" && !!url?.startsWith("/_next/");
 }
 
+/** A load balancer drops an instance that fails this, so it must not compete with the load. */
+export function isHealthCheck({ method, url = "" }: IncomingMessage): boolean {
+  return (method === "GET" || method === "HEAD") && /^\/health(\?|$)/.test(url);
+}
+
 /** A Node request's headers, as `lib` reads them. */
 export function headersOf(request: IncomingMessage): Pick<Headers, "get"> {
   return { get: (name) => request.headers[name]?.toString() ?? null };

@@ -3,6 +3,7 @@ import { createServer, type Server } from "node:http";
 import type { Socket } from "node:net";
 import { ApiError } from "@/lib/base/errors";
 import { isReloadSocket } from "./connections";
+import { descriptorShares, turnAway } from "./descriptors";
 import { type Listener, sendError } from "./reply";
 import { type ShortCut, tryShortCut } from "./short-cut";
 
@@ -32,6 +33,7 @@ export async function listen(host: string, port: number): Promise<HttpServer> {
     connectionsCheckingInterval: 1000,
     keepAliveTimeout: 75_000,
   };
+  const maxConnections = descriptorShares().connections;
   const lastResponses = new Map<Socket, { writableFinished: boolean }>();
   const server = createServer({ ...limits, shouldUpgradeCallback: isReloadSocket }, (request, response) => {
     lastResponses.set(request.socket, response);
@@ -40,6 +42,7 @@ export async function listen(host: string, port: number): Promise<HttpServer> {
   const [speakHttp] = server.listeners("connection");
   const detour = { ...limits, shortCut: () => shortCut, handOver: (socket: Socket) => speakHttp?.call(server, socket) };
   server.removeAllListeners("connection").on("connection", (socket) => {
+    if (lastResponses.size >= maxConnections) return turnAway(socket);
     lastResponses.set(socket, tryShortCut(socket, detour));
     socket.once("close", () => lastResponses.delete(socket));
   });

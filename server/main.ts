@@ -4,6 +4,9 @@ import manifest from "@/package.json";
 import { adminCommand, envCommand, migrateCommand } from "./commands";
 import { loadEnvFile } from "./env-file";
 
+/** How long a server that has stopped waits for a reader of its log. */
+const LOG_PATIENCE_MS = 2000;
+
 const program = new Command("keyward").description(manifest.description).version(manifest.version).showHelpAfterError();
 
 program
@@ -71,3 +74,4 @@ try {
 }
 // Pools and Next's timers would keep the process alive. Output to a pipe is written first.
 process.stdout.write("", () => process.exit());
+if (program.args[0] === "serve") setTimeout(() => process.exit(), LOG_PATIENCE_MS);

@@ -6,7 +6,7 @@ import { callsInAccountQueues } from "@/lib/db/account-queue";
 import { readStamp } from "@/lib/http/stamp";
 import { startBackgroundJobs, stopBackgroundJobs } from "@/lib/jobs/background";
 import { setActionKey } from "./action-key";
-import { headersOf, whenEnded } from "./connections";
+import { headersOf, isHealthCheck, whenEnded } from "./connections";
 import { packagePath } from "./paths";
 import { type Listener, sendError } from "./reply";
 
@@ -27,6 +27,7 @@ export async function startNextApp(httpServer: Server, dev: boolean): Promise<Ne
   let open = 0;
   return {
     listener(request, response) {
+      if (isHealthCheck(request)) return handle(request, response);
       if (open - callsInAccountQueues() >= MAX_OPEN_REQUESTS)
         return sendError(response, unavailable("the server is overloaded"), readStamp(headersOf(request)).requestId);
       open++;

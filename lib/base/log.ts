@@ -1,4 +1,4 @@
-import { type Logger, pino } from "pino";
+import { type DestinationStream, type Logger, pino } from "pino";
 import { shared } from "./per-thread";
 import { redact } from "./redact";
 import { settings } from "./settings";
@@ -14,13 +14,36 @@ function describeError(error: unknown): object {
   return { code: cause.code, stack: redact(cause.stack ?? cause.message) };
 }
 
+/** What may wait in memory for a slow reader of the log, on each thread. */
+const MAX_UNREAD_BYTES = 4 * 2 ** 20;
+
+/** Pino's own destination keeps every line for a reader that has stalled, and then will not let the process exit. */
+function boundedOutput(): DestinationStream {
+  let dropped = 0;
+  // A reader that has gone, or a full disk, must not stop the server.
+  process.stdout.on("error", () => {});
+  process.stdout.on("drain", () => {
+    if (dropped > 0) log().error({ dropped }, "lines were dropped, since the log was not being read");
+    dropped = 0;
+  });
+  return {
+    write(line) {
+      if (process.stdout.writableLength < MAX_UNREAD_BYTES) process.stdout.write(line);
+      else dropped++;
+    },
+  };
+}
+
 /** JSON lines on standard output. Pass a failure as `error`, which is redacted. */
 export const log: () => Logger = shared("log", () =>
-  pino({
-    level: settings().LOG_LEVEL,
-    base: undefined,
-    timestamp: pino.stdTimeFunctions.isoTime,
-    formatters: { level: (level) => ({ level }) },
-    serializers: { error: describeError },
-  }),
+  pino(
+    {
+      level: settings().LOG_LEVEL,
+      base: undefined,
+      timestamp: pino.stdTimeFunctions.isoTime,
+      formatters: { level: (level) => ({ level }) },
+      serializers: { error: describeError },
+    },
+    boundedOutput(),
+  ),
 );
