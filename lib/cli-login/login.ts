@@ -9,7 +9,9 @@ import { throttle } from "@/lib/db/throttle";
 import type { Exchange } from "@/lib/http/exchange";
 import { originOf } from "@/lib/http/origin";
 import { createKeyIn } from "@/lib/keys/create";
+import { revokeToMakeRoom } from "@/lib/keys/revoke";
 import { releaseKey } from "@/lib/keys/update";
+import { findKey } from "@/lib/verification/path";
 import { cliLogins } from "@/supabase/schema/cli-logins";
 import { keys } from "@/supabase/schema/keys";
 import { loginCode, type loginOptionsSchema, sealingKey, tokenHash } from "./token";
@@ -43,6 +45,7 @@ export async function startLogin(
     tokenHash: tokenHash(token),
     device: options.device || null,
     pollChallenge: options.pollChallenge,
+    replacesKeyId: options.replaces ? (await findKey(options.replaces))?.id : undefined,
     ip: exchange.ip,
   };
   const [started] = await query((db) =>
@@ -67,11 +70,15 @@ export async function findPendingLogin(token: string): Promise<PendingLogin | un
   );
 }
 
-/** Creates the key, which expires with the login unless it is collected. At the key cap the login stays pending. */
+/**
+ * Creates the key, which expires with the login unless it is collected. At the key cap the login stays pending, unless
+ * revoking the key that it replaces makes room.
+ */
 export function approveLogin(actor: Actor, token: string): Promise<void> {
   return accountTransaction(actor.accountId, async (tx) => {
     const [login] = await tx.select().from(cliLogins).where(isUndecided(token)).for("update");
     if (!login) throw loginGone();
+    if (login.replacesKeyId) await revokeToMakeRoom(tx, actor, login.replacesKeyId);
     const { key, plaintext } = await createKeyIn(tx, actor, {
       name: "CLI (browser login)",
       device: login.device,

@@ -21,6 +21,10 @@ export const loginOptionsSchema = z.object({
     .string()
     .regex(/^[\w-]{43}$/, "must be a base64url SHA-256")
     .nullish(),
+  replaces: z
+    .string()
+    .nullish()
+    .describe("The whole key of an earlier login. At the key cap, approval revokes it to make room."),
 });
 
 export function tokenHash(token: string): string {

@@ -113,11 +113,15 @@ export function keyCap(account: { maxActiveKeys: number | null }): number {
 }
 
 /** A disabled key keeps its place, since it can be enabled. A key of `lineageId` needs none if its line has one. */
-export async function requireRoomForKey(tx: Db, { account }: Change, lineageId?: string): Promise<void> {
-  const cap = keyCap(account);
+export async function hasRoomForKey(tx: Db, { account }: Change, lineageId?: string): Promise<boolean> {
   const hasPlace = sql<boolean | null>`bool_or(lineage_id = ${lineageId ?? null})`;
   const places = onlyRow(await tx.select({ taken: placesTaken, hasPlace }).from(keys).where(isUsable));
-  if (places.hasPlace || places.taken < cap) return;
+  return places.hasPlace || places.taken < keyCap(account);
+}
+
+export async function requireRoomForKey(tx: Db, change: Change, lineageId?: string): Promise<void> {
+  if (await hasRoomForKey(tx, change, lineageId)) return;
+  const cap = keyCap(change.account);
   throw new ApiError("key_limit", `You may only have ${cap} active API keys. Revoke one before creating a new key.`);
 }
 

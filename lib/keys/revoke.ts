@@ -3,7 +3,7 @@ import type { Actor } from "@/lib/audit/actor";
 import { accountTransaction, type Db, onlyRow } from "@/lib/db/client";
 import { parseKeyId } from "@/lib/policy/ids";
 import { keys } from "@/supabase/schema/keys";
-import { changeKeys, requireMayChange, requireUnrestricted } from "./change";
+import { changeKeys, hasRoomForKey, requireMayChange, requireUnrestricted } from "./change";
 import { selectKey, selectKeys, thisMoment } from "./rows";
 
 type Outcome = "revoked" | "already_revoked" | "not_found";
@@ -29,6 +29,17 @@ export function revokeKey(actor: Actor, id: string, { leaked = false }: { leaked
       return "revoked";
     }),
   );
+}
+
+/** Revokes one of the account's keys if it is at its cap, in the transaction that then creates the key's replacement. */
+export function revokeToMakeRoom(tx: Db, actor: Actor, id: string): Promise<void> {
+  return changeKeys(tx, actor, async (change) => {
+    const key = await selectKey(tx, id);
+    if (!key || key.status === "revoked" || (await hasRoomForKey(tx, change))) return;
+    const where = eq(keys.id, key.id);
+    await tx.update(keys).set({ revokedAt: thisMoment }).where(where);
+    change.record("key.revoked", onlyRow(await selectKeys(tx, { where })));
+  });
 }
 
 /** Revokes the keys that are a member's own, as they leave the team. Returns how many there were. */

@@ -10,6 +10,8 @@ export const cliLogins = keyward
     ip: text(),
     denied: boolean().notNull().default(false),
     keyId: bytewiseText().references(() => keys.id, { onDelete: "cascade" }),
+    /** The key of the device's earlier login, which the CLI showed when it started this one. */
+    replacesKeyId: bytewiseText(),
     /** The approved key, encrypted under the login's token, which is stored nowhere. */
     sealedKey: text(),
     createdAt: instant().notNull().defaultNow(),

@@ -60,10 +60,15 @@ async function awaitApproval(baseUrl: string, token: string, verifier: string): 
   throw new Error(EXPIRED);
 }
 
-async function keyFromBrowser(baseUrl: string, flags: Flags & { browser: boolean }): Promise<string> {
+async function keyFromBrowser(
+  baseUrl: string,
+  flags: Flags & { browser: boolean },
+  replaces?: string,
+): Promise<string> {
   const [sessionToken, verifier] = [randomBytes(32).toString("base64url"), randomBytes(32).toString("base64url")];
   const body = {
     sessionToken,
+    replaces,
     device: hostname().slice(0, 100),
     pollChallenge: createHash("sha256").update(verifier).digest("base64url"),
   };
@@ -107,12 +112,13 @@ export async function login(flags: Flags & { browser: boolean; withKey?: boolean
   const baseUrl = serverUrl(flags);
   const earlier = savedFor(baseUrl);
   warnOfVariable(flags);
-  const apiKey = flags.withKey ? await keyFromStdin() : await keyFromBrowser(baseUrl, flags);
+  const replaces = earlier?.fromBrowser ? earlier.apiKey : undefined;
+  const apiKey = flags.withKey ? await keyFromStdin() : await keyFromBrowser(baseUrl, flags, replaces);
   const pasted = flags.withKey ? await checkPasted(baseUrl, apiKey) : undefined;
   save({ apiUrl: baseUrl, apiKey, fromBrowser: !flags.withKey });
   // Nothing else holds the earlier login's key, and it would keep a place under the cap for good.
-  if (earlier?.fromBrowser && earlier.apiKey !== apiKey) {
-    await revoke(baseUrl, earlier.apiKey).catch((error) =>
+  if (replaces && replaces !== apiKey) {
+    await revoke(baseUrl, replaces).catch((error) =>
       console.error(plain(`The earlier login's key is still live: ${error.message}`)),
     );
   }

@@ -1,0 +1,1 @@
+ALTER TABLE "keyward"."cli_logins" ADD COLUMN "replaces_key_id" text COLLATE "C";
