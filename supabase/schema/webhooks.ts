@@ -47,6 +47,7 @@ export const webhookDeliveries = keyward
     (table) => [
       index("deliveries_by_webhook").on(table.webhookId, table.id),
       index("deliveries_pending_by_account").on(table.accountId).where(sql`status = 'pending'`),
+      index("deliveries_failed").on(table.webhookId, table.id).where(sql`status = 'failed'`),
       index("deliveries_pending").on(table.id).where(sql`status = 'pending'`),
     ],
   )

@@ -1,0 +1,1 @@
+CREATE INDEX "deliveries_failed" ON "keyward"."webhook_deliveries" USING btree ("webhook_id","id") WHERE status = 'failed';
