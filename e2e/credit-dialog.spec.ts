@@ -59,13 +59,19 @@ test("credits for an account with no quota are said to lie unspent", async ({ pa
   await inspect(page, "dialog-credits-no-quota");
 });
 
-test("the dialog shows the balance before and after", async ({ page, admin, operator, user }) => {
+test("the dialog shows the balance before and after, and a take-back is not shown as use", async ({
+  page,
+  admin,
+  operator,
+  user,
+}) => {
   const dialog = page.getByRole("dialog");
   await operator.subscribe(user, monthly(0));
   await operator.grant(user, 1200);
   await operator.grant(user, -1100);
   await signIn(page, admin);
   await page.goto(`/admin/accounts/${user.id}`);
+  await expect.soft(page.getByRole("meter", { name: "Credits used" })).toHaveAttribute("value", "0");
   await verify(user.key, { cost: 10 });
   await press(page, "Add credits");
   await dialog.getByLabel("Amount").fill("-500");
@@ -73,4 +79,5 @@ test("the dialog shows the balance before and after", async ({ page, admin, oper
   await inspect(page, "dialog-take-back");
   await press(dialog, "Take back credits");
   await expect(page.getByText("410 overdrawn")).toBeVisible();
+  await expect(page.getByRole("meter", { name: "Credits used" })).toHaveCount(0);
 });

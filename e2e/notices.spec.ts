@@ -99,6 +99,24 @@ test("credits' thresholds fire once a grant, also for a settlement's overrun", a
   expect(subjects(user)).toEqual(["Your API credits are running low", "Your API credits are used up"]);
 });
 
+test("taking credits back fires nothing, at once or at the next request, while spending the rest does", async () => {
+  await using receiver = await receive(THRESHOLDS);
+  const overdrawn = await signUp(on);
+  const spender = await signUp(on);
+  for (const user of [overdrawn, spender]) {
+    await operator.subscribe(user, monthly(0));
+    await operator.grant(user, 1200);
+    await operator.grant(user, -1100);
+    await spend(user, 1);
+  }
+  await operator.grant(overdrawn, -500);
+  expect((await spend(overdrawn, 1)).code).toBe("quota_exceeded");
+  expect(await types(receiver)).toEqual([]);
+  expect([...subjects(overdrawn), ...subjects(spender)]).toEqual([]);
+  await spend(spender, 79);
+  expect(await types(receiver)).toEqual(["credits.low"]);
+});
+
 test("an estimate raises no false alarm, and a downgrade is announced by the first refusal", async () => {
   await using receiver = await receive(THRESHOLDS);
   const user = await signUp(on);

@@ -31,7 +31,7 @@ export const accountViewSchema = z
     overrides: termsViewSchema.describe("The account's own limits. The four above are those in force."),
     refillDay: z.int().nullable().describe("When a monthly quota refills. Null is the first."),
     credits: z.int().nullable().describe("Null until the first grant."),
-    creditsGranted: z.int().nullable().describe("The balance after the last grant."),
+    creditsGranted: z.int().nullable().describe("The balance after the last grant, less what was taken back since."),
     standing: z.enum(STANDINGS).describe("`low` is a fifth or less of both quota and credits."),
     upgradeUrl: z.string().nullable().describe("Where its owner can get more."),
     unitsThisMonth: z.int().describe("In this UTC month. It may lag by 5 s."),

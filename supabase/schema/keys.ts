@@ -94,7 +94,7 @@ export const counters = keyward.table(
     quotaNoticed: bigint({ mode: "number" }).notNull().default(0),
     /** An account's balance. Null until its first grant. */
     credits: bigint({ mode: "number" }),
-    /** The balance after the last grant. */
+    /** The balance after the last grant, less what was taken back since. */
     creditsGranted: bigint({ mode: "number" }),
     /** Since the last grant: 1 after `credits.low`, 2 after `credits.exhausted`. */
     creditsNoticed: integer().notNull().default(0),
