@@ -187,7 +187,13 @@ test("an endpoint can be tested, paused without loss, and edited, and shows its 
   const health = async () => (await operator.api("GET /api/admin/webhooks")).webhooks[0].health;
   await operator.api(`POST ${path}/test`);
   expect(await types(receiver)).toEqual(["webhook.test"]);
-  expect(await health()).toEqual({ waiting: 0, lastAttemptAt: expect.any(String), lastError: null });
+  expect(await health()).toEqual({
+    waiting: 0,
+    failed: 0,
+    heldUntil: null,
+    lastAttemptAt: expect.any(String),
+    lastError: null,
+  });
 
   await operator.api(`PATCH ${path}`, { paused: true, url: `${receiver.url}/moved`, events: ["key.created"] });
   await using witness = await receive(["key.created"]);
