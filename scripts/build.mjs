@@ -8,7 +8,16 @@ import { toolFiles } from "./tool-files.mjs";
 const BUNDLED = ["drizzle-orm", "zod"];
 
 const COMMON = ["package.json", "package-lock.json", "tsconfig.json", "lib", "supabase", "drizzle", "server"];
-const APP = ["app", "components", "public", "proxy.ts", "instrumentation.ts", "next.config.mjs", "postcss.config.mjs"];
+const APP = [
+  "app",
+  "components",
+  "public",
+  "proxy.ts",
+  "instrumentation.ts",
+  "instrumentation-client.ts",
+  "next.config.mjs",
+  "postcss.config.mjs",
+];
 
 /** @returns {Promise<void>} */
 export function buildCommand() {
