@@ -1,10 +1,10 @@
-import { type AccountKeys, accountKeys, type Done, type Send, segment } from "./calls.js";
+import { type AccountKeys, accountKeys, type Done, type Once, type Send, segment } from "./calls.js";
 import type * as T from "./types.js";
 
 export type Admin = {
   accounts: {
     list(query?: T.AccountQuery): Promise<T.Paged<{ accounts: T.Account[] }>>;
-    create(fields: { name: string; externalId?: string; scopes?: string[] | null }): Promise<T.Account>;
+    create(fields: { name: string; externalId?: string; scopes?: string[] | null }, once?: Once): Promise<T.Account>;
     get(id: string): Promise<T.Account>;
     update(id: string, changes: T.AccountChanges): Promise<T.Account>;
     /** Only a service account. Its keys and credits go with it, and its totals stay. */
@@ -34,7 +34,7 @@ export type Admin = {
   portalLink(request: T.PortalRequest): Promise<{ url: string; expiresAt: string }>;
   webhooks: {
     list(): Promise<{ webhooks: T.Webhook[] }>;
-    create(fields: { url: string; events?: T.WebhookEvent[] }): Promise<T.Webhook & { secret: string }>;
+    create(fields: { url: string; events?: T.WebhookEvent[] }, once?: Once): Promise<T.Webhook & { secret: string }>;
     update(id: string, changes: T.WebhookChanges): Promise<T.Webhook>;
     delete(id: string): Done;
     test(id: string): Done;
@@ -51,7 +51,7 @@ export function adminCalls(send: Send): Admin {
   return {
     accounts: {
       list: (query) => send("GET", accounts, { query }),
-      create: (body) => send("POST", accounts, { body }),
+      create: (body, once) => send("POST", accounts, { body, once }),
       get: async (id) => send("GET", `${accounts}/${segment(id)}`),
       update: async (id, body) => send("PATCH", `${accounts}/${segment(id)}`, { body }),
       delete: async (id) => send("DELETE", `${accounts}/${segment(id)}`),
@@ -75,7 +75,7 @@ export function adminCalls(send: Send): Admin {
     findKey: (key) => send("POST", "/api/admin/keys/find", { body: { key } }),
     webhooks: {
       list: () => send("GET", webhooks),
-      create: (body) => send("POST", webhooks, { body }),
+      create: (body, once) => send("POST", webhooks, { body, once }),
       update: async (id, body) => send("PATCH", `${webhooks}/${segment(id)}`, { body }),
       delete: async (id) => send("DELETE", `${webhooks}/${segment(id)}`),
       test: async (id) => send("POST", `${webhooks}/${segment(id)}/test`),

@@ -4,11 +4,14 @@ import type * as T from "./types.js";
 
 export type Done = Promise<{ success: true }>;
 
+/** For a call that creates something. Repeated with the same random `idempotencyKey`, it acts once and gives one answer. */
+export type Once = { idempotencyKey?: string };
+
 export type AccountKeys = {
-  create(fields?: T.Policy & { space?: string; shared?: boolean }): Promise<T.IssuedKey>;
+  create(fields?: T.Policy & { space?: string; shared?: boolean }, once?: Once): Promise<T.IssuedKey>;
   list(query?: T.PageQuery & { status?: T.KeyStatus }): Promise<T.Paged<{ keys: T.Key[] }>>;
   update(id: string, changes: T.Policy & { enabled?: boolean }): Promise<T.Key>;
-  rotate(id: string, options?: T.Rotation): Promise<T.RotatedKey>;
+  rotate(id: string, options?: T.Rotation, once?: Once): Promise<T.RotatedKey>;
   revoke(id: string): Done;
   usage(id: string, query?: T.UsageQuery): Promise<T.Usage>;
 };
@@ -28,10 +31,10 @@ export function segment(id: string): string {
 
 export function accountKeys(send: Send, path: string): AccountKeys {
   return {
-    create: (body = {}) => send("POST", path, { body }),
+    create: (body = {}, once) => send("POST", path, { body, once }),
     list: (query) => send("GET", path, { query }),
     update: async (id, body) => send("PATCH", `${path}/${segment(id)}`, { body }),
-    rotate: async (id, body = {}) => send("POST", `${path}/${segment(id)}/rotate`, { body }),
+    rotate: async (id, body = {}, once) => send("POST", `${path}/${segment(id)}/rotate`, { body, once }),
     revoke: async (id) => send("DELETE", `${path}/${segment(id)}`),
     usage: async (id, query) => send("GET", `${path}/${segment(id)}/usage`, { query }),
   };

@@ -11,6 +11,7 @@ export type Call = {
   query?: object;
   body?: object | string;
   headers?: Record<string, string>;
+  once?: { idempotencyKey?: string };
   onResponse?(response: Response): void;
 };
 
@@ -82,6 +83,7 @@ export async function request<T>(
     throw new KeywardError("invalid_api_key", "the key or token has characters that a header cannot carry");
   const headers = {
     ...call.headers,
+    ...(call.once?.idempotencyKey && { "idempotency-key": call.once.idempotencyKey }),
     ...(call.token && { authorization: `Bearer ${call.token}` }),
     ...(call.body && { "content-type": "application/json" }),
   };

@@ -1,4 +1,4 @@
-import { type AccountKeys, accountKeys, type Done, type Send, segment } from "./calls.js";
+import { type AccountKeys, accountKeys, type Done, type Once, type Send, segment } from "./calls.js";
 import type * as T from "./types.js";
 
 /** One team, for a caller who is its member. */
@@ -18,14 +18,14 @@ export type TeamCalls = {
   invitations: {
     list(): Promise<{ invitations: T.Invitation[] }>;
     /** `url` is not shown again. */
-    create(fields: { email?: string; role: T.Role }): Promise<T.Invitation & { url: string }>;
+    create(fields: { email?: string; role: T.Role }, once?: Once): Promise<T.Invitation & { url: string }>;
     withdraw(id: string): Done;
   };
 };
 
 export type Teams = {
   list(): Promise<{ teams: T.Team[] }>;
-  create(fields: { name: string }): Promise<T.Team>;
+  create(fields: { name: string }, once?: Once): Promise<T.Team>;
   /** Accepts an invitation. It needs a user's JWT, not a key. */
   join(token: string): Promise<T.Team>;
 };
@@ -33,7 +33,7 @@ export type Teams = {
 export function teamsCalls(send: Send): Teams {
   return {
     list: () => send("GET", "/api/teams"),
-    create: (body) => send("POST", "/api/teams", { body }),
+    create: (body, once) => send("POST", "/api/teams", { body, once }),
     join: (token) => send("POST", "/api/invitations/accept", { body: { token } }),
   };
 }
@@ -57,7 +57,7 @@ export function teamCalls(send: Send, id: string): TeamCalls {
     },
     invitations: {
       list: () => send("GET", `${path}/invitations`),
-      create: (body) => send("POST", `${path}/invitations`, { body }),
+      create: (body, once) => send("POST", `${path}/invitations`, { body, once }),
       withdraw: async (invitationId) => send("DELETE", `${path}/invitations/${segment(invitationId)}`),
     },
   };

@@ -17,6 +17,8 @@ function termsLike({ createdAt, expiresAt }: KeyView): number[] {
 /** With `isForSuccessor`, it asks about the key that replaces `existing`. */
 export function ExpiryField({ existing, isForSuccessor }: { existing?: KeyView; isForSuccessor?: boolean }): ReactNode {
   const [choice, setChoice] = useState(existing?.expiresAt ? "keep" : "never");
+  // Days count from when the form opened, so that a second try sends the very same request.
+  const [openedAt] = useState(Date.now);
   const current = existing?.expiresAt && new Date(existing.expiresAt).toLocaleString();
   return (
     <div className="grid auto-cols-fr gap-3 sm:grid-flow-col">
@@ -39,6 +41,7 @@ export function ExpiryField({ existing, isForSuccessor }: { existing?: KeyView; 
         ))}
         <option value="custom">At a time that I choose</option>
       </Select>
+      <input type="hidden" name="openedAt" value={openedAt} />
       {choice === "custom" && (
         <Input label="Local time" name="expiryTime" type="datetime-local" max="9999-01-01T00:00" required />
       )}
@@ -52,6 +55,6 @@ export function readExpiry(data: FormData): string | null | undefined {
   if (choice === "keep") return undefined;
   if (choice === "never") return null;
   return new Date(
-    choice === "custom" ? textOf(data, "expiryTime") : Date.now() + Number(choice) * DAY_MS,
+    choice === "custom" ? textOf(data, "expiryTime") : Number(data.get("openedAt")) + Number(choice) * DAY_MS,
   ).toISOString();
 }

@@ -1,6 +1,8 @@
 import { unstable_isUnrecognizedActionError } from "next/navigation";
-import { useState } from "react";
+import { useRef, useState } from "react";
 import type { ActionResult } from "@/lib/http/action-result";
+import { IDEMPOTENCY_HEADER } from "@/lib/http/page-headers";
+import { addActionHeader } from "./action-headers";
 
 export type Action = {
   pending: boolean;
@@ -9,7 +11,7 @@ export type Action = {
   run<T>(call: () => Promise<ActionResult<T>>, onSuccess: (data: T) => void): Promise<void>;
 };
 
-const UNREACHABLE = "The server could not be reached. Check your connection, reload and try again.";
+const UNREACHABLE = "The server could not be reached. Check your connection and try again.";
 
 const OUT_OF_DATE = "This page is out of date, so nothing was done. It is about to reload; then try again.";
 /** Long enough to read that. */
@@ -22,15 +24,26 @@ function explainFailure(error: unknown): ActionResult<never> {
   return { success: false, error: OUT_OF_DATE };
 }
 
+/** `crypto.randomUUID` is missing on plain http. */
+function randomId(): string {
+  return crypto.getRandomValues(new Uint32Array(4)).join("-");
+}
+
 /** The pending state and the failure of a server action. */
 export function useAction(): Action {
   const [pending, setPending] = useState(false);
   const [error, setError] = useState<string | null>(null);
+  // Every try has the same key until one succeeds, since one that seemed to fail may have gone through.
+  const idempotencyKey = useRef<string>(undefined);
   const run: Action["run"] = async (call, onSuccess) => {
     if (pending) return;
     setPending(true);
     setError(null);
+    idempotencyKey.current ??= randomId();
+    const removeHeader = addActionHeader(IDEMPOTENCY_HEADER, idempotencyKey.current);
     const result = await call().catch(explainFailure);
+    removeHeader();
+    if (result.success) idempotencyKey.current = undefined;
     setPending(false);
     if (result.success) onSuccess(result.data);
     else

@@ -6,6 +6,7 @@ import { writeAudit } from "@/lib/audit/write";
 import { ApiError } from "@/lib/base/errors";
 import { rootCause } from "@/lib/base/log";
 import { type Db, query, transaction } from "@/lib/db/client";
+import { once } from "@/lib/db/idempotency";
 import { lineOfText } from "@/lib/http/input";
 import { lockAccount } from "@/lib/keys/change";
 import { metadataSchema, planIdSchema, scopesSchema, termsFields } from "@/lib/policy/schemas";
@@ -54,16 +55,18 @@ export function createServiceAccount(
   admin: Actor,
   fields: z.output<typeof serviceAccountSchema>,
 ): Promise<AccountView> {
-  return transaction(async (tx) => {
-    const [created] = await tx
-      .insert(accounts)
-      .values({ ...fields, kind: "service" })
-      .onConflictDoNothing()
-      .returning({ id: accounts.id });
-    if (!created) throw externalIdTaken();
-    await writeAudit(tx, { ...admin, accountId: created.id }, [{ type: "account.created", details: fields }]);
-    return selectAccountView(tx, created.id);
-  });
+  return transaction((tx) =>
+    once(tx, admin, "create an account", fields, async () => {
+      const [created] = await tx
+        .insert(accounts)
+        .values({ ...fields, kind: "service" })
+        .onConflictDoNothing()
+        .returning({ id: accounts.id });
+      if (!created) throw externalIdTaken();
+      await writeAudit(tx, { ...admin, accountId: created.id }, [{ type: "account.created", details: fields }]);
+      return selectAccountView(tx, created.id);
+    }),
+  );
 }
 
 /** What an admin sets, as the audit log compares it. */

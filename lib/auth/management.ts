@@ -1,7 +1,9 @@
 import { withOneDeadline } from "@/lib/base/deadline";
 import { ApiError } from "@/lib/base/errors";
+import { withIdempotencyKey } from "@/lib/db/idempotency";
 import { readBytes } from "@/lib/http/body";
 import { isWrite } from "@/lib/http/origin";
+import { IDEMPOTENCY_HEADER } from "@/lib/http/page-headers";
 import { publicRoute, type RouteHandler, type RouteOptions } from "@/lib/http/route";
 import { requireMayRead, requireUnrestricted } from "@/lib/keys/change";
 import { keepAliveForNotices } from "@/lib/notices/keep-alive";
@@ -31,7 +33,7 @@ export function withManagement<Params = object>(
       return countManagement(caller, () => {
         requireNoToken(caller);
         if (options.scopes?.includes("keys:read")) requireMayRead(actorOf(caller));
-        return handler(whole, { caller, params });
+        return withIdempotencyKey(headers.get(IDEMPOTENCY_HEADER), "program", () => handler(whole, { caller, params }));
       });
     });
   }, options);

@@ -3,12 +3,13 @@ import { notFound, redirect } from "next/navigation";
 import { cache } from "react";
 import { withOneDeadline } from "@/lib/base/deadline";
 import { ApiError, type ErrorCode, toApiError } from "@/lib/base/errors";
+import { withIdempotencyKey } from "@/lib/db/idempotency";
 import type { ActionResult } from "@/lib/http/action-result";
 import type { CookieJar } from "@/lib/http/cookies";
 import { beginExchange, type Exchange } from "@/lib/http/exchange";
 import { requireOwnOrigin } from "@/lib/http/origin";
 import { orNotFound } from "@/lib/http/page";
-import { SHOWN_ACCOUNT_HEADER } from "@/lib/http/page-headers";
+import { IDEMPOTENCY_HEADER, SHOWN_ACCOUNT_HEADER } from "@/lib/http/page-headers";
 import { keepAliveForNotices } from "@/lib/notices/keep-alive";
 import { asMember, type Member } from "@/lib/teams/membership";
 import { actorOf, type Caller, requireWritable, toCaller } from "./caller";
@@ -125,7 +126,7 @@ export function userAction<T>(work: UserWork<T>, fallback?: string): Promise<Act
       withOneDeadline(async () => {
         const user = await requireCookie(exchange);
         requireWritable(user);
-        return work(user, exchange);
+        return withIdempotencyKey(exchange.headers.get(IDEMPOTENCY_HEADER), "page", () => work(user, exchange));
       }),
     fallback,
   );

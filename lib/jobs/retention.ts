@@ -4,6 +4,7 @@ import { PORTAL_MEMORY_DAYS } from "@/lib/auth/portal-session";
 import { ApiError } from "@/lib/base/errors";
 import { settings } from "@/lib/base/settings";
 import { onlyRow, query } from "@/lib/db/client";
+import { REMEMBERED_HOURS } from "@/lib/db/idempotency";
 import { upgradeOldClients } from "@/lib/oauth/records";
 import { DELETED_TEAM_DAYS } from "@/lib/teams/membership";
 import { oldestTotal } from "@/lib/usage/totals";
@@ -48,6 +49,7 @@ function expiredRows(): Record<string, SQL> {
     usage_batches: sql`created_at < ${daysAgo(1)}`,
     // A day's margin covers any clock.
     settlements: sql`id < ${idOfHoursAgo(RECEIPT_HOURS + 24)}`,
+    remembered_answers: sql`created_at < now() - make_interval(hours => ${REMEMBERED_HOURS})`,
     team_invitations: sql`expires_at < now()`,
     deleted_teams: sql`deleted_at < ${daysAgo(DELETED_TEAM_DAYS)}`,
     mails: sql`created_at < ${daysAgo(3)}`,

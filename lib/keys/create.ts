@@ -2,6 +2,7 @@ import { eq } from "drizzle-orm";
 import type { Actor } from "@/lib/audit/actor";
 import { ApiError } from "@/lib/base/errors";
 import { accountTransaction, type Db, onlyRow } from "@/lib/db/client";
+import { once } from "@/lib/db/idempotency";
 import { findSpace, generateKey, keyHints, mainSpace } from "@/lib/policy/format";
 import { digestOf, hashKey, lookupOf } from "@/lib/policy/hash";
 import { newKeyId } from "@/lib/policy/ids";
@@ -53,5 +54,7 @@ export function createKeyIn(tx: Db, actor: Actor, fields: NewKey & Pick<KeyField
 }
 
 export function createKey(actor: Actor, fields: NewKey): Promise<IssuedKey> {
-  return accountTransaction(actor.accountId, (tx) => createKeyIn(tx, actor, fields));
+  return accountTransaction(actor.accountId, (tx) =>
+    once(tx, actor, "create a key", fields, () => createKeyIn(tx, actor, fields)),
+  );
 }

@@ -10,6 +10,16 @@ const errorSchema = z
   .object({ error: z.string(), code: z.string(), limitedBy: z.enum(["key", "account"]).optional() })
   .meta({ id: "Error" });
 
+const idempotencyHeader = z.object({
+  "Idempotency-Key": z
+    .string()
+    .max(255)
+    .optional()
+    .describe(
+      "A random text. For 24 hours, the same request with it again changes nothing, and gets the first answer.",
+    ),
+});
+
 const SCHEMES: Record<Operation["auth"], string[]> = {
   none: [],
   caller: ["bearer", "apiKey", "cookie"],
@@ -34,7 +44,7 @@ function asJson(schema: z.ZodType): { "application/json": { schema: z.ZodType } 
 
 function describe(
   tag: string,
-  { route, summary, auth, query, body, answers, error = errorSchema }: Operation,
+  { route, summary, auth, query, body, answers, error = errorSchema, takesIdempotencyKey }: Operation,
   schemes: string[],
 ): ZodOpenApiOperationObject {
   const pathNames = [...route.matchAll(/\{(\w+)\}/g)].map(([, name]) => [name, z.string()]);
@@ -48,7 +58,11 @@ function describe(
     summary,
     description: `Who may call it: ${AUTH_LABELS[auth].toLowerCase()}.`,
     security: SCHEMES[auth].filter((scheme) => schemes.includes(scheme)).map((scheme) => ({ [scheme]: [] })),
-    requestParams: { path: z.object(Object.fromEntries(pathNames)), query: query ?? z.object({}) },
+    requestParams: {
+      path: z.object(Object.fromEntries(pathNames)),
+      query: query ?? z.object({}),
+      ...(takesIdempotencyKey && { header: idempotencyHeader }),
+    },
     requestBody: body && { required: !body.safeParse({}).success, content: asJson(body) },
     responses: {
       ...Object.fromEntries(responses),

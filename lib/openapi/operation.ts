@@ -5,6 +5,8 @@ export type Operation = {
   summary: string;
   /** `caller` takes a key, a JWT or a session cookie. */
   auth: "none" | "caller" | "user" | "key" | "admin" | "service";
+  /** Its function goes through `once`, in `lib/db/idempotency.ts`. */
+  takesIdempotencyKey?: boolean;
   query?: z.ZodObject;
   body?: z.ZodType;
   /** The answers besides errors, by status. Null stands for a body that is empty or not JSON. */

@@ -4,6 +4,7 @@ import { selectAccountView } from "@/lib/accounts/view";
 import type { Actor } from "@/lib/audit/actor";
 import { writeAudit } from "@/lib/audit/write";
 import { accountTransaction, type Db, onlyRow } from "@/lib/db/client";
+import { once } from "@/lib/db/idempotency";
 import { lineOfText } from "@/lib/http/input";
 import { requireUnrestricted } from "@/lib/keys/change";
 import { requirePower, teamSuspended } from "@/lib/keys/member";
@@ -35,19 +36,21 @@ export function createTeam(person: Actor, { name }: TeamFields): Promise<TeamVie
   requireUnrestricted(person);
   requireOwnSession(person);
   const memberId = person.accountId;
-  return accountTransaction(memberId, async (tx) => {
-    await requireRoomToOwn(tx, memberId, "You");
-    const terms = await startingTerms(tx, memberId);
-    const { id } = onlyRow(
-      await tx
-        .insert(accounts)
-        .values({ ...terms, kind: "team", name })
-        .returning(),
-    );
-    await tx.insert(teamMembers).values({ teamId: id, accountId: memberId, role: "owner" });
-    await writeAudit(tx, { ...person, accountId: id, role: "owner" }, [{ type: "team.created", details: { name } }]);
-    return { id, name, role: "owner" };
-  });
+  return accountTransaction(memberId, (tx) =>
+    once(tx, person, "create a team", { name }, async () => {
+      await requireRoomToOwn(tx, memberId, "You");
+      const terms = await startingTerms(tx, memberId);
+      const { id } = onlyRow(
+        await tx
+          .insert(accounts)
+          .values({ ...terms, kind: "team", name })
+          .returning(),
+      );
+      await tx.insert(teamMembers).values({ teamId: id, accountId: memberId, role: "owner" });
+      await writeAudit(tx, { ...person, accountId: id, role: "owner" }, [{ type: "team.created", details: { name } }]);
+      return { id, name, role: "owner" };
+    }),
+  );
 }
 
 export function renameTeam(member: Member, { name }: TeamFields): Promise<void> {

@@ -6,6 +6,7 @@ import { differences } from "@/lib/audit/differences";
 import { writeAudit } from "@/lib/audit/write";
 import { ApiError } from "@/lib/base/errors";
 import { type Db, onlyRow, query, transaction } from "@/lib/db/client";
+import { once } from "@/lib/db/idempotency";
 import { lineOfText } from "@/lib/http/input";
 import { webhooks } from "@/supabase/schema/webhooks";
 import { switchOff } from "./attempt";
@@ -122,17 +123,19 @@ export async function createWebhook(
 ): Promise<WebhookView & { secret: string }> {
   const [secret, { url, authorization }] = [newSigningSecret(), splitCredentials(fields.url)];
   const sealed = await sealSecrets({ secret, authorization });
-  return transaction(async (tx) => {
-    const { id } = onlyRow(
-      await tx
-        .insert(webhooks)
-        .values({ ...fields, ...sealed, url })
-        .returning(),
-    );
-    const webhook = await requireWebhook(tx, id);
-    await writeAudit(tx, admin, [{ type: "webhook.created", details: auditDetails(webhook) }]);
-    return { ...webhook, secret };
-  });
+  return transaction((tx) =>
+    once(tx, admin, "create a webhook", fields, async () => {
+      const { id } = onlyRow(
+        await tx
+          .insert(webhooks)
+          .values({ ...fields, ...sealed, url })
+          .returning(),
+      );
+      const webhook = await requireWebhook(tx, id);
+      await writeAudit(tx, admin, [{ type: "webhook.created", details: auditDetails(webhook) }]);
+      return { ...webhook, secret };
+    }),
+  );
 }
 
 /** A user name and password stay with an endpoint only as long as its origin does. */

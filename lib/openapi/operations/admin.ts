@@ -21,6 +21,7 @@ export const admin: Operation[] = [
   },
   {
     route: "POST /api/admin/accounts",
+    takesIdempotencyKey: true,
     summary: "Create a service account",
     auth: "admin",
     body: serviceAccountSchema,
@@ -75,6 +76,7 @@ export const admin: Operation[] = [
   },
   {
     route: "POST /api/admin/webhooks",
+    takesIdempotencyKey: true,
     summary: "Add a webhook",
     auth: "admin",
     body: newWebhookSchema,

@@ -14,6 +14,7 @@ export const compatible: Operation[] = [
   },
   {
     route: "POST /me/keys",
+    takesIdempotencyKey: true,
     summary: "Create a key",
     auth: "user",
     body: newMeKeySchema,
@@ -29,6 +30,7 @@ export const compatible: Operation[] = [
   },
   {
     route: "POST /me/api-keys",
+    takesIdempotencyKey: true,
     summary: "Create a key",
     auth: "caller",
     body: newItemSchema,

@@ -27,6 +27,7 @@ export function accountOperations(base: `/${string}`, auth: Operation["auth"]): 
     },
     {
       route: `POST ${base}/keys`,
+      takesIdempotencyKey: true,
       summary: "Create a key",
       auth,
       body: newKeySchema,
@@ -42,6 +43,7 @@ export function accountOperations(base: `/${string}`, auth: Operation["auth"]): 
     { route: `DELETE ${base}/keys/{keyId}`, summary: "Revoke a key for good", auth, answers: { 200: success } },
     {
       route: `POST ${base}/keys/{keyId}/rotate`,
+      takesIdempotencyKey: true,
       summary: "Replace a key, with a grace for the old one",
       auth,
       body: rotationSchema,

@@ -18,7 +18,14 @@ const auth = "caller";
 
 export const teams: Operation[] = [
   { route: "GET /api/teams", summary: "List your teams", auth, answers: { 200: teamList } },
-  { route: "POST /api/teams", summary: "Create a team", auth, body: teamFieldsSchema, answers: { 201: teamSchema } },
+  {
+    route: "POST /api/teams",
+    takesIdempotencyKey: true,
+    summary: "Create a team",
+    auth,
+    body: teamFieldsSchema,
+    answers: { 201: teamSchema },
+  },
   {
     route: "GET /api/teams/{id}",
     summary: "A team's plan and what is left of it",
@@ -55,6 +62,7 @@ export const teams: Operation[] = [
   },
   {
     route: "POST /api/teams/{id}/invitations",
+    takesIdempotencyKey: true,
     summary: "Invite someone; the link is shown once",
     auth,
     body: newInvitationSchema,
