@@ -11,12 +11,12 @@ import { invitationIn } from "@/lib/http/paths";
 import { leakReportSchema, reportLeak } from "@/lib/keys/leaks";
 import { keepAliveForNotices } from "@/lib/notices/keep-alive";
 import { isWellFormedKey } from "@/lib/policy/format";
-import { confirmSignUp, resendConfirmation } from "@/lib/sign-in/confirmation";
+import { confirmSignUp, pathAfterConfirming, resendConfirmation } from "@/lib/sign-in/confirmation";
 import { confirmEmailChange } from "@/lib/sign-in/email-change";
 import { captchaTokenSchema, passwordSchema, signIn, signUp, signUpSchema } from "@/lib/sign-in/password";
 import { choosePassword, requestPasswordReset } from "@/lib/sign-in/password-reset";
 import { startProviderSignIn } from "@/lib/sign-in/providers";
-import { rememberReturnPath, takeReturnPath } from "@/lib/sign-in/return-path";
+import { rememberReturnPath } from "@/lib/sign-in/return-path";
 import { passSecondFactor, secondFactorSchema } from "@/lib/sign-in/second-factor";
 import { signOut } from "@/lib/sign-in/sign-out";
 
@@ -91,7 +91,7 @@ type Chosen = ActionResult<{ next: string } | { owes: Factor[] }>;
 function choosePasswordByLink(type: "recovery" | "signup", fields: object): Promise<Chosen> {
   return publicAction(async (exchange) => {
     const owes = await choosePassword(exchange, { type, ...parseInput(resetSchema, fields) });
-    return owes.length > 0 ? { owes } : { next: takeReturnPath(exchange.cookies) };
+    return owes.length > 0 ? { owes } : { next: await pathAfterConfirming(exchange) };
   });
 }
 
@@ -115,7 +115,7 @@ export async function confirmWithPasswordAction(
 export async function confirmSignUpAction(tokenHash: string): Promise<ActionResult<string>> {
   return publicAction(async (exchange) => {
     await confirmSignUp(exchange, String(tokenHash));
-    return takeReturnPath(exchange.cookies);
+    return pathAfterConfirming(exchange);
   });
 }
 

@@ -5,6 +5,7 @@ import { createHmac, randomBytes } from "node:crypto";
 import { sql } from "drizzle-orm";
 import { hasEmail } from "@/lib/accounts/account";
 import { failedToMail, toRefusal } from "@/lib/auth/auth-refusals";
+import { sessionStanding } from "@/lib/auth/supabase";
 import { callAuth } from "@/lib/auth/supabase-client";
 import { ApiError } from "@/lib/base/errors";
 import { deriveKey } from "@/lib/base/seal";
@@ -13,9 +14,13 @@ import { query } from "@/lib/db/client";
 import { throttle } from "@/lib/db/throttle";
 import { type CookieJar, cookieOptions, readCookie } from "@/lib/http/cookies";
 import type { Exchange } from "@/lib/http/exchange";
+import { safeReturnPath } from "@/lib/http/origin";
 import { landingUrl, redeem } from "./arrival";
 import { describeAuthTables, forgetPassword, isUnconfirmed, type LinkOwner, passwordHashOf } from "./auth-tables";
+import { invitationAwaiting } from "./invited-newcomers";
+import { noteMailCheck } from "./mail-checks";
 import { grantPermit } from "./password-permit";
+import { takeReturnPath } from "./return-path";
 
 const COOKIE = "keyward_sign_up";
 const COOKIE_SECONDS = 86_400;
@@ -64,6 +69,14 @@ export async function confirmByCode(exchange: Exchange, code: string): Promise<{
   await forgetPassword(sql`id = ${user.id}`);
   await grantPermit(exchange, null);
   return { needsPassword: true };
+}
+
+/** Where the person was going. Only their own browser knows that, but an invitation is found again in any. */
+export async function pathAfterConfirming(exchange: Exchange): Promise<string> {
+  const path = takeReturnPath(exchange.cookies);
+  if (path !== safeReturnPath(null)) return path;
+  const standing = await sessionStanding(exchange);
+  return (standing && (await invitationAwaiting(standing.account.id))?.path) ?? path;
 }
 
 /** Answers the same for unknown, unconfirmed and confirmed addresses. */

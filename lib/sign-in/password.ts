@@ -10,7 +10,7 @@ import type { Exchange } from "@/lib/http/exchange";
 import { emailSchema, isStorable } from "@/lib/http/input";
 import { createKey } from "@/lib/keys/create";
 import { type IssuedKey, issuedKeySchema } from "@/lib/policy/view";
-import { admitEmail, invitationTokenSchema } from "./admission";
+import { admitEmail, invitationTokenSchema, type Registration } from "./admission";
 import { admitSession, landingUrl } from "./arrival";
 import { awaitConfirmation } from "./confirmation";
 import { endOtherSessions } from "./sign-out";
@@ -45,9 +45,6 @@ export const signedUpSchema = z.object({
 
 type Login = z.output<typeof signUpSchema>;
 export type SignedUp = { account: Account; session: Session; starterKey: IssuedKey };
-
-/** `session` is null while the email awaits its link. `newUserId` is undefined if the email already had a user. */
-type Registration = { session: Session | null; newUserId: string | undefined };
 
 async function register(exchange: Exchange, { email, password, captchaToken }: Login): Promise<Registration> {
   const known = await usersOfEmail(email);

@@ -1,5 +1,5 @@
 import { hash, randomBytes } from "node:crypto";
-import { and, desc, eq, sql } from "drizzle-orm";
+import { and, desc, eq, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
 import { accountLabel, selectAccount } from "@/lib/accounts/account";
 import type { Actor } from "@/lib/audit/actor";
@@ -7,6 +7,7 @@ import { writeAudit } from "@/lib/audit/write";
 import { ApiError } from "@/lib/base/errors";
 import { appUrl } from "@/lib/base/settings";
 import { accountTransaction, type Db, onlyRow, query } from "@/lib/db/client";
+import { once } from "@/lib/db/idempotency";
 import { countAttempt } from "@/lib/db/throttle";
 import { emailSchema } from "@/lib/http/input";
 import { requirePower, selectRole, teamSuspended } from "@/lib/keys/member";
@@ -67,52 +68,65 @@ export async function listInvitations(member: Member): Promise<Invitation[]> {
   return rows.map(toView);
 }
 
-/** The link is returned once, and mailed if there is an email and a mail server. */
+/** Deletes the team's invitations that match `where`, each of which the actor must have been able to send. */
+async function withdraw(tx: Db, actor: Actor, where: SQL | undefined): Promise<number> {
+  const gone = await tx
+    .delete(teamInvitations)
+    .where(and(eq(teamInvitations.teamId, actor.accountId), where))
+    .returning();
+  for (const { role } of gone) requirePower(actor, powerOver(role));
+  await writeAudit(
+    tx,
+    actor,
+    gone.map(({ email, role }) => ({ type: "member.uninvited", details: { email: email ?? undefined, role } })),
+  );
+  return gone.length;
+}
+
+/** It replaces any earlier invitation to that email. The link is returned once, and mailed if there is an email and a mail server. */
 export function invite(
   member: Member,
   { email, role }: z.output<typeof newInvitationSchema>,
 ): Promise<Invitation & { url: string }> {
   const token = randomBytes(32).toString("base64url");
-  return changeTeam(member, async (tx, actor, team) => {
-    requirePower(actor, powerOver(role));
-    if (team.suspended) throw teamSuspended();
-    if (email && (await selectMembers(tx, team.id, sql`lower(${authUsers.email}) = ${email}`)).length > 0)
-      throw new ApiError("conflict", "email: is already a member's");
-    const { attempts, seconds } = await countAttempt(tx, `invitations ${member.memberId}`, 86_400);
-    if (attempts > MAX_A_DAY)
-      throw new ApiError("rate_limited", `You may only send ${MAX_A_DAY} invitations a day.`, {
-        "Retry-After": String(seconds),
-      });
-    const expiresAt = sql`now() + make_interval(hours => ${LIFETIME_DAYS * 24})`;
-    const fields = {
-      teamId: team.id,
-      senderId: member.memberId,
-      email,
-      role,
-      tokenHash: hash("sha256", token),
-      expiresAt,
-    };
-    const invitation = toView(onlyRow(await tx.insert(teamInvitations).values(fields).returning()));
-    const url = `${appUrl()}/invite?token=${token}`;
-    await writeAudit(tx, actor, [{ type: "member.invited", details: { email: email ?? undefined, role } }]);
-    if (email)
-      await queueMail(tx, [
-        { to: email, ...invitationMessage({ ...invitation, team: team.name, sender: actor.label, url }) },
-      ]);
-    return { ...invitation, url };
-  });
+  return changeTeam(member, (tx, actor, team) =>
+    once(tx, actor, "invite", { email, role }, async () => {
+      requirePower(actor, powerOver(role));
+      if (team.suspended) throw teamSuspended();
+      if (email && (await selectMembers(tx, team.id, sql`lower(${authUsers.email}) = ${email}`)).length > 0)
+        throw new ApiError("conflict", "email: is already a member's");
+      const { attempts, seconds } = await countAttempt(tx, `invitations ${member.memberId}`, 86_400);
+      if (attempts > MAX_A_DAY)
+        throw new ApiError("rate_limited", `You may only send ${MAX_A_DAY} invitations a day.`, {
+          "Retry-After": String(seconds),
+        });
+      if (email) await withdraw(tx, actor, and(eq(teamInvitations.email, email), isPending));
+      const expiresAt = sql`now() + make_interval(hours => ${LIFETIME_DAYS * 24})`;
+      const fields = {
+        teamId: team.id,
+        senderId: member.memberId,
+        email,
+        role,
+        tokenHash: hash("sha256", token),
+        expiresAt,
+      };
+      const invitation = toView(onlyRow(await tx.insert(teamInvitations).values(fields).returning()));
+      const url = `${appUrl()}/invite?token=${token}`;
+      await writeAudit(tx, actor, [{ type: "member.invited", details: { email: email ?? undefined, role } }]);
+      if (email)
+        await queueMail(tx, [
+          { to: email, ...invitationMessage({ ...invitation, team: team.name, sender: actor.label, url }) },
+        ]);
+      return { ...invitation, url };
+    }),
+  );
 }
 
 export function withdrawInvitation(member: Member, id: string): Promise<void> {
-  return changeTeam(member, async (tx, actor, team) => {
+  return changeTeam(member, async (tx, actor) => {
     requirePower(actor, "invite and remove people");
-    const where = and(eq(teamInvitations.teamId, team.id), eq(teamInvitations.id, id));
-    const [gone] = z.guid().safeParse(id).success ? await tx.delete(teamInvitations).where(where).returning() : [];
-    if (!gone) throw new ApiError("not_found", "Invitation not found");
-    requirePower(actor, powerOver(gone.role));
-    await writeAudit(tx, actor, [
-      { type: "member.uninvited", details: { email: gone.email ?? undefined, role: gone.role } },
-    ]);
+    const isFound = z.guid().safeParse(id).success && (await withdraw(tx, actor, eq(teamInvitations.id, id))) > 0;
+    if (!isFound) throw new ApiError("not_found", "Invitation not found");
   });
 }
 
@@ -142,6 +156,10 @@ export function isMeantFor({ email }: Offer, person: { email: string | null }): 
   return email === null || email === person.email?.toLowerCase();
 }
 
+/** For someone who signs in by a portal link, a wallet or Clerk. */
+export const NO_EMAIL_TO_MATCH =
+  "This invitation is for one email, and your account here has none. Ask for an invitation with no email.";
+
 export function acceptInvitation(person: Actor, email: string | null, token: string): Promise<TeamView> {
   requireOwnSession(person);
   const { accountId } = person;
@@ -156,7 +174,10 @@ export function acceptInvitation(person: Actor, email: string | null, token: str
       );
     const { teamId, role } = offer;
     if (!isMeantFor(offer, { email }))
-      throw new ApiError("wrong_email", "This invitation is for another email. Sign in with that one.");
+      throw new ApiError(
+        "wrong_email",
+        email ? "This invitation is for another email. Sign in with that one." : NO_EMAIL_TO_MATCH,
+      );
     if (await selectRole(tx, teamId, accountId))
       throw new ApiError("conflict", "You are already a member of this team.");
     if (role === "owner") await requireRoomToTakeOver(tx, accountId, "You");

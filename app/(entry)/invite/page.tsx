@@ -14,7 +14,7 @@ import type { Caller } from "@/lib/auth/caller";
 import { currentUser } from "@/lib/auth/next";
 import { type PageProps, readSearch } from "@/lib/http/page";
 import { homeOf } from "@/lib/http/paths";
-import { findOffer, isMeantFor, type Offer } from "@/lib/teams/invitations";
+import { findOffer, isMeantFor, NO_EMAIL_TO_MATCH, type Offer } from "@/lib/teams/invitations";
 import { listTeams } from "@/lib/teams/membership";
 import { signOutAction } from "../actions";
 
@@ -53,9 +53,14 @@ async function NextStep({
         Join the team
       </ActionButton>
     );
+  const why = user.email
+    ? "This invitation is for another email than the one you are signed in with."
+    : NO_EMAIL_TO_MATCH;
+  // The operator's app would only sign them in again as the same customer.
+  if (user.credential === "portal") return <Notice tone="warn">{why}</Notice>;
   return (
     <>
-      <Notice tone="warn">This invitation is for another email than the one you are signed in with.</Notice>
+      <Notice tone="warn">{why}</Notice>
       <ActionButton action={signOutAction} goTo={next}>
         Sign out to switch
       </ActionButton>

@@ -2,6 +2,7 @@ import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import { ownPlace } from "@/app/(signed-in)/places";
 import { KeysPage } from "@/components/keys/keys-page";
+import { InvitationNotice } from "@/components/teams/invitation-notice";
 import { type PageProps, readSearch } from "@/lib/http/page";
 import type { KeySearch } from "@/lib/keys/list";
 import type { StoredKey } from "@/lib/policy/view";
@@ -17,12 +18,11 @@ async function load(search: KeySearch): Promise<StoredKey[]> {
 }
 
 export default async function OwnKeysPage({ searchParams }: PageProps): Promise<ReactNode> {
+  const place = await ownPlace();
   return (
-    <KeysPage
-      place={await ownPlace()}
-      query={await readSearch(searchParams)}
-      load={load}
-      dismissLeaks={dismissLeakNotice}
-    />
+    <>
+      <InvitationNotice userId={place.accountId} />
+      <KeysPage place={place} query={await readSearch(searchParams)} load={load} dismissLeaks={dismissLeakNotice} />
+    </>
   );
 }
