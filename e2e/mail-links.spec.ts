@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { call, newEmail, PASSWORD, status } from "./support/api";
 import { button, expect, fillLogin, press } from "./support/fixtures";
 import { inspect } from "./support/inspect";
+import { keyward } from "./support/programs";
 import { addCookies, tokenHashOf, WITH_MAIL } from "./support/with-mail";
 
 const STRANGERS_PASSWORD = "a stranger's password";
@@ -261,4 +262,22 @@ hosted("someone who never chose a password is offered to set one, and comes back
   await page.getByLabel("New password").fill("one that I chose");
   await press(page, "Save password");
   await page.waitForURL(/dashboard\/account/);
+});
+
+hosted("doctor says which mail settings the project lacks, by what people have met", async ({ site, page }) => {
+  const doctor = async () => (await keyward(["doctor"], { ...site.env, APP_URL: site.on }).exited).stdout;
+  await site.sql`delete from keyward.mail_checks`;
+  await signUpInBrowser(page, site, newEmail());
+  await page.goto(site.inbox.at(-1).link);
+  const user = await site.newUser();
+  await site.askForEmail(user, newEmail());
+  expect(await doctor()).toMatch(
+    /warn {2}Mail templates: .*Auth's own.*confirmation.html and .*email-change.html.*\nwarn {2}Old email: was not told/,
+  );
+
+  site.config.secureEmailChange = true;
+  const link = await site.askForEmail(user, newEmail());
+  await site.act("/new-email", "confirmEmailChangeAction", [tokenHashOf(link)]);
+  await site.act("/confirm-email", "confirmWithPasswordAction", [tokenHashOf(await site.signUp(newEmail())), PASSWORD]);
+  expect(await doctor()).toMatch(/ok {4}Auth's tables.*\nok {4}Mail templates.*\nok {4}Old email/);
 });

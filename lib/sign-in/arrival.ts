@@ -20,6 +20,7 @@ import {
   type MailLink,
   type MailLinkType,
 } from "./auth-tables";
+import { noteMailCheck } from "./mail-checks";
 
 /** What a visitor brings from Auth: a link from Keyward's mail templates, or else a code. */
 export type Proof = MailLink | { code: string };
@@ -84,6 +85,7 @@ export async function redeem(
       ? await askAuth(exchange, (auth) => auth.exchangeCodeForSession(proof.code))
       : await askAuth(exchange, (auth) => auth.verifyOtp({ token_hash: proof.tokenHash, type: proof.type }));
   if (!data.session) throw linkSpent();
+  if ("type" in proof && proof.type === "signup") await noteMailCheck("sign-up template", true);
   await admitSession(exchange, data.session);
   return data.session;
 }

@@ -65,6 +65,7 @@ export async function confirmByCode(exchange: Exchange, code: string): Promise<{
     // Auth confirms the address before it gives a code, so only the signing in has failed.
     throw new ApiError("expired", "Your email is confirmed. Sign in to go on. If your password is refused, reset it.");
   });
+  await noteMailCheck("sign-up template", false);
   if (wasChosenHere(exchange.cookies, await passwordHashOf(user.id))) return { needsPassword: false };
   await forgetPassword(sql`id = ${user.id}`);
   await grantPermit(exchange, null);

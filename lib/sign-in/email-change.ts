@@ -13,6 +13,7 @@ import { queueMail } from "@/lib/mail/queue";
 import { emailChangedMessage, emailRequestedMessage } from "@/lib/notices/wording";
 import { apartFrom, landingUrl, linkSpent } from "./arrival";
 import { endMailLinks, findLinkOwner, type LinkOwner } from "./auth-tables";
+import { noteMailCheck } from "./mail-checks";
 import { proofSchema, recordOwnChange, requirePasswordIfAny, signInMethodOf } from "./own-account";
 
 export const emailChangeSchema = proofSchema.extend({ email: emailSchema });
@@ -50,11 +51,13 @@ export async function changeEmail(
     sendsMail: true,
   });
   if (error) throw failedToMail(error) ? mailFailed(error) : toRefusal(error);
-  if (!(await signInMethodOf(user))?.newEmail) {
+  const method = await signInMethodOf(user);
+  if (!method?.newEmail) {
     await leaveAddress(user.id, user.email, email);
     return "changed";
   }
   await recordOwnChange(actorOf(user), { type: "email.requested", details: { email } });
+  await noteMailCheck("secure email change", method.isOldEmailAsked);
   const oldEmail = user.email;
   if (oldEmail) await query((db) => queueMail(db, [{ to: oldEmail, ...emailRequestedMessage(email) }]));
   return "pending";
@@ -87,6 +90,7 @@ export async function confirmEmailChange(exchange: Exchange, tokenHash: string):
   const { data } = await askAuth(apart, (auth) => auth.verifyOtp({ token_hash: tokenHash, type: "email_change" }), {
     sendsMail: true,
   });
+  await noteMailCheck("new-email template", true);
   if (!data.session) return "one of two";
   await leaveAddress(data.session.user.id, owner?.email, data.session.user.email ?? "");
   await endSupabaseSession(apart);

@@ -29,14 +29,15 @@ export const passwordChangeSchema = proofSchema.extend({
 
 type Proof = z.output<typeof proofSchema>;
 
-/** `newEmail` has been asked for, and awaits its link. */
-export type SignInMethod = { hasPassword: boolean; newEmail: string | null };
+/** `newEmail` has been asked for, and awaits its link. `isOldEmailAsked` if a link sent to the present one is awaited too. */
+export type SignInMethod = { hasPassword: boolean; newEmail: string | null; isOldEmailAsked: boolean };
 
 /** Undefined for an account that is not a Supabase user's. */
 export async function signInMethodOf({ id }: Caller): Promise<SignInMethod | undefined> {
   const [method] = await query((db) =>
     db.execute<SignInMethod>(sql`select coalesce(encrypted_password, '') <> '' and email <> '' as "hasPassword",
-      case when concat(email_change_token_new, email_change_token_current) <> '' then email_change end as "newEmail"
+      case when concat(email_change_token_new, email_change_token_current) <> '' then email_change end as "newEmail",
+      coalesce(email_change_token_current, '') <> '' as "isOldEmailAsked"
       from auth.users where id = ${id}`),
   );
   return method;

@@ -8,6 +8,7 @@ import { fetchFromAuth, readProjectSettings } from "@/lib/sign-in/project-settin
 import { socialProviders } from "@/lib/sign-in/providers";
 import { signSupabaseToken } from "@/lib/verification/supabase-token";
 import type { Check } from "./check";
+import { checkAuthTables, checkMailTemplates, checkOldEmailIsTold } from "./mail";
 
 const checkDatabaseUrl: Check = async () => {
   const { url, hostname, protection, ignored } = databaseTarget();
@@ -118,6 +119,9 @@ export const PROJECT_CHECKS: Record<string, Check> = {
   "Database URL": checkDatabaseUrl,
   "Sign-in": checkSignIn,
   Redirect: checkRedirect,
+  "Auth's tables": checkAuthTables,
+  "Mail templates": checkMailTemplates,
+  "Old email": checkOldEmailIsTold,
   CAPTCHA: checkCaptcha,
   "Secret key": checkSecretKey,
   "Signing key": checkSigningKey,
