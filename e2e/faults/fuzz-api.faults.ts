@@ -146,7 +146,7 @@ async function goodBody(template, schema) {
     ...{ email: newEmail(), password: PASSWORD, captchaToken: "a", device: "a", pollChallenge: "c".repeat(43) },
     ...{ plan: "used", refillDay: 3, resetQuota: true, default: false, billable: true, id: "spare", accounts: 0 },
     ...{ amount: 5, reference: "a", note: "a", paused: false, settle: true, shared: false, role: "admin" },
-    ...{ resource: RESOURCE, supabaseToken: true, ttlSeconds: 60, invitation: "a" },
+    ...{ resource: RESOURCE, supabaseToken: true, ttlSeconds: 60, invitation: "a", replaces: admin.key },
     sessionToken: template.endsWith("/complete") ? await newLogin() : randomUUID(),
   };
   expect(Object.keys(known)).toEqual(expect.arrayContaining(Object.keys(schema.properties)));
@@ -254,7 +254,13 @@ test("nor does any server action", async () => {
     "/dashboard/keys keyIdAction": () => [admin.key],
     "/dashboard/try tokenAction": () => [admin.keyId],
     "/dashboard/try tryAction ?": () => [admin.keyId, { method: "GET", path: "/", body: "a" }],
-    "/admin/plans savePlanAction": () => ["spare", { name: "a", ...limits }, false],
+    "/admin/plans savePlanAction": async () => [await newPlan(), { name: "a", ...limits }, false],
+    "/admin/plans isDefaultPlanAction": () => ["spare"],
+    [`/admin/accounts/${account} accountAction`]: () => [account],
+    [`/admin/accounts/${account} accountLossesAction`]: () => [account],
+    [`/admin/accounts/${account} deleteServiceAccountAction`]: async () => [await newAccount()],
+    [`${members} teamLossesAction`]: () => [team.id],
+    "/dashboard/keys lastUseAction": () => [admin.id, admin.keyId],
     "/admin/plans deletePlanAction": async () => [await newPlan()],
     "/admin/webhooks resendAction": async () => Object.values(await newDelivery()),
     "/dashboard/keys createTeamAction": () => ["a"],
