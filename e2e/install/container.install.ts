@@ -42,7 +42,11 @@ test("the image serves as an ordinary user, says when it is healthy, and keeps i
   await runMainFlow(page, on);
   const user = await signUp(on);
   expect(await must("exec", name, "keyward", "admin", "grant", user.email)).toContain("is now an admin");
-  expect(await must("exec", name, "keyward", "doctor")).not.toContain("FAIL");
+  const findings = await must("exec", name, "keyward", "doctor");
+  expect(findings).not.toContain("FAIL");
+  expect(findings).toMatch(/Node: \S+ at .*Postgres build: the one in \/usr\/lib\/postgresql\/17\/bin/s);
+  const programs = ["-type", "f", "(", "-name", "node", "-o", "-name", "postgres", ")", "-size", "+1M"];
+  expect(await must("exec", name, "find", "/opt/keyward", ...programs), "npm's builds are gone").toBe("");
   expect((await podman(...run, name, "doctor").exited).stderr).toContain("Another container is using this volume");
 
   const signalPostgres = (signal) =>
