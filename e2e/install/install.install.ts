@@ -6,9 +6,9 @@ import { codeBlock, runPythonExample, runReadmeCurl } from "../support/examples"
 import { expect, test } from "../support/fixtures";
 import { runMainFlow } from "../support/main-flow";
 import { mcp } from "../support/oauth";
-import { scratch } from "../support/programs";
+import { findProgram, scratch } from "../support/programs";
 import { postgresPid } from "../support/stack";
-import { clone, must, serve } from "./machine";
+import { attempt, clone, installNpm12, must, serve } from "./machine";
 
 // These install what is committed, from the registry.
 
@@ -22,17 +22,20 @@ async function runFirstExamples(cwd, url, user) {
   expect(JSON.parse(stdout)).toMatchObject({ valid: true, accountId: user.id });
 }
 
-async function installAndServe(page, source) {
+/** Installs as the manual says, and returns the folder. `runner` begins each command, to choose its Node and npm. */
+async function installAndServe(page, source, runner = ["env"]) {
   const cwd = scratch();
-  writeFileSync(join(cwd, "package.json"), "{}");
-  await must(cwd, "npm", "install", source);
-  await using app = await serve(cwd, "npx", "keyward", "serve");
+  await must(cwd, ...runner, `SOURCE=${source}`, "sh", "-ec", codeBlock("docs/operations.md", "sh", "npm install"));
+  await using app = await serve(cwd, ...runner, "npx", "keyward", "serve");
   await runMainFlow(page, app.url);
   const user = await signUp(app.url);
   expect((await mcp(user.key, "tools/call", { name: "whoami" }, { on: app.url })).text).toContain(user.email);
   await ok("POST /oauth/register", { body: { redirect_uris: ["https://app.example/callback"] }, on: app.url });
-  expect(await must(cwd, "npx", "sf", "whoami", "--api-url", app.url, "--api-key", user.key)).toContain(user.email);
-  expect(await must(cwd, "npx", "keyward", "doctor")).not.toContain("FAIL");
+  expect(await must(cwd, ...runner, "npx", "sf", "whoami", "--api-url", app.url, "--api-key", user.key)).toContain(
+    user.email,
+  );
+  expect(await must(cwd, ...runner, "npx", "keyward", "doctor")).not.toContain("FAIL");
+  return cwd;
 }
 
 test("a fresh clone starts with one command, rebuilds only after a change, and packs", async ({ page }) => {
@@ -81,4 +84,34 @@ test("a fresh clone starts with one command, rebuilds only after a change, and p
 
 test("it installs from a git URL into an empty folder", async ({ page }) => {
   await installAndServe(page, `git+file://${await clone()}`);
+});
+
+test("with npm 12 on Node 22 the manual's commands install it, and its own advice mends a plain install", async ({
+  page,
+}) => {
+  test.skip(!findProgram("micromamba"), "needs micromamba");
+  const runner = await installNpm12();
+  const source = `git+file://${await clone()}`;
+  const cwd = scratch();
+  writeFileSync(join(cwd, "package.json"), "{}");
+  expect((await attempt(cwd, ...runner, "npm", "install", source)).stderr).toContain("EALLOWGIT");
+  const installed = await installAndServe(page, source, runner);
+
+  await must(
+    installed,
+    "tar",
+    "-czf",
+    join(cwd, "keyward.tgz"),
+    "--exclude=keyward/node_modules",
+    "-C",
+    "node_modules",
+    "keyward",
+  );
+  await must(cwd, ...runner, "npm", "install", "./keyward.tgz");
+  await must(cwd, ...runner, "npm", "rebuild", "node");
+  const { stderr } = await attempt(cwd, ...runner, "npx", "keyward", "--version");
+  const advice = /Node 24 is needed.*`(npm .*)`/.exec(stderr)?.[1];
+  expect(advice, stderr).toBeDefined();
+  await must(cwd, ...runner, "sh", "-ec", advice);
+  expect(await must(cwd, ...runner, "npx", "keyward", "--version")).toMatch(/^\d+\.\d+/);
 });

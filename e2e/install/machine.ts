@@ -1,4 +1,4 @@
-import { delimiter } from "node:path";
+import { delimiter, join } from "node:path";
 import { expect } from "@playwright/test";
 import { ROOT, scratch, start, waitFor } from "../support/programs";
 import { sparePort } from "../support/stack";
@@ -14,8 +14,33 @@ const machine = {
     .join(delimiter),
 };
 
+/** The start of a command that runs the rest with Node 22 from conda-forge, and npm 12. */
+export async function installNpm12() {
+  const prefix = join(scratch(), "node");
+  await must(
+    ROOT,
+    "micromamba",
+    "create",
+    "-qy",
+    "-p",
+    prefix,
+    "--override-channels",
+    "-c",
+    "conda-forge",
+    "nodejs=22",
+  );
+  const withIt = ["env", `PATH=${join(prefix, "bin")}${delimiter}${machine.PATH}`];
+  await must(ROOT, ...withIt, "npm", "install", "--global", "--prefix", prefix, "npm@12");
+  expect(await must(ROOT, ...withIt, "npm", "--version")).toMatch(/^12\./);
+  return withIt;
+}
+
+export function attempt(cwd, program, ...args) {
+  return start(program, args, { cwd, env: machine }).exited;
+}
+
 export async function must(cwd, program, ...args) {
-  const { code, stdout, stderr } = await start(program, args, { cwd, env: machine }).exited;
+  const { code, stdout, stderr } = await attempt(cwd, program, ...args);
   expect(code, stderr).toBe(0);
   return stdout;
 }
