@@ -1,13 +1,19 @@
-import { rmSync } from "node:fs";
+import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
 import ts from "typescript";
 
 const outdir = join(import.meta.dirname, "dist");
+const commonDir = join(outdir, "cjs");
 const entry = join(import.meta.dirname, "src/index.ts");
 rmSync(outdir, { recursive: true, force: true });
 
-await build({ entryPoints: [entry], outdir, bundle: true, format: "esm", target: "es2022" });
+// Names are kept and lines stay short, so that a stack trace can still be read.
+const sdk = { entryPoints: [entry], bundle: true, target: "es2022", minifyWhitespace: true, lineLimit: 120 };
+await build({ ...sdk, outdir, format: "esm" });
+await build({ ...sdk, outdir: commonDir, format: "cjs", platform: "node" });
+// This makes Node and TypeScript read the folder's code and types as CommonJS.
+writeFileSync(join(commonDir, "package.json"), '{ "type": "commonjs" }\n');
 
 // commander and undici are bundled, so that the package has no dependencies. They are CommonJS, and need `require`.
 await build({
@@ -22,7 +28,7 @@ await build({
 });
 
 ts.createProgram([entry], {
-  outDir: outdir,
+  outDir: commonDir,
   declaration: true,
   emitDeclarationOnly: true,
   strict: true,
@@ -30,3 +36,6 @@ ts.createProgram([entry], {
   target: ts.ScriptTarget.ES2022,
   module: ts.ModuleKind.NodeNext,
 }).emit();
+
+// An ES module may import CommonJS, but not the other way round, so one set of types serves both.
+writeFileSync(join(outdir, "index.d.ts"), 'export * from "./cjs/index.js";\n');
