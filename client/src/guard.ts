@@ -1,5 +1,6 @@
 import type { Keyward } from "./client.js";
 import { type Asked, corsHeaders, preflightHeaders } from "./cors.js";
+import { findKey, type KeyFrom } from "./credential.js";
 import { type Admitted, admit } from "./settler.js";
 import type { Verification, VerifyRequest } from "./types.js";
 
@@ -17,11 +18,17 @@ export type GuardOptions<Source> = {
   supabaseToken?: boolean;
   /** The caller's address, from a source that you trust. Without one, keys with an allowlist are refused. */
   ip?: (source: Source) => string | undefined | Promise<string | undefined>;
+  /** Where the key may be besides `x-api-key` and `Authorization`: header names, or a function, which is asked first. */
+  keyFrom?: KeyFrom<Source>;
   /** Told the cause when the caller gets a 500 or a 503, or a cost cannot be settled. Default: `console.error`. */
   onError?: (error: unknown) => void;
 };
 
-type Options<Source> = GuardOptions<Source> & { resource?: string };
+type Options<Source> = GuardOptions<Source> & {
+  resource?: string;
+  /** What `keyOf` gave, if it has been asked already. */
+  presented?: string | Answer;
+};
 type Demand = Omit<VerifyRequest, "key">;
 
 /** What the middleware answers in place of the handler. */
@@ -33,6 +40,8 @@ const RESULTS: Record<"space" | "scopes" | "cost", [expected: string, fits: (val
   scopes: ["a list of scopes", Array.isArray],
   cost: ["a whole number from 0", (value) => Number.isSafeInteger(value) && Number(value) >= 0],
 };
+
+const INTERNAL_ERROR: Answer = { status: 500, headers: {}, body: { error: "Internal error", code: "internal" } };
 
 const LONG_WAIT_SECONDS = 60;
 
@@ -95,8 +104,19 @@ async function demandOf<Source>(options: Options<Source>, source: Source): Promi
   return demand;
 }
 
-export function credentialOf({ header }: Asked): string | undefined {
-  return header("x-api-key") ?? /^bearer +(\S.*)$/i.exec(header("authorization") ?? "")?.[1];
+/** The request's key, or the answer to a request that has none. */
+export async function keyOf<Source>(
+  asked: Asked,
+  source: Source,
+  { keyFrom, onError = console.error }: Pick<GuardOptions<Source>, "keyFrom" | "onError">,
+): Promise<string | Answer> {
+  try {
+    const key = await findKey(asked, source, keyFrom);
+    return key ?? unauthorized("unauthenticated", "missing or malformed Authorization header");
+  } catch (error) {
+    onError(error);
+    return INTERNAL_ERROR;
+  }
 }
 
 /** Any failure to ask Keyward, a wrong service token included, is a 503 and never a 401. */
@@ -106,11 +126,11 @@ async function check<Source>(
   source: Source,
   options: Options<Source>,
 ): Promise<Decision> {
-  const key = credentialOf(asked);
-  if (key === undefined) return unauthorized("unauthenticated", "missing or malformed Authorization header");
+  const key = options.presented ?? (await keyOf(asked, source, options));
+  if (typeof key !== "string") return key;
   const { onError = console.error } = options;
   const demand = await demandOf(options, source).catch((error) => void onError(error));
-  if (!demand) return { status: 500, headers: {}, body: { error: "Internal error", code: "internal" } };
+  if (!demand) return INTERNAL_ERROR;
   try {
     return toDecision(keyward, await keyward.verify({ key, ...demand }), onError);
   } catch (error) {

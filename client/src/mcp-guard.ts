@@ -1,10 +1,10 @@
 import type { Keyward } from "./client.js";
 import type { Asked } from "./cors.js";
-import { type Answer, credentialOf, decide, type GuardOptions } from "./guard.js";
+import { type Answer, decide, type GuardOptions, keyOf } from "./guard.js";
 import { readMessages, refuse, scopesNeededBy, toolCallsIn } from "./mcp-messages.js";
 import type { GuardedKey } from "./settler.js";
 
-export type McpOptions<Source> = Pick<GuardOptions<Source>, "ip" | "onError" | "supabaseToken"> & {
+export type McpOptions<Source> = Pick<GuardOptions<Source>, "ip" | "keyFrom" | "onError" | "supabaseToken"> & {
   /** This server's public URL, as `MCP_RESOURCES` lists it. */
   resource: string;
   /** Keyward's `APP_URL`, if the client's `baseUrl` is another. */
@@ -67,14 +67,19 @@ export async function guardMcp<Source>(
 ): Promise<Answer | Passed> {
   const { resource, cost = 1, ip, onError, supabaseToken } = options;
   if (isMetadataPath(incoming.path, resource)) return metadata(keyward, options);
-  const token = credentialOf(incoming);
+  const presented = await keyOf(incoming, incoming.source, options);
+  const token = typeof presented === "string" ? presented : "";
   const body =
     token && incoming.method === "POST" ? readMessages(await incoming.body()) : { parsed: undefined, messages: [] };
   if ("status" in body) return body;
   const calls = toolCallsIn(body.messages);
   const scopes = scopesNeededBy(body.messages);
   const decision = await decide(keyward, incoming, incoming.source, {
-    ...{ resource, ip, onError, supabaseToken },
+    resource,
+    ip,
+    onError,
+    supabaseToken,
+    presented,
     scopes,
     cost: () => calls.reduce((sum, { name, input }) => sum + (typeof cost === "number" ? cost : cost(name, input)), 0),
   });
@@ -86,6 +91,6 @@ export async function guardMcp<Source>(
       resource,
       [],
     );
-  const auth = { token: token ?? "", clientId: key.keyId, scopes: key.scopes ?? ["mcp"], extra: { key } };
+  const auth = { token, clientId: key.keyId, scopes: key.scopes ?? ["mcp"], extra: { key } };
   return { auth, parsedBody: body.parsed, headers };
 }

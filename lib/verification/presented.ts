@@ -1,4 +1,5 @@
 import { ApiError } from "@/lib/base/errors";
+import { settings } from "@/lib/base/settings";
 import { hasKeyPrefix } from "@/lib/policy/format";
 
 /** A secret from a request's headers. `claimsKey` decides how its failure is worded. */
@@ -23,12 +24,23 @@ export function readBearer(authorization: string | null | undefined): string {
 /** A browser adds these by itself, for a proxy in front of Keyward. They are no credential of ours. */
 const PROXY_SCHEME = /^(basic|digest|negotiate|ntlm) /i;
 
-/** The first header credential present decides. Null when there is none, and a cookie may be tried. */
+/** A browser can set no other header on a WebSocket, so there the key is offered as the subprotocol `key.<key>`. */
+function keyInHeader(headers: Pick<Headers, "get">, name: string): string | null | undefined {
+  const value = headers.get(name);
+  return name === "sec-websocket-protocol" ? /(?:^|,)\s*key\.([^\s,]+)/.exec(value ?? "")?.[1] : value;
+}
+
+/**
+ * The first credential present decides: `x-api-key`, each of `KEY_HEADERS`, then `Authorization`. An empty header is
+ * absent. Null when there is none, and a cookie may be tried.
+ */
 export function readPresented(headers: Pick<Headers, "get">): Presented | null {
-  const apiKey = headers.get("x-api-key");
-  if (apiKey !== null) return { secret: apiKey, claimsKey: true };
+  for (const name of ["x-api-key", ...(settings().KEY_HEADERS ?? [])]) {
+    const secret = keyInHeader(headers, name);
+    if (secret) return { secret, claimsKey: true };
+  }
   const authorization = headers.get("authorization");
-  if (authorization === null || PROXY_SCHEME.test(authorization)) return null;
+  if (!authorization || PROXY_SCHEME.test(authorization)) return null;
   const secret = readBearer(authorization);
   return { secret, claimsKey: hasKeyPrefix(secret) };
 }
