@@ -12,7 +12,7 @@ export type GuardOptions<Source> = {
   space?: PerRequest<Source, string>;
   scopes?: PerRequest<Source, string[]>;
   cost?: PerRequest<Source, number>;
-  /** Takes `cost` as an estimate. The handler reports the true one with `key.settle`, and is refunded if it throws. */
+  /** Takes `cost` as an estimate. The handler reports the true one with `key.settle`, and is refunded if it throws while its caller waits. */
   settle?: boolean;
   /** Adds `key.supabaseToken`, to query the project's Data API with as the key's owner. */
   supabaseToken?: boolean;

@@ -3,6 +3,9 @@ import { type Asked, besideOwn } from "./cors.js";
 import { type Answer, decide, type GuardOptions } from "./guard.js";
 import type { GuardedKey } from "./settler.js";
 
+/** How long an Express handler that has answered with a 5xx has left to settle, before it is taken to have thrown. */
+const SETTLE_GRACE_MS = 3000;
+
 export function read({ method, headers }: Request): Asked {
   return { method, header: (name) => headers.get(name) };
 }
@@ -25,12 +28,15 @@ export function protect<Incoming extends Request, Rest extends unknown[]>(
   options: GuardOptions<Incoming> = {},
 ): (request: Incoming, ...rest: Rest) => Promise<Response> {
   return async (request, ...rest) => {
+    // Some servers watch for a hang-up only once the signal has been read.
+    const signal = options.settle ? request.signal : undefined;
     const decision = await decide(keyward, read(request), request, options);
     if (!("key" in decision)) return toResponse(decision);
     try {
       return withHeaders(await handler(request, decision.key, ...rest), decision.headers);
     } catch (error) {
-      await decision.refund();
+      // A caller who hangs up can make the handler throw, and must not get its work for nothing that way.
+      if (!signal?.aborted) await decision.refund();
       throw error;
     }
   };
@@ -50,12 +56,14 @@ export function honoAuth<Context extends HonoContext>(
   options: GuardOptions<Context> = {},
 ): (context: Context, next: () => Promise<void>) => Promise<Response | undefined> {
   return async (context, next) => {
+    const signal = options.settle ? context.req.raw.signal : undefined;
     const decision = await decide(keyward, read(context.req.raw), context, options);
     if (!("key" in decision)) return toResponse(decision);
     context.set("apiKey", decision.key);
-    await next().catch((error) => decision.refund().then(() => Promise.reject(error)));
+    const refundIfWaiting = async (): Promise<unknown> => signal?.aborted || decision.refund();
+    await next().catch((error) => refundIfWaiting().then(() => Promise.reject(error)));
     // Hono catches a handler's error itself.
-    if (context.error) await decision.refund();
+    if (context.error) await refundIfWaiting();
     const headers = besideOwn(decision.headers, (name) => context.res?.headers.get(name));
     for (const [name, value] of Object.entries(headers)) context.header(name, value);
     return undefined;
@@ -66,6 +74,7 @@ export type ExpressRequest = { ip?: string; method?: string; headers: Record<str
 export type ExpressResponse = {
   locals: Record<string, unknown>;
   statusCode?: number;
+  writableEnded?: boolean;
   once?(event: "close", listener: () => void): unknown;
   getHeader?(name: string): unknown;
   set(headers: Record<string, string>): unknown;
@@ -74,6 +83,14 @@ export type ExpressResponse = {
 
 export function readExpress({ method, headers }: ExpressRequest): Asked {
   return { method, header: (name) => headers[name]?.toString() };
+}
+
+/**
+ * Express shows no earlier middleware what a handler threw, only the status that came of it. A response that closes
+ * before its end has lost its caller.
+ */
+function hasFailed({ statusCode = 0, writableEnded = true }: ExpressResponse): boolean {
+  return statusCode >= 500 && writableEnded;
 }
 
 /** Express middleware. Handlers find the key at `response.locals.apiKey`. The address is `request.ip`, which follows `trust proxy`. */
@@ -89,8 +106,8 @@ export function expressAuth<Incoming extends ExpressRequest>(
     response.set(besideOwn(decision.headers, (name) => response.getHeader?.(name)));
     if (!("key" in decision)) return void response.status(decision.status).json(decision.body);
     response.locals.apiKey = decision.key;
-    // Express shows no earlier middleware what a handler threw, only the status that came of it.
-    if (options.settle) response.once?.("close", () => (response.statusCode ?? 0) >= 500 && decision.refund());
+    if (options.settle)
+      response.once?.("close", () => hasFailed(response) && setTimeout(decision.refund, SETTLE_GRACE_MS));
     next();
   };
 }

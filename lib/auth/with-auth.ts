@@ -39,7 +39,8 @@ export function withAuth<Params = object>(
       const supabaseToken = options.supabaseToken ? await signSupabaseToken(caller.id, claims) : undefined;
       return await handler(request, { caller, params, settle, supabaseToken });
     } catch (thrown) {
-      if (!isNextSignal(thrown)) await refund();
+      // A caller who hangs up can make the handler throw, and must not get its work for nothing that way.
+      if (!isNextSignal(thrown) && !request.signal.aborted) await refund();
       throw thrown;
     }
   }, options);
