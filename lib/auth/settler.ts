@@ -1,14 +1,11 @@
-import { setTimeout as sleep } from "node:timers/promises";
-import { ApiError } from "@/lib/base/errors";
 import { log } from "@/lib/base/log";
 import { costSchema } from "@/lib/policy/schemas";
 import { settle } from "@/lib/verification/settle";
-
-const RETRY_DELAYS_MS = [250, 1000, 4000];
+import { settleThroughOutage } from "./settle-later";
 
 /**
  * Reports a request's true cost, at any time, also after its response. It never rejects, so it need not be awaited:
- * it resolves to whether the cost stands, and logs why not.
+ * it resolves to whether the cost stands, and logs why not. In an outage it resolves to false, and goes on trying.
  */
 export type Settle = (cost: number) => Promise<boolean>;
 
@@ -17,35 +14,24 @@ export function requireCost(cost: unknown): number {
   throw new RangeError("withAuth: cost must be a whole number from 0");
 }
 
-async function settleThroughOutage(receipt: string | undefined, cost: number): Promise<void> {
-  if (!receipt) throw new TypeError("withAuth: settle needs the option settle: true, on a metered route");
-  requireCost(cost);
-  for (let tries = 0; ; tries++) {
-    try {
-      return void (await settle(receipt, cost));
-    } catch (error) {
-      const delayMs = RETRY_DELAYS_MS[tries];
-      if (!delayMs || !(error instanceof ApiError) || error.status !== 503) throw error;
-      await sleep(delayMs);
-    }
-  }
-}
-
 /** `refund` gives the estimate back, unless a cost has been reported. */
 export function createSettler(
   receipt: string | undefined,
   requestId: string,
 ): { settle: Settle; refund(): Promise<unknown> } {
   let isReported = false;
-  const report: Settle = (cost) => {
+  const onError = (error: unknown): void => log().error({ requestId, error }, "could not settle a request");
+  const report: Settle = async (cost) => {
     isReported = true;
-    return settleThroughOutage(receipt, cost).then(
-      () => true,
-      (error) => {
-        log().error({ requestId, error }, "could not settle a request");
-        return false;
-      },
-    );
+    try {
+      if (!receipt) throw new TypeError("withAuth: settle needs the option settle: true, on a metered route");
+      requireCost(cost);
+      await settleThroughOutage(() => settle(receipt, cost), onError);
+      return true;
+    } catch (error) {
+      onError(error);
+      return false;
+    }
   };
   return { settle: report, refund: async () => receipt && !isReported && report(0) };
 }
