@@ -57,6 +57,19 @@ export const hostName = z
   .toLowerCase()
   .regex(/^[\w.-]+$/, "must be host names with no scheme or port, such as host.docker.internal");
 
+/** Nearly every request has some of these, and would be taken to present a bad key. */
+const HEADER_WITH_OTHER_USE =
+  /^(authorization|cookie|host|origin|user-agent|(accept|content|x-forwarded|x-keyward)(-.*)?)$/;
+
+export const keyHeader = z
+  .string()
+  .toLowerCase()
+  .regex(/^[\w-]+$/, "must be header names such as api-key,x-goog-api-key")
+  .refine(
+    (name) => !HEADER_WITH_OTHER_USE.test(name),
+    "must not name a header that has another use, such as Authorization or Cookie",
+  );
+
 export const secret = z.string().min(32, "must be at least 32 characters; make one with `openssl rand -hex 32`");
 
 export const ipRanges = commaList(z.string().refine(isIpRange, "must be addresses or CIDRs such as 10.0.0.0/8"));

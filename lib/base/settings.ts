@@ -8,6 +8,7 @@ import {
   hostName,
   imageFile,
   ipRanges,
+  keyHeader,
   keySpace,
   link,
   mcpResource,
@@ -69,6 +70,7 @@ const schema = z.object({
     )
     .prefault(DEFAULT_SPACES),
   KEY_SCOPES: commaList(scope).optional(),
+  KEY_HEADERS: commaList(keyHeader).optional(),
   MCP_RESOURCES: commaList(mcpResource).optional(),
   KEYWARD_SERVICE_TOKEN: commaList(secret).optional(),
   CRON_SECRET: z.string().optional(),
