@@ -8,8 +8,8 @@ const commonDir = join(outdir, "cjs");
 const entry = join(import.meta.dirname, "src/index.ts");
 rmSync(outdir, { recursive: true, force: true });
 
-// Names are kept and lines stay short, so that a stack trace can still be read.
-const sdk = { entryPoints: [entry], bundle: true, target: "es2022", minifyWhitespace: true, lineLimit: 120 };
+// Functions keep their names and lines stay short, so that a stack trace can still be read.
+const sdk = { entryPoints: [entry], bundle: true, target: "es2022", minify: true, keepNames: true, lineLimit: 120 };
 await build({ ...sdk, outdir, format: "esm" });
 await build({ ...sdk, outdir: commonDir, format: "cjs", platform: "node" });
 // This makes Node and TypeScript read the folder's code and types as CommonJS.
@@ -22,6 +22,8 @@ await build({
   bundle: true,
   minify: true,
   format: "esm",
+  // The entry that Node itself bundles. It has the proxy agent, without the mocks and caches.
+  alias: { undici: "undici/index-fetch.js" },
   platform: "node",
   target: "node20",
   banner: { js: 'import { createRequire } from "node:module"; const require = createRequire(import.meta.url);' },
