@@ -81,6 +81,8 @@ export type VerifyRequest = {
   ip?: string;
   cost?: number;
   settle?: boolean;
+  /** False makes every check but those of limits, and spends nothing. */
+  spend?: boolean;
   /** Your MCP server's URL. An OAuth token that was issued for it then counts as its key. */
   resource?: string;
   supabaseToken?: boolean;

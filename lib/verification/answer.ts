@@ -25,6 +25,12 @@ export const verifyRequestSchema = z.strictObject({
     .describe("Your caller's. Without it, a key with an allowlist is refused."),
   cost: costSchema.nullish().describe("Default 1."),
   settle: z.boolean().nullish().describe("Takes `cost` as an estimate, and returns a receipt to settle."),
+  spend: z
+    .boolean()
+    .nullish()
+    .describe(
+      "False makes every check but those of limits, and spends nothing. It is for a connection that stays open.",
+    ),
   resource: z
     .string()
     .max(2000)
@@ -112,14 +118,17 @@ async function answerVerify(body: unknown): Promise<string> {
     ip,
     cost,
     settle,
+    spend,
     resource,
     supabaseToken,
   } = parseInput(verifyRequestSchema, body);
   if (supabaseToken && !settings().SUPABASE_SIGNING_KEY) throw new ApiError("invalid_body", NO_SIGNING_KEY);
+  if (spend === false && (cost || settle))
+    throw new ApiError("invalid_body", "spend: cannot be false beside a cost or settle");
   const demand = {
     scopes: scopes ?? [],
     ip: ip ? normalizeIp(ip) : null,
-    cost: cost ?? 1,
+    cost: spend === false ? null : (cost ?? 1),
     settle: settle ?? false,
     resource: resource ?? undefined,
   };
@@ -129,7 +138,7 @@ async function answerVerify(body: unknown): Promise<string> {
   const limits = `"rateLimit":${allowanceJson(verdict.rateLimit)},"quota":${allowanceJson(verdict.quota)},"credits":${verdict.credits}`;
   if (verdict.code === "valid") {
     key.answer ??= describeKey(key);
-    const receipt = settle ? `,"receipt":"${writeReceipt(key.account.id, key, demand.cost, verdict)}"` : "";
+    const receipt = settle ? `,"receipt":"${writeReceipt(key.account.id, key, demand.cost ?? 0, verdict)}"` : "";
     const token = supabaseToken ? `,"supabaseToken":"${await tokenFor(key)}"` : "";
     return `${key.answer},${limits}${receipt}${token}}`;
   }
