@@ -1,6 +1,7 @@
 import type { Keyward } from "./client.js";
 import { type Asked, corsHeaders, preflightHeaders } from "./cors.js";
 import { findKey, type KeyFrom } from "./credential.js";
+import { KeywardError } from "./error.js";
 import { type Admitted, admit } from "./settler.js";
 import type { Verification, VerifyRequest } from "./types.js";
 
@@ -26,6 +27,8 @@ export type GuardOptions<Source> = {
 
 type Options<Source> = GuardOptions<Source> & {
   resource?: string;
+  /** Takes `cost` as an estimate that the guard itself settles. */
+  guardSettles?: boolean;
   /** What `keyOf` gave, if it has been asked already. */
   presented?: string | Answer;
 };
@@ -33,7 +36,8 @@ type Demand = Omit<VerifyRequest, "key">;
 
 /** What the middleware answers in place of the handler. */
 export type Answer = { status: number; headers: Fields; body?: object };
-type Decision = (Admitted & { headers: Fields }) | Answer;
+/** `verifyAgain` makes the same checks later, and spends nothing. */
+type Decision = (Admitted & { headers: Fields; verifyAgain(): Promise<Verification> }) | Answer;
 
 const RESULTS: Record<"space" | "scopes" | "cost", [expected: string, fits: (value: unknown) => boolean]> = {
   space: ["a space's name", (value) => typeof value === "string"],
@@ -80,8 +84,7 @@ function limitHeaders(result: Verification): Fields {
   };
 }
 
-function toDecision(keyward: Keyward, result: Verification, onError: (error: unknown) => void): Decision {
-  if (result.valid === true) return { ...admit(keyward, result, onError), headers: limitHeaders(result) };
+function toRefusal(result: Verification): Answer {
   if (result.valid !== false) throw new TypeError("the answer to /api/verify is not Keyward's");
   const [status, error] = REFUSALS[result.code] ?? [];
   if (!status || !error) return unauthorized("invalid_api_key", "invalid api key");
@@ -92,7 +95,7 @@ function toDecision(keyward: Keyward, result: Verification, onError: (error: unk
 async function demandOf<Source>(options: Options<Source>, source: Source): Promise<Demand> {
   const demand: Record<string, unknown> = {
     ip: (await options.ip?.(source)) || undefined,
-    settle: options.settle || undefined,
+    settle: options.settle || options.guardSettles || undefined,
     supabaseToken: options.supabaseToken || undefined,
     resource: options.resource,
   };
@@ -102,6 +105,21 @@ async function demandOf<Source>(options: Options<Source>, source: Source): Promi
     if (typeof option === "function" && !fits(demand[name])) throw new TypeError(`${name} must return ${expected}`);
   }
   return demand;
+}
+
+async function verifyAgain(
+  keyward: Keyward,
+  key: string,
+  { space, scopes, ip, resource }: Demand,
+): Promise<Verification> {
+  const request = { key, space, scopes, ip, resource };
+  try {
+    return await keyward.verify({ ...request, spend: false });
+  } catch (error) {
+    // A server of release 0.2 does not know `spend`.
+    if (error instanceof KeywardError && error.code === "invalid_body") return keyward.verify({ ...request, cost: 0 });
+    throw error;
+  }
 }
 
 /** The request's key, or the answer to a request that has none. */
@@ -132,7 +150,13 @@ async function check<Source>(
   const demand = await demandOf(options, source).catch((error) => void onError(error));
   if (!demand) return INTERNAL_ERROR;
   try {
-    return toDecision(keyward, await keyward.verify({ key, ...demand }), onError);
+    const result = await keyward.verify({ key, ...demand });
+    if (result.valid !== true) return toRefusal(result);
+    return {
+      ...admit(keyward, result, onError, Boolean(options.settle)),
+      headers: limitHeaders(result),
+      verifyAgain: () => verifyAgain(keyward, key, demand),
+    };
   } catch (error) {
     onError(error);
     return {

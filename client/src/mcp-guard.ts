@@ -1,27 +1,46 @@
 import type { Keyward } from "./client.js";
 import type { Asked } from "./cors.js";
 import { type Answer, decide, type GuardOptions, keyOf } from "./guard.js";
+import { type CallCharge, chargeCall, mayAskForInput } from "./mcp-charge.js";
 import { readMessages, refuse, scopesNeededBy, toolCallsIn } from "./mcp-messages.js";
+import { allowsMcp, keepChecking } from "./mcp-recheck.js";
 import type { GuardedKey } from "./settler.js";
 
-export type McpOptions<Source> = Pick<GuardOptions<Source>, "ip" | "keyFrom" | "onError" | "supabaseToken"> & {
+export type McpOptions<Source> = Pick<
+  GuardOptions<Source>,
+  "ip" | "keyFrom" | "onError" | "settle" | "supabaseToken"
+> & {
   /** This server's public URL, as `MCP_RESOURCES` lists it. */
   resource: string;
   /** Keyward's `APP_URL`, if the client's `baseUrl` is another. */
   issuer?: string;
   /** What a tool call spends. Default 1. */
   cost?: number | ((tool: string, input: unknown) => number);
+  /** How often the key behind an open stream is checked again. Default 30. */
+  recheckSeconds?: number;
 };
 
 /** The MCP SDKs' `AuthInfo`. Tools find the verified key at `extra.key`. */
 export type McpAuth = { token: string; clientId: string; scopes: string[]; extra: { key: GuardedKey } };
 
-/** A request, whichever framework it came through. `body` gives text, what is already parsed, or TOO_LARGE. */
-export type Incoming<Source> = Asked & { source: Source; path: string; body(): Promise<unknown> };
+/** A request, whichever framework it came through. `body` gives what `readMessages` takes. */
+export type Incoming<Source> = Asked & { source: Source; path: string; body(): Promise<unknown>; hasHungUp(): boolean };
 
-export type Passed = { auth: McpAuth; parsedBody: unknown; headers: Record<string, string> };
+export type Passed = {
+  auth: McpAuth;
+  parsedBody: unknown;
+  headers: Record<string, string>;
+  /** Set if the cost depends on the answer. */
+  charge?: CallCharge;
+  /** Calls `end` once the key no longer passes. Returns the function that stops the checks. */
+  keepChecking(end: () => void): () => void;
+  handlerThrew(): Promise<unknown>;
+};
 
 const METADATA_PATH = "/.well-known/oauth-protected-resource";
+const RECHECK_SECONDS = 30;
+const NO_BODY = { parsed: undefined, messages: [] };
+const NEEDS_MCP = refuse(403, "insufficient_scope", "this request needs the scope mcp");
 const TOOL_SCOPE = /^mcp:[\w./-]{1,128}$/;
 
 export function pathOf(url: string): string {
@@ -65,32 +84,47 @@ export async function guardMcp<Source>(
   incoming: Incoming<Source>,
   options: McpOptions<Source>,
 ): Promise<Answer | Passed> {
-  const { resource, cost = 1, ip, onError, supabaseToken } = options;
+  const { resource, cost = 1, ip, onError = console.error, supabaseToken, recheckSeconds = RECHECK_SECONDS } = options;
   if (isMetadataPath(incoming.path, resource)) return metadata(keyward, options);
   const presented = await keyOf(incoming, incoming.source, options);
   const token = typeof presented === "string" ? presented : "";
-  const body =
-    token && incoming.method === "POST" ? readMessages(await incoming.body()) : { parsed: undefined, messages: [] };
+  const body = token && incoming.method === "POST" ? readMessages(await incoming.body()) : NO_BODY;
   if ("status" in body) return body;
   const calls = toolCallsIn(body.messages);
+  // In a batch, another message with the call's id could bring an answer that earns a refund.
+  const onlyCall = body.messages.length === 1 ? calls[0]?.message : undefined;
+  if (options.settle && calls.length > 0 && !onlyCall)
+    return refuse(400, "invalid_body", "send each tool call in a request of its own");
+
+  const toolSettles = Boolean(onlyCall && options.settle);
+  const guardSettles = onlyCall && mayAskForInput(onlyCall);
   const scopes = scopesNeededBy(body.messages);
-  const decision = await decide(keyward, incoming, incoming.source, {
-    resource,
-    ip,
-    onError,
-    supabaseToken,
-    presented,
-    scopes,
-    cost: () => calls.reduce((sum, { name, input }) => sum + (typeof cost === "number" ? cost : cost(name, input)), 0),
-  });
+  let total = 0;
+  const price = (): number => {
+    total = calls.reduce((sum, { name, input }) => sum + (typeof cost === "number" ? cost : cost(name, input)), 0);
+    return total;
+  };
+  const demand = { resource, ip, supabaseToken, scopes, cost: price, settle: toolSettles, guardSettles };
+  const decision = await decide(keyward, incoming, incoming.source, { ...demand, presented, onError });
   if (!("key" in decision)) return challenged(decision, resource, scopes);
   const { key, headers } = decision;
-  if (key.scopes && !key.scopes.some((scope) => /^mcp(:|$)/.test(scope)))
-    return challenged(
-      { ...refuse(403, "insufficient_scope", "this request needs the scope mcp"), headers },
-      resource,
-      [],
-    );
-  const auth = { token, clientId: key.keyId, scopes: key.scopes ?? ["mcp"], extra: { key } };
-  return { auth, parsedBody: body.parsed, headers };
+  if (!allowsMcp(key.scopes)) return challenged({ ...NEEDS_MCP, headers }, resource, []);
+
+  const { hasHungUp } = incoming;
+  const estimate = { id: onlyCall?.id, cost: total, toolSettles, hasHungUp };
+  const charge = toolSettles || guardSettles ? chargeCall(decision, estimate) : undefined;
+  const recheck = {
+    verify: decision.verifyAgain,
+    intervalSeconds: recheckSeconds,
+    isToolCall: calls.length > 0,
+    onError,
+  };
+  return {
+    auth: { token, clientId: key.keyId, scopes: key.scopes ?? ["mcp"], extra: { key } },
+    parsedBody: body.parsed,
+    headers,
+    charge,
+    keepChecking: (end) => keepChecking(recheck, end),
+    handlerThrew: async () => (toolSettles && !hasHungUp() ? decision.refund() : charge?.close()),
+  };
 }

@@ -2,17 +2,29 @@
 import type { Answer } from "./guard.js";
 
 export const MAX_BODY_BYTES = 4 * 1024 * 1024;
-export const TOO_LARGE = Symbol("too large");
+const TOO_LARGE = Symbol("too large");
 
 const MAX_MESSAGES = 100;
 
 /** A JSON-RPC request, notification or response. Its `params` are as the caller sent them. */
 export type Message = { id?: unknown; method?: string; params?: Record<string, unknown> | null };
 
-export type ToolCall = { name: string; input: unknown };
+export type ToolCall = { name: string; input: unknown; message: Message };
 
 export function refuse(status: number, code: string, error: string): Answer {
   return { status, headers: {}, body: { error, code } };
+}
+
+export async function readText(chunks: AsyncIterable<Uint8Array> | Uint8Array[]): Promise<string | typeof TOO_LARGE> {
+  const decoder = new TextDecoder();
+  let text = "";
+  let size = 0;
+  for await (const chunk of chunks) {
+    size += chunk.length;
+    if (size > MAX_BODY_BYTES) return TOO_LARGE;
+    text += decoder.decode(chunk, { stream: true });
+  }
+  return text + decoder.decode();
 }
 
 function isMessage(value: unknown): value is Message {
@@ -43,15 +55,23 @@ export function readMessages(body: unknown): { parsed: unknown; messages: Messag
 export function toolCallsIn(messages: Message[]): ToolCall[] {
   return messages
     .filter(({ method }) => method === "tools/call")
-    .map(({ params }) => ({ name: typeof params?.name === "string" ? params.name : "", input: params?.arguments }));
+    .map((message) => {
+      const { name, arguments: input } = message.params ?? {};
+      return { name: typeof name === "string" ? name : "", input, message };
+    });
 }
 
-/** Resources and prompts have no scopes of their own, and one tool's must not open them. Listing them is harmless. */
+function subscribesToResources({ method, params }: Message): boolean {
+  const { resourceSubscriptions } = Object(params?.notifications);
+  return method === "subscriptions/listen" && [resourceSubscriptions ?? []].flat().length > 0;
+}
+
+/** Resources, prompts and events have no scopes of their own, and one tool's must not open them. Listing them is harmless. */
 function readsContent({ method = "" }: Message): boolean {
-  return /^(resources|prompts|completion)\/(?!(templates\/)?list$)/.test(method);
+  return /^(resources|prompts|completion|events)\/(?!(templates\/)?list$)/.test(method);
 }
 
 export function scopesNeededBy(messages: Message[]): string[] {
-  if (messages.some(readsContent)) return ["mcp"];
+  if (messages.some(readsContent) || messages.some(subscribesToResources)) return ["mcp"];
   return [...new Set(toolCallsIn(messages).map(({ name }) => `mcp:${name}`))];
 }

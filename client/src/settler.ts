@@ -12,31 +12,41 @@ export type GuardedKey = VerifiedKey & {
   settle(cost: number): Promise<boolean>;
 };
 
-/** `refund` gives the estimate back, unless there is none or a cost has been reported. */
-export type Admitted = { key: GuardedKey; refund(): Promise<unknown> };
+export type Admitted = {
+  key: GuardedKey;
+  /** Does nothing if there is no estimate, or a cost has been reported. */
+  settleUnlessReported(cost: number): Promise<unknown>;
+  /** The same, at a cost of 0. */
+  refund(): Promise<unknown>;
+};
 
+/** Without `handlerSettles`, an estimate is the guard's own, and the handler does not see it. */
 export function admit(
   keyward: Keyward,
   { receipt, supabaseToken, ...verified }: VerifiedKey,
   onError: (error: unknown) => void,
+  handlerSettles: boolean,
 ): Admitted {
   let isReported = false;
-  const settle: GuardedKey["settle"] = async (cost) => {
-    isReported = true;
+  async function report(cost: number, receipt: string | undefined): Promise<boolean> {
     try {
       if (!receipt) throw new TypeError("settle needs the option settle: true");
+      isReported = true;
       await settleThroughOutage(() => keyward.settle({ receipt, cost }), onError);
       return true;
     } catch (error) {
       onError(error);
       return false;
     }
-  };
+  }
+  const handlersReceipt = handlerSettles ? receipt : undefined;
   // Not enumerable, so that the key can still be cloned, and sent to its holder without giving them these.
   const key = Object.defineProperties(verified, {
-    settle: { value: settle },
-    receipt: { value: receipt },
+    settle: { value: (cost: number) => report(cost, handlersReceipt) },
+    receipt: { value: handlersReceipt },
     supabaseToken: { value: supabaseToken },
   }) as GuardedKey;
-  return { key, refund: async () => receipt && !isReported && settle(0) };
+  const settleUnlessReported = async (cost: number): Promise<unknown> =>
+    receipt && !isReported && report(cost, receipt);
+  return { key, settleUnlessReported, refund: () => settleUnlessReported(0) };
 }

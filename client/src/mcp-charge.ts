@@ -1,0 +1,86 @@
+// In revision 2026-07-28 a tool may answer that it needs input, and the client then sends the whole call again. Nothing
+// in that second request proves that there was a first. So every request is charged, and one that ends by asking for
+// input is refunded: only the server's own answer can make a request free.
+import { MAX_BODY_BYTES, type Message } from "./mcp-messages.js";
+import { waitInBackground } from "./settle-later.js";
+import type { Admitted } from "./settler.js";
+
+/** The longest that an answer waits for its settlement. */
+const MAX_HOLD_MS = 2000;
+const END_OF_EVENT = /\r\n\r\n|\n\n|\r\r/;
+
+type Reply = { id?: unknown; error?: unknown; result?: { resultType?: unknown; isError?: unknown } };
+
+/** The estimate for one tool call, which its answer settles. */
+export type CallCharge = {
+  /** Takes each part of the answer. If it returns a promise, the part must not be sent before that resolves. */
+  read(part: Uint8Array | string): Promise<unknown> | undefined;
+  /** For when the response has ended, or the handler has thrown. */
+  close(): void;
+};
+
+type Estimate = { id: unknown; cost: number; toolSettles: boolean; hasHungUp(): boolean };
+
+export function mayAskForInput({ params }: Message): boolean {
+  return "io.modelcontextprotocol/protocolVersion" in Object(params?._meta);
+}
+
+function parseMessages(json: string): Reply[] {
+  try {
+    return [JSON.parse(json) ?? []].flat();
+  } catch {
+    return [];
+  }
+}
+
+function dataOf(event: string): string {
+  const lines = event.split(/\r\n|\n|\r/).filter((line) => line.startsWith("data:"));
+  return lines.map((line) => line.slice("data:".length)).join("\n");
+}
+
+/** Returns a function that takes the parts of a JSON body or an event stream, and gives the messages that each completes. */
+function messageReader(): (part: Uint8Array | string) => Reply[] {
+  const decoder = new TextDecoder();
+  let unread = "";
+  return (part) => {
+    if (unread.length > MAX_BODY_BYTES) return [];
+    unread += typeof part === "string" ? part : decoder.decode(part, { stream: true });
+    if (/^\s*[[{]/.test(unread)) return /[\]}]$/.test(unread.trimEnd()) ? parseMessages(unread) : [];
+    const events = unread.split(END_OF_EVENT);
+    unread = events.pop() ?? "";
+    return events.flatMap((event) => parseMessages(dataOf(event)));
+  };
+}
+
+export function chargeCall(
+  { settleUnlessReported }: Admitted,
+  { id, cost, toolSettles, hasHungUp }: Estimate,
+): CallCharge {
+  const messagesIn = messageReader();
+  let isAnswered = false;
+
+  /** Undefined leaves the estimate open, for the tool to settle. */
+  function costOf({ error, result }: Reply): number | undefined {
+    if (result?.resultType === "input_required") return 0;
+    if (!toolSettles) return cost;
+    const hasFailed = error !== undefined || result?.isError === true;
+    return hasFailed && !hasHungUp() ? 0 : undefined;
+  }
+
+  return {
+    read(part) {
+      if (isAnswered) return undefined;
+      const reply = messagesIn(part).find((message) => message?.id === id && (message.result || message.error));
+      if (!reply) return undefined;
+      isAnswered = true;
+      const finalCost = costOf(reply);
+      if (finalCost === undefined) return undefined;
+      // The client may send its input at once, and must find the refund made.
+      return Promise.race([settleUnlessReported(finalCost), waitInBackground(MAX_HOLD_MS)]);
+    },
+    close() {
+      // An estimate that stays open announces no threshold.
+      if (!toolSettles) void settleUnlessReported(cost);
+    },
+  };
+}

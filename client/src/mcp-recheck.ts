@@ -1,0 +1,58 @@
+import type { Verification } from "./types.js";
+
+export type Recheck = {
+  /** Asks about the key again, and spends nothing. */
+  verify(): Promise<Verification>;
+  intervalSeconds: number;
+  isToolCall: boolean;
+  onError(error: unknown): void;
+};
+
+/** What a token that has run out is answered with. Its client has long since been given another. */
+const LAPSED = ["expired", "not_found"];
+/** These come only to a key that passed every other check. */
+const LIMITED = ["rate_limited", "quota_exceeded"];
+const MAX_FAILURES = 2;
+
+export function allowsMcp(scopes: readonly string[] | null): boolean {
+  return scopes?.some((scope) => /^mcp(:|$)/.test(scope)) ?? true;
+}
+
+/**
+ * Calls `end` when the key behind an open response no longer passes, or Keyward cannot be asked twice running. A tool
+ * call has been paid for and cannot be taken up again, so it outlasts an outage and its token's life.
+ * Returns the function that stops the checks.
+ */
+export function keepChecking({ verify, intervalSeconds, isToolCall, onError }: Recheck, end: () => void): () => void {
+  let failures = 0;
+  let isStopped = false;
+  let timer: ReturnType<typeof setTimeout>;
+
+  async function mayStayOpen(): Promise<boolean> {
+    try {
+      const result = await verify();
+      failures = 0;
+      if (result.valid) return allowsMcp(result.scopes);
+      return LIMITED.includes(result.code) || (isToolCall && LAPSED.includes(result.code));
+    } catch (error) {
+      onError(error);
+      return isToolCall || ++failures < MAX_FAILURES;
+    }
+  }
+
+  function checkLater(): void {
+    timer = setTimeout(async () => {
+      const mayStay = await mayStayOpen();
+      if (isStopped) return;
+      if (mayStay) checkLater();
+      else end();
+    }, intervalSeconds * 1000);
+    (timer as { unref?(): void }).unref?.();
+  }
+
+  checkLater();
+  return () => {
+    isStopped = true;
+    clearTimeout(timer);
+  };
+}
