@@ -14,9 +14,41 @@ export const flag = z
   .preprocess((value) => asText(value).toLowerCase(), z.enum([...YES, ...NO], "must be true or false"))
   .transform((word) => YES.includes(word));
 
-/** Plain digits, or "1000.0" as data frames write it. "1.000" is a thousand to some and one to others. */
+/** "1.000" is a thousand to some and one to others, and so is "1,000". */
+const AMBIGUOUS_COUNT = /^[1-9]\d{0,2}[.,]\d{3}$/;
+
+/** Each captures the whole part of a number whose fraction, if it has one, is zero. */
+const COUNT_FORMS = [
+  /^(\d+)(?:[.,]0+)?$/,
+  // Thousands, set apart by a mark that is not also the decimal one.
+  /^([1-9]\d{0,2}([.,'’_\s])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,]0+)?$/,
+  // As in India: 12,00,000.
+  /^([1-9]\d?(?:,\d\d)+,\d{3})(?:\.0+)?$/,
+];
+
+function digitsOf(value: unknown): string {
+  const text = asText(value);
+  if (AMBIGUOUS_COUNT.test(text)) return text;
+  const whole = COUNT_FORMS.map((form) => form.exec(text)?.[1]).find(Boolean);
+  return whole?.replace(/\D/g, "") ?? text;
+}
+
+/** For a count in a file whose cells are separated by commas, where a comma is not the decimal mark. */
+export function withoutGroupingComma(value: unknown): unknown {
+  return typeof value === "string" && AMBIGUOUS_COUNT.test(value) ? value.replace(",", "") : value;
+}
+
+/** `message`, and for a count that can be read in two ways, what to do about it. */
+export function countError(message: string): { error(issue: { input?: unknown }): string } {
+  const advice = "; it may mean thousands or a fraction, so remove the separator from thousands";
+  return {
+    error: ({ input }) => (typeof input === "string" && AMBIGUOUS_COUNT.test(input) ? message + advice : message),
+  };
+}
+
+/** A whole number, in any spelling that has only one reading. */
 export const count = z
-  .preprocess(asText, z.string().regex(/^\d{1,15}(\.00?)?$/, "must be a whole number in plain digits"))
+  .preprocess(digitsOf, z.string().regex(/^\d{1,15}$/, countError("must be a whole number in plain digits")))
   .transform(Number);
 
 /** JSON may hold an id as a number, which is exact only up to 2^53. */
@@ -44,11 +76,12 @@ export function list<T>(schema: z.ZodType<T>): z.ZodType<T> {
   }, schema);
 }
 
-/** ISO 8601 as Postgres and MySQL write it too, or Unix seconds or milliseconds. */
+/** ISO 8601 as Postgres and MySQL write it too, or Unix seconds or milliseconds, with any fraction. */
 export function time(assumeUtc: boolean): z.ZodType<Date> {
   return z.preprocess((value, context) => {
     const text = asText(value);
-    if (/^(\d{10}|\d{13})$/.test(text)) return new Date(Number(text.padEnd(13, "0"))).toISOString();
+    const [, whole, fraction = ""] = /^(\d{10}|\d{13})(?:\.(\d+))?$/.exec(text) ?? [];
+    if (whole) return new Date(Number((whole + fraction).padEnd(13, "0").slice(0, 13))).toISOString();
     const [, day, clock = "00:00", seconds = ":00", zone] =
       /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d(?:\.\d+)?)?)? ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?$/i.exec(text) ?? [];
     if (!day) context.addIssue(`${shown(text)} is ambiguous or not a date; write it as 2030-01-31T12:00:00Z`);

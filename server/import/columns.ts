@@ -42,7 +42,12 @@ export function columnOf(heading: string): Column | undefined {
 }
 
 /** `row` is the line in a text file, and the position in a JSON one. A record with no cells has been reported. */
-export type RawRecord = { row: number; cells: [heading: string, value: unknown][]; isJson?: boolean };
+export type RawRecord = {
+  row: number;
+  cells: [heading: string, value: unknown][];
+  isJson?: boolean;
+  delimiter?: string;
+};
 
 export const KEY_COLUMNS: Column[] = ["key", "hash"];
 export const OWNER_COLUMNS: Column[] = ["externalId", "email"];

@@ -41,7 +41,8 @@ export async function* delimitedRecords(
       else if (record.length < headings.length || record.slice(headings.length).some(Boolean)) {
         problems.add(row, null, `it has ${record.length} cells and the header has ${headings.length}; ${fix}`);
         yield { row, cells: [] };
-      } else yield { row, cells: headings.map((heading, index) => [heading, readCell(record[index] ?? "")]) };
+      } else
+        yield { row, delimiter, cells: headings.map((heading, index) => [heading, readCell(record[index] ?? "")]) };
     }
   } catch (error) {
     // The parser's own message quotes the cell, which may be a key.

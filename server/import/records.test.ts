@@ -33,12 +33,54 @@ test("a file reads the same however it is cut into chunks", async () => {
   }
 });
 
-test("a count may end in .0, and one whose separators are ambiguous is refused", async () => {
+test("a count may have separators that can be read in only one way", async () => {
   const withQuota = (quota) => read(`externalId;key;quota\nc1;${KEY};${quota}\n`, 1000);
-  for (const quota of ["12000", "12000.0", "12000.00"])
-    expect(await withQuota(quota)).toMatchObject([{ quota: { limit: 12_000 } }]);
-  for (const quota of ["12.000", "12,000", "1.2E+04", "12.5"])
-    await expect(withQuota(quota)).rejects.toThrow("row 2, column quota: must be a whole number in plain digits");
+  const spellings = {
+    12000: [
+      "12000",
+      "12000.0",
+      "12000.00",
+      "12000,0",
+      "12000.000",
+      "12 000",
+      "12\u202f000",
+      "12'000",
+      "12,000.00",
+      "12.000,00",
+    ],
+    1200000: ["1,200,000", "1.200.000", "12,00,000", "1_200_000"],
+  };
+  for (const [limit, quotas] of Object.entries(spellings))
+    for (const quota of quotas)
+      expect(await withQuota(quota), quota).toMatchObject([{ quota: { limit: Number(limit) } }]);
+  for (const quota of ["1.2E+04", "12.5", "1,2,000", "1.200.00", "1,200.000.000", "0,500", "12 000.5"])
+    await expect(withQuota(quota), quota).rejects.toThrow(
+      "row 2, column quota: must be a whole number in plain digits",
+    );
+  for (const quota of ["12.000", "12,000"])
+    await expect(withQuota(quota)).rejects.toThrow(
+      /column quota: must be a whole number in plain digits.*remove the separator/,
+    );
+});
+
+test("where commas separate the cells, a comma in a count groups thousands", async () => {
+  const header = "externalId,key,name,quota,quotaRemaining,rateLimit,rateWindowSeconds";
+  expect(await read(`${header}\nc1,${KEY},"1,000","10,000","9,500","1,000","3,600"`)).toMatchObject([
+    { name: "1,000", quota: { limit: 10_000 }, quotaRemaining: 9500, rateLimit: { limit: 1000, windowSeconds: 3600 } },
+  ]);
+  await expect(read(`${header}\nc1,${KEY},,,,1.000,1.500`)).rejects.toThrow(
+    /rateLimit: .*remove the sep.*rateWindowSeconds: .*remove the sep/s,
+  );
+});
+
+test("a Unix time may have a fraction", async () => {
+  const times = { "1893456000.000000": 0, "1893456000.5": 500, "1893456000.123456": 123, "1893456000123.0": 123 };
+  for (const [time, milliseconds] of Object.entries(times))
+    for (const file of [
+      `externalId,key,expiresAt\nc1,${KEY},${time}`,
+      `{"externalId": "c1", "key": "${KEY}", "expiresAt": ${time}}`,
+    ])
+      expect(await read(file), file).toMatchObject([{ expiresAt: new Date(1_893_456_000_000 + milliseconds) }]);
 });
 
 test("a damaged file is read or refused in our own words, which never hold the key", async () => {

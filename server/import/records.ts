@@ -1,3 +1,4 @@
+import { isFamiliar, renamingAdvice } from "./advice";
 import { columnOf, hasColumn, KEY_COLUMNS, type RawRecord } from "./columns";
 import { delimitedRecords, type Layout } from "./delimited";
 import { DIALECTS, detectDialect, detectEscapedJson, type Lines } from "./dialect";
@@ -11,6 +12,7 @@ export type ReadOptions = { columns?: string; dialect?: keyof typeof DIALECTS };
 type Start = Layout & { kind: "json" | "expanded" | "table" | "delimited"; offset: number; isQuoted?: boolean };
 
 const DELIMITERS = [",", ";", "\t", "|", "│"];
+const MAX_TITLE_LINES = 20;
 const JSON_START = /^\s*(\{\s*["}]|\[\s*[{\]])/;
 
 function refuseOtherKinds(head: string): void {
@@ -75,6 +77,25 @@ function startWithoutHeader(head: string, columns: string): Start {
   return { kind: "delimited", line: 1, offset: 0, delimiter, headings };
 }
 
+/** Short words with no digits, which a key is not. */
+function mayBeHeading(cell: string): boolean {
+  return columnOf(cell) !== undefined || (/^[\p{L}_ .()-]{0,40}$/u.test(cell) && !/\p{L}{16}/u.test(cell));
+}
+
+/** Throws for a header that has the owner or the key under another name. */
+function refuseForeignHeader(head: string): void {
+  const candidates = head.split(/\r\n|\r|\n/, MAX_TITLE_LINES).flatMap((text, index) =>
+    DELIMITERS.map((delimiter) => text.split(delimiter).map((cell) => cell.replaceAll('"', "").trim()))
+      .filter((cells) => cells.filter(Boolean).length > 1)
+      .map((cells) => ({ row: index + 1, cells })),
+  );
+  const header =
+    candidates.find(({ cells }) => cells.filter(isFamiliar).length > 1) ??
+    candidates.find(({ cells }) => cells.every(mayBeHeading));
+  const advice = header && renamingAdvice(header.cells.map((heading) => [heading, ""]));
+  if (advice) throw new Error(`Nothing was imported.\n  row ${header.row}: ${advice}`);
+}
+
 function chooseStart(head: string, columns: string | undefined): Start {
   if (!JSON_START.test(head)) refuseOtherKinds(head);
   const start = findStart(head);
@@ -84,6 +105,7 @@ function chooseStart(head: string, columns: string | undefined): Start {
     return start;
   }
   if (columns) return startWithoutHeader(head, columns);
+  refuseForeignHeader(head);
   throw new Error(
     "No header row was found. It needs a `key` or `hash` column, and an `externalId` or `email` column. If the file has no header, name its columns in order, as in --columns externalId,name,hash.",
   );

@@ -11,7 +11,7 @@ import {
   scopesSchema,
   spaceSchema,
 } from "@/lib/policy/schemas";
-import { count, flag, list, pastTime, sha256, textOrNumber, time } from "./cells";
+import { count, countError, flag, list, pastTime, sha256, textOrNumber, time } from "./cells";
 import type { Column } from "./columns";
 import { isHashOfNothing } from "./damage";
 
@@ -39,10 +39,13 @@ export function cellsSchema(assumeUtc: boolean): z.ZodType<Cells> {
     allowedIps: list(allowedIpsSchema),
     rateLimit: z.union(
       [rateLimitSchema, count.pipe(rateLimitSchema.shape.limit)],
-      "must be a whole number from 1, in plain digits",
+      countError("must be a whole number from 1, in plain digits"),
     ),
     rateWindowSeconds: count.pipe(rateLimitSchema.shape.windowSeconds),
-    quota: z.union([quotaSchema, count.pipe(quotaSchema.shape.limit)], "must be a whole number in plain digits"),
+    quota: z.union(
+      [quotaSchema, count.pipe(quotaSchema.shape.limit)],
+      countError("must be a whole number in plain digits"),
+    ),
     quotaRefill: z
       .string()
       .toLowerCase()

@@ -1,4 +1,7 @@
 import { digestOf } from "@/lib/policy/hash";
+import { progress } from "../terminal";
+import { ignoredColumnWarning, renamingAdvice, unknownColumnAdvice } from "./advice";
+import { withoutGroupingComma } from "./cells";
 import { type Column, columnOf, KEY_COLUMNS, OWNER_COLUMNS, type RawRecord, simplify } from "./columns";
 import { damageTo, isNothing } from "./damage";
 import { plainCell } from "./json-values";
@@ -9,6 +12,8 @@ export type RowOptions = { assumeUtc?: boolean; ignoreColumns?: string };
 
 /** MongoDB and Mongoose add these to every document. */
 const BOOKKEEPING = ["_id", "__v"];
+
+const COUNTS: Column[] = ["rateLimit", "rateWindowSeconds", "quota", "quotaRemaining"];
 
 /** A schema's message may quote the value. */
 function withoutSecrets(message: string): string {
@@ -23,16 +28,31 @@ export function rowParser(
   const schema = cellsSchema(assumeUtc);
   const ignored = new Set(ignoreColumns?.split(",").map(simplify));
   const columns = new Map<string, Column | undefined | null>();
+  const advised = new Set<string>();
 
   /** Null for a column that is left out, or has been reported. */
   function columnFor(heading: string): Column | undefined | null {
-    if (!columns.has(heading))
-      columns.set(heading, ignored.has(simplify(heading)) || BOOKKEEPING.includes(heading) ? null : columnOf(heading));
+    if (!columns.has(heading)) {
+      const isIgnored = ignored.has(simplify(heading));
+      const warning = isIgnored && ignoredColumnWarning(heading);
+      if (warning) progress(warning);
+      columns.set(heading, isIgnored || BOOKKEEPING.includes(heading) ? null : columnOf(heading));
+    }
     return columns.get(heading);
   }
 
+  /** Whether the record has its owner or its key under another name. That is said once, and not of every row. */
+  function needsRenaming({ row, cells }: RawRecord): boolean {
+    const has = (wanted: Column[]): boolean => cells.some(([heading]) => wanted.includes(columnFor(heading) as Column));
+    if (has(OWNER_COLUMNS) && has(KEY_COLUMNS)) return false;
+    const advice = renamingAdvice(cells.filter(([heading]) => !BOOKKEEPING.includes(heading)));
+    if (advice && !advised.has(advice)) problems.add(row, null, advice);
+    if (advice) advised.add(advice);
+    return advice !== undefined;
+  }
+
   /** The cells that have a value, or undefined if one of them cannot be trusted. */
-  function gather({ row, cells, isJson = false }: RawRecord): Record<string, unknown> | undefined {
+  function gather({ row, cells, isJson = false, delimiter }: RawRecord): Record<string, unknown> | undefined {
     const values: Record<string, unknown> = {};
     let isSound = true;
     for (const [heading, cell] of cells) {
@@ -41,18 +61,14 @@ export function rowParser(
       const value = plainCell(column, cell);
       if (isNothing(column, value, isJson)) continue;
       if (column === undefined) {
-        problems.add(
-          row,
-          shown(heading),
-          "it is not a column that can be carried over, and may be a restriction. Remove it, or pass --ignore-columns",
-        );
+        problems.add(row, shown(heading), unknownColumnAdvice(heading));
         columns.set(heading, null);
         continue;
       }
       const damage = value instanceof Unreadable ? value.reason : damageTo(column, heading, value);
       if (damage || column in values) problems.add(row, column, damage ?? "it is given twice");
       isSound &&= !damage;
-      values[column] = value;
+      values[column] = delimiter === "," && COUNTS.includes(column) ? withoutGroupingComma(value) : value;
     }
     return isSound ? values : undefined;
   }
@@ -70,7 +86,7 @@ export function rowParser(
   }
 
   return (record) => {
-    const values = record.cells.length > 0 && gather(record);
+    const values = record.cells.length > 0 && !needsRenaming(record) && gather(record);
     if (!values) return undefined;
     const { data: cells, error } = schema.safeParse(values);
     for (const { path, message } of error?.issues ?? [])
