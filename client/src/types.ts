@@ -176,7 +176,7 @@ export type Account = Pick<Key, "scopes" | "rateLimit" | "quota" | "createdAt"> 
   overrides?: Required<Terms>;
   refillDay?: number | null;
   credits?: number | null;
-  /** The balance after the last grant. */
+  /** The balance after the last grant, less what was taken back since. */
   creditsGranted?: number | null;
   unitsThisMonth?: number;
   standing?: "fine" | "low" | "onCredits" | "out";
