@@ -1,7 +1,9 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { mock } from "node:test";
 import { call, send, sessionCookie, signUp, status } from "../support/api";
 import { expect, test } from "../support/fixtures";
-import { keyward, waitFor } from "../support/programs";
+import { keyward, ROOT, waitFor } from "../support/programs";
 import { startProject } from "../support/project";
 import { serveLocally, sparePort, startInstance } from "../support/stack";
 
@@ -69,8 +71,11 @@ test("instances that start together migrate once, and an older build refuses a n
   await project.sql`insert into keyward_migrations.applied (name) values ('9999_from_the_future')`;
   for (const plainNext of [false, true])
     await expect(startInstance(project.env, { plainNext })).rejects.toThrow(
-      /newer than this build.*9999_from_the_future/,
+      /newer than this build.*9999_from_the_future.*cannot start again/,
     );
+  expect(readFileSync(join(ROOT, "docs/upgrading.md"), "utf8")).toMatch(
+    /## Replacing instances[^#]*cannot start again[^#]*The database is newer than this build/,
+  );
 });
 
 test("an instance that waits for another's migration still stops at SIGTERM", async () => {
