@@ -145,4 +145,12 @@ plainTest("pressing again after a lost answer leaves one key, and shows its secr
   await chooseFromMenu(page, "Once", "Rotate");
   await pressTwice("Rotate key");
   expect(await user.listKeys()).toHaveLength(3);
+
+  await press(page, "Create key");
+  await page.getByLabel("Name", { exact: true }).fill("Given up on");
+  await loseNextAnswer(page);
+  await press(dialog, "Create key");
+  await expect(dialog).toContainText("may have gone through");
+  await press(dialog, "Cancel");
+  await expect(page.getByRole("row", { name: /Given up on/ })).toBeVisible();
 });

@@ -8,7 +8,7 @@ import { Button } from "./button";
 import type { Variant } from "./button-style";
 import { Dialog, DialogButtons } from "./dialog";
 import { Form } from "./form";
-import { useAction } from "./use-action";
+import { UNREACHABLE, useAction } from "./use-action";
 
 export type ActionDialogProps<T> = {
   title: ReactNode;
@@ -35,7 +35,12 @@ export function ActionDialog<T>({
 }: ActionDialogProps<T>): ReactNode {
   const router = useRouter();
   const { run, pending, error } = useAction();
-  const close = (): void => void (pending || onClose());
+  function close(): void {
+    if (pending) return;
+    // The page behind must show what a try whose answer was lost has done.
+    if (error === UNREACHABLE && navigator.onLine) router.refresh();
+    onClose();
+  }
   function finish(result: T): void {
     if (typeof done === "object") location.assign(done.goTo);
     else router.refresh();

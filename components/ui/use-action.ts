@@ -11,7 +11,8 @@ export type Action = {
   run<T>(call: () => Promise<ActionResult<T>>, onSuccess: (data: T) => void): Promise<void>;
 };
 
-const UNREACHABLE = "The server could not be reached. Check your connection and try again.";
+export const UNREACHABLE =
+  "The server could not be reached, or its answer was lost, so this may have gone through. Check your connection and try again.";
 
 const OUT_OF_DATE = "This page is out of date, so nothing was done. It is about to reload; then try again.";
 /** Long enough to read that. */
