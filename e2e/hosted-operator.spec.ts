@@ -49,6 +49,10 @@ test("doctor says what the project's settings will break, and how to mend it", a
     { SUPABASE_SECRET_KEY: site.secretKey },
     { CAPTCHA_SITE_KEY: "1x00000000000000000000AA" },
   ];
+  expect((await doctor(secretKey)).stdout).toMatch(
+    /warn {2}Mail templates: [^\n]*paste supabase\/templates\/email-change/,
+  );
+  await site.sql`insert into keyward.mail_checks values ('new-email template', true), ('secure email change', true)`;
   expect(await doctor(secretKey)).toMatchObject({ code: 0, stdout: expect.stringMatching(/^(ok .*\n)+$/) });
   expect((await doctor(siteKey)).stdout).toMatch(
     /Sign-in: by password, GitHub, Google\n.*warn {2}CAPTCHA: .*checks no token/s,

@@ -7,7 +7,7 @@ import { type MailCheck, readMailChecks } from "@/lib/sign-in/mail-checks";
 import { readProjectSettings } from "@/lib/sign-in/project-settings";
 import type { Check } from "./check";
 
-const UNCONFIRMED = "the project does not confirm emails, so no link proves who owns one";
+const NOT_HOSTED = "not checked, since this is not hosted Auth";
 const TEMPLATES: [MailCheck, string][] = [
   ["sign-up template", "confirmation.html"],
   ["new-email template", "email-change.html"],
@@ -22,8 +22,10 @@ export const checkAuthTables: Check = async () => {
 };
 
 export const checkMailTemplates: Check = async () => {
-  if ((await readProjectSettings()).mailer_autoconfirm) return UNCONFIRMED;
+  if (!(await query(describeAuthTables)).isHosted) return NOT_HOSTED;
   const seen = await readMailChecks();
+  // A project that confirms no sign-ups still mails a link to a new email.
+  if ((await readProjectSettings()).mailer_autoconfirm) seen["sign-up template"] = true;
   const files = TEMPLATES.filter(([name]) => !seen[name]).map(([, file]) => `supabase/templates/${file}`);
   if (files.length === 0) return "links have come from Keyward's, which a mail scanner cannot spend";
   const finding =
@@ -35,7 +37,7 @@ export const checkMailTemplates: Check = async () => {
 
 export const checkOldEmailIsTold: Check = async () => {
   if (settings().SMTP_URL) return "is told of a new one, through SMTP_URL";
-  if ((await readProjectSettings()).mailer_autoconfirm) return UNCONFIRMED;
+  if (!(await query(describeAuthTables)).isHosted) return NOT_HOSTED;
   const isAsked = (await readMailChecks())["secure email change"];
   if (isAsked) return "must agree to a new one, by the project's secure email change";
   const finding = isAsked === false ? "was not told of the last new one" : "may not be told of a new one";
