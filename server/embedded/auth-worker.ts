@@ -79,13 +79,16 @@ async function answer(request: Request): Promise<Response> {
 // Lite refreshes outside a transaction, and takes two refreshes that overlap for a stolen token: it ends the session.
 const oneRefreshAtATime = pLimit(1);
 
+// A request for a new email holds a connection until its mail has gone. A slow mail server must not take them all.
+const fewNewEmailsAtATime = pLimit(3);
+
 /** Lite also has a Data API and shows its configuration to anyone, so only Auth's routes get through. */
-function onlyAuth(request: Request): Response | Promise<Response> {
+async function onlyAuth(request: Request): Promise<Response> {
   const { pathname, searchParams } = new URL(request.url);
   if (!pathname.startsWith("/auth/v1/")) return new Response(null, { status: 404 });
-  return searchParams.get("grant_type") === "refresh_token"
-    ? oneRefreshAtATime(() => answer(request))
-    : answer(request);
+  if (searchParams.get("grant_type") === "refresh_token") return oneRefreshAtATime(() => answer(request));
+  const asksForNewEmail = request.method === "PUT" && (await request.clone().text()).includes('"email":');
+  return asksForNewEmail ? fewNewEmailsAtATime(() => answer(request)) : answer(request);
 }
 
 const tell = (message: WorkerMessage): void => parentPort?.postMessage(message);
