@@ -148,6 +148,39 @@ for (const [auth, test] of Object.entries(WITH_MAIL)) {
     await inspect(page, "link-notice");
   });
 
+  test(`on ${auth}, a sign-up link ends once its user has got in by a reset`, async ({ site }) => {
+    const email = newEmail();
+    const first = await site.signUp(email);
+    await site.act("/reset-password", "resetPasswordAction", [
+      tokenHashOf(await site.askForReset({ email })),
+      PASSWORD,
+    ]);
+    const late = await site.act("/confirm-email", "confirmWithPasswordAction", [
+      tokenHashOf(first),
+      STRANGERS_PASSWORD,
+    ]);
+    expect(late.error).toContain("expired");
+  });
+
+  test(`on ${auth}, a new email whose mail is still on its way does not outlive a reset`, async ({ site }) => {
+    const [user, address] = [await site.newUser(), newEmail()];
+    const reset = await site.askForReset(user);
+    const held = site.holdNextMail();
+    const fields = { email: address, currentPassword: PASSWORD };
+    const asking = site.act("/dashboard/account", "changeEmailAction", [fields], user.cookie);
+    await held.hasBegun;
+    expect(
+      await site.act("/reset-password", "resetPasswordAction", [tokenHashOf(reset), "the owner's own"]),
+    ).toMatchObject({
+      success: true,
+    });
+    held.release();
+    expect((await asking).success).toBe(false);
+    const [link] = site.linksTo(address, "email_change");
+    expect((await site.act("/new-email", "confirmEmailChangeAction", [tokenHashOf(link)])).success).toBe(false);
+    expect(await site.emailOf(user)).toBe(user.email);
+  });
+
   test(`on ${auth}, a lost confirmation can be sent again, and no key is promised`, async ({ site, page }) => {
     const email = newEmail();
     await page.goto(`${site.on}/signup`);
@@ -280,4 +313,32 @@ hosted("doctor says which mail settings the project lacks, by what people have m
   await site.act("/new-email", "confirmEmailChangeAction", [tokenHashOf(link)]);
   await site.act("/confirm-email", "confirmWithPasswordAction", [tokenHashOf(await site.signUp(newEmail())), PASSWORD]);
   expect(await doctor()).toMatch(/ok {4}Auth's tables.*\nok {4}Mail templates.*\nok {4}Old email/);
+});
+
+hosted(
+  "someone whose password was removed before they confirmed can still ask for a new link",
+  async ({ site, page }) => {
+    const email = newEmail();
+    await site.signUp(email);
+    await site.signUp(email);
+    await page.goto(`${site.on}/login`);
+    await fillLogin(page, email);
+    await expect(page.getByText("Wrong email or password.")).toBeVisible();
+    await inspect(page, "login-refused-with-mail");
+    await page.goto(await site.mailed(email, "signup", () => press(page, "Send the link again")));
+    await choosePassword(page);
+  },
+);
+
+hosted("a reset's code that is passed off as a sign-up's removes no password", async ({ site, page }) => {
+  const user = await site.newUser();
+  await site.sql`update auth.users set email_confirmed_at = now() - interval '1 day' where id = ${user.id}`;
+  await page.goto(`${site.on}/forgot-password`);
+  await expect(button(page, "Send reset link")).toBeEnabled();
+  await page.getByLabel("Email").fill(user.email);
+  await site.mailed(user.email, "recovery", () => press(page, "Send reset link"));
+  await expect(page.getByText("a link is on its way")).toBeVisible();
+  const landing = (await fetch(site.inbox.at(-1).link, { redirect: "manual" })).headers.get("location");
+  await page.goto(landing.replace("type=recovery", "type=signup"));
+  expect(await site.signsIn(user.email, PASSWORD)).toBe(true);
 });

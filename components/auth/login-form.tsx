@@ -4,7 +4,7 @@ import Link from "next/link";
 import { type ReactNode, useState } from "react";
 import type { ActionResult } from "@/lib/http/action-result";
 import type { Captcha } from "@/lib/http/captcha";
-import { EMAIL_UNCONFIRMED } from "@/lib/http/sentences";
+import { EMAIL_UNCONFIRMED, WRONG_LOGIN } from "@/lib/http/sentences";
 import { Button } from "../ui/button";
 import { Input } from "../ui/field";
 import { Form, textOf } from "../ui/form";
@@ -17,13 +17,16 @@ type Props = {
   next: string;
   captcha: Captcha | null;
   signIn(email: string, password: string, captchaToken?: string): Promise<ActionResult>;
+  confirmsEmails: boolean;
   resend: Resend;
 };
 
-export function LoginForm({ next, captcha, signIn, resend }: Props): ReactNode {
+export function LoginForm({ next, captcha, signIn, confirmsEmails, resend }: Props): ReactNode {
   const { run, pending, error } = useAction();
   const { widget, guard } = useCaptcha(captcha);
   const [email, setEmail] = useState("");
+  // A sign-up's password may have been removed before its email was confirmed. It then reads as a wrong one.
+  const mayBeUnconfirmed = confirmsEmails && error === WRONG_LOGIN;
   function submit(data: FormData): void {
     setEmail(textOf(data, "email"));
     void run(
@@ -51,7 +54,10 @@ export function LoginForm({ next, captcha, signIn, resend }: Props): ReactNode {
         <Input label="Password" name="password" type="password" autoComplete="current-password" required />
         {widget}
       </Form>
-      {error === EMAIL_UNCONFIRMED && <ResendForm email={email} captcha={captcha} resend={resend} />}
+      {mayBeUnconfirmed && <p className="border-t pt-4 text-muted">Signed up, but never confirmed your email?</p>}
+      {(mayBeUnconfirmed || error === EMAIL_UNCONFIRMED) && (
+        <ResendForm email={email} captcha={captcha} resend={resend} />
+      )}
     </>
   );
 }

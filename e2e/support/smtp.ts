@@ -12,6 +12,7 @@ export async function startSmtp() {
     onConnect: (_session, done) => done(smtp.isDown && ++smtp.refusals ? new Error("Try later") : undefined),
     async onData(stream, session, done) {
       const body = (await text(stream)).replaceAll("=\r\n", "").replaceAll("=3D", "=");
+      await smtp.beforeMail?.();
       smtp.inbox.push({ to: session.envelope.rcptTo[0].address, subject: /^Subject: (.*)/m.exec(body)[1], body });
       done();
     },

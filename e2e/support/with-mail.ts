@@ -10,12 +10,31 @@ import { openDatabase, startInstance, startStack } from "./stack";
 
 const TEMPLATES = { signup: "confirmation", recovery: "recovery", email_change: "email-change" };
 
+/** Keeps the next mail that `sender` sends from going, until it is released. */
+function holdNextMailOf(sender) {
+  const begun = Promise.withResolvers();
+  const released = Promise.withResolvers();
+  sender.beforeMail = () => {
+    sender.beforeMail = null;
+    begun.resolve();
+    return released.promise;
+  };
+  return { hasBegun: begun.promise, release: released.resolve };
+}
+
 async function serveEmbedded(smtp, use) {
   await using stack = await startStack({ SMTP_URL: smtp.url });
   await using sql = openDatabase(stack.joinEnv.DATABASE_URL);
   const linksTo = (email, type) =>
     smtp.mailsTo(email).flatMap(({ body }) => body.match(new RegExp(`http\\S+type=${type}`)) ?? []);
-  await use({ on: stack.url, env: stack.joinEnv, sql, linksTo, breakMail: (isDown) => (smtp.isDown = isDown) });
+  await use({
+    on: stack.url,
+    env: stack.joinEnv,
+    sql,
+    linksTo,
+    holdNextMail: () => holdNextMailOf(smtp),
+    breakMail: (isDown) => (smtp.isDown = isDown),
+  });
 }
 
 /** The stand-in for a hosted project, whose mails are filled in from the templates that Keyward ships. */
@@ -30,7 +49,7 @@ async function serveHosted(smtp, use) {
   const linksTo = (email, type) =>
     hosted.inbox.filter((mail) => mail.to === email && mail.type === type).map(fillTemplate);
   const breakMail = (isDown) => (hosted.config.mail = isDown ? "broken" : "working");
-  await use({ ...hosted, on: instance.url, linksTo, breakMail });
+  await use({ ...hosted, on: instance.url, linksTo, breakMail, holdNextMail: () => holdNextMailOf(hosted.config) });
 }
 
 /** What people do on a site that confirms emails. */

@@ -2,7 +2,7 @@ import type { AuthError } from "@supabase/supabase-js";
 import { ApiError, type ErrorCode, unavailable } from "@/lib/base/errors";
 import { log } from "@/lib/base/log";
 import { settings } from "@/lib/base/settings";
-import { EMAIL_UNCONFIRMED } from "@/lib/http/sentences";
+import { EMAIL_UNCONFIRMED, WRONG_LOGIN } from "@/lib/http/sentences";
 
 export const AUTH_DOWN = "Supabase Auth is unavailable";
 export const LINK_SPENT = "This link has expired or was already used. Ask for a new one.";
@@ -11,7 +11,7 @@ export const SUSPENDED = "This account is suspended. Contact the team that runs 
 /** Our code, and our sentence; `{}` stands for Auth's own, where that holds the project's rule. */
 type Refusal = readonly [ErrorCode, string];
 
-const WRONG_PASSWORD: Refusal = ["invalid_credentials", "Wrong email or password."];
+const WRONG_PASSWORD: Refusal = ["invalid_credentials", WRONG_LOGIN];
 const TAKEN: Refusal = ["email_taken", "An account with this email already exists."];
 const SPENT: Refusal = ["expired", LINK_SPENT];
 const WRONG_CODE: Refusal = ["invalid_credentials", "That code is not right. Enter the one that your app shows now."];

@@ -50,6 +50,8 @@ function expiredRows(): Record<string, SQL> {
     // A day's margin covers any clock.
     settlements: sql`id < ${idOfHoursAgo(RECEIPT_HOURS + 24)}`,
     remembered_answers: sql`created_at < now() - make_interval(hours => ${REMEMBERED_HOURS})`,
+    // A project's links last a day at most.
+    email_requests: sql`created_at < ${daysAgo(2)}`,
     team_invitations: sql`expires_at < now()`,
     deleted_teams: sql`deleted_at < ${daysAgo(DELETED_TEAM_DAYS)}`,
     mails: sql`created_at < ${daysAgo(3)}`,

@@ -24,6 +24,8 @@ import { takeReturnPath } from "./return-path";
 
 const COOKIE = "keyward_sign_up";
 const COOKIE_SECONDS = 86_400;
+/** Twice as long as Auth's code lasts. */
+const JUST_CONFIRMED_MS = 600_000;
 
 function fingerprintOf(passwordHash: string): string {
   const key = deriveKey(settings().API_KEY_HMAC_SECRET[0], "chosen password");
@@ -67,6 +69,9 @@ export async function confirmByCode(exchange: Exchange, code: string): Promise<{
   });
   await noteMailCheck("sign-up template", false);
   if (wasChosenHere(exchange.cookies, await passwordHashOf(user.id))) return { needsPassword: false };
+  // Anyone can edit `type` in the URL, so this may be a reset's or a provider's code for a user of long standing.
+  const isJustConfirmed = Date.now() - Date.parse(user.email_confirmed_at ?? "") < JUST_CONFIRMED_MS;
+  if (!isJustConfirmed) return { needsPassword: false };
   await forgetPassword(sql`id = ${user.id}`);
   await grantPermit(exchange, null);
   return { needsPassword: true };

@@ -13,12 +13,13 @@ import { queueMail } from "@/lib/mail/queue";
 import { emailChangedMessage, emailRequestedMessage } from "@/lib/notices/wording";
 import { apartFrom, landingUrl, linkSpent } from "./arrival";
 import { endMailLinks, findLinkOwner, type LinkOwner } from "./auth-tables";
+import { beginEmailRequest, endEmailRequests, isEmailRequestRefused } from "./email-requests";
 import { noteMailCheck } from "./mail-checks";
 import { proofSchema, recordOwnChange, requirePasswordIfAny, signInMethodOf } from "./own-account";
 
 export const emailChangeSchema = proofSchema.extend({ email: emailSchema });
 
-export const EMAIL_TAKEN_SINCE =
+const EMAIL_TAKEN_SINCE =
   "That address now belongs to another account, so your email stays as it is. Choose another on your account's page.";
 
 function mailFailed({ code }: { code?: string }): ApiError {
@@ -32,7 +33,7 @@ function mailFailed({ code }: { code?: string }): ApiError {
 
 /** Whoever still reads the old address must not get back in through it. */
 async function leaveAddress(userId: string, from: string | null | undefined, to: string): Promise<void> {
-  await endMailLinks(userId, ["recovery"]);
+  await endMailLinks(userId, ["signup", "recovery"]);
   if (from) await query((db) => queueMail(db, [{ to: from, ...emailChangedMessage(to) }]));
 }
 
@@ -46,6 +47,7 @@ export async function changeEmail(
   if (email === user.email) throw new ApiError("invalid_body", "email: That is your email already.");
   await throttle("email change", user.id);
   await requirePasswordIfAny(exchange, user, change);
+  const grant = await beginEmailRequest(user.id, email);
   const emailRedirectTo = landingUrl(exchange, "email_change");
   const { error } = await callAuth(exchange, (auth) => auth.updateUser({ email }, { emailRedirectTo }), {
     sendsMail: true,
@@ -55,6 +57,10 @@ export async function changeEmail(
   if (!method?.newEmail) {
     await leaveAddress(user.id, user.email, email);
     return "changed";
+  }
+  if (!(await grant())) {
+    await endMailLinks(user.id, ["email_change"]);
+    throw new ApiError("conflict", "That request was cancelled while its mail was on its way. Reload the page.");
   }
   await recordOwnChange(actorOf(user), { type: "email.requested", details: { email } });
   await noteMailCheck("secure email change", method.isOldEmailAsked);
@@ -66,14 +72,17 @@ export async function changeEmail(
 export async function cancelEmailChange(user: Caller): Promise<void> {
   const email = (await signInMethodOf(user))?.newEmail;
   if (!email) throw new ApiError("conflict", "No change is waiting any more. Reload the page to see your email.");
+  await endEmailRequests(user.id);
   if (!(await endMailLinks(user.id, ["email_change"])))
     throw new ApiError("conflict", "The change cannot be cancelled here. Change your password, which ends it too.");
   await recordOwnChange(actorOf(user), { type: "email.cancelled", details: { email } });
 }
 
-/** Whether someone else has signed the new address up since its link was sent. */
-export async function isNewEmailTaken({ newEmail }: LinkOwner): Promise<boolean> {
-  return newEmail !== null && (await usersOfEmail(newEmail)).length > 0;
+/** Why a link that Auth would still take must not be used. Undefined if it may. */
+export async function refusalOfNewEmail({ id, newEmail }: LinkOwner): Promise<ApiError | undefined> {
+  if (!newEmail || (await isEmailRequestRefused(id, newEmail))) return linkSpent();
+  if ((await accountOfUser(id))?.blocked) return new ApiError("auth_refused", SUSPENDED);
+  return (await usersOfEmail(newEmail)).length > 0 ? new ApiError("email_taken", EMAIL_TAKEN_SINCE) : undefined;
 }
 
 /**
@@ -84,8 +93,8 @@ export async function confirmEmailChange(exchange: Exchange, tokenHash: string):
   await throttle("mail link", exchange.ip);
   const owner = await findLinkOwner({ type: "email_change", tokenHash });
   if (owner === null) throw linkSpent();
-  if (owner && (await accountOfUser(owner.id))?.blocked) throw new ApiError("auth_refused", SUSPENDED);
-  if (owner && (await isNewEmailTaken(owner))) throw new ApiError("email_taken", EMAIL_TAKEN_SINCE);
+  const refusal = owner && (await refusalOfNewEmail(owner));
+  if (refusal) throw refusal;
   const apart = apartFrom(exchange);
   const { data } = await askAuth(apart, (auth) => auth.verifyOtp({ token_hash: tokenHash, type: "email_change" }), {
     sendsMail: true,

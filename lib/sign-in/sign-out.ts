@@ -7,6 +7,7 @@ import { query } from "@/lib/db/client";
 import type { Exchange } from "@/lib/http/exchange";
 import { requireOwnOrigin } from "@/lib/http/origin";
 import { endMailLinks } from "./auth-tables";
+import { endEmailRequests } from "./email-requests";
 
 /** Ends whichever sessions the request's cookies hold. */
 export async function signOut(exchange: Exchange): Promise<void> {
@@ -26,5 +27,6 @@ export async function endOtherSessions(exchange: Exchange, accountId: string): P
   if (await sessionAccessToken(exchange)) await askAuth(exchange, (auth) => auth.signOut({ scope: "others" }));
   await endWalletSessions(accountId);
   await query((db) => endPortalSessions(db, accountId));
-  await endMailLinks(accountId, ["recovery", "email_change"]);
+  await endEmailRequests(accountId);
+  await endMailLinks(accountId, ["signup", "recovery", "email_change"]);
 }

@@ -103,6 +103,7 @@ export default async function LoginPage({ searchParams }: { searchParams: Search
           next={next}
           captcha={captcha()}
           signIn={signInAction}
+          confirmsEmails={!project.mailer_autoconfirm}
           resend={resendConfirmationAction.bind(null, next)}
         />
       )}

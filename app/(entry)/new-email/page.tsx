@@ -6,7 +6,7 @@ import { Label } from "@/components/ui/label";
 import { pageExchange } from "@/lib/auth/next";
 import { type PageProps, readSearch } from "@/lib/http/page";
 import { lookAtLink } from "@/lib/sign-in/arrival";
-import { EMAIL_TAKEN_SINCE, isNewEmailTaken } from "@/lib/sign-in/email-change";
+import { refusalOfNewEmail } from "@/lib/sign-in/email-change";
 import { readNotice } from "@/lib/sign-in/landing";
 import { confirmEmailChangeAction } from "../actions";
 
@@ -26,7 +26,8 @@ export default async function NewEmailPage({ searchParams }: PageProps): Promise
   if (notice) return refusal(readNotice(exchange.cookies) ?? SPENT);
   const owner = await lookAtLink(exchange, { type: "email_change", tokenHash });
   if (owner === null) return refusal(SPENT);
-  if (owner && (await isNewEmailTaken(owner))) return refusal(EMAIL_TAKEN_SINCE);
+  const obstacle = owner && (await refusalOfNewEmail(owner));
+  if (obstacle) return refusal(obstacle.message);
   const description = owner?.newEmail ? (
     <>
       The account of <Label text={owner.email} /> will sign in with <Label text={owner.newEmail} /> instead.

@@ -26,6 +26,8 @@ const defaultConfig = (siteUrl) => ({
   /** Whom "team-only" reaches. */
   team: [],
   mailDelayMs: 0,
+  /** Awaited before each mail goes. */
+  beforeMail: null,
   /** The least time between two mails of a kind to one user. */
   mailIntervalSeconds: 0,
   siteUrl,

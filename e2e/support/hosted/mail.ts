@@ -22,7 +22,7 @@ const KINDS = {
 };
 
 /** Throws unless the mail can go: internal/api/mail.go, and middleware.go for the time limit. */
-export async function attemptMail({ mail, team, mailDelayMs, mailIntervalSeconds }, user, type) {
+export async function attemptMail({ mail, team, mailDelayMs, mailIntervalSeconds, beforeMail }, user, type) {
   const { noun } = KINDS[type];
   const throttled = (message) => new Refusal(429, "over_email_send_rate_limit", message);
   const waitSeconds = mailIntervalSeconds - (Date.now() - (user[`${noun}_sent_at`] ?? 0)) / 1000;
@@ -33,6 +33,7 @@ export async function attemptMail({ mail, team, mailDelayMs, mailIntervalSeconds
     throw new Refusal(400, "email_address_not_authorized", message);
   }
   if (mail === "throttled") throw throttled("email rate limit exceeded");
+  await beforeMail?.();
   await sleep(Math.min(mailDelayMs, REQUEST_LIMIT_MS));
   if (mailDelayMs >= REQUEST_LIMIT_MS)
     throw new Refusal(504, "request_timeout", "Processing this request timed out, please retry after a moment.");
