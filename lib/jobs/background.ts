@@ -10,16 +10,16 @@ import { deliverDue, deliveriesSettled } from "@/lib/webhooks/deliver";
 import { resealSigningSecrets } from "@/lib/webhooks/secret";
 import { deleteExpiredRows } from "./retention";
 
-async function announceAllExpiringKeys(): Promise<void> {
-  while (await announceExpiringKeys());
+async function announceAllExpiringKeys(signal: AbortSignal): Promise<void> {
+  while ((await announceExpiringKeys()) && !signal.aborted);
 }
 
-function sweep(): Promise<void> {
+function sweep(signal: AbortSignal): Promise<void> {
   return runEach([
     // What an instance that died left there.
     () => foldJournal(60_000),
     deleteExpiredRows,
-    announceAllExpiringKeys,
+    () => announceAllExpiringKeys(signal),
     resealSigningSecrets,
     tidyQueue,
   ]);
@@ -27,11 +27,14 @@ function sweep(): Promise<void> {
 
 const stopping = shared("jobs-stopping", () => new AbortController());
 
-const JOBS: { name: string; everyMs: number; run(signal?: AbortSignal): Promise<void> }[] = [
-  { name: "sweep", everyMs: 60_000, run: sweep },
-  { name: "notices", everyMs: 1000, run: dispatchNotices },
-  { name: "webhooks", everyMs: 1000, run: () => deliverDue(stopping().signal) },
-  { name: "mail", everyMs: 1000, run: (signal = stopping().signal) => sendDueMail(signal) },
+/** In a single round, a job starts new work for only `roundMs`. */
+type Job = { name: string; everyMs: number; roundMs: number; run(signal: AbortSignal): Promise<void> };
+
+const JOBS: Job[] = [
+  { name: "sweep", everyMs: 60_000, roundMs: 15_000, run: sweep },
+  { name: "notices", everyMs: 1000, roundMs: 5000, run: dispatchNotices },
+  { name: "webhooks", everyMs: 1000, roundMs: 20_000, run: deliverDue },
+  { name: "mail", everyMs: 1000, roundMs: 10_000, run: sendDueMail },
 ];
 
 const timers = shared("jobs", () => new Map<string, NodeJS.Timeout>());
@@ -41,7 +44,7 @@ export function startBackgroundJobs(): void {
   if (timers().size > 0) return;
   for (const { name, everyMs, run } of JOBS) {
     const repeat = async (): Promise<void> => {
-      await run().catch((error) => log().warn({ job: name, error }, "a background job failed"));
+      await run(stopping().signal).catch((error) => log().warn({ job: name, error }, "a background job failed"));
       if (timers().has(name)) timers().set(name, setTimeout(repeat, everyMs).unref());
     };
     timers().set(name, setTimeout(repeat, 0).unref());
@@ -56,8 +59,8 @@ export async function stopBackgroundJobs(): Promise<void> {
   await stopQueue();
 }
 
-/** One round of every job, for hosts where no process stays up. Mail is started for only so long. */
+/** One round of every job, for hosts where no process stays up. It starts nothing after about 50 s, and leaves the rest to the next. */
 export function runJobsOnce(): Promise<void> {
-  const rounds = JOBS.map((job) => () => job.run(AbortSignal.timeout(10_000)));
+  const rounds = JOBS.map((job) => () => job.run(AbortSignal.timeout(job.roundMs)));
   return runEach([...rounds, deliveriesSettled]);
 }

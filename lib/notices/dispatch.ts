@@ -32,8 +32,8 @@ function oldestNotices(where: SQL): SQL {
  * Turns the notices that SQL has raised into webhooks and mail, each exactly once. Every batch takes the oldest
  * thresholds too, so that they do not wait behind the events of an import.
  */
-export async function dispatchNotices(): Promise<void> {
-  while ((await query((db) => db.select({ id: notices.id }).from(notices).limit(1))).length > 0) {
+export async function dispatchNotices(stopping: AbortSignal): Promise<void> {
+  while (!stopping.aborted && (await query((db) => db.select({ id: notices.id }).from(notices).limit(1))).length > 0) {
     const count = await transaction(async (tx) => {
       const rows = await tx
         .delete(notices)

@@ -10,7 +10,7 @@ export async function sendNoticesOnce(): Promise<void> {
     import("@/lib/mail/queue"),
   ]);
   const warn = (error: unknown): void => log().warn({ error }, "could not send notices after a request");
-  await dispatchNotices().catch(warn);
+  await dispatchNotices(AbortSignal.timeout(5000)).catch(warn);
   await Promise.all([deliverOnce().catch(warn), sendDueMail(AbortSignal.timeout(5000)).catch(warn)]);
 }
 
