@@ -16,6 +16,7 @@ test("a read-only session can deny an app, and is told why it cannot allow it", 
   await app.begin();
   await expect(page.getByRole("main")).toContainText("This session can only look", { timeout: 5000 });
   await expect(button(page, "Allow")).toHaveCount(0);
+  await expect(page.getByLabel("Act as key")).toHaveCount(0);
   await inspect(page, "consent-read-only");
   expect((await decide(page, "Deny")).get("error")).toBe("access_denied");
 });

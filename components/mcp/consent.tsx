@@ -50,50 +50,11 @@ function preselect({ resource, extraScopes }: ConsentRequest, choices: Props["ch
   return (!resource && choices.find(({ isForMcpOnly }) => !isForMcpOnly)) || choices[0];
 }
 
-export function Consent({ request, account, choices, readOnly, finder, allow, deny }: Props): ReactNode {
-  const action = useAction();
-  const [picked, setPicked] = useState<string>();
-  const choice = choices.find((option) => optionValue(option) === picked) ?? preselect(request, choices);
-  const { key, team, tools, isForMcpOnly, managesKeys, missingScopes } = choice;
-  const decide = (allowed: boolean): Promise<void> =>
-    action.run(
-      () => (allowed ? allow(key?.id ?? null, team?.id ?? null, isForMcpOnly) : deny()),
-      (url) => location.assign(url),
-    );
+/** What the app could do as this key. */
+function ChoiceDetails({ choice }: { choice: KeyChoice }): ReactNode {
+  const { key, tools, managesKeys, missingScopes } = choice;
   return (
-    <Panel
-      title={
-        <>
-          Connect <bdi>{request.clientName}</bdi>?
-        </>
-      }
-      description="The app chose this name itself. Go on only if you just started this from an app that you trust."
-    >
-      <Facts
-        facts={{
-          "Connects to": request.resource ? <strong>{request.resource}</strong> : undefined,
-          Account: <bdi>{account}</bdi>,
-          Team: team ? <bdi>{team.name}</bdi> : undefined,
-          "Asks for": request.extraScopes.length > 0 ? <code>{request.extraScopes.join(", ")}</code> : undefined,
-          "Returns to": <strong>{request.returnsTo}</strong>,
-          "Published by": request.publishedBy ?? undefined,
-        }}
-      />
-      {request.isLocal && <Notice>That is a program on this computer.</Notice>}
-      {finder}
-      <Select
-        label="Act as key"
-        value={optionValue(choice)}
-        onChange={(event) => setPicked(event.target.value)}
-        hint="The app never sees the key. Revoking it disconnects the app."
-      >
-        {choices.map((option) => (
-          <option key={optionValue(option)} value={optionValue(option)}>
-            {option.team && `${option.team.name}: `}
-            {nameOf(option)}
-          </option>
-        ))}
-      </Select>
+    <>
       {managesKeys && (
         <Notice tone="warn">
           This key has no restrictions, so the app can also see and revoke your other keys. Choose a limited key unless
@@ -127,6 +88,59 @@ export function Consent({ request, account, choices, readOnly, finder, allow, de
             "Only from": key.allowedIps?.join(", "),
           }}
         />
+      )}
+    </>
+  );
+}
+
+export function Consent({ request, account, choices, readOnly, finder, allow, deny }: Props): ReactNode {
+  const action = useAction();
+  const [picked, setPicked] = useState<string>();
+  const choice = choices.find((option) => optionValue(option) === picked) ?? preselect(request, choices);
+  const { key, team, isForMcpOnly } = choice;
+  const decide = (allowed: boolean): Promise<void> =>
+    action.run(
+      () => (allowed ? allow(key?.id ?? null, team?.id ?? null, isForMcpOnly) : deny()),
+      (url) => location.assign(url),
+    );
+  return (
+    <Panel
+      title={
+        <>
+          Connect <bdi>{request.clientName}</bdi>?
+        </>
+      }
+      description="The app chose this name itself. Go on only if you just started this from an app that you trust."
+    >
+      <Facts
+        facts={{
+          "Connects to": request.resource ? <strong>{request.resource}</strong> : undefined,
+          Account: <bdi>{account}</bdi>,
+          Team: team ? <bdi>{team.name}</bdi> : undefined,
+          "Asks for": request.extraScopes.length > 0 ? <code>{request.extraScopes.join(", ")}</code> : undefined,
+          "Returns to": <strong>{request.returnsTo}</strong>,
+          "Published by": request.publishedBy ?? undefined,
+        }}
+      />
+      {request.isLocal && <Notice>That is a program on this computer.</Notice>}
+      {!readOnly && (
+        <>
+          {finder}
+          <Select
+            label="Act as key"
+            value={optionValue(choice)}
+            onChange={(event) => setPicked(event.target.value)}
+            hint="The app never sees the key. Revoking it disconnects the app."
+          >
+            {choices.map((option) => (
+              <option key={optionValue(option)} value={optionValue(option)}>
+                {option.team && `${option.team.name}: `}
+                {nameOf(option)}
+              </option>
+            ))}
+          </Select>
+          <ChoiceDetails choice={choice} />
+        </>
       )}
       <DecisionButtons action={action} allow="Allow" readOnly={readOnly} onDecide={decide} />
     </Panel>
