@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import { runtime } from "@/lib/base/host";
 import { log } from "@/lib/base/log";
 import { appUrl, parseSettings } from "@/lib/base/settings";
@@ -12,6 +13,8 @@ import { progress, stopRequested } from "./terminal";
 
 /** Runs until a signal, then stops its parts in the reverse order of their start. So does a failed start. */
 export async function serve({ dev = false }: { dev?: boolean }): Promise<void> {
+  // V8 would let garbage reach four times the live heap before collecting it, as a long download makes it do.
+  setFlagsFromString("--heap-growing-percent=25");
   const given = parseSettings(process.env);
   const stopped = stopRequested();
   await using parts = new AsyncDisposableStack();

@@ -4,17 +4,25 @@ import { outsideRequestDeadline } from "@/lib/base/deadline";
 import { inTurn } from "./account-queue";
 import { type Db, transaction } from "./client";
 
-const ROWS_PER_BATCH = 500;
+const ROWS_PER_BATCH = 250;
 const LONGEST_READ_MS = 30 * 60_000;
 const LONGEST_PAUSE_MS = 60_000;
+
+async function fetchBatch<Row>(tx: Db): Promise<Row[]> {
+  const result = await tx.execute(sql.raw(`fetch ${ROWS_PER_BATCH} from batches`));
+  const rows = Array.from(result) as Row[];
+  // The driver's finished query keeps its result alive until a full collection, which V8 puts off for 100 MB or more.
+  result.length = 0;
+  return rows;
+}
 
 async function pump<Row>(tx: Db, statement: SQL, writer: WritableStreamDefaultWriter<Row[]>): Promise<void> {
   await tx.execute(sql`select set_config('idle_in_transaction_session_timeout', ${String(LONGEST_PAUSE_MS)}, true)`);
   await tx.execute(sql`declare batches no scroll cursor for ${statement}`);
   while (true) {
-    const rows = await tx.execute(sql.raw(`fetch ${ROWS_PER_BATCH} from batches`));
+    const rows = await fetchBatch<Row>(tx);
     if (rows.length === 0) return;
-    const isWanted = await writer.write(rows as unknown as Row[]).then(
+    const isWanted = await writer.write(rows).then(
       () => true,
       () => false,
     );
