@@ -1,5 +1,10 @@
 import { join } from "node:path";
 import { cold, sdk } from "./against-release.ts";
+import { bulkEvents } from "./at-size/bulk-events.ts";
+import { distance } from "./at-size/distance.ts";
+import { csvExport } from "./at-size/export.ts";
+import { busyTeam, sweep } from "./at-size/history.ts";
+import { lists } from "./at-size/lists.ts";
 import { credits, overview } from "./billing.ts";
 import { firstStart } from "./first-start.ts";
 import { httpRequest, type Load } from "./load.ts";
@@ -180,6 +185,12 @@ export const CASES: Record<string, (setup: Setup) => Promise<void>> = {
   scale,
   overview,
   memory,
+  export: csvExport,
+  history: busyTeam,
+  sweep,
+  distance,
+  lists,
+  bulk: bulkEvents,
   upgrade,
   start: firstStart,
 };
