@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { call, newEmail, PASSWORD, stack } from "./support/api";
 import { expect, test } from "./support/fixtures";
@@ -44,6 +44,15 @@ test("a .env that would lose a setting stops the command, and says why without s
     const refusal = await doctorWith(bytes);
     expect(refusal).toMatchObject(oneLine(`\\.env.*${cause}`));
     expect(refusal.stderr).not.toContain("hunter2");
+  }
+});
+
+test("a .env that loses nothing stops nothing: a folder, or a bad line for what the environment gives", async () => {
+  const withFolder = scratch();
+  mkdirSync(join(withFolder, ".env"));
+  for (const cwd of [withFolder, folderWith("SIGN_UP: closed\n")]) {
+    const command = [join(ROOT, "bin/keyward.mjs"), "--version"];
+    expect((await start(process.execPath, command, { cwd, env: { SIGN_UP: "closed" } }).exited).code).toBe(0);
   }
 });
 

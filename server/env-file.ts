@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import { parseEnv } from "node:util";
 import { markedEncoding } from "@/lib/base/encoding";
 import { SETTING_NAMES } from "@/lib/base/settings";
@@ -19,7 +19,8 @@ function decode(bytes: Buffer): string {
 function requireAllRead(text: string, values: Record<string, string | undefined>): void {
   for (const [index, line] of text.split("\n").entries()) {
     const name = /^\s*(?:export\s+|set\s+|\$env:)?(\w+)\s*[=:]/.exec(line)?.[1];
-    if (!name || !SETTING_NAMES.includes(name)) continue;
+    // Nothing is lost of a setting that the environment gives.
+    if (!name || !SETTING_NAMES.includes(name) || process.env[name] !== undefined) continue;
     if (values[name] === undefined)
       throw new Error(
         `${FILE}, line ${index + 1}, cannot be read. Write it as ${name}=value, and close any quote above it.`,
@@ -31,7 +32,9 @@ function requireAllRead(text: string, values: Record<string, string | undefined>
 
 /** Adds the settings of `.env` in the working folder to the environment, whose own values win. */
 export function loadEnvFile(): void {
-  if (!existsSync(/* turbopackIgnore: true */ FILE)) return;
+  const found = statSync(/* turbopackIgnore: true */ FILE, { throwIfNoEntry: false });
+  // Python's virtual environments are folders of that name.
+  if (!found || found.isDirectory()) return;
   const text = decode(readFileSync(/* turbopackIgnore: true */ FILE));
   const values = parseEnv(text);
   requireAllRead(text, values);
