@@ -5,6 +5,7 @@ import { expect, fillLogin, press } from "./support/fixtures";
 import { inspect } from "./support/inspect";
 import { beginLogin, runMainFlow } from "./support/main-flow";
 import { askAuth, cookieOf, test } from "./support/on-hosted";
+import { startInstance } from "./support/stack";
 
 /** How every surface answers a session. */
 async function surfaces({ on }, session) {
@@ -128,6 +129,19 @@ test("each provider that is on has a button, which returns to where the person w
   await page.goto(`${site.on}/login`);
   await choose("GitHub", "Continue");
   await expect(page.getByRole("heading", { name: "One more step" })).toBeVisible();
+});
+
+test("a provider that Auth does not list gets a button from SIGN_IN_PROVIDERS", async ({ site, page }) => {
+  await using instance = await startInstance({ ...site.env, SIGN_IN_PROVIDERS: "x, custom:acme=Acme SSO" });
+  site.config.providers = ["twitter", "x", "custom:acme"];
+  site.config.redirectAllowList = [`${instance.url}/auth/confirm**`];
+  site.provider.nextUser = { email: newEmail() };
+  await page.goto(`${instance.url}/login`);
+  await expect(page.getByRole("button", { name: /^Continue with/ })).toContainText(["X", "Acme SSO"]);
+  await press(page, "Continue with Acme SSO");
+  await press(page, "Continue");
+  await page.waitForURL(`${instance.url}/dashboard/keys`);
+  expect(site.requests.findLast(({ path }) => path === "/authorize").query.provider).toBe("custom:acme");
 });
 
 test("a link cannot put its own words on the login page", async ({ site, page }) => {

@@ -85,6 +85,17 @@ export const keySpace = z
     return { name, prefix, hex: hex !== undefined };
   });
 
+export const provider = z
+  .string()
+  .regex(
+    /^[\w:-]{1,60}(\s*=[^\p{Cc}]{1,40})?$/u,
+    "must be providers' ids such as x or custom:acme, or id=Its name, with no comma in that",
+  )
+  .transform((text): { id: string; name: string | undefined } => {
+    const [id = "", name] = text.split(/=(.*)/, 2).map((part) => part.trim());
+    return { id, name: name || undefined };
+  });
+
 export const scope = z
   .string()
   .regex(

@@ -1,6 +1,7 @@
 import type { Provider } from "@supabase/supabase-js";
 import { toRefusal } from "@/lib/auth/auth-refusals";
 import { askAuth } from "@/lib/auth/supabase-client";
+import { settings } from "@/lib/base/settings";
 import type { Exchange } from "@/lib/http/exchange";
 import { landingUrl } from "./arrival";
 import { type ProjectSettings, projectSettings } from "./project-settings";
@@ -21,10 +22,20 @@ const NAMES: Record<string, string> = {
   twitter: "X",
 };
 
+function nameOf(id: string): string {
+  const word = id.replace(/^custom:/, "");
+  return NAMES[id] ?? word.charAt(0).toUpperCase() + word.slice(1);
+}
+
+/** Those that Auth says are on, and those in `SIGN_IN_PROVIDERS`, since Auth does not list every kind. */
 export function socialProviders({ external }: ProjectSettings): SocialProvider[] {
-  const ids = Object.keys(external).filter((id) => external[id] === true && !NOT_SOCIAL.includes(id));
-  const named = ids.sort().map((id) => ({ id, name: NAMES[id] ?? id.charAt(0).toUpperCase() + id.slice(1) }));
-  // Where a provider is on in an old form and a new, the new one sorts last and wins.
+  const further = settings().SIGN_IN_PROVIDERS ?? [];
+  const listed = Object.keys(external)
+    .filter((id) => external[id] === true && !NOT_SOCIAL.includes(id) && !further.some((given) => given.id === id))
+    .sort()
+    .map((id) => ({ id, name: nameOf(id) }));
+  const named = [...listed, ...further.map(({ id, name }) => ({ id, name: name ?? nameOf(id) }))];
+  // Where a provider is on in an old form and a new, the new one comes last and wins.
   return [...new Map(named.map((provider) => [provider.name, provider])).values()];
 }
 
