@@ -31,7 +31,9 @@ test("a role that is no superuser and does not own auth migrates and serves, and
   ).toBe(200);
   expect(await run("doctor")).toMatchObject({
     code: 0,
-    stdout: expect.stringMatching(/^(ok .*\n)+warn {2}Change notes: auth.users.*\n(ok .*\n)+$/),
+    stdout: expect.stringMatching(
+      /^(ok .*\n)+warn {2}Change notes: auth.users.*\n(ok .*\n)+warn {2}Auth's tables: .*connect as postgres\n(ok .*\n)+$/,
+    ),
   });
   // With no trigger on auth.users, a ban still holds at once.
   for (const [until, expected] of [
