@@ -80,7 +80,7 @@ export function list<T>(schema: z.ZodType<T>): z.ZodType<T> {
 export function time(assumeUtc: boolean): z.ZodType<Date> {
   return z.preprocess((value, context) => {
     const text = asText(value);
-    const [, whole, fraction = ""] = /^(\d{10}|\d{13})(?:\.(\d+))?$/.exec(text) ?? [];
+    const [, whole, fraction = ""] = /^(\d{10}|\d{13})(?:\.(\d+))?$/.exec(digitsOf(text)) ?? [];
     if (whole) return new Date(Number((whole + fraction).padEnd(13, "0").slice(0, 13))).toISOString();
     const [, day, clock = "00:00", seconds = ":00", zone] =
       /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d(?:\.\d+)?)?)? ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?$/i.exec(text) ?? [];

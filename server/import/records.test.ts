@@ -73,7 +73,11 @@ test("where commas separate the cells, a comma in a count groups thousands", asy
   );
 });
 
-test("a Unix time may have a fraction", async () => {
+test("a Unix time may have a fraction, or its thousands set apart", async () => {
+  for (const time of ["1,893,456,000", "1.893.456.000", "1 893 456 000"])
+    expect(await read(`externalId;key;expiresAt\nc1;${KEY};${time}`)).toMatchObject([
+      { expiresAt: new Date("2030-01-01") },
+    ]);
   const times = { "1893456000.000000": 0, "1893456000.5": 500, "1893456000.123456": 123, "1893456000123.0": 123 };
   for (const [time, milliseconds] of Object.entries(times))
     for (const file of [
