@@ -16,6 +16,7 @@ import { newKeys, PLENTY, runSql, seedKeys, seedOwner } from "./seed.ts";
 import { finished, launch, ROOT, type Stack, startServer } from "./servers.ts";
 import { type Setup, settle, VALID, verifying } from "./setup.ts";
 import { memory, scale } from "./size.ts";
+import { strain } from "./strain.ts";
 import { tokens } from "./tokens.ts";
 import { upgrade } from "./upgrade.ts";
 
@@ -179,6 +180,7 @@ export const CASES: Record<string, (setup: Setup) => Promise<void>> = {
   pages,
   fairness,
   busy,
+  strain,
   primary,
   cold,
   sdk,
