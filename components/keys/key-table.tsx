@@ -1,7 +1,6 @@
 import Link from "next/link";
 import type { ReactNode } from "react";
 import { obstaclesOf } from "@/lib/accounts/key-obstacles";
-import { getAccount } from "@/lib/accounts/view";
 import { mainSpace } from "@/lib/policy/format";
 import { type StoredKey, toKeyView } from "@/lib/policy/view";
 import { dailyUse } from "@/lib/usage/read";
@@ -10,7 +9,7 @@ import { Time } from "../ui/time";
 import { UsageBars } from "../usage/usage-bars";
 import { KeyBadges, KeyHint } from "./key-badges";
 import { KeyMenu } from "./key-controls";
-import { makerOf, type Place } from "./place";
+import { accountOnPage, makerOf, type Place } from "./place";
 
 const DAYS = 14;
 
@@ -18,7 +17,7 @@ export async function KeyTable({ place, keys }: { place: Place; keys: StoredKey[
   const ids = keys.map((key) => key.id);
   const [usage, obstacles] = await Promise.all([
     dailyUse(place, ids, DAYS),
-    getAccount(place.accountId).then((account) => obstaclesOf(account, keys)),
+    accountOnPage(place.accountId).then((account) => obstaclesOf(account, keys)),
   ]);
   return (
     <div className="card">

@@ -1,5 +1,4 @@
 import type { ComponentProps, ReactNode } from "react";
-import { getAccount } from "@/lib/accounts/view";
 import type { ActionResult } from "@/lib/http/action-result";
 import { listLeaks } from "@/lib/keys/leaks";
 import { mayChangeKey } from "@/lib/policy/roles";
@@ -9,13 +8,13 @@ import { PageHeader, Section } from "../ui/layout";
 import { Notice } from "../ui/notice";
 import { KeyBrowser } from "./key-browser";
 import { LeakNotice } from "./leak-notice";
-import { membershipIn } from "./place";
+import { accountOnPage, membershipIn } from "./place";
 
 type Props = Omit<ComponentProps<typeof KeyBrowser>, "path"> & { dismissLeaks(ids: string[]): Promise<ActionResult> };
 
 /** A customer's keys and plan, their own or their team's. It must be inside `KeyDialogs`. */
 export async function KeysPage({ place, query, load, dismissLeaks }: Props): Promise<ReactNode> {
-  const [account, allLeaks] = await Promise.all([getAccount(place.accountId), listLeaks(place)]);
+  const [account, allLeaks] = await Promise.all([accountOnPage(place.accountId), listLeaks(place)]);
   const leaks = allLeaks.filter((key) => mayChangeKey(membershipIn(place), key));
   const [isTeam, isMetered] = [account.kind === "team", account.plan !== null || account.quota !== null];
   const plan = (

@@ -1,3 +1,5 @@
+import { cache } from "react";
+import { type AccountView, getAccount } from "@/lib/accounts/view";
 import type { Reader } from "@/lib/audit/reader";
 import type { ActionResult } from "@/lib/http/action-result";
 import type { Membership } from "@/lib/policy/roles";
@@ -14,6 +16,9 @@ export type Place = Partial<Membership> & {
   /** For a team, its members' emails or names by their ids. */
   names?: Record<string, string>;
 };
+
+/** `getAccount`, read once for all the parts of a page. */
+export const accountOnPage: (id: string) => Promise<AccountView> = cache(getAccount);
 
 export function membershipIn({ memberId, role }: Place): Membership | undefined {
   return memberId && role ? { memberId, role } : undefined;
