@@ -2,13 +2,15 @@ import { ok, serviceToken, signUp } from "./support/api";
 import { expect, test } from "./support/fixtures";
 import { openDatabase, startStack } from "./support/stack";
 
-/** Tables whose rows last as long as the account, key or endpoint that they belong to, and those that have a single row. */
+/** Tables whose rows last as long as the account, key, invitation or endpoint that they belong to, and those with a fixed few. */
 const KEPT = [
   "account_usage_start",
   "accounts",
   "changes_pruned",
   "counters",
   "credit_entries",
+  "invitation_sign_ups",
+  "mail_checks",
   "plans",
   "team_members",
   "user_api_keys",
@@ -25,6 +27,8 @@ const rowsOf = ({ id, keyId }) => ({
   account_totals: `values ('${id}', 'day', @, 1, 1)`,
   account_usage: `values ('${id}', 'valid', @, 1, 1)`,
   deleted_accounts: "(id, deleted_at) values (gen_random_uuid(), @)",
+  email_requests: `(account_id, email, is_granted, created_at) values ('${id}', random(), false, @)`,
+  remembered_answers: `(id, actor_id, created_at) values (random(), '${id}', @)`,
   keyless_usage: `values ('${id}', 'valid', @, 1, 1)`,
   mails: "(sealed, created_at) values ('', @)",
   settlements: `values (${ID_OF_ITS_AGE}, 1)`,
@@ -60,7 +64,7 @@ test("every table that grows loses its old rows, and only those", async () => {
   ];
   await sql`insert into keyward.webhooks (url, sealed_secret) values ('http://127.0.0.1/unused', '')`;
   await sql`insert into keyward.team_members select id, id, 'owner' from keyward.accounts`;
-  await sql.unsafe(`truncate ${statements.map(([table]) => table)}`);
+  await sql.unsafe(`truncate ${statements.map(([table]) => table)} cascade`);
   await sql.begin(async (tx) => {
     for (const time of ["now() - interval '3 years'", "now() + interval '1 hour'"]) {
       for (const [table, row] of statements) await tx.unsafe(`insert into ${table} ${row.replaceAll("@", time)}`);
