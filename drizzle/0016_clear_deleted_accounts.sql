@@ -98,6 +98,7 @@ create trigger require_account after insert or update of account_id on keyward.u
 create trigger require_account after insert or update of account_id on keyward.audit_events for each row
   execute function keyward.require_account();
 
--- Last, since verifications wait from here to the commit. Keys come first, as a verification locks them first.
+--> run-last
+-- Verifications wait from here to the commit. Keys come first, as a verification locks them first.
 ALTER TABLE "keyward"."user_api_keys" DROP CONSTRAINT "user_api_keys_account_id_accounts_id_fk";
 ALTER TABLE "keyward"."audit_events" DROP CONSTRAINT "audit_events_account_id_accounts_id_fk";

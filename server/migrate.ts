@@ -15,6 +15,9 @@ const LOCK_TIMEOUT_MS = 250;
 const PAUSE_MS = 1000;
 const PATIENCE_MS = 600_000;
 
+/** What follows this line in a migration runs after all pending ones. It is for locks that keep verifications waiting. */
+const RUN_LAST = /^--> run-last\r?$/m;
+
 /** A lock that did not come in time, or a deadlock. */
 function gaveWay(error: unknown): boolean {
   return ["55P03", "40P01"].includes(rootCause(error).code ?? "");
@@ -33,6 +36,13 @@ async function refuseUnrecordedSchema(tx: Db): Promise<void> {
   );
 }
 
+async function runStatements(tx: Db, migration: string, statements: string): Promise<void> {
+  await tx.execute(sql.raw(statements)).catch((error) => {
+    if (gaveWay(error)) throw error;
+    throw new Error(`Migration ${migration} failed, and nothing was changed: ${rootCause(error).message}`);
+  });
+}
+
 async function applyMigrations(tx: Db, names: string[]): Promise<void> {
   if (!(await hasTable(tx, "auth", "users")))
     throw new Error("DATABASE_URL is not a Supabase database: it has no auth.users table.");
@@ -41,13 +51,14 @@ async function applyMigrations(tx: Db, names: string[]): Promise<void> {
   await tx.execute(
     sql`create table if not exists keyward_migrations.applied (name text primary key, applied_at timestamptz not null default now())`,
   );
+  const endings: [name: string, statements: string][] = [];
   for (const name of names) {
-    await tx.execute(sql.raw(await readFile(packagePath(`drizzle/${name}.sql`), "utf8"))).catch((error) => {
-      if (gaveWay(error)) throw error;
-      throw new Error(`Migration ${name} failed, and nothing was changed: ${rootCause(error).message}`);
-    });
+    const [statements = "", ending] = (await readFile(packagePath(`drizzle/${name}.sql`), "utf8")).split(RUN_LAST);
+    await runStatements(tx, name, statements);
     await tx.execute(sql`insert into keyward_migrations.applied (name) values (${name})`);
+    if (ending) endings.push([name, ending]);
   }
+  for (const [name, statements] of endings) await runStatements(tx, name, statements);
 }
 
 /** A transaction that runs alone among migrations, and soon gives up waiting for a table. */

@@ -51,3 +51,17 @@ for (const { version } of RELEASES) {
     expect(await migration.exited).toMatchObject({ code: 0, stderr: "" });
   });
 }
+
+test("the migration from 0.2.0 builds no index while it keeps verifications waiting", async () => {
+  await using project = await startProject();
+  await restore(project.sql, RECORDS["0.2.0"]);
+  await project.sql.unsafe(`
+    create function public.refuse_while_locked() returns event_trigger language plpgsql as $$ begin
+      if exists (select from pg_locks where pid = pg_backend_pid() and mode = 'AccessExclusiveLock' and relation in (
+        'keyward.user_api_keys'::regclass, 'keyward.accounts'::regclass, 'keyward.counters'::regclass, 'keyward.plans'::regclass))
+      then raise 'verifications are waiting for this index'; end if;
+    end $$;
+    create event trigger refuse_while_locked on ddl_command_start when tag in ('CREATE INDEX')
+      execute function public.refuse_while_locked()`);
+  expect(await keyward(["migrate"], project.env).exited).toMatchObject({ code: 0, stderr: "" });
+});
