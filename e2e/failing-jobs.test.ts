@@ -2,6 +2,7 @@ import { afterAll, beforeAll, expect, test } from "vitest";
 import { log } from "../lib/base/log";
 import { query } from "../lib/db/client";
 import { runJobsOnce } from "../lib/jobs/background";
+import { deleteExpiredRows } from "../lib/jobs/retention";
 import { queueMail } from "../lib/mail/queue";
 import { sendNoticesOnce } from "../lib/notices/keep-alive";
 import { startBareDatabase } from "./support/bare-database";
@@ -41,4 +42,14 @@ test("after a request, mail goes out though notices fail", async () => {
   await queueMailTo("request@example.com");
   await sendNoticesOnce();
   expect(smtp.mailsTo("request@example.com")).toHaveLength(1);
+});
+
+test("a table whose sweep is cancelled for taking too long stops no other", async () => {
+  const { sql } = database;
+  await sql.unsafe(
+    `create or replace function public.fail() returns trigger language plpgsql as 'begin raise query_canceled; end'`,
+  );
+  await sql`insert into keyward.usage_batches (id, created_at) values (gen_random_uuid(), now() - interval '2 days')`;
+  await expect(deleteExpiredRows()).rejects.toMatchObject({ code: "unavailable" });
+  expect(await sql`select from keyward.usage_batches`).toHaveLength(0);
 });

@@ -108,9 +108,9 @@ export async function deleteExpiredRows(): Promise<void> {
   const failures: unknown[] = [];
   while (chores.size > 0 && performance.now() < end) {
     for (const chore of chores) {
-      const hasMore = await chore().catch((error) => {
-        // While the database is down, every other chore would wait for it too.
-        if (error instanceof ApiError) throw error;
+      const hasMore = await chore().catch(async (error) => {
+        // It may only have been too slow. If the database is down this throws, since every other chore would wait too.
+        if (error instanceof ApiError) await query((db) => db.execute(sql`select`));
         failures.push(error);
       });
       if (!hasMore) chores.delete(chore);
