@@ -83,3 +83,18 @@ test("Activity offers only the events that its account can have", async ({ page,
   expect(await offeredAt("/dashboard/activity")).toMatch(/Plan saved.*Webhook added/);
   expect(await offeredAt(`/admin/accounts/${user.id}/activity`)).toBe(own);
 });
+
+test("an external id that looks like a key's id is searched for as it is", async ({ page, admin, operator }) => {
+  await signIn(page, admin);
+  await page.goto("/admin/accounts");
+  await expect(page.getByRole("button", { name: "Find a key" })).toBeEnabled();
+  for (const externalId of [
+    crypto.randomUUID().toUpperCase(),
+    `key_0${crypto.randomUUID().replaceAll("-", "").toUpperCase().slice(0, 25)}`,
+  ]) {
+    await operator.api("POST /api/admin/accounts", { name: "Customer", externalId });
+    await page.getByLabel("Search accounts").fill(externalId);
+    await page.waitForURL((url) => url.searchParams.get("q") === externalId, { timeout: 15_000 });
+    await expect(page.locator("tbody tr")).toHaveCount(1);
+  }
+});

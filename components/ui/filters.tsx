@@ -10,7 +10,7 @@ import { useHydrated } from "./use-hydrated";
 const TYPING_PAUSE_MS = 200;
 
 /** Long and unbroken enough to be a key, and neither part of an email nor a UUID. */
-const MAYBE_SECRET = /(?<![\w.+/=@-])(?![\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\b)[\w.+/=-]{24,}(?![\w.+/=@-])/;
+const MAYBE_SECRET = /(?<![\w.+/=@-])(?![\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\b)[\w.+/=-]{24,}(?![\w.+/=@-])/i;
 
 /** Gives what to search for in place of a text that holds a key. Any other text comes back as it is. */
 type Lookup = (text: string) => Promise<ActionResult<string>>;

@@ -72,7 +72,12 @@ export async function findKeyAction(text: string): Promise<ActionResult<string>>
 export async function keyOwnerAction(text: string): Promise<ActionResult<string>> {
   return adminAction(async () => {
     const keyId = await idMeantBy(parseInput(keyReferenceSchema, { key: text }).key);
-    return keyId ? (await findAnyKey(keyId)).account.id : withoutSecret(text);
+    if (!keyId) return withoutSecret(text);
+    // An external id may have the form of a key's id.
+    return findAnyKey(keyId).then(
+      ({ account }) => account.id,
+      (error) => (error.code === "not_found" ? withoutSecret(text) : Promise.reject(error)),
+    );
   });
 }
 
