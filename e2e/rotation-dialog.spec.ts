@@ -1,8 +1,10 @@
-import { inDays, ok, stack, verify } from "./support/api";
+import { callAction } from "./support/actions";
+import { inDays, ok, sessionCookie, stack, verify } from "./support/api";
 import { button, chooseFromMenu, copyKey, expect, press, signIn } from "./support/fixtures";
 import { inspect } from "./support/inspect";
 import { mcp } from "./support/oauth";
 import { test, works } from "./support/oauth-app";
+import { newTeam } from "./support/teams";
 
 async function openRotation(page, keyName) {
   await page.goto("/dashboard/keys");
@@ -82,4 +84,16 @@ test("the successor of a disabled key is said to be disabled, and can be enabled
   await expect(dialog).toContainText("curl");
   await expect(button(dialog, "Enable")).toHaveCount(0);
   expect([(await verify(key)).code, (await verify(user.key)).code]).toEqual(["valid", "disabled"]);
+});
+
+test("only a member who may rotate a key learns which apps use it", async ({ user }) => {
+  const team = await newTeam(user);
+  const key = await team.createKey(user);
+  const mayAsk = async (who) =>
+    (
+      await callAction(`/teams/${team.id}/keys`, "rotationEffectsAction", [team.id, key.id], {
+        cookie: await sessionCookie(who),
+      })
+    ).success;
+  expect([await mayAsk(user), await mayAsk(await team.join("member"))]).toEqual([true, false]);
 });

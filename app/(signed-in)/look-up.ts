@@ -3,7 +3,6 @@
 import { getAccount } from "@/lib/accounts/view";
 import { actorOf, type Caller } from "@/lib/auth/caller";
 import { readingAction } from "@/lib/auth/next";
-import type { Tenant } from "@/lib/db/client";
 import type { ActionResult } from "@/lib/http/action-result";
 import { parseInput } from "@/lib/http/input";
 import { getKey } from "@/lib/keys/list";
@@ -11,7 +10,7 @@ import { idMeantBy, keyReferenceSchema, withoutSecret } from "@/lib/keys/referen
 import { type RotationEffects, rotationEffects } from "@/lib/keys/rotation-effects";
 import { unknownKey } from "@/lib/keys/rows";
 import { type Losses, lossesOfAccount } from "@/lib/teams/losses";
-import { asMember } from "@/lib/teams/membership";
+import { asMember, type Member } from "@/lib/teams/membership";
 
 /** What to search keys for: the id of a pasted key, which its holder could learn anyway, or else the text. */
 export async function keyIdAction(text: string): Promise<ActionResult<string>> {
@@ -27,7 +26,7 @@ export async function ownLossesAction(): Promise<ActionResult<Losses>> {
 }
 
 /** The account must be the user's own or their team's, unless they are an admin. */
-async function tenantFor(user: Caller, accountId: string): Promise<Tenant> {
+async function tenantFor(user: Caller, accountId: string): Promise<string | Member> {
   const isOpen = accountId === user.id || user.isAdmin;
   return isOpen ? (await getAccount(accountId)).id : asMember(actorOf(user), accountId);
 }

@@ -1,5 +1,6 @@
 import { eq } from "drizzle-orm";
-import { query, type Tenant } from "@/lib/db/client";
+import { query } from "@/lib/db/client";
+import { type Membership, mayRotateKey } from "@/lib/policy/roles";
 import { oauthGrants } from "@/supabase/schema/oauth";
 import { getKey, getPredecessor } from "./list";
 import { unknownKey } from "./rows";
@@ -14,9 +15,12 @@ export type RotationEffects = {
   apps: string[];
 };
 
-export async function rotationEffects(tenant: Tenant, id: string): Promise<RotationEffects> {
+export async function rotationEffects(
+  tenant: string | (Membership & { accountId: string }),
+  id: string,
+): Promise<RotationEffects> {
   const key = await getKey(tenant, id);
-  if (!key) throw unknownKey();
+  if (!key || (typeof tenant !== "string" && !mayRotateKey(tenant, key))) throw unknownKey();
   const earlier = await getPredecessor(key);
   const apps = await query((db) =>
     db
