@@ -99,7 +99,8 @@ export async function UsageSection({ path, range, load }: Props): Promise<ReactN
         )}
         {unmetered > 0 && (
           <p className="text-xs text-muted">
-            Not counted above: {formatAmount(unmetered, "call")} to manage keys or accounts, which cost nothing.
+            Not counted above: {formatAmount(unmetered, "call")} that cost nothing, such as to list keys or to keep a
+            connection open.
           </p>
         )}
       </div>

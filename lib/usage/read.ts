@@ -28,7 +28,9 @@ export const usageSchema = z
         counts: z.partialRecord(verifyCodeSchema, z.int()),
         unmetered: z
           .int()
-          .describe("How many of `counts.valid` only managed keys or the account, and so are not billed."),
+          .describe(
+            "How many of `counts.valid` are not billed: they managed keys or the account, or were checks that spend nothing.",
+          ),
         units: z.int().describe("The summed cost of accepted requests."),
       }),
     ),
