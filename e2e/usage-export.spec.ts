@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { get } from "node:http";
 import { parse } from "csv-parse/sync";
-import { call, signUpAdmin } from "./support/api";
+import { call, sessionCookie, signUpAdmin } from "./support/api";
 import { expect, test } from "./support/fixtures";
 import { openDatabase, startStack } from "./support/stack";
 
@@ -49,6 +49,27 @@ test("an export that nobody reads any more gives its connection back", async () 
   await expect.poll(openCursors).toHaveLength(0);
   expect((await call(`HEAD ${PATH}`, { as: admin.key, on: own.url })).status).toBe(200);
   await expect.poll(openCursors).toHaveLength(0);
+});
+
+test("one export too many is told to wait for the others, and the database is not blamed", async () => {
+  const downloads = [await beginDownload(), await beginDownload()];
+  expect(await call(`GET ${PATH}`, { as: admin.key, on: own.url })).toMatchObject({
+    status: 429,
+    body: { error: expect.stringContaining("other exports are still running") },
+  });
+  for (const download of downloads) download.destroy();
+  await expect.poll(openCursors).toHaveLength(0);
+});
+
+test("the overview opens although the accounts near a limit cannot be read", async ({ page }) => {
+  await sql`alter table keyward.counters rename noticed_at to renamed`;
+  await using _undo = {
+    [Symbol.asyncDispose]: async () => void (await sql`alter table keyward.counters rename renamed to noticed_at`),
+  };
+  await page.context().setExtraHTTPHeaders({ cookie: await sessionCookie(admin, own.joinEnv) });
+  await page.goto(`${own.url}/admin`);
+  await expect(page.getByText("These accounts could not be read just now")).toBeVisible();
+  await expect(page.getByRole("button", { name: "Find a key" })).toBeVisible();
 });
 
 test("an export that loses its database before the first byte is a 503 that says so", async () => {

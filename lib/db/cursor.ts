@@ -1,12 +1,19 @@
 import { TransformStream, type WritableStreamDefaultWriter } from "node:stream/web";
 import { type SQL, sql } from "drizzle-orm";
 import { outsideRequestDeadline } from "@/lib/base/deadline";
+import { ApiError } from "@/lib/base/errors";
 import { inTurn } from "./account-queue";
 import { type Db, transaction } from "./client";
 
 const ROWS_PER_BATCH = 250;
 const LONGEST_READ_MS = 30 * 60_000;
 const LONGEST_PAUSE_MS = 60_000;
+
+function othersRunning(): ApiError {
+  return new ApiError("rate_limited", "other exports are still running; try again when they have finished", {
+    "Retry-After": "10",
+  });
+}
 
 async function fetchBatch<Row>(tx: Db): Promise<Row[]> {
   const result = await tx.execute(sql.raw(`fetch ${ROWS_PER_BATCH} from batches`));
@@ -37,11 +44,15 @@ async function pump<Row>(tx: Db, statement: SQL, writer: WritableStreamDefaultWr
 export function readInBatches<Row>(statement: SQL): AsyncIterable<Row[]> {
   const { readable, writable } = new TransformStream<Row[], Row[]>();
   const writer = writable.getWriter();
-  const read = (): Promise<void> => transaction((tx) => pump(tx, statement, writer), LONGEST_READ_MS);
+  let hasBegun = false;
+  function read(): Promise<void> {
+    hasBegun = true;
+    return transaction((tx) => pump(tx, statement, writer), LONGEST_READ_MS);
+  }
   outsideRequestDeadline(() => inTurn("long reads", read))
     .then(
       () => writer.close(),
-      (error) => writer.abort(error),
+      (error) => writer.abort(hasBegun ? error : othersRunning()),
     )
     // Closing a stream that its reader has cancelled fails, and nobody is left to tell.
     .catch(() => {});

@@ -1,12 +1,14 @@
 import type { Metadata } from "next";
-import type { ReactNode } from "react";
+import { type ReactNode, Suspense } from "react";
 import { FindKeyButton } from "@/components/accounts/account-dialogs";
 import { NearLimit, TopCustomers } from "@/components/billing/customer-lists";
 import { ExportLink } from "@/components/billing/export-link";
 import { PageHeader, Pager, Section } from "@/components/ui/layout";
+import { Notice } from "@/components/ui/notice";
 import { UsageSection } from "@/components/usage/usage-section";
 import { TroubledWebhooks } from "@/components/webhooks/health";
 import { requireAdminUser } from "@/lib/auth/next";
+import { log } from "@/lib/base/log";
 import { someNearLimit } from "@/lib/billing/near-limit";
 import { type PageProps, readSearch } from "@/lib/http/page";
 import { firstOfMonth } from "@/lib/policy/periods";
@@ -19,12 +21,25 @@ export const metadata: Metadata = { title: "Overview" };
 
 const LISTED = 8;
 
+/** It may read every account, so the rest of the page neither waits for it nor fails with it. */
+async function SomeNearLimit(): Promise<ReactNode> {
+  const near = await someNearLimit(LISTED + 1).catch((error) =>
+    log().warn({ error }, "could not list who is near a limit"),
+  );
+  if (!near) return <Notice tone="warn">These accounts could not be read just now. Reload to try again.</Notice>;
+  return (
+    <>
+      <NearLimit accounts={near.slice(0, LISTED)} />
+      <Pager links={{ "All who are near a limit": near.length > LISTED && "/admin/near-limit" }} />
+    </>
+  );
+}
+
 export default async function OverviewPage({ searchParams }: PageProps): Promise<ReactNode> {
   await requireAdminUser();
-  const [{ range }, top, near, webhooks] = await Promise.all([
+  const [{ range }, top, webhooks] = await Promise.all([
     readSearch(searchParams),
     listTotals({ limit: LISTED }),
-    someNearLimit(LISTED + 1),
     listWebhooks(),
   ]);
   return (
@@ -48,8 +63,9 @@ export default async function OverviewPage({ searchParams }: PageProps): Promise
           <Pager links={{ "All customers and months": "/admin/usage" }} />
         </Section>
         <Section title="Near a limit" description="A fifth or less is left. Latest first.">
-          <NearLimit accounts={near.slice(0, LISTED)} />
-          <Pager links={{ "All who are near a limit": near.length > LISTED && "/admin/near-limit" }} />
+          <Suspense fallback={<Notice>Looking…</Notice>}>
+            <SomeNearLimit />
+          </Suspense>
         </Section>
       </div>
     </>
