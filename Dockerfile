@@ -3,11 +3,15 @@ ARG BASE=docker.io/library/node:24-trixie-slim
 
 FROM ${BASE} AS base
 # Keyward makes its own cluster, so Debian's is not wanted. A Debian that has no Postgres 17 gets the build from npm.
+# An existing data folder may name a time zone such as US/Eastern, which Debian 13 keeps in tzdata-legacy.
 RUN apt-get update \
   && if apt-cache show postgresql-17 >/dev/null 2>&1; then \
     mkdir -p /etc/postgresql-common/createcluster.d \
     && echo "create_main_cluster = false" >/etc/postgresql-common/createcluster.d/keyward.conf \
     && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends postgresql-17; \
+  fi \
+  && if apt-cache show tzdata-legacy >/dev/null 2>&1; then \
+    DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends tzdata-legacy; \
   fi \
   && rm -rf /var/lib/apt/lists/*
 

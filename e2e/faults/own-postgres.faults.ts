@@ -1,4 +1,13 @@
-import { chmodSync, existsSync, mkdirSync, readFileSync, realpathSync, symlinkSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import { signUp, status } from "../support/api";
 import { expect, test } from "../support/fixtures";
@@ -43,6 +52,23 @@ test("an installed Postgres 17 runs where there is one, else the one from npm, o
       );
     }
   }
+});
+
+test("a data folder whose settings the installed Postgres refuses still opens, under the one from npm", async () => {
+  test.skip(!OWN || process.platform !== "linux", "needs Linux, and KEYWARD_POSTGRES_BIN");
+  test.skip(USUAL_FOLDERS.some(existsSync), "needs a machine whose Postgres 17 can be hidden");
+  const env = { KEYWARD_DATA_DIR: join(scratch(), "data"), KEYWARD_POSTGRES_BIN: "" };
+  const first = await startStack({ ...env, PATH: "/usr/bin:/bin" });
+  const user = await signUp(first.url);
+  await first.stop();
+
+  // The machine's own, made to fail as a build does that lacks the folder's time zone.
+  const folder = pathWithPostgres(17);
+  rmSync(join(folder, "postgres"));
+  writeFileSync(join(folder, "postgres"), `#!/bin/sh\nexec ${OWN}/postgres "$@" -c timezone=US/Gone`, { mode: 0o755 });
+  await using stack = await startStack({ ...env, PATH: `${folder}:/usr/bin:/bin` });
+  expect(await status("GET /api/me", { as: user.key, on: stack.url })).toBe(200);
+  expect(stack.output()).toMatch(new RegExp(`${folder} cannot open .*US/Gone`));
 });
 
 test("a lock file that a power cut left empty is removed, but never from under a running Postgres", async () => {

@@ -4,11 +4,15 @@ import { cp, mkdir, mkdtemp, readFile, rename, rm, stat, symlink } from "node:fs
 import { createRequire } from "node:module";
 import { basename, delimiter, dirname, isAbsolute, join, relative, resolve } from "node:path";
 import { parseSettings } from "@/lib/base/settings";
+import { progress } from "../terminal";
 
 /** How to run Postgres's programs on one folder. `dataPath` is that folder as they must be told it. */
 export type Runner = { bin: string; dataPath: string; options: SpawnOptions };
 
 type User = { name: string; uid: number; gid: number };
+
+/** A runner whose programs have yet to be chosen. */
+type Access = Omit<Runner, "bin">;
 
 /** A data folder opens only under the major version that made it. */
 const MAJOR_VERSION = "17";
@@ -97,11 +101,33 @@ function findInstalled(user?: User): string | undefined {
   return [...onPath, ...USUAL_FOLDERS].find((folder) => PROGRAMS.every((name) => works(join(folder, name))));
 }
 
-/** The programs that the operator has named, else those that are installed, else those from npm. */
-async function findBin(user?: User): Promise<string> {
+/** Why a build refuses an existing folder's settings, such as a time zone that only another build knows. */
+function refusalOf({ bin, dataPath, options }: Runner, folder: string): string | undefined {
+  if (!existsSync(join(folder, "PG_VERSION"))) return undefined;
+  const args = ["-C", "port", "-D", dataPath];
+  const { status, stderr } = spawnSync(join(bin, "postgres"), args, { ...options, encoding: "utf8" });
+  return status === 0 ? undefined : stderr?.split("\n")[0] || "no reason given";
+}
+
+async function findPackaged(user?: User): Promise<string> {
+  return join(user ? await reachableInstall(user) : (await findInstall()).folder, "bin");
+}
+
+/** The installed programs, unless there are none or they cannot open the folder. Then those from npm. */
+async function chooseBin(folder: string, access: Access, user?: User): Promise<string> {
+  const installed = findInstalled(user);
+  if (!installed) return findPackaged(user);
+  const refusal = refusalOf({ ...access, bin: installed }, folder);
+  if (!refusal) return installed;
+  const packaged = await findPackaged(user).catch(() => undefined);
+  progress(`The Postgres in ${installed} cannot open ${folder} (${refusal}).${packaged ? " Trying npm's." : ""}`);
+  return packaged ?? installed;
+}
+
+/** The programs that the operator has named, if any. */
+function findNamed(user?: User): string | undefined {
   const given = parseSettings(process.env).KEYWARD_POSTGRES_BIN;
-  if (!given)
-    return findInstalled(user) ?? join(user ? await reachableInstall(user) : (await findInstall()).folder, "bin");
+  if (!given) return undefined;
   for (const program of PROGRAMS.map((name) => resolve(given, name))) {
     const fault = faultOf(program, user);
     if (fault)
@@ -116,8 +142,7 @@ async function findBin(user?: User): Promise<string> {
  * Postgres refuses to run as root, and another user may be unable to walk down to the folder. But a child
  * enters its working directory before it drops root, and on Linux /proc/self/cwd then leads straight there.
  */
-async function asRoot(folder: string): Promise<Runner> {
-  const user = systemUser();
+async function asRoot(folder: string, user: User): Promise<Access> {
   if ((await stat(folder)).uid !== user.uid) {
     const chown = spawnSync("chown", ["-R", `${user.uid}:${user.gid}`, folder], { encoding: "utf8" });
     if (chown.status !== 0)
@@ -126,14 +151,12 @@ async function asRoot(folder: string): Promise<Runner> {
       );
   }
   const dataPath = process.platform === "linux" ? "/proc/self/cwd" : folder;
-  return { bin: await findBin(user), dataPath, options: { ...user, cwd: folder } };
+  return { dataPath, options: { ...user, cwd: folder } };
 }
 
 export async function runnerFor(folder: string): Promise<Runner> {
-  const runner =
-    process.getuid?.() === 0
-      ? await asRoot(folder)
-      : { bin: await findBin(), dataPath: folder, options: { cwd: folder } };
+  const user = process.getuid?.() === 0 ? systemUser() : undefined;
+  const { dataPath, options } = user ? await asRoot(folder, user) : { dataPath: folder, options: { cwd: folder } };
   // Postgres gets none of our secrets, and none of the PG… variables that might be meant for another server.
   const env = {
     PATH: process.env.PATH,
@@ -141,5 +164,6 @@ export async function runnerFor(folder: string): Promise<Runner> {
     TZ: process.env.TZ,
     LC_ALL: "C",
   } as unknown as NodeJS.ProcessEnv;
-  return { ...runner, options: { ...runner.options, env } };
+  const access = { dataPath, options: { ...options, env } };
+  return { ...access, bin: findNamed(user) ?? (await chooseBin(folder, access, user)) };
 }
