@@ -37,14 +37,20 @@ test("the unit waits for the network, pauses between tries and never gives up", 
   expect([code, (stdout + stderr).match(/.*keyward.*/g)]).toEqual([0, null]);
 });
 
-test("the unit's command and npm's scripts serve on the operator's Node 24", async () => {
+test("the unit's command and npm's scripts serve on the operator's Node 24, though an old Node comes before it", async () => {
   test.skip(process.platform !== "linux", "needs /proc");
   const own = installOwnNode();
   const unitCommand = readUnit().Service.ExecStart.replaceAll("/opt/keyward", ROOT).split(" ");
+  const tooOld = scratch();
+  writeFileSync(join(tooOld, "node"), '#!/bin/sh\n[ "$1" = --version ] && echo v12.22.9', { mode: 0o755 });
+  const unitPath = /^Environment=PATH=(.*)$/m
+    .exec(readFileSync(UNIT, "utf8"))[1]
+    .replace("/usr/local/bin", `${tooOld}:${own}`)
+    .replace("/opt/keyward", ROOT);
   const cwd = scratch();
   symlinkSync(join(ROOT, "bin"), join(cwd, "bin"));
   for (const [[program, ...args], PATH] of [
-    [unitCommand, `${own}:/usr/bin:/bin`],
+    [unitCommand, unitPath],
     // npm puts the packages' programs first.
     [["node", "bin/keyward.mjs", "serve"], `${join(ROOT, "node_modules/.bin")}:${own}:/usr/bin:/bin`],
   ]) {
