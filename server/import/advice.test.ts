@@ -43,6 +43,11 @@ test.each([
   expect(error).not.toContain("--ignore-columns");
 });
 
+test("the advice to rename a column `scopes` says what a blank cell will allow", async () => {
+  const error = await errorOf(`externalId,key,permissions\nc1,${KEY},x\n`);
+  expect(error).toContain("a blank cell allows everything, and `[]` nothing");
+});
+
 test("other columns may be ignored, and ignoring a restriction is not silent", async () => {
   for (const heading of ["note", "last_ip", "lastAccess", "description", "zip"])
     expect(await errorOf(`externalId,key,${heading}\nc1,${KEY},x\n`)).toContain("--ignore-columns");

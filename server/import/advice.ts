@@ -9,7 +9,7 @@ const RESTRICTIONS: Restriction[] = [
   {
     heading:
       /scope|permission|privilege|entitlement|capabilit|abilities|^(roles?|acls?|grants|rights|perms|access(level)?)$/,
-    fix: "rename it `scopes`",
+    fix: "rename it `scopes`, where a blank cell allows everything, and `[]` nothing",
     grant: "every key may do everything",
   },
   {
