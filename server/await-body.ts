@@ -1,8 +1,10 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { unavailable } from "@/lib/base/errors";
-import { MAX_BODY_BYTES } from "@/lib/http/body";
+import { MAX_LEAK_REPORT_BYTES } from "@/lib/http/body";
 import { whenEnded } from "./connections";
 
+/** The largest body that any of Keyward's routes takes. */
+const MAX_AWAITED_BYTES = MAX_LEAK_REPORT_BYTES;
 /** Of all bodies that have yet to end. */
 const MAX_HELD_BYTES = 64 * 2 ** 20;
 
@@ -18,7 +20,7 @@ let heldBytes = 0;
 export function awaitBody(request: IncomingMessage, response: ServerResponse): Promise<BodyStart> {
   const { "content-length": length, "transfer-encoding": encoding } = request.headers;
   if (!length && !encoding) return Promise.resolve({ chunks: [], isWhole: true });
-  if (Number(length) > MAX_BODY_BYTES) return Promise.resolve({ chunks: [], isWhole: false });
+  if (Number(length) > MAX_AWAITED_BYTES) return Promise.resolve({ chunks: [], isWhole: false });
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];
     let size = 0;
@@ -40,7 +42,7 @@ export function awaitBody(request: IncomingMessage, response: ServerResponse): P
       if (chunks.length > 16) chunks.push(Buffer.concat(chunks.splice(0)));
       size += chunk.length;
       heldBytes += chunk.length;
-      if (size > MAX_BODY_BYTES) {
+      if (size > MAX_AWAITED_BYTES) {
         stopWaiting();
         request.pause();
         resolve({ chunks, isWhole: false });

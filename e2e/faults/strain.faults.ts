@@ -41,6 +41,17 @@ for (const [name, path, rest] of [
     expect(await status("POST /api/keys", { as: user.key, body: { name: "Meanwhile" }, on })).toBe(201);
   });
 
+test("callers who are slow to send large bodies do not keep out the largest leak report", async () => {
+  await using instance = await startInstance(stack.joinEnv);
+  const { PORT } = instance.env;
+  const head = (length) => `POST /api/keys/leaked HTTP/1.1\r\nHost: a\r\nContent-Length: ${length}\r\n\r\n{`;
+  using _withinLimit = await openMany(PORT, 300, head(70_000));
+  using streamed = await openMany(PORT, 300, head(1_000_000).replace("/api/keys/leaked", "/login"));
+  await expect.poll(() => streamed.answers).toContain("503");
+  const raw = JSON.stringify({ keys: ["not a key"] }).padEnd(128 * 1024);
+  expect(await status("POST /api/keys/leaked", { raw, on: instance.url })).toBe(202);
+});
+
 test("/health is 200 while Next is full, and every connection of its pool waits", async () => {
   await using own = await startStack();
   await using sql = openDatabase(own.joinEnv.DATABASE_URL);
