@@ -18,6 +18,10 @@ function shop({ authInfo }) {
     ...said('\n\ndata: {"id":1,"result":{"resultType":"input_required"}}\n\n'),
   }));
   server.registerTool("cheap", {}, async () => said(String(await authInfo.extra.key.settle(1))));
+  server.registerTool("quote", {}, async () => {
+    await authInfo.extra.key.settle(2);
+    return inputRequired({ inputRequests: { sure } });
+  });
   server.registerTool("broken", {}, () => Promise.reject(new Error("the shop is down")));
   return server;
 }
@@ -69,11 +73,24 @@ for (const framework of Object.keys(MCP_FRAMEWORKS)) {
     });
 }
 
-test("without the option settle, a tool cannot settle and is charged though it fails", async ({ user }) => {
+test("without the option settle, a tool can charge for its work before it asks, and is charged though it fails", async ({
+  user,
+}) => {
+  await using app = await serveGuardedMcp("fetch", shop, { cost: 5 });
+  const { key } = await user.createKey({ quota: { limit: 100 } });
+  const left = [];
+  for (const name of ["order", "quote", "broken"]) {
+    await (await postMcp(app.url, key, "tools/call", { name })).text();
+    left.push(await remaining(key));
+  }
+  expect(left).toEqual([100, 98, 93]);
+});
+
+test("without the option settle, a tool that a client of 2025 calls cannot settle", async ({ user }) => {
   const errors = [];
   await using app = await serveGuardedMcp("fetch", shop, { cost: 5, onError: (error) => errors.push(error.message) });
   const { key } = await user.createKey({ quota: { limit: 100 } });
-  await using client = await connect(CLIENTS["client 2"], withKey(key), app.url);
+  await using client = await connect(CLIENTS["sdk 1"], withKey(key), app.url);
   expect(await client.use("cheap")).toMatchObject(said("false"));
   await client.use("broken");
   expect([await remaining(key), errors]).toEqual([90, ["settle needs the option settle: true"]]);

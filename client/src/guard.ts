@@ -153,7 +153,7 @@ async function check<Source>(
     const result = await keyward.verify({ key, ...demand });
     if (result.valid !== true) return toRefusal(result);
     return {
-      ...admit(keyward, result, onError, Boolean(options.settle)),
+      ...admit(keyward, result, onError),
       headers: limitHeaders(result),
       verifyAgain: () => verifyAgain(keyward, key, demand),
     };

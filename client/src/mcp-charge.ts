@@ -1,6 +1,6 @@
 // In revision 2026-07-28 a tool may answer that it needs input, and the client then sends the whole call again. Nothing
 // in that second request proves that there was a first. So every request is charged, and one that ends by asking for
-// input is refunded: only the server's own answer can make a request free.
+// input is refunded, unless its tool has settled: only the server's own answer can make a request free.
 import { MAX_BODY_BYTES, type Message } from "./mcp-messages.js";
 import { waitInBackground } from "./settle-later.js";
 import type { Admitted } from "./settler.js";

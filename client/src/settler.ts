@@ -20,15 +20,13 @@ export type Admitted = {
   refund(): Promise<unknown>;
 };
 
-/** Without `handlerSettles`, an estimate is the guard's own, and the handler does not see it. */
 export function admit(
   keyward: Keyward,
   { receipt, supabaseToken, ...verified }: VerifiedKey,
   onError: (error: unknown) => void,
-  handlerSettles: boolean,
 ): Admitted {
   let isReported = false;
-  async function report(cost: number, receipt: string | undefined): Promise<boolean> {
+  async function report(cost: number): Promise<boolean> {
     try {
       if (!receipt) throw new TypeError("settle needs the option settle: true");
       isReported = true;
@@ -39,14 +37,12 @@ export function admit(
       return false;
     }
   }
-  const handlersReceipt = handlerSettles ? receipt : undefined;
   // Not enumerable, so that the key can still be cloned, and sent to its holder without giving them these.
   const key = Object.defineProperties(verified, {
-    settle: { value: (cost: number) => report(cost, handlersReceipt) },
-    receipt: { value: handlersReceipt },
+    settle: { value: report },
+    receipt: { value: receipt },
     supabaseToken: { value: supabaseToken },
   }) as GuardedKey;
-  const settleUnlessReported = async (cost: number): Promise<unknown> =>
-    receipt && !isReported && report(cost, receipt);
+  const settleUnlessReported = async (cost: number): Promise<unknown> => receipt && !isReported && report(cost);
   return { key, settleUnlessReported, refund: () => settleUnlessReported(0) };
 }
