@@ -107,6 +107,17 @@ test("a finished call leaves no estimate open, which would hold back its notices
   await expect.poll(() => costs).toEqual([1]);
 });
 
+test("a call that costs nothing is no estimate, so it needs no write and no second request", async ({ user }) => {
+  const requests = [];
+  const noting = (url, init) => {
+    requests.push(init.body);
+    return fetch(url, init);
+  };
+  await using app = await serveGuardedMcp("fetch", shop, { cost: () => 0, fetch: noting });
+  expect(await (await postMcp(app.url, user.key, "tools/call", { name: "order" })).text()).toContain("input_required");
+  expect(requests).toEqual([expect.not.stringContaining('"settle"')]);
+});
+
 test("with the option settle, a tool call cannot share a batch, whose other answers could pass for its own", async ({
   user,
 }) => {

@@ -27,7 +27,7 @@ export type GuardOptions<Source> = {
 
 type Options<Source> = GuardOptions<Source> & {
   resource?: string;
-  /** Takes `cost` as an estimate that the guard itself settles. */
+  /** Takes a `cost` above 0 as an estimate, which the guard settles if the handler does not. */
   guardSettles?: boolean;
   /** What `keyOf` gave, if it has been asked already. */
   presented?: string | Answer;
@@ -95,7 +95,7 @@ function toRefusal(result: Verification): Answer {
 async function demandOf<Source>(options: Options<Source>, source: Source): Promise<Demand> {
   const demand: Record<string, unknown> = {
     ip: (await options.ip?.(source)) || undefined,
-    settle: options.settle || options.guardSettles || undefined,
+    settle: options.settle || undefined,
     supabaseToken: options.supabaseToken || undefined,
     resource: options.resource,
   };
@@ -104,6 +104,7 @@ async function demandOf<Source>(options: Options<Source>, source: Source): Promi
     demand[name] = typeof option === "function" ? await option(source) : option;
     if (typeof option === "function" && !fits(demand[name])) throw new TypeError(`${name} must return ${expected}`);
   }
+  if (options.guardSettles && demand.cost !== 0) demand.settle = true;
   return demand;
 }
 

@@ -112,7 +112,7 @@ export async function guardMcp<Source>(
 
   const { hasHungUp } = incoming;
   const estimate = { id: onlyCall?.id, cost: total, toolSettles, hasHungUp };
-  const charge = toolSettles || guardSettles ? chargeCall(decision, estimate) : undefined;
+  const charge = toolSettles || (guardSettles && total > 0) ? chargeCall(decision, estimate) : undefined;
   const recheck = {
     verify: decision.verifyAgain,
     intervalSeconds: recheckSeconds,
