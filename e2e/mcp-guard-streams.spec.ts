@@ -1,7 +1,8 @@
 import { McpServer } from "@modelcontextprotocol/server";
-import { ok, verify } from "./support/api";
+import { ok, stack, verify } from "./support/api";
 import { expect, test } from "./support/fixtures";
 import { MCP_FRAMEWORKS, postMcp, serveGuardedMcp } from "./support/guarded-mcp";
+import { openDatabase } from "./support/stack";
 
 const URI = "map://oslo";
 const RESOURCES = { notifications: { resourceSubscriptions: [URI] } };
@@ -83,6 +84,19 @@ for (const framework of Object.keys(MCP_FRAMEWORKS)) {
     await expect.poll(() => toolCall.hasEnded).toBe(true);
   });
 }
+
+for (const [code, endKey] of Object.entries({
+  not_found: (sql, id) => sql`delete from keyward.user_api_keys where id = ${id}`,
+  expired: (sql, id) => sql`update keyward.user_api_keys set expires_at = now() where id = ${id}`,
+}))
+  test(`a running tool call ends once its key is ${code}`, async ({ user }) => {
+    await using app = await serveGuardedMcp("fetch", weather(new Promise(() => {})), { recheckSeconds: 0.05 });
+    await using sql = openDatabase(stack.joinEnv.DATABASE_URL);
+    const toolCall = follow(await postMcp(app.url, user.key, "tools/call", { name: "whoami" }));
+    await endKey(sql, user.keyId);
+    expect((await verify(user.key)).code).toBe(code);
+    await expect.poll(() => toolCall.hasEnded).toBe(true);
+  });
 
 test("a stream stays open at its key's limit, and still ends with it, where the server does not know spend", async ({
   user,

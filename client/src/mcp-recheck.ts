@@ -8,8 +8,6 @@ export type Recheck = {
   onError(error: unknown): void;
 };
 
-/** What a token that has run out is answered with. Its client has long since been given another. */
-const LAPSED = ["expired", "not_found"];
 /** These come only to a key that passed every other check. */
 const LIMITED = ["rate_limited", "quota_exceeded"];
 const MAX_FAILURES = 2;
@@ -20,7 +18,8 @@ export function allowsMcp(scopes: readonly string[] | null): boolean {
 
 /**
  * Calls `end` when the key behind an open response no longer passes, or Keyward cannot be asked twice running. A tool
- * call has been paid for and cannot be taken up again, so it outlasts an outage and its token's life.
+ * call has been paid for and cannot be taken up again, so it outlasts an outage. It does not outlast its token: the
+ * answer for one that has run out could hide a disconnected app or a suspended account.
  * Returns the function that stops the checks.
  */
 export function keepChecking({ verify, intervalSeconds, isToolCall, onError }: Recheck, end: () => void): () => void {
@@ -33,7 +32,7 @@ export function keepChecking({ verify, intervalSeconds, isToolCall, onError }: R
       const result = await verify();
       failures = 0;
       if (result.valid) return allowsMcp(result.scopes);
-      return LIMITED.includes(result.code) || (isToolCall && LAPSED.includes(result.code));
+      return LIMITED.includes(result.code);
     } catch (error) {
       onError(error);
       return isToolCall || ++failures < MAX_FAILURES;
