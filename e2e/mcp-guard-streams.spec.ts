@@ -1,7 +1,13 @@
+import { McpServer as SessionServer } from "@modelcontextprotocol/sdk/server/mcp.js";
+import { WebStandardStreamableHTTPServerTransport } from "@modelcontextprotocol/sdk/server/webStandardStreamableHttp.js";
+import { SubscribeRequestSchema } from "@modelcontextprotocol/sdk/types.js";
 import { McpServer } from "@modelcontextprotocol/server";
-import { ok, stack, verify } from "./support/api";
+import { createClient } from "../client/dist/index.js";
+import { ok, serviceToken, stack, verify } from "./support/api";
 import { expect, test } from "./support/fixtures";
 import { MCP_FRAMEWORKS, postMcp, serveGuardedMcp } from "./support/guarded-mcp";
+import { serveListener } from "./support/listen";
+import { CLIENTS, connect, withKey } from "./support/mcp-clients";
 import { openDatabase } from "./support/stack";
 
 const URI = "map://oslo";
@@ -43,7 +49,42 @@ function watchedLink() {
   return link;
 }
 
+/** Serves one session of a 2025 revision, whose notifications go to its GET stream. */
+async function serveSession(framework, link) {
+  const capabilities = { resources: { subscribe: true }, tools: { listChanged: true } };
+  const { server } = new SessionServer({ name: "weather", version: "1" }, { capabilities });
+  server.setRequestHandler(SubscribeRequestSchema, () => ({}));
+  const transport = new WebStandardStreamableHTTPServerTransport({ sessionIdGenerator: () => crypto.randomUUID() });
+  await server.connect(transport);
+  const keyward = createClient({ baseUrl: stack.url, serviceToken, fetch: link.fetch });
+  const serve = (request, context) => transport.handleRequest(request, context);
+  const options = { resource: "http://127.0.0.1/mcp", recheckSeconds: 0.05 };
+  return { ...(await serveListener(MCP_FRAMEWORKS[framework](keyward, serve, options))), server };
+}
+
 for (const framework of Object.keys(MCP_FRAMEWORKS)) {
+  test(`${framework}: a session hears of no resource once its key is narrowed, and still hears of tools`, async ({
+    user,
+  }) => {
+    const link = watchedLink();
+    await using app = await serveSession(framework, link);
+    const { key, id } = await user.createKey({ scopes: ["mcp"] });
+    await using client = await connect(CLIENTS["sdk 1"], withKey(key), `${app.url}/mcp`);
+    const heard = [];
+    client.fallbackNotificationHandler = async ({ method }) => void heard.push(method);
+    await client.subscribeResource({ uri: URI });
+    await link.afterCalls(3);
+    await app.server.sendResourceUpdated({ uri: URI });
+    await expect.poll(() => heard).toEqual(["notifications/resources/updated"]);
+
+    await ok(`PATCH /api/keys/${id}`, { as: user.token, body: { scopes: ["mcp:whoami"] } });
+    await link.afterCalls(2);
+    await app.server.sendResourceUpdated({ uri: URI });
+    await app.server.sendToolListChanged();
+    await expect.poll(() => heard).toContain("notifications/tools/list_changed");
+    expect(heard).toEqual(["notifications/resources/updated", "notifications/tools/list_changed"]);
+  });
+
   test(`${framework}: subscribing to a resource needs the whole scope mcp`, async ({ user }) => {
     await using app = await serveGuardedMcp(framework, weather());
     const { key } = await user.createKey({ scopes: ["mcp:whoami"] });

@@ -1,13 +1,13 @@
 // In revision 2026-07-28 a tool may answer that it needs input, and the client then sends the whole call again. Nothing
 // in that second request proves that there was a first. So every request is charged, and one that ends by asking for
 // input is refunded, unless its tool has settled: only the server's own answer can make a request free.
+import { dataOf, END_OF_EVENT } from "./mcp-events.js";
 import { MAX_BODY_BYTES, type Message } from "./mcp-messages.js";
 import { waitInBackground } from "./settle-later.js";
 import type { Admitted } from "./settler.js";
 
 /** The longest that an answer waits for its settlement. */
 const MAX_HOLD_MS = 2000;
-const END_OF_EVENT = /\r\n\r\n|\n\n|\r\r/;
 
 type Reply = { id?: unknown; error?: unknown; result?: { resultType?: unknown; isError?: unknown } };
 
@@ -31,11 +31,6 @@ function parseMessages(json: string): Reply[] {
   } catch {
     return [];
   }
-}
-
-function dataOf(event: string): string {
-  const lines = event.split(/\r\n|\n|\r/).filter((line) => line.startsWith("data:"));
-  return lines.map((line) => line.slice("data:".length)).join("\n");
 }
 
 /** Returns a function that takes the parts of a JSON body or an event stream, and gives the messages that each completes. */

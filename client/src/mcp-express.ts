@@ -1,6 +1,7 @@
 import type { Keyward } from "./client.js";
 import { besideOwn } from "./cors.js";
 import type { CallCharge } from "./mcp-charge.js";
+import type { PartFilter } from "./mcp-events.js";
 import { guardMcp, isMetadataPath, type McpOptions, type Passed, pathOf } from "./mcp-guard.js";
 import { readText } from "./mcp-messages.js";
 import { type ExpressRequest, type ExpressResponse, readExpress } from "./middleware.js";
@@ -45,8 +46,17 @@ function showAnswerTo(charge: CallCharge, response: NodeResponse): void {
   }
 }
 
+function filterAnswer(filter: PartFilter, response: NodeResponse): void {
+  for (const name of ["write", "end"] as const) {
+    const send = response[name].bind(response);
+    response[name] = (part, ...rest) =>
+      send(typeof part === "string" || part instanceof Uint8Array ? filter(part) : part, ...rest);
+  }
+}
+
 /** Has the response settle its call's charge, and end with its key. */
-function supervise(response: NodeResponse, { charge, keepChecking }: Passed): void {
+function supervise(response: NodeResponse, { charge, filter, keepChecking }: Passed): void {
+  if (filter) filterAnswer(filter, response);
   if (charge) showAnswerTo(charge, response);
   // Destroyed, not ended: the handler does not know, and a write after the end would be an error.
   const stopChecking = keepChecking(() => response.destroy?.());

@@ -12,7 +12,7 @@ export type FetchHandler = (
 /** The handler's body, which settles its call's charge as it passes, and ends with its key. */
 function supervise(
   body: ReadableStream<Uint8Array>,
-  { charge, keepChecking }: Passed,
+  { charge, filter, keepChecking }: Passed,
   signal: AbortSignal,
 ): ReadableStream<Uint8Array> {
   const reader = body.getReader();
@@ -39,7 +39,7 @@ function supervise(
           return controller.close();
         }
         await charge?.read(value);
-        controller.enqueue(value);
+        controller.enqueue(filter?.(value) ?? value);
       } catch (error) {
         close();
         throw error;

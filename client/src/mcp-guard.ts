@@ -2,8 +2,9 @@ import type { Keyward } from "./client.js";
 import type { Asked } from "./cors.js";
 import { type Answer, decide, type GuardOptions, keyOf } from "./guard.js";
 import { type CallCharge, chargeCall, mayAskForInput } from "./mcp-charge.js";
+import { filterResourceUpdates, type PartFilter } from "./mcp-events.js";
 import { readMessages, refuse, scopesNeededBy, toolCallsIn } from "./mcp-messages.js";
-import { allowsMcp, keepChecking } from "./mcp-recheck.js";
+import { allowsMcp, keepChecking, type Recheck } from "./mcp-recheck.js";
 import type { GuardedKey } from "./settler.js";
 
 export type McpOptions<Source> = Pick<
@@ -32,6 +33,8 @@ export type Passed = {
   headers: Record<string, string>;
   /** Set if the cost depends on the answer. */
   charge?: CallCharge;
+  /** Set if the answer may carry more than the key may hear. */
+  filter?: PartFilter;
   /** Calls `end` once the key no longer passes. Returns the function that stops the checks. */
   keepChecking(end: () => void): () => void;
   handlerThrew(): Promise<unknown>;
@@ -113,10 +116,15 @@ export async function guardMcp<Source>(
   const { hasHungUp } = incoming;
   const estimate = { id: onlyCall?.id, cost: total, toolSettles, hasHungUp };
   const charge = toolSettles || (guardSettles && total > 0) ? chargeCall(decision, estimate) : undefined;
-  const recheck = {
+  let scopesNow: readonly string[] | null = key.scopes;
+  const mayReadResources = (): boolean => scopesNow?.includes("mcp") ?? true;
+  const recheck: Recheck = {
     verify: decision.verifyAgain,
     intervalSeconds: recheckSeconds,
     isToolCall: calls.length > 0,
+    onScopes(latest) {
+      scopesNow = latest;
+    },
     onError,
   };
   return {
@@ -124,6 +132,7 @@ export async function guardMcp<Source>(
     parsedBody: body.parsed,
     headers,
     charge,
+    filter: incoming.method === "GET" ? filterResourceUpdates(mayReadResources) : undefined,
     keepChecking: (end) => keepChecking(recheck, end),
     handlerThrew: async () => (toolSettles && !hasHungUp() ? decision.refund() : charge?.close()),
   };

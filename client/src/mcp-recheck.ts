@@ -5,6 +5,8 @@ export type Recheck = {
   verify(): Promise<Verification>;
   intervalSeconds: number;
   isToolCall: boolean;
+  /** Told the key's scopes after each check that it passes. */
+  onScopes(scopes: readonly string[] | null): void;
   onError(error: unknown): void;
 };
 
@@ -22,7 +24,10 @@ export function allowsMcp(scopes: readonly string[] | null): boolean {
  * answer for one that has run out could hide a disconnected app or a suspended account.
  * Returns the function that stops the checks.
  */
-export function keepChecking({ verify, intervalSeconds, isToolCall, onError }: Recheck, end: () => void): () => void {
+export function keepChecking(
+  { verify, intervalSeconds, isToolCall, onScopes, onError }: Recheck,
+  end: () => void,
+): () => void {
   let failures = 0;
   let isStopped = false;
   let timer: ReturnType<typeof setTimeout>;
@@ -31,8 +36,9 @@ export function keepChecking({ verify, intervalSeconds, isToolCall, onError }: R
     try {
       const result = await verify();
       failures = 0;
-      if (result.valid) return allowsMcp(result.scopes);
-      return LIMITED.includes(result.code);
+      if (!result.valid) return LIMITED.includes(result.code);
+      onScopes(result.scopes);
+      return allowsMcp(result.scopes);
     } catch (error) {
       onError(error);
       return isToolCall || ++failures < MAX_FAILURES;
