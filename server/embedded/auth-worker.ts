@@ -19,6 +19,10 @@ const emailChanges = new AsyncLocalStorage<EmailChange>();
 /** Hosted Auth's answer, where Lite's would not say what failed. */
 const MAIL_FAILED = { code: 500, error_code: "unexpected_failure", msg: "Error sending email change email" };
 
+function tell(message: WorkerMessage): void {
+  parentPort?.postMessage(message);
+}
+
 function openLite(): { app: App; driver: ReturnType<typeof createPostgresConnection>["driver"] } {
   const connection = createPostgresConnection({
     url: options.databaseUrl,
@@ -41,7 +45,11 @@ function openLite(): { app: App; driver: ReturnType<typeof createPostgresConnect
     },
     options: { server: { admin: false, disableStudio: true } },
   });
-  app._mailer = createMailer(options, (change) => Object.assign(emailChanges.getStore() ?? {}, change));
+  app._mailer = createMailer(
+    options,
+    (change) => Object.assign(emailChanges.getStore() ?? {}, change),
+    (unsent) => tell({ unsent }),
+  );
   return { app, driver: connection.driver };
 }
 
@@ -90,8 +98,6 @@ async function onlyAuth(request: Request): Promise<Response> {
   const asksForNewEmail = request.method === "PUT" && (await request.clone().text()).includes('"email":');
   return asksForNewEmail ? fewNewEmailsAtATime(() => answer(request)) : answer(request);
 }
-
-const tell = (message: WorkerMessage): void => parentPort?.postMessage(message);
 
 async function pruneDaily(): Promise<void> {
   await pruneAuthTables(lite.driver).catch((error) =>

@@ -1,25 +1,31 @@
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
-import type { senderOf } from "@/lib/mail/smtp";
+import { query } from "@/lib/db/client";
+import { queueMail } from "@/lib/mail/queue";
+import type { Mail, senderOf } from "@/lib/mail/smtp";
 import { packagePath } from "../paths";
 import { progress } from "../terminal";
 import { freePort } from "./ports";
 
 export type AuthOptions = ReturnType<typeof senderOf> & { databaseUrl: string; jwtSecret: string };
 /** The first one is "ready". */
-export type WorkerMessage = "ready" | { warning: string };
+export type WorkerMessage = "ready" | { warning: string } | { unsent: Mail };
 export type Auth = AsyncDisposable & { url: string };
+
+function hear(message: WorkerMessage): void {
+  if (message === "ready") return;
+  if ("warning" in message) progress(message.warning);
+  else
+    query((db) => queueMail(db, [message.unsent])).catch(() =>
+      progress("A mail of embedded Auth could be neither sent nor queued"),
+    );
+}
 
 /** Supabase Lite, on a thread of its own: its bcrypt is JavaScript, and would hold up verifications. */
 export async function startAuth(options: AuthOptions, preferredPort?: number): Promise<Auth> {
   const port = await freePort(preferredPort);
   const launch = (): Worker =>
-    new Worker(packagePath("dist/auth-worker.js"), { workerData: { ...options, port } }).on(
-      "message",
-      (message: WorkerMessage) => {
-        if (message !== "ready") progress(message.warning);
-      },
-    );
+    new Worker(packagePath("dist/auth-worker.js"), { workerData: { ...options, port } }).on("message", hear);
   let worker = launch();
   await once(worker, "message").catch((error) => {
     throw new Error(`Embedded Auth did not start: ${error.message}`);

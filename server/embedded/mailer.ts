@@ -1,6 +1,6 @@
 import type { App } from "@supabase/lite";
 import { describeFailure, type MailFailure } from "@/lib/mail/failures";
-import { sendMail } from "@/lib/mail/smtp";
+import { type Mail, sendMail } from "@/lib/mail/smtp";
 import type { AuthOptions } from "./auth";
 
 type Mailer = NonNullable<App["_mailer"]>;
@@ -9,7 +9,11 @@ type Mailer = NonNullable<App["_mailer"]>;
 export type EmailChange = { unaskedToken?: string; mailFailed?: boolean };
 
 /** Embedded Auth is on loopback, so these links lead to the app instead, which redeems them. */
-export function createMailer(sender: AuthOptions, report: (change: EmailChange) => void): Mailer {
+export function createMailer(
+  sender: AuthOptions,
+  report: (change: EmailChange) => void,
+  sendLater: (mail: Mail) => void,
+): Mailer {
   const { appUrl, smtpUrl } = sender;
   const link = (tokenHash: string, type: string): string =>
     `${appUrl}/auth/confirm?token_hash=${tokenHash}&type=${type}`;
@@ -26,7 +30,10 @@ export function createMailer(sender: AuthOptions, report: (change: EmailChange) 
 
   /** Not awaited: a slow or failed delivery would show a stranger which addresses have an account. */
   async function send(to: string, subject: string, text: string): Promise<void> {
-    deliver(to, subject, text).catch(logFailure);
+    deliver(to, subject, text).catch((error) => {
+      logFailure(error);
+      sendLater({ to, subject, text });
+    });
   }
 
   /** Its sender is signed in, and waits to hear that it went. A failure undoes the request. */
