@@ -3,6 +3,7 @@ import { call, newEmail, PASSWORD, status } from "./support/api";
 import { button, expect, fillLogin, press } from "./support/fixtures";
 import { inspect } from "./support/inspect";
 import { keyward } from "./support/programs";
+import { startInstance } from "./support/stack";
 import { addCookies, tokenHashOf, WITH_MAIL } from "./support/with-mail";
 
 const STRANGERS_PASSWORD = "a stranger's password";
@@ -36,9 +37,7 @@ for (const [auth, test] of Object.entries(WITH_MAIL)) {
       for (const signUp of signUps) await signUp();
       await page.goto(site.linksTo(email, "signup").at(-1));
       if (order === "without") await inspect(page, "confirm-sign-up");
-      // Embedded Auth still has the owner's own password, if they came first.
-      if (order === "after" && auth === "embedded Auth") await confirm(page);
-      else await choosePassword(page);
+      await choosePassword(page);
       expect([await site.signsIn(email, STRANGERS_PASSWORD), await site.signsIn(email, PASSWORD)]).toEqual([
         false,
         true,
@@ -197,7 +196,27 @@ for (const [auth, test] of Object.entries(WITH_MAIL)) {
   });
 }
 
-WITH_MAIL["embedded Auth"]("a link of embedded Auth cannot be worked out from its email", async ({ site }) => {
+const embedded = WITH_MAIL["embedded Auth"];
+
+embedded("a sign-up's mail that the mail server did not take comes when it is back", async ({ site }) => {
+  const email = newEmail();
+  const { refusals } = site.smtp;
+  site.breakMail(true);
+  expect(await status("POST /api/signup", { body: { email, password: PASSWORD }, on: site.on })).toBe(202);
+  await expect.poll(() => site.smtp.refusals).toBeGreaterThan(refusals);
+  site.breakMail(false);
+  await expect.poll(() => site.linksTo(email, "signup")).toHaveLength(1);
+});
+
+embedded("a dead link says so however often it is opened", async ({ site }) => {
+  await using strict = await startInstance({ ...site.env, AUTH_ATTEMPTS_PER_MINUTE: "5" });
+  for (let opened = 0; opened < 3; opened++)
+    expect((await call("GET /reset-password?token_hash=spent-already", { on: strict.url })).text).toContain(
+      "This link no longer works",
+    );
+});
+
+embedded("a link of embedded Auth cannot be worked out from its email", async ({ site }) => {
   const user = await site.newUser();
   const token = tokenHashOf(await site.askForReset(user));
   // Auth's token is the hash of the email and a code, which by default has six digits.

@@ -7,11 +7,13 @@ import { endSupabaseSession } from "@/lib/auth/supabase";
 import { askAuth } from "@/lib/auth/supabase-client";
 import { endWalletSession } from "@/lib/auth/wallet-session";
 import { ApiError } from "@/lib/base/errors";
+import { query } from "@/lib/db/client";
 import { throttle } from "@/lib/db/throttle";
 import { headerJar } from "@/lib/http/cookies";
 import type { Exchange } from "@/lib/http/exchange";
 import { originOf } from "@/lib/http/origin";
 import {
+  describeAuthTables,
   findLinkOwner,
   forgetPassword,
   isUnconfirmed,
@@ -25,7 +27,7 @@ import { noteMailCheck } from "./mail-checks";
 /** What a visitor brings from Auth: a link from Keyward's mail templates, or else a code. */
 export type Proof = MailLink | { code: string };
 
-/** Looking at a link tells whether a guessed token is right, so it gets a fifth of the usual attempts. */
+/** A project's tokens come from short codes, and a look tells whether a guess is right. It gets a fifth of the usual attempts. */
 const LOOKS_SHARE = 1 / 5;
 
 /** Where Auth sends people back to. It is the one redirect that a project has to allow. */
@@ -44,6 +46,7 @@ export function apartFrom(exchange: Exchange): Exchange {
 
 /** As `findLinkOwner`, for a page to say what its link is for. Undefined also after too many looks. */
 export async function lookAtLink({ ip }: Exchange, link: MailLink): Promise<LinkOwner | null | undefined> {
+  if (!(await query(describeAuthTables)).isHosted) return findLinkOwner(link);
   try {
     await throttle("look at a link", ip, LOOKS_SHARE);
   } catch (error) {

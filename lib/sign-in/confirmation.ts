@@ -10,13 +10,12 @@ import { callAuth } from "@/lib/auth/supabase-client";
 import { ApiError } from "@/lib/base/errors";
 import { deriveKey } from "@/lib/base/seal";
 import { settings } from "@/lib/base/settings";
-import { query } from "@/lib/db/client";
 import { throttle } from "@/lib/db/throttle";
 import { type CookieJar, cookieOptions, readCookie } from "@/lib/http/cookies";
 import type { Exchange } from "@/lib/http/exchange";
 import { safeReturnPath } from "@/lib/http/origin";
 import { landingUrl, redeem } from "./arrival";
-import { describeAuthTables, forgetPassword, isUnconfirmed, type LinkOwner, passwordHashOf } from "./auth-tables";
+import { forgetPassword, isUnconfirmed, type LinkOwner, passwordHashOf } from "./auth-tables";
 import { invitationAwaiting } from "./invited-newcomers";
 import { noteMailCheck } from "./mail-checks";
 import { grantPermit } from "./password-permit";
@@ -46,9 +45,8 @@ export async function awaitConfirmation(
   // A known email gets a cookie too, or the answer would give it away.
   const passwordHash = newUserId ? await passwordHashOf(newUserId) : randomBytes(32).toString("hex");
   cookies.set?.(COOKIE, fingerprintOf(passwordHash), cookieOptions(COOKIE_SECONDS));
-  // A project's default link confirms the email before Keyward sees it, so a contested password must go now.
-  if (!newUserId && (await query(describeAuthTables)).isHosted)
-    await forgetPassword(sql`${hasEmail(email)} and ${isUnconfirmed}`);
+  // A second sign-up leaves nobody's password. It goes now, since a project's default link confirms before Keyward sees it.
+  if (!newUserId) await forgetPassword(sql`${hasEmail(email)} and ${isUnconfirmed}`);
 }
 
 /** Spends a sign-up link in the browser that chose the password. */
