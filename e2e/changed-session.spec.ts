@@ -103,4 +103,7 @@ test("a tab of one portal customer neither acts for the next nor shows their pag
   await page.getByRole("link", { name: "Continue" }).click();
   await page.waitForURL("/dashboard/activity");
   await expect(page.getByRole("banner")).toContainText("Customer B");
+  await page.setViewportSize({ width: 375, height: 800 });
+  await expect(page.getByText("Signed in as Customer B")).toBeVisible();
+  await inspect(page, "portal-narrow");
 });

@@ -44,7 +44,7 @@ async function PortalCorner({ user }: { user: Caller }): Promise<ReactNode> {
   const back = (await returnUrlOf((await pageExchange()).cookies)) ?? URL.parse(settings().SIGN_IN_URL ?? "")?.origin;
   return (
     <>
-      <bdi className="max-w-64 truncate text-muted max-md:sr-only">{user.label}</bdi>
+      <bdi className="max-w-64 truncate text-muted max-md:hidden">{user.label}</bdi>
       <LeaveButton back={back} />
     </>
   );
@@ -64,6 +64,11 @@ export default async function SignedInLayout({ children }: { children: ReactNode
       nav={<MainNav teams={teams} own={user.isAdmin ? { ...LINKS, Admin: "/admin" } : LINKS} />}
     >
       <ActingFor accountId={user.id} />
+      {user.credential === "portal" && (
+        <p className="truncate text-muted md:hidden">
+          Signed in as <bdi>{user.label}</bdi>
+        </p>
+      )}
       {user.readOnly && <Notice>You can look around here, but not change anything.</Notice>}
       {children}
     </Shell>
