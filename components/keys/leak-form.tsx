@@ -19,13 +19,15 @@ function OutcomeNotice({ found, hasUntriedWords, prefixes }: Outcome & Pick<Prop
     found > 0
       ? `Thank you. We found ${found.toLocaleString("en")} ${found === 1 ? "key" : "keys"} of our format in there. Any that still worked is now revoked, and its owner will see a notice.`
       : `We found no whole key of our format, which begins with ${beginnings}. Check that none of it is missing.`,
-    hasUntriedWords
-      ? "The text was too long to try every word as a key of an older format. If you saw one, paste it by itself."
-      : "We also tried each word as a key of an older format, and revoked any that is one.",
+    found === 0 &&
+      !hasUntriedWords &&
+      "Some older keys look different: if you pasted one of those whole, it is revoked.",
+    hasUntriedWords &&
+      "Some older keys look different, and may be missed in so long a text. Paste such a key by itself.",
   ];
   return (
     <Notice tone={found > 0 ? "good" : "warn"} role="status">
-      {sentences.join(" ")}
+      {sentences.filter(Boolean).join(" ")}
     </Notice>
   );
 }

@@ -12,7 +12,7 @@ export type Action = {
 };
 
 export const UNREACHABLE =
-  "The server could not be reached, or its answer was lost, so this may have gone through. Check your connection and try again.";
+  "The server could not be reached, or its answer was lost, so this may have gone through. Check your connection, and try again without reloading.";
 
 const OUT_OF_DATE = "This page is out of date, so nothing was done. It is about to reload; then try again.";
 /** Long enough to read that. */

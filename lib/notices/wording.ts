@@ -107,6 +107,6 @@ export function emailChangedMessage(newEmail: string): Message {
   return message(
     "Your email was changed",
     `Your account's email is now ${newEmail}, and this address no longer signs in to it.`,
-    "If that was not you, contact us at once.",
+    `If that was not you, tell the team behind ${settings().APP_NAME} at once.`,
   );
 }

@@ -36,6 +36,9 @@ export async function tokenToTry(user: Caller, keyId: string): Promise<string> {
   await throttle("Try it", user.id, 2);
   const { choices } = await keysToTry(user, parseKeyId(keyId) ?? undefined);
   if (!choices.some(({ key }) => key.id === keyId))
-    throw new ApiError("not_found", "That key is no longer active. Reload the page to pick another.");
+    throw new ApiError(
+      "not_found",
+      "That key is no longer active, or no longer yours to use. Reload the page to pick another.",
+    );
   return writeToken([keyId, Date.now() + TOKEN_SECONDS * 1000, null]);
 }

@@ -66,8 +66,8 @@ export default async function AccountPage(): Promise<ReactNode> {
             title="New email, not confirmed yet"
             text={
               <>
-                To change your email to <Label text={method.newEmail} />, open the link that we mailed there, and any
-                link that came to your present address.
+                To change your email to <Label text={method.newEmail} />, open the link that we mailed there.
+                {method.isOldEmailAsked && " Open the one that we mailed to your present address too."}
               </>
             }
           >
