@@ -8,7 +8,7 @@ test("Revoke tells of a use that came after the page was loaded", async ({ page,
   await signIn(page, user);
   await page.goto("/dashboard/keys");
   await chooseFromMenu(page, "Starter key", "Revoke");
-  await expect(dialog).toContainText("It has never been used.");
+  await expect(dialog).toContainText("It has never been used. Calls in the last few seconds may not show yet.");
   await press(dialog, "Cancel");
   await verify(user.key);
   await expect.poll(async () => (await user.listKeys())[0].lastUsedAt).not.toBeNull();

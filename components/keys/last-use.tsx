@@ -19,7 +19,7 @@ export function LastUse({ lookUp }: { lookUp: LookUp<string | null> }): ReactNod
   const result = second?.success ? second : first;
   if (!result) return <span>Checking when it was last used…</span>;
   if (!result.success) return <span>Its last use could not be checked.</span>;
-  if (result.data === null) return <span>It has never been used.</span>;
+  if (result.data === null) return <span>It has never been used. Calls in the last few seconds may not show yet.</span>;
   return (
     <span>
       It was last used <Time value={result.data} />.
