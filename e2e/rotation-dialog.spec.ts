@@ -97,3 +97,28 @@ test("only a member who may rotate a key learns which apps use it", async ({ use
     ).success;
   expect([await mayAsk(user), await mayAsk(await team.join("member"))]).toEqual([true, false]);
 });
+
+test("Revoke names the connected apps that will stop with the key", async ({ app, page }) => {
+  await app.connect();
+  await page.goto("/dashboard/keys");
+  await chooseFromMenu(page, "Starter key", "Revoke");
+  await expect(page.getByRole("dialog")).toContainText("Test app will stop working with it", { timeout: 5000 });
+  await inspect(page, "dialog-revoke-apps");
+});
+
+test("whoever may revoke a key learns which apps would stop, and nobody else", async ({ user }) => {
+  const team = await newTeam(user);
+  const holder = await team.join("member");
+  const key = await team.createKey(holder);
+  const mayAsk = async (who) =>
+    (
+      await callAction(`/teams/${team.id}/keys`, "appsAtStakeAction", [team.id, key.id], {
+        cookie: await sessionCookie(who),
+      })
+    ).success;
+  expect([await mayAsk(holder), await mayAsk(user), await mayAsk(await team.join("member"))]).toEqual([
+    true,
+    true,
+    false,
+  ]);
+});

@@ -5,6 +5,7 @@ import { actorOf, type Caller } from "@/lib/auth/caller";
 import { readingAction } from "@/lib/auth/next";
 import type { ActionResult } from "@/lib/http/action-result";
 import { parseInput } from "@/lib/http/input";
+import { appsAtStake } from "@/lib/keys/apps";
 import { getKey } from "@/lib/keys/list";
 import { idMeantBy, keyReferenceSchema, withoutSecret } from "@/lib/keys/reference";
 import { type RotationEffects, rotationEffects } from "@/lib/keys/rotation-effects";
@@ -37,6 +38,10 @@ export async function lastUseAction(accountId: string, keyId: string): Promise<A
     if (!key) throw unknownKey();
     return key.lastUsedAt;
   });
+}
+
+export async function appsAtStakeAction(accountId: string, keyId: string): Promise<ActionResult<string[]>> {
+  return readingAction(async (user) => appsAtStake(await tenantFor(user, accountId), String(keyId)));
 }
 
 export async function rotationEffectsAction(accountId: string, keyId: string): Promise<ActionResult<RotationEffects>> {

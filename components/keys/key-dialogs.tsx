@@ -9,6 +9,7 @@ import type { KeyView } from "@/lib/policy/view";
 import { ActionDialog } from "../ui/action-dialog";
 import { Choice } from "../ui/field";
 import { edited, textOf } from "../ui/form";
+import { AppsAtStake } from "./connected-apps";
 import { readExpiry } from "./expiry-field";
 import { KeyReveal } from "./key-reveal";
 import { LastUse } from "./last-use";
@@ -25,6 +26,7 @@ type KeyActions = {
   rotate(id: string, graceSeconds: number, expiresAt?: string | null): Promise<ActionResult<Issued>>;
   revoke(id: string): Promise<ActionResult>;
   lastUse(id: string): Promise<ActionResult<string | null>>;
+  appsAtStake(id: string): Promise<ActionResult<string[]>>;
   rotationEffects(id: string): Promise<ActionResult<RotationEffects>>;
 };
 
@@ -123,7 +125,7 @@ function TaskDialog({ task }: { task: Task }): ReactNode {
       title={<>Revoke {name}?</>}
       description={
         <>
-          <LastUse lookUp={() => actions.lastUse(key.id)} /> It stops working at once, and this cannot be undone.
+          <LastUse lookUp={() => actions.lastUse(key.id)} /> The key stops working at once, and this cannot be undone.
         </>
       }
       submit="Revoke key"
@@ -131,7 +133,9 @@ function TaskDialog({ task }: { task: Task }): ReactNode {
       action={() => actions.revoke(key.id)}
       done="Key revoked"
       onClose={onClose}
-    />
+    >
+      <AppsAtStake lookUp={() => actions.appsAtStake(key.id)} />
+    </ActionDialog>
   );
 }
 

@@ -7,10 +7,10 @@ import { Select } from "../ui/field";
 import { Notice } from "../ui/notice";
 import { Time } from "../ui/time";
 import { type LookUp, useLookUp } from "../ui/use-look-up";
+import { nameApps } from "./connected-apps";
 import { ExpiryField } from "./expiry-field";
 
 const GRACES = { "Not at all": 0, "1 hour": 3600, "24 hours": 86_400, "7 days": 604_800 };
-const MOST_APPS_NAMED = 5;
 
 function describeStop(graceSeconds: number, expiresAt: string | null): ReactNode {
   if (graceSeconds === 0) return <span key="now">The old key will stop immediately.</span>;
@@ -22,11 +22,6 @@ function describeStop(graceSeconds: number, expiresAt: string | null): ReactNode
       <Time exact value={expiresSooner ? expiresAt : endOfGrace} />.
     </span>
   );
-}
-
-function nameApps(apps: string[]): string {
-  const others = apps.length - MOST_APPS_NAMED;
-  return new Intl.ListFormat("en").format(others > 0 ? [...apps.slice(0, MOST_APPS_NAMED), `${others} more`] : apps);
 }
 
 /** The rotate dialog's fields, and all that the rotation will do besides. */

@@ -1,7 +1,5 @@
-import { eq } from "drizzle-orm";
-import { query } from "@/lib/db/client";
 import { type Membership, mayRotateKey } from "@/lib/policy/roles";
-import { oauthGrants } from "@/supabase/schema/oauth";
+import { appsOf } from "./apps";
 import { getKey, getPredecessor } from "./list";
 import { unknownKey } from "./rows";
 
@@ -22,17 +20,10 @@ export async function rotationEffects(
   const key = await getKey(tenant, id);
   if (!key || (typeof tenant !== "string" && !mayRotateKey(tenant, key))) throw unknownKey();
   const earlier = await getPredecessor(key);
-  const apps = await query((db) =>
-    db
-      .selectDistinct({ name: oauthGrants.clientName })
-      .from(oauthGrants)
-      .where(eq(oauthGrants.keyId, key.id))
-      .orderBy(oauthGrants.clientName),
-  );
   return {
     enabled: key.enabled,
     expiresAt: key.expiresAt,
     earlierKey: earlier ? { hint: earlier.hint, expiresAt: earlier.expiresAt } : null,
-    apps: apps.map(({ name }) => name),
+    apps: await appsOf(key),
   };
 }

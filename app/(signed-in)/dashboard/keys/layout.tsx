@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import { lastUseAction, rotationEffectsAction } from "@/app/(signed-in)/look-up";
+import { appsAtStakeAction, lastUseAction, rotationEffectsAction } from "@/app/(signed-in)/look-up";
 import { KeyDialogs } from "@/components/keys/key-dialogs";
 import { keySetup } from "@/components/keys/key-setup";
 import { requireUser } from "@/lib/auth/next";
@@ -14,6 +14,7 @@ export default async function KeysLayout({ children }: { children: ReactNode }):
     rotate: rotateApiKey,
     revoke: revokeApiKey,
     lastUse: lastUseAction.bind(null, user.id),
+    appsAtStake: appsAtStakeAction.bind(null, user.id),
     rotationEffects: rotationEffectsAction.bind(null, user.id),
   };
   return (

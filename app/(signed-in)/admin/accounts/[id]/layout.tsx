@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import { lastUseAction, rotationEffectsAction } from "@/app/(signed-in)/look-up";
+import { appsAtStakeAction, lastUseAction, rotationEffectsAction } from "@/app/(signed-in)/look-up";
 import { KeyDialogs } from "@/components/keys/key-dialogs";
 import { keySetup } from "@/components/keys/key-setup";
 import { getAccount } from "@/lib/accounts/view";
@@ -17,6 +17,7 @@ export default async function AccountLayout({ params, children }: Props): Promis
     update: updateKeyAction.bind(null, account.id),
     rotate: rotateKeyAction.bind(null, account.id),
     lastUse: lastUseAction.bind(null, account.id),
+    appsAtStake: appsAtStakeAction.bind(null, account.id),
     rotationEffects: rotationEffectsAction.bind(null, account.id),
     revoke: revokeKeyAction.bind(null, account.id),
   };

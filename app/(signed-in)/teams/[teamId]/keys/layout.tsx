@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import { lastUseAction, rotationEffectsAction } from "@/app/(signed-in)/look-up";
+import { appsAtStakeAction, lastUseAction, rotationEffectsAction } from "@/app/(signed-in)/look-up";
 import { KeyDialogs } from "@/components/keys/key-dialogs";
 import { keySetup } from "@/components/keys/key-setup";
 import { getAccount } from "@/lib/accounts/view";
@@ -17,6 +17,7 @@ export default async function TeamKeysLayout({ params, children }: Props): Promi
     update: updateTeamKey.bind(null, accountId),
     rotate: rotateTeamKey.bind(null, accountId),
     lastUse: lastUseAction.bind(null, accountId),
+    appsAtStake: appsAtStakeAction.bind(null, accountId),
     rotationEffects: rotationEffectsAction.bind(null, accountId),
     revoke: revokeTeamKey.bind(null, accountId),
   };
