@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { call, ok, sessionCookie, stack } from "./support/api";
 import { button, expect, fillLogin, press, signIn, test } from "./support/fixtures";
+import { inspect } from "./support/inspect";
 import { runMainFlow } from "./support/main-flow";
 
 test("the main flow works at 375 px, on 127.0.0.1 as on localhost", async ({ page }) => {
@@ -48,7 +49,11 @@ test("activity filters, pages and exports", async ({ page, user }) => {
   await signIn(page, user);
   await page.goto("/dashboard/activity");
   await page.getByRole("link", { name: "Older" }).click();
-  await expect(page.locator("tbody tr")).toHaveText([/Key changed.*Starter key → Name 0.*API key key_/, /Key created/]);
+  await expect(page.locator("tbody tr")).toHaveText([
+    /Key changed.*Starter key → Name 0.*API key Name 25 \(sf_live_/,
+    /Key created/,
+  ]);
+  await inspect(page, "activity-by-key");
   await page.getByLabel("Event").selectOption("Key created");
   await expect(page.locator("tbody tr")).toHaveCount(1);
   const [download] = await Promise.all([

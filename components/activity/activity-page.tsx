@@ -69,7 +69,7 @@ export async function ActivityPage({ place, query, exportPath }: Props): Promise
             ))}
           </select>
         </Filters>
-        <ActivityTable events={page.items} home={place.home} />
+        <ActivityTable tenant={place} events={page.items} home={place.home} />
         <Pager links={{ Newest: cursor && link(), Older: page.nextCursor && link(page.nextCursor) }} />
       </div>
     </>

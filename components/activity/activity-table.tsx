@@ -3,6 +3,9 @@ import type { ReactNode } from "react";
 import type { AuditEvent } from "@/lib/audit/list";
 import { AUDIT_TYPES } from "@/lib/audit/types";
 import { planNames } from "@/lib/billing/plans";
+import type { Tenant } from "@/lib/db/client";
+import { getKeys } from "@/lib/keys/list";
+import type { StoredKey } from "@/lib/policy/view";
 import { Label } from "../ui/label";
 import { Empty } from "../ui/layout";
 import { Time } from "../ui/time";
@@ -18,12 +21,23 @@ const CREDENTIALS: Record<string, string> = {
   oauth: "Connected app",
 };
 
-function Who({ event: { actor, ip } }: { event: AuditEvent }): ReactNode {
+/** A key that is not among `keys`, such as a member's personal one, has only its id to go by. */
+function Who({ event: { actor, ip }, keys }: { event: AuditEvent; keys: StoredKey[] }): ReactNode {
+  const key = keys.find(({ id }) => id === actor.keyId);
   return (
     <>
       <Label text={actor.label} />
       <p className="text-xs text-muted wrap-anywhere">
-        {[CREDENTIALS[actor.credential], actor.keyId, ip && `from ${ip}`].filter(Boolean).join(" ")}
+        {CREDENTIALS[actor.credential]}
+        {actor.credential !== "key" && key && ", with the key"}{" "}
+        {key ? (
+          <>
+            <bdi>{key.name}</bdi> ({key.hint})
+          </>
+        ) : (
+          actor.keyId
+        )}
+        {ip && ` from ${ip}`}
       </p>
     </>
   );
@@ -44,10 +58,16 @@ async function withPlanNames(events: AuditEvent[]): Promise<AuditEvent[]> {
   });
 }
 
-/** With `home`, keys link to their pages under it. */
-export async function ActivityTable({ events, home }: { events: AuditEvent[]; home?: string }): Promise<ReactNode> {
+type Props = { tenant: Tenant; events: AuditEvent[]; home?: string };
+
+/** `events` are from the log of `tenant`. With `home`, keys link to their pages under it. */
+export async function ActivityTable({ tenant, events, home }: Props): Promise<ReactNode> {
   if (events.length === 0)
     return <Empty title="No activity" description="Changes to keys, connected apps and the account appear here." />;
+  const actingKeys = await getKeys(
+    tenant,
+    events.flatMap(({ actor }) => actor.keyId ?? []),
+  );
   return (
     <div className="card">
       <table className="data-table [&_td]:align-top">
@@ -79,11 +99,11 @@ export async function ActivityTable({ events, home }: { events: AuditEvent[]; ho
                 )}
                 <Details type={event.type} details={event.details} />
                 <div className="mt-1 text-xs md:hidden">
-                  <Who event={event} />
+                  <Who event={event} keys={actingKeys} />
                 </div>
               </td>
               <td className="max-md:hidden">
-                <Who event={event} />
+                <Who event={event} keys={actingKeys} />
               </td>
               <td className="w-28 text-muted sm:whitespace-nowrap">
                 <Time exact value={event.createdAt} />

@@ -56,7 +56,7 @@ export async function KeyPage({ place, keyId, range, owner }: Props): Promise<Re
       <KeyFacts apiKey={key} account={account} rateRemaining={remaining} maker={makerOf(place, key)} />
       {readsActivity && (
         <Section title="History">
-          <ActivityTable events={history.items} />
+          <ActivityTable tenant={place} events={history.items} />
           <Pager links={{ "All of its history": history.nextCursor && `${place.home}/activity?keyId=${key.id}` }} />
         </Section>
       )}

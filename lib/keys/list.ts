@@ -1,4 +1,4 @@
-import { and, asc, desc, eq, isNotNull, isNull, lt, type SQL, sql } from "drizzle-orm";
+import { and, asc, desc, eq, inArray, isNotNull, isNull, lt, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
 import { asAccount, type Tenant } from "@/lib/db/client";
 import { containsText, type Page, toPage } from "@/lib/db/paging";
@@ -106,6 +106,12 @@ export async function keysToPick(tenant: Tenant, where: SQL | undefined, search?
 
 export function getKey(tenant: Tenant, id: string): Promise<StoredKey | undefined> {
   return asAccount(tenant, (tx) => selectKey(tx, id));
+}
+
+/** Those of `ids` that are the account's own keys. */
+export async function getKeys(tenant: Tenant, ids: string[]): Promise<StoredKey[]> {
+  if (ids.length === 0) return [];
+  return asAccount(tenant, (tx) => selectKeys(tx, { where: inArray(keys.id, ids) }));
 }
 
 async function getKeyWhere(tenant: Tenant, where: SQL): Promise<StoredKey | undefined> {

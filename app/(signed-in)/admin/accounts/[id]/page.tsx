@@ -155,7 +155,7 @@ export default async function AccountPage({ params, searchParams }: PageProps<{ 
         </Section>
       )}
       <Section title="Recent activity">
-        <ActivityTable events={history.items} home={path} />
+        <ActivityTable tenant={place} events={history.items} home={path} />
         <Pager links={{ "All of its activity": history.nextCursor && `${path}/activity` }} />
       </Section>
     </>
