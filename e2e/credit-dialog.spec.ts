@@ -36,7 +36,14 @@ test("a grant whose answer was lost applies once, also when it is sent again aft
   await signIn(page, admin);
   await page.goto(`/admin/accounts/${user.id}`);
   await addAndLoseAnswer(100);
-  await addCredits(page, 100);
+  await press(page, "Add credits");
+  await expect
+    .soft(dialog.getByRole("status"))
+    .toContainText("Your earlier change of +100 did go through", { timeout: 5000 });
+  await dialog.getByLabel("Amount").fill("100");
+  await expect(dialog).toContainText("Balance now100Balance after100");
+  await inspect(page, "dialog-credits-earlier");
+  await press(dialog, "Add credits");
   await expect(dialog).toHaveCount(0);
   expect(await balance()).toBe(100);
 
@@ -44,6 +51,9 @@ test("a grant whose answer was lost applies once, also when it is sent again aft
   await addCredits(page, 7);
   await expect(dialog.getByRole("alert")).toContainText("Your earlier change of +100 did go through");
   expect(await balance()).toBe(200);
+  await dialog.getByLabel("Amount").fill("100");
+  await expect(dialog).toContainText("Balance now200Balance after300");
+  await dialog.getByLabel("Amount").fill("7");
   await press(dialog, "Add credits");
   await expect(dialog).toHaveCount(0);
   expect(await balance()).toBe(207);

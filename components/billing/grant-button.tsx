@@ -12,16 +12,38 @@ import { formatCount } from "../ui/format";
 import { Facts } from "../ui/layout";
 import { Notice } from "../ui/notice";
 import { type LookUp, useLookUp } from "../ui/use-look-up";
-import { dropReference, takeReference } from "./grant-reference";
+import { dropReference, keptReference, takeReference } from "./grant-reference";
 
 type Outcome = ActionResult<{ isNew: boolean }>;
 
-type Props = { accountId: string; lookUp: LookUp<AccountView>; grant(fields: object): Promise<Outcome> };
+type Props = {
+  accountId: string;
+  lookUp: LookUp<AccountView>;
+  grantedAmount(reference: string): Promise<ActionResult<number | null>>;
+  grant(fields: object): Promise<Outcome>;
+};
+
+/** `earlierAmount` is that of a grant that went through, though its answer was lost. */
+type Standing = { account: AccountView; earlierAmount: number | null };
 
 /** The server's refusal of a reference that has been applied with another amount. */
 const ALREADY_USED = /^reference: .* amount of (-?\d+)$/;
 
-async function send({ accountId, grant }: Omit<Props, "lookUp">, data: FormData): Promise<Outcome> {
+function wentThrough(amount: number): string {
+  return `Your earlier change of ${amount.toLocaleString("en", { signDisplay: "always" })} did go through.`;
+}
+
+async function lookUpStanding({ accountId, lookUp, grantedAmount }: Props): Promise<ActionResult<Standing>> {
+  const reference = keptReference(accountId);
+  const earlier = reference ? await grantedAmount(reference) : undefined;
+  if (earlier && !earlier.success) return earlier;
+  // Read second, so that the balance includes a grant that was found.
+  const account = await lookUp();
+  if (!account.success) return account;
+  return { success: true, data: { account: account.data, earlierAmount: earlier?.data ?? null } };
+}
+
+async function send({ accountId, grant }: Props, data: FormData): Promise<Outcome> {
   const fields = { amount: Number(data.get("amount")), note: textOf(data, "note") || null };
   const reference = textOf(data, "reference").trim();
   if (reference) return grant({ ...fields, reference });
@@ -29,25 +51,34 @@ async function send({ accountId, grant }: Omit<Props, "lookUp">, data: FormData)
   const earlierAmount = result.success ? undefined : ALREADY_USED.exec(result.error)?.[1];
   if (result.success || earlierAmount) dropReference(accountId);
   if (!earlierAmount) return result;
-  const change = Number(earlierAmount).toLocaleString("en", { signDisplay: "always" });
-  return { success: false, error: `Your earlier change of ${change} did go through. Send this again to make it too.` };
+  return { success: false, error: `${wentThrough(Number(earlierAmount))} Send this again to make it too.` };
 }
 
-function Consequences({ lookUp, amount }: { lookUp: Props["lookUp"]; amount: number }): ReactNode {
+type ConsequencesProps = { lookUp: LookUp<Standing>; amount: number; hasOwnReference: boolean };
+
+function Consequences({ lookUp, amount, hasOwnReference }: ConsequencesProps): ReactNode {
   const result = useLookUp(lookUp);
   if (!result) return <p className="text-muted">Checking the balance…</p>;
   if (!result.success) return <Notice tone="warn">The balance could not be checked. {result.error}</Notice>;
-  const before = result.data.credits ?? 0;
-  const after = before + amount;
+  const { account, earlierAmount } = result.data;
+  const isRepeat = amount === earlierAmount && !hasOwnReference;
+  const before = account.credits ?? 0;
+  const after = isRepeat ? before : before + amount;
   return (
     <>
+      {earlierAmount !== null && (
+        <Notice role="status">
+          {wentThrough(earlierAmount)} The balance includes it.
+          {isRepeat && " Sending it again changes nothing. To make the same change twice, enter a reference."}
+        </Notice>
+      )}
       <Facts facts={{ "Balance now": formatCount(before), "Balance after": formatCount(after) }} />
-      {amount < 0 && after < 0 && (
+      {amount < 0 && !isRepeat && after < 0 && (
         <Notice tone="warn" role="status">
           This overdraws the account by {formatCount(-after)}. Its next credits will pay that off first.
         </Notice>
       )}
-      {amount >= 0 && !result.data.quota && (
+      {amount >= 0 && !account.quota && (
         <Notice tone="warn">
           This account has no quota, so it is unlimited and will not spend credits. To make it prepaid, give it a quota
           of 0.
@@ -57,9 +88,21 @@ function Consequences({ lookUp, amount }: { lookUp: Props["lookUp"]; amount: num
   );
 }
 
-function GrantDialog({ lookUp, onClose, ...target }: Props & { onClose(): void }): ReactNode {
+function GrantDialog({ onClose, ...target }: Props & { onClose(): void }): ReactNode {
   const [amount, setAmount] = useState(0);
+  const [hasOwnReference, setHasOwnReference] = useState(false);
+  const [failures, setFailures] = useState(0);
   const verb = amount < 0 ? "Take back credits" : "Add credits";
+  async function submit(data: FormData): Promise<Outcome> {
+    let outcome: Outcome | undefined;
+    try {
+      outcome = await send(target, data);
+      return outcome;
+    } finally {
+      // A try whose answer was lost may have changed the balance, so it is looked up again.
+      if (!outcome?.success) setFailures((count) => count + 1);
+    }
+  }
   function finish({ isNew }: { isNew: boolean }): void {
     toast(isNew ? "Credits saved" : "This had gone through before, so nothing more was changed");
     onClose();
@@ -69,7 +112,7 @@ function GrantDialog({ lookUp, onClose, ...target }: Props & { onClose(): void }
       title={verb}
       description="Credits pay for what the account's quota cannot cover, and never expire."
       submit={verb}
-      action={(data) => send(target, data)}
+      action={submit}
       done={finish}
       onClose={onClose}
     >
@@ -81,12 +124,18 @@ function GrantDialog({ lookUp, onClose, ...target }: Props & { onClose(): void }
         hint="In units. A negative amount takes back."
         onChange={(event) => setAmount(event.target.valueAsNumber || 0)}
       />
-      <Consequences lookUp={lookUp} amount={amount} />
+      <Consequences
+        key={failures}
+        lookUp={() => lookUpStanding(target)}
+        amount={amount}
+        hasOwnReference={hasOwnReference}
+      />
       <Input
         label="Reference"
         name="reference"
         autoComplete="off"
         hint="Optional, such as a payment's id. Each applies once."
+        onChange={(event) => setHasOwnReference(event.target.value.trim() !== "")}
       />
       <Input label="Note" name="note" dir="auto" autoComplete="off" hint="Optional. Only admins see it." />
     </ActionDialog>

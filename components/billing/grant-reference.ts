@@ -16,11 +16,16 @@ function withStorage<T>(work: (storage: Storage) => T): T | undefined {
   }
 }
 
-/** The reference of this tab's unanswered grant to the account, or else a new one. */
+/** The reference of this tab's unanswered grant to the account, if there is one. */
+export function keptReference(accountId: string): string | undefined {
+  const name = nameFor(accountId);
+  return withStorage((storage) => storage.getItem(name)) ?? inMemory.get(name);
+}
+
+/** The kept reference, or else a new one. */
 export function takeReference(accountId: string): string {
   const name = nameFor(accountId);
-  const earlier = withStorage((storage) => storage.getItem(name)) ?? inMemory.get(name);
-  const reference = earlier ?? `manual-${new Date().toISOString()}`;
+  const reference = keptReference(accountId) ?? `manual-${new Date().toISOString()}`;
   inMemory.set(name, reference);
   withStorage((storage) => storage.setItem(name, reference));
   return reference;

@@ -47,6 +47,20 @@ async function balanceOf(db: Db, accountId: string): Promise<number | null> {
   return counter?.credits ?? null;
 }
 
+async function selectGrant(db: Db, accountId: string, reference: string): Promise<{ amount: number } | undefined> {
+  const [grant] = await db
+    .select({ amount: creditEntries.amount })
+    .from(creditEntries)
+    .where(and(eq(creditEntries.accountId, accountId), eq(creditEntries.reference, reference)));
+  return grant;
+}
+
+/** The amount that the account was granted under `reference`. Null if it has had no such grant. */
+export async function grantedAmount(accountId: string, reference: string): Promise<number | null> {
+  const grant = await query((db) => selectGrant(db, accountId, reference));
+  return grant?.amount ?? null;
+}
+
 /** Adds to the credits of the account that `admin` acts on. A reference that it has had before changes nothing. */
 export function grantCredits(
   admin: Actor,
@@ -55,10 +69,7 @@ export function grantCredits(
   const { accountId } = admin;
   return accountTransaction(`${accountId} billing`, async (tx) => {
     await lockAccount(tx, accountId);
-    const [earlier] = await tx
-      .select({ amount: creditEntries.amount })
-      .from(creditEntries)
-      .where(and(eq(creditEntries.accountId, accountId), eq(creditEntries.reference, reference)));
+    const earlier = await selectGrant(tx, accountId, reference);
     if (earlier && earlier.amount !== amount)
       throw new ApiError("conflict", `reference: was already used for an amount of ${earlier.amount}`);
     if (earlier) return { balance: (await balanceOf(tx, accountId)) ?? 0, isNew: false };

@@ -9,7 +9,7 @@ import type { Actor } from "@/lib/audit/actor";
 import { actorOf } from "@/lib/auth/caller";
 import { adminAction } from "@/lib/auth/next";
 import { ApiError } from "@/lib/base/errors";
-import { grantCredits, grantSchema } from "@/lib/billing/credits";
+import { grantCredits, grantedAmount, grantSchema } from "@/lib/billing/credits";
 import type { ActionResult } from "@/lib/http/action-result";
 import { lineOfText, parseInput } from "@/lib/http/input";
 import { idMeantBy, keyReferenceSchema, withoutSecret } from "@/lib/keys/reference";
@@ -47,6 +47,12 @@ export async function deleteServiceAccountAction(accountId: string): Promise<Act
 
 export async function grantCreditsAction(accountId: string, grant: object): Promise<ActionResult<{ isNew: boolean }>> {
   return onAccount(accountId, (admin) => grantCredits(admin, parseInput(grantSchema, grant)));
+}
+
+export async function grantedAmountAction(accountId: string, reference: string): Promise<ActionResult<number | null>> {
+  return onAccount(accountId, (admin) =>
+    grantedAmount(admin.accountId, parseInput(grantSchema.shape.reference, reference)),
+  );
 }
 
 /** `who` is an email or an account's id. */

@@ -32,6 +32,7 @@ import {
   appointAction,
   deleteServiceAccountAction,
   grantCreditsAction,
+  grantedAmountAction,
   updateAccountAction,
 } from "../actions";
 
@@ -121,6 +122,7 @@ export default async function AccountPage({ params, searchParams }: PageProps<{ 
             <GrantButton
               accountId={id}
               lookUp={accountAction.bind(null, id)}
+              grantedAmount={grantedAmountAction.bind(null, id)}
               grant={grantCreditsAction.bind(null, id)}
             />
             <EditDetailsButton account={account} save={updateAccountAction.bind(null, id)} />
