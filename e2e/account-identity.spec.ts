@@ -78,6 +78,7 @@ test("an admin renames and deletes a service account on its page", async ({ page
   await page.goto(`/admin/accounts/${account.id}`);
   await press(page, "Edit details");
   await dialog.getByLabel("Name").fill("Example");
+  await expect(dialog).toContainText("Changing or removing it ends this customer's portal sessions");
   await inspect(page, "dialog-details");
   await press(dialog, "Save");
   await expect(page.getByRole("heading", { level: 1 })).toHaveText("Example");

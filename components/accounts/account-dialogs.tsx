@@ -10,12 +10,13 @@ import { Input } from "../ui/field";
 import { edited, textOf } from "../ui/form";
 
 function ExternalIdField({ value }: { value?: string | null }): ReactNode {
+  const purpose = "Your own id for this customer. Verification returns it, and portal links go by it.";
   return (
     <Input
       label="External id"
       name="externalId"
       autoComplete="off"
-      hint="Your own id for this customer. Verification returns it, and portal links go by it."
+      hint={value ? `${purpose} Changing or removing it ends this customer's portal sessions.` : purpose}
       defaultValue={value ?? undefined}
     />
   );
