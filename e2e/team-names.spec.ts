@@ -16,6 +16,10 @@ test("spaces in a team's name collapse, and namesakes differ wherever one is cho
   const choices = await page.getByRole("navigation", { name: "Teams" }).getByRole("link").allInnerTexts();
   expect(new Set(choices).size).toBe(4);
   await inspect(page, "dialog-namesakes");
+  await page.goto(`/teams/${teams[0].id}/members`);
+  await press(page, "Delete team");
+  await expect(page.getByRole("dialog")).toHaveAccessibleName(`Delete Acme Labs #${teams[0].id.slice(-4)}?`);
+  await inspect(page, "dialog-delete-namesake");
 });
 
 test("deleting a team names each loss as it is now, and takes the name as it is shown", async ({

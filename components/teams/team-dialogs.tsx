@@ -28,10 +28,13 @@ export function RenameTeamButton({ name, save }: Save & { name: string }): React
 
 export function DeleteTeamButton({
   name,
+  tag,
   losses,
   remove,
 }: {
   name: string;
+  /** What tells it from a namesake in the switcher. */
+  tag: string | undefined;
   losses: LookUp<Losses>;
   remove(): Promise<ActionResult>;
 }): ReactNode {
@@ -41,7 +44,8 @@ export function DeleteTeamButton({
       label="Delete team"
       title={
         <>
-          Delete <bdi>{name}</bdi>?
+          Delete <bdi>{name}</bdi>
+          {tag && ` ${tag}`}?
         </>
       }
       description="This cannot be undone."
@@ -51,7 +55,14 @@ export function DeleteTeamButton({
       done={{ goTo: "/dashboard/keys" }}
     >
       <LossList lookUp={losses} />
-      <Input label="Type the team's name to confirm" name="confirmation" dir="auto" autoComplete="off" required />
+      <Input
+        label="Type the team's name to confirm"
+        hint={tag && `Leave out ${tag}.`}
+        name="confirmation"
+        dir="auto"
+        autoComplete="off"
+        required
+      />
     </DialogOpener>
   );
 }

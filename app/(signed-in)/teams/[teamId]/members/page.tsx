@@ -14,9 +14,10 @@ import { requireMember, requireUser } from "@/lib/auth/next";
 import { settings } from "@/lib/base/settings";
 import { type PageProps, readSearch } from "@/lib/http/page";
 import { may, powerOver, ROLES } from "@/lib/policy/roles";
+import { teamTag } from "@/lib/policy/team-names";
 import { listInvitations } from "@/lib/teams/invitations";
 import { countOwners, type MemberView, memberLabel } from "@/lib/teams/members";
-import type { Member } from "@/lib/teams/membership";
+import { listTeams, type Member } from "@/lib/teams/membership";
 import {
   deleteTeamAction,
   inviteAction,
@@ -125,6 +126,7 @@ export default async function MembersPage({ params, searchParams }: PageProps<{ 
             <RenameTeamButton name={name} save={renameTeamAction.bind(null, team.id)} />
             <DeleteTeamButton
               name={name}
+              tag={teamTag({ id: team.id, name }, await listTeams(me.memberId))}
               losses={teamLossesAction.bind(null, team.id)}
               remove={deleteTeamAction.bind(null, team.id)}
             />
