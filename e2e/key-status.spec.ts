@@ -60,6 +60,20 @@ test("a key's page says whose quota ran out, and stops saying so after an upgrad
   await expect(main.getByRole("status")).toContainText("Its own quota is used up");
 });
 
+test("a rotated key stays marked as replaced while its account's quota is used up", async ({
+  page,
+  user,
+  operator,
+}) => {
+  await operator.subscribe(user, monthly(1));
+  await verify(user.key);
+  await ok(`POST /api/keys/${user.keyId}/rotate`, { as: user.token });
+  await signIn(page, user);
+  await page.goto("/dashboard/keys");
+  await expect(page.locator("tbody tr")).toHaveText([/Account quota used up/, /Account quota used up.*Replaced/]);
+  await inspect(page, "keys-account-quota");
+});
+
 test("a key is throttled by a rate limit alone, and only until a request of it is accepted", async ({
   page,
   user,

@@ -27,11 +27,22 @@ function isThrottled({ lastThrottledAt, lastUsedAt }: StoredKey): boolean {
 /** Render it on the server only: it reads the clock. */
 export function KeyBadges({ apiKey: key, obstacle }: { apiKey: StoredKey; obstacle?: Obstacle }): ReactNode {
   const isActive = key.status === "active";
-  if (isActive && key.replacedBy && !obstacle) return <Badge tone="warn">Replaced</Badge>;
+  const obstacleBadge = obstacle && (
+    <Badge tone="bad">
+      <span className="max-sm:whitespace-normal">{OBSTACLE_BADGES[obstacle]}</span>
+    </Badge>
+  );
+  if (isActive && key.replacedBy)
+    return (
+      <span className="inline-flex flex-wrap gap-1">
+        {obstacleBadge}
+        <Badge tone="warn">Replaced</Badge>
+      </span>
+    );
   const { label, tone } = STATUSES[key.status];
   return (
     <span className="inline-flex flex-wrap gap-1">
-      {obstacle ? <Badge tone="bad">{OBSTACLE_BADGES[obstacle]}</Badge> : <Badge tone={tone}>{label}</Badge>}
+      {obstacleBadge ?? <Badge tone={tone}>{label}</Badge>}
       {key.leakedAt && <Badge tone="bad">Leaked</Badge>}
       {isActive && key.expiresAt && -hoursSince(key.expiresAt) <= EXPIRING_SOON_DAYS * 24 && (
         <Badge tone="warn">Expiring soon</Badge>

@@ -10,7 +10,7 @@ export const OBSTACLE_BADGES: Record<Obstacle, string> = {
   memberBlocked: "Suspended",
   noAddress: "No address allowed",
   keyQuota: "Out of quota",
-  accountQuota: "Account ran out",
+  accountQuota: "Account quota used up",
 };
 
 function refillOf({ quota }: Pick<StoredKey, "quota">): string {
