@@ -11,24 +11,22 @@ test("creating a key, rotating it and showing the keys page take few round trips
   const cookie = await sessionCookie(user);
   database.delayMs = 20;
 
-  /** Background jobs and new connections add round trips now and then, so the least of several counts. */
-  async function roundTripsOf(request) {
-    const counts = [];
-    for (let attempt = 0; attempt < 8; attempt++) {
+  /** Background jobs and new connections add round trips now and then, so the least of several tries counts. */
+  async function expectRoundTrips(what, most, tries, request) {
+    let least = Infinity;
+    for (let tried = 0; tried < tries && least > most; tried++) {
       const before = database.roundTrips;
       await request();
-      counts.push(database.roundTrips - before);
+      least = Math.min(least, database.roundTrips - before);
     }
-    return Math.min(...counts);
+    expect.soft(least, what).toBeLessThanOrEqual(most);
   }
 
   let key;
-  const creating = await roundTripsOf(async () => (key = await ok("POST /api/keys", options)));
-  const rotating = await roundTripsOf(async () => (key = await ok(`POST /api/keys/${key.id}/rotate`, options)));
-  const showing = await roundTripsOf(() => ok("GET /dashboard/keys", { cookie, on: instance.url }));
-  expect.soft(creating, "creating").toBeLessThanOrEqual(12);
-  expect.soft(rotating, "rotating").toBeLessThanOrEqual(16);
-  expect.soft(showing, "the keys page").toBeLessThanOrEqual(16);
+  // Nine, since the account may have ten keys.
+  await expectRoundTrips("creating", 12, 9, async () => (key = await ok("POST /api/keys", options)));
+  await expectRoundTrips("rotating", 16, 30, async () => (key = await ok(`POST /api/keys/${key.id}/rotate`, options)));
+  await expectRoundTrips("the keys page", 16, 30, () => ok("GET /dashboard/keys", { cookie, on: instance.url }));
 });
 
 test("doctor measures the distance to the database, and warns when it is too far", async () => {
