@@ -21,6 +21,8 @@ test("two browsers go through invite, sign up, create and remove", async ({ page
   await inspect(page, "dialog-invite");
   await press(dialog, "Create invitation");
   const link = await dialog.locator("code").textContent();
+  await press(dialog, "Copy link");
+  await expect(dialog.getByRole("button", { name: "Copied link" })).toBeVisible();
   await press(dialog, "Done");
   await expect(page.getByRole("button", { name: "Withdraw" })).toBeVisible();
   await page.setViewportSize({ width: 375, height: 800 });

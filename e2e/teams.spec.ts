@@ -228,17 +228,14 @@ test("invitations end for good with their sender's role, and with their addresse
 }) => {
   const [team, person] = [await newTeam(owner), await signUp()];
   const pending = async () => (await ok(`GET ${team.path}/invitations`, { as: owner.token })).invitations;
-  const [first, resent] = [
-    await team.invite(owner, "admin", person.email),
-    await team.invite(owner, "admin", person.email),
-  ];
-  await accept(person, first);
+  const named = await team.invite(owner, "admin", person.email);
+  await accept(person, await team.invite(owner, "admin"));
   const sent = await team.invite(person);
   for (const role of ["member", "admin"])
     await ok(`PATCH ${team.path}/members/${person.id}`, { as: owner.token, body: { role } });
   expect(await pending()).toEqual([]);
   await ok(`DELETE ${team.path}/members/${person.id}`, { as: owner.token });
-  expect([(await accept(person, resent)).status, (await accept(person, sent)).status]).toEqual([410, 410]);
+  expect([(await accept(person, named)).status, (await accept(person, sent)).status]).toEqual([410, 410]);
 });
 
 test("a suspended owner does not free the other to leave, and a name must be visible", async ({
