@@ -34,6 +34,15 @@ test("a backup taken while serving restores keys, sessions and secrets", async (
   expect((await ok("GET /api/audit?limit=1", { as: user.token, on: restored.url })).events[0].keyName).toBe(name);
 });
 
+/** A row for each table that the latest release does not have. */
+const ROWS_OF_NEWER_TABLES = `
+  insert into keyward.account_usage select id, 'valid', now(), 1, 1 from keyward.accounts;
+  insert into keyward.accounts_to_clear values (gen_random_uuid());
+  insert into keyward.email_requests select id, 'new@example.com', null, false from keyward.accounts;
+  insert into keyward.invitation_sign_ups select id, gen_random_uuid(), 'sealed', true from keyward.team_invitations;
+  insert into keyward.mail_checks values ('sign-up template', true);
+  insert into keyward.remembered_answers select id, id, 'sealed' from keyward.accounts`;
+
 test("every table comes back from a backup, row for row", async () => {
   const [original, restored, file] = [join(scratch(), "data"), join(scratch(), "data"), join(scratch(), "backup.tgz")];
   const run = async (KEYWARD_DATA_DIR, ...args) =>
@@ -49,7 +58,10 @@ test("every table comes back from a backup, row for row", async () => {
     return tables;
   }
   await run(original, "migrate");
-  const before = await readTables(original, (tx) => fill(tx, Object.values(readRecords("releases")).at(-1)));
+  const before = await readTables(original, async (tx) => {
+    await fill(tx, Object.values(readRecords("releases")).at(-1));
+    await tx.unsafe(ROWS_OF_NEWER_TABLES);
+  });
   expect(Object.keys(before).filter((name) => before[name].length === 0)).toEqual([]);
   await run(original, "backup", file);
   await run(restored, "restore", file);
