@@ -68,8 +68,12 @@ test("after a read-only spell writes and sign-ups work again, and a stop keeps t
 
   expect(await status("POST /api/keys", { as: user.key, on })).toBe(201);
   await instance.stop();
-  expect(await sql`select sum(count)::int from keyward.key_usage where key_id = ${user.keyId}`).toMatchObject([
-    { sum: 3 },
+  // The two calls that manage keys are among the three, and are counted as unmetered too.
+  expect(
+    await sql`select code, sum(count)::int from keyward.key_usage where key_id = ${user.keyId} group by 1 order by 1`,
+  ).toMatchObject([
+    { code: "unmetered", sum: 2 },
+    { code: "valid", sum: 3 },
   ]);
   await expect(() => signUp(own.url)).toPass({ timeout: 20_000 });
 });

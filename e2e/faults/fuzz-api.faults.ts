@@ -146,7 +146,7 @@ async function goodBody(template, schema) {
     ...{ email: newEmail(), password: PASSWORD, captchaToken: "a", device: "a", pollChallenge: "c".repeat(43) },
     ...{ plan: "used", refillDay: 3, resetQuota: true, default: false, billable: true, id: "spare", accounts: 0 },
     ...{ amount: 5, reference: "a", note: "a", paused: false, settle: true, shared: false, role: "admin" },
-    ...{ resource: RESOURCE, supabaseToken: true, ttlSeconds: 60, invitation: "a", replaces: admin.key },
+    ...{ resource: RESOURCE, supabaseToken: true, spend: true, ttlSeconds: 60, invitation: "a", replaces: admin.key },
     sessionToken: template.endsWith("/complete") ? await newLogin() : randomUUID(),
   };
   expect(Object.keys(known)).toEqual(expect.arrayContaining(Object.keys(schema.properties)));
@@ -287,8 +287,12 @@ test("nor does any server action", async () => {
     "/login signInAction": () => [admin.email, PASSWORD],
     "/login secondFactorAction": () => [{ factorId: randomUUID(), code: "123456" }],
     "/forgot-password forgotPasswordAction": () => ["/", newEmail()],
+    "/login resendConfirmationAction": () => ["/", newEmail()],
     // These need a mail or a browser to succeed, so they go as far as looking up what they are given.
     "/reset-password resetPasswordAction ?": () => ["unknown", PASSWORD, { factorId: randomUUID(), code: "123456" }],
+    "/confirm-email confirmWithPasswordAction ?": () => ["unknown", PASSWORD],
+    "/confirm-email confirmSignUpAction ?": () => ["unknown"],
+    "/new-email confirmEmailChangeAction ?": () => ["unknown"],
     "/login startProviderAction ?": () => ["/", "github"],
     "/dashboard/apps disconnectAction ?": () => ["unknown"],
     "/oauth/consent/unknown allowAction ?": () => ["unknown", admin.keyId],
