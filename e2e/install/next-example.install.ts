@@ -98,7 +98,10 @@ test("a user of the example goes from its login to a key, their rows, a CLI and 
   await inspect(page, "portal-keys");
   await press(page, "Back to the app");
   await expect(page.getByRole("heading", { name: "Your orders" })).toBeVisible();
-  expect(await project.sql`select from keyward.portal_sessions`).toHaveLength(0);
+  // The session has ended. Its row stays, to lead its cookie back to the app.
+  expect(await project.sql`select expires_at > now() as live from keyward.portal_sessions`).toMatchObject([
+    { live: false },
+  ]);
 
   const login = await beginLogin(server.url);
   await page.goto(login.url);
