@@ -2,10 +2,13 @@ import { and, eq, sql } from "drizzle-orm";
 import type { Db } from "@/lib/db/client";
 import { portalSessions } from "@/supabase/schema/portal";
 
-/** Ends an account's portal links and sessions. Their rows stay, to lead their holders back. */
+/** Ends a session and keeps its row, which leads its link and its cookie back to `returnUrl`. */
+export const ENDED = { expiresAt: sql`now() - interval '1 second'` };
+
+/** Ends an account's portal links and sessions. */
 export async function endPortalSessions(db: Db, accountId: string): Promise<void> {
   await db
     .update(portalSessions)
-    .set({ expiresAt: sql`now() - interval '1 second'` })
+    .set(ENDED)
     .where(and(eq(portalSessions.accountId, accountId), sql`expires_at > now()`));
 }

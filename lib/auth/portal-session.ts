@@ -1,6 +1,7 @@
 import { hash, randomBytes } from "node:crypto";
 import { and, eq, isNull, type SQL, sql } from "drizzle-orm";
 import { selectAccount } from "@/lib/accounts/account";
+import { ENDED } from "@/lib/accounts/portal-sessions";
 import { query } from "@/lib/db/client";
 import { type CookieJar, cookieOptions, readCookie } from "@/lib/http/cookies";
 import { accounts } from "@/supabase/schema/accounts";
@@ -14,9 +15,6 @@ export const PORTAL_MEMORY_DAYS = 7;
 
 const isLive = sql`${portalSessions.expiresAt} > now()`;
 const IDLE_END = sql`now() + interval '1 hour'`;
-
-/** Ends a session and keeps its row, which leads its link and its cookie back to `returnUrl`. */
-const ENDED = { expiresAt: sql`now() - interval '1 second'` };
 
 type Row = typeof portalSessions.$inferSelect;
 
