@@ -67,7 +67,8 @@ export const sdk = withRelease(async ({ now, before }, release) => {
   const rates: [number, number][] = [];
   for (let round = 0; round <= ROUNDS; round++)
     rates.push([await sdkRate(ROOT, now, keys), await sdkRate(release, before, keys)]);
-  const [ours, theirs] = [median(rates.slice(1).map(([rate]) => rate)), median(rates.slice(1).map(([, rate]) => rate))];
+  const ours = median(rates.slice(1).map(([rate]) => rate));
+  const theirs = median(rates.slice(1).map(([, rate]) => rate));
   console.log(`\nThe SDK, 32 calls at a time\n  keyward ${ours.toFixed(0)}/s, released ${theirs.toFixed(0)}/s`);
   judge(AGAINST, ours / theirs, "at least", 0.9);
 });

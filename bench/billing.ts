@@ -7,10 +7,8 @@ import { type Setup, serviceRequest, settle, verifying } from "./setup.ts";
 const DAYS = 90;
 
 export async function credits({ stack }: Setup): Promise<void> {
-  const [ownQuota, onPlan] = [
-    await seedKeys(stack, "own", newKeys(1000), "quota"),
-    await seedKeys(stack, "paying", newKeys(1000)),
-  ];
+  const ownQuota = await seedKeys(stack, "own", newKeys(1000), "quota");
+  const onPlan = await seedKeys(stack, "paying", newKeys(1000));
   // The warm-up uses the quota up, so that credits pay in every round that counts.
   await runSql(
     stack,

@@ -62,10 +62,8 @@ async function quota({ stack }: Setup): Promise<void> {
 }
 
 async function limits({ stack, peer }: Setup): Promise<void> {
-  const [limited, planned] = [
-    await seedKeys(stack, "limited", newKeys(1000), "both"),
-    await seedKeys(stack, "planned", newKeys(1000), "both"),
-  ];
+  const limited = await seedKeys(stack, "limited", newKeys(1000), "both");
+  const planned = await seedKeys(stack, "planned", newKeys(1000), "both");
   const plan = `rate_limit = '{"limit": ${PLENTY}, "windowSeconds": 60}', quota = '{"limit": ${PLENTY}, "refill": "month"}'`;
   await runSql(stack, `update keyward.accounts set ${plan} where external_id like 'planned-%'`);
   await settle(stack);
@@ -155,10 +153,8 @@ async function pages({ stack, busyOwner }: Setup): Promise<void> {
 }
 
 async function primary({ stack, keys }: Setup): Promise<void> {
-  const [plain, limited] = [
-    verifying(stack, keys),
-    verifying(stack, await seedKeys(stack, "metered", newKeys(1000), "both")),
-  ];
+  const plain = verifying(stack, keys);
+  const limited = verifying(stack, await seedKeys(stack, "metered", newKeys(1000), "both"));
   await settle(stack);
   await printPostgresCost(stack, {
     "no limits": plain,

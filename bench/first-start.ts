@@ -37,7 +37,8 @@ async function timeStart(cwd: string): Promise<number> {
 async function startAfresh(commit: string): Promise<Start> {
   const folder = mkdtempSync(join(tmpdir(), "keyward-bench-"));
   cloneAt(commit, folder);
-  const [seconds, againSeconds] = [await timeStart(folder), await timeStart(folder)];
+  const seconds = await timeStart(folder);
+  const againSeconds = await timeStart(folder);
   const megabytes = (Number.parseInt(String(execFileSync("du", ["-sk", folder])), 10) * 1024) / 1e6;
   rmSync(folder, { recursive: true });
   return { seconds, againSeconds, megabytes };

@@ -55,10 +55,12 @@ export async function runLoad({
   signal,
 }: Load): Promise<Result> {
   const latencies: number[] = [];
-  const [started, cpuBefore] = [performance.now(), process.cpuUsage()];
+  const started = performance.now();
+  const cpuBefore = process.cpuUsage();
   let sent = 0;
   async function drive(): Promise<void> {
-    let [answer, sentAt] = ["", 0];
+    let answer = "";
+    let sentAt = 0;
     let second: ReturnType<NonNullable<Load["follow"]>> | undefined;
     function sendNext(): void {
       sentAt = performance.now();
@@ -74,11 +76,13 @@ export async function runLoad({
       if (!isRight && !(mayBeRefused && answer.startsWith("HTTP/1.1 429")))
         socket.destroy(new Error(`wrong answer: ${answer.slice(0, 1000)}`));
       else if (follow && !second) {
-        [second, answer] = [follow(answer), ""];
+        second = follow(answer);
+        answer = "";
         socket.write(second.request);
       } else {
         latencies.push(performance.now() - sentAt);
-        [second, answer] = [undefined, ""];
+        second = undefined;
+        answer = "";
         sendNext();
       }
       return true;
@@ -88,7 +92,8 @@ export async function runLoad({
     await once(socket, "close", { signal: AbortSignal.timeout((seconds + 30) * 1000) });
   }
   await Promise.all(Array.from({ length: connections }, drive));
-  const [elapsedMs, cpu] = [performance.now() - started, process.cpuUsage(cpuBefore)];
+  const elapsedMs = performance.now() - started;
+  const cpu = process.cpuUsage(cpuBefore);
   const sorted = Float64Array.from(latencies).sort();
   const quantile = (share: number): number => sorted[Math.floor(sorted.length * share)] ?? Number.NaN;
   return {

@@ -22,7 +22,8 @@ export async function runSql(stack: Stack, text: string): Promise<number> {
 export async function importLines(stack: Stack, lines: Iterable<string>): Promise<{ seconds: number; peakMb: number }> {
   const file = join(stack.folder, "import.csv");
   await writeFile(file, lines);
-  const [started, child] = [performance.now(), launch([stack.command, "import", file], stack.env)];
+  const started = performance.now();
+  const child = launch([stack.command, "import", file], stack.env);
   let peakMb = 0;
   const watch = setInterval(() => {
     peakMb = Math.max(peakMb, memoryOf(child.pid ?? 0));
@@ -91,7 +92,8 @@ export async function seedOwner(
       .map((key) => `${email},${key},${revoked}\n`)
       .join("");
   await importLines(stack, ["email,key,revoked\n", rows(history ? 5000 : 0, true), rows(9, false)]);
-  const [activeHours, revokedHours] = history ? [90 * 24, 24] : [24, 0];
+  const activeHours = history ? 90 * 24 : 24;
+  const revokedHours = history ? 24 : 0;
   await runSql(
     stack,
     `insert into keyward.key_usage

@@ -16,11 +16,9 @@ export type Setup = {
 /** Every case runs among 100,000 users, with one account's 5,000 revoked keys and 90 days of usage in the database. */
 export async function setUp(parts: AsyncDisposableStack): Promise<Setup> {
   const stack = parts.use(await startStack());
-  const [busyOwner, keys, peer] = [
-    await seedOwner(stack, "busy@example.com", true),
-    await seedKeys(stack, "plain", newKeys(1000)),
-    await seedPeer(stack),
-  ];
+  const busyOwner = await seedOwner(stack, "busy@example.com", true);
+  const keys = await seedKeys(stack, "plain", newKeys(1000));
+  const peer = await seedPeer(stack);
   const server = parts.use(await startServer(["peer/server.ts"], peer.env));
   await seedBystanders(stack, 100_000);
   await settle(stack);

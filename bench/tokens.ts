@@ -25,7 +25,8 @@ async function seedAccessTokens(stack: Stack, count: number): Promise<string[]> 
 }
 
 export async function tokens({ stack, keys }: Setup): Promise<void> {
-  const [brief, access]: [string[], string[]] = [[], await seedAccessTokens(stack, keys.length)];
+  const brief: string[] = [];
+  const access: string[] = await seedAccessTokens(stack, keys.length);
   for (const key of keys) brief.push(await shortLived(stack, key));
   await settle(stack);
   const requests = access.map((key) => serviceRequest(stack, "/api/verify", { key, resource: MCP_RESOURCE }));

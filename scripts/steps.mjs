@@ -71,7 +71,8 @@ export function markDone(step, digest = digestOf(step)) {
  * @returns {Promise<void>}
  */
 export async function whenChanged(step, work) {
-  const [path, digest] = [join(ROOT, step.stamp), digestOf(step)];
+  const path = join(ROOT, step.stamp);
+  const digest = digestOf(step);
   if (existsSync(path) && readFileSync(path, "utf8") === digest) return;
   console.error(`• ${step.label}`);
   rmSync(path, { force: true });

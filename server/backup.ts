@@ -18,7 +18,8 @@ const LEFT_EMPTY = /^(pg_wal|pg_replslot|pg_dynshmem|pg_notify|pg_serial|pg_snap
 async function copyLive(from: string, to: string): Promise<void> {
   await mkdir(to, { recursive: true, mode: 0o700 });
   for (const entry of await readdir(from, { withFileTypes: true })) {
-    const [source, target] = [join(from, entry.name), join(to, entry.name)];
+    const source = join(from, entry.name);
+    const target = join(to, entry.name);
     if (LEFT_OUT.test(entry.name)) continue;
     if (LEFT_EMPTY.test(entry.name)) await mkdir(target, { mode: 0o700 });
     else {

@@ -27,7 +27,8 @@ function newSocketPath(): string {
 /** Runs Next on a thread of its own, so that no page or route can hold up the front's verifications. */
 export async function startNextThread(): Promise<NextApp> {
   shareStamps();
-  let [path, isStopping] = ["", false];
+  let path = "";
+  let isStopping = false;
 
   function launch(): Worker {
     path = newSocketPath();

@@ -34,7 +34,8 @@ export function readPlainRequest(bytes: Buffer): PlainRequest | null {
   const size = bytes.length - headEnd - 4;
   if (fields.get("content-length") !== String(size) || size > MAX_BODY_BYTES || !fields.has("host")) return null;
   if ((fields.get("connection")?.toLowerCase() ?? "keep-alive") !== "keep-alive") return null;
-  const [path = "", body] = [head[1], bytes.subarray(headEnd + 4)];
+  const path = head[1] ?? "";
+  const body = bytes.subarray(headEnd + 4);
   return { path, authorization: fields.get("authorization"), contentType: fields.get("content-type"), body };
 }
 

@@ -12,7 +12,8 @@ export async function ownPlace(): Promise<Place> {
 }
 
 export const teamPlace: (teamId: string) => Promise<Place> = cache(async (teamId) => {
-  const [user, { accountId, memberId, role }] = [await requireUser(), await requireMember(teamId)];
+  const user = await requireUser();
+  const { accountId, memberId, role } = await requireMember(teamId);
   return {
     accountId,
     memberId,

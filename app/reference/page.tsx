@@ -16,7 +16,8 @@ export const metadata: Metadata = { title: "API reference" };
 
 export default async function ReferencePage(): Promise<ReactNode> {
   // It can be read during an outage, as by a customer.
-  const [user, origin] = [await currentUser().catch(() => null), await pageOrigin()];
+  const user = await currentUser().catch(() => null);
+  const origin = await pageOrigin();
   return (
     <Shell
       corner={

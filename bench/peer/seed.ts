@@ -9,7 +9,8 @@ export async function seedPeer(stack: Stack): Promise<{ env: Environment; plain:
   Object.assign(process.env, env);
   const { api, newUser, close } = await setUpPeer();
   const limits = { rateLimitEnabled: true, rateLimitMax: PLENTY, rateLimitTimeWindow: 60_000, remaining: PLENTY };
-  const [plain, limited]: [string[], string[]] = [[], []];
+  const plain: string[] = [];
+  const limited: string[] = [];
   for (let owner = 0; owner < 100; owner++) {
     const userId = await newUser(`user-${owner}@example.com`);
     for (let count = 0; count < 10; count++) {

@@ -47,7 +47,9 @@ export type Admin = {
 };
 
 export function adminCalls(send: Send): Admin {
-  const [accounts, plans, webhooks] = ["/api/admin/accounts", "/api/admin/plans", "/api/admin/webhooks"];
+  const accounts = "/api/admin/accounts";
+  const plans = "/api/admin/plans";
+  const webhooks = "/api/admin/webhooks";
   return {
     accounts: {
       list: (query) => send("GET", accounts, { query }),

@@ -20,7 +20,9 @@ const atEndOfTurn: (work: () => void) => void =
 
 /** Returns a `verify` that sends the calls of one turn as one request. It never waits for more to come. */
 export function joinVerifications(post: Post): (request: VerifyRequest) => Promise<Verification> {
-  let [waiting, size, singlyUntil] = [[] as Waiter[], 0, 0];
+  let waiting: Waiter[] = [];
+  let size = 0;
+  let singlyUntil = 0;
 
   function sendSingly(waiters: Waiter[]): void {
     for (const { json, resolve, reject } of waiters) post<Verification>("/api/verify", json).then(resolve, reject);
@@ -63,7 +65,8 @@ export function joinVerifications(post: Post): (request: VerifyRequest) => Promi
 
   function send(): void {
     const waiters = waiting;
-    [waiting, size] = [[], 0];
+    waiting = [];
+    size = 0;
     if (waiters.length < 2 || Date.now() < singlyUntil) sendSingly(waiters);
     else void sendTogether(waiters);
   }

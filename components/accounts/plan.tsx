@@ -30,7 +30,8 @@ function creditsNote({ quota }: AccountView): string {
 
 function Gauges({ account }: { account: AccountView }): ReactNode {
   const { quota, credits, creditsGranted } = account;
-  const [tone, isPrepaid] = [TONES[account.standing], quota?.limit === 0];
+  const tone = TONES[account.standing];
+  const isPrepaid = quota?.limit === 0;
   if (!quota && credits === null) return null;
   return (
     <div className="flex flex-wrap gap-x-8 gap-y-4 border-b p-4">

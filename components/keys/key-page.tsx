@@ -26,7 +26,8 @@ type Props = {
 
 /** All about one key. It must be inside `KeyDialogs`. */
 export async function KeyPage({ place, keyId, range, owner }: Props): Promise<ReactNode> {
-  const [keysPath, readsActivity] = [`${place.home}/keys`, !place.role || may(place.role, "read the activity")];
+  const keysPath = `${place.home}/keys`;
+  const readsActivity = !place.role || may(place.role, "read the activity");
   const key = (await getKey(place, keyId)) ?? notFound();
   const [account, history, predecessor, successor, remaining] = await Promise.all([
     getAccount(place.accountId),

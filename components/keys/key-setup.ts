@@ -47,7 +47,8 @@ async function pointlessScopes(): Promise<string[]> {
 
 /** What the key dialogs offer an account. The default second space serves the compatible routes, and is not offered. */
 export async function keySetup(origin: string, account: Holder): Promise<KeySetup> {
-  const [{ KEY_SPACES }, pointless] = [settings(), await pointlessScopes()];
+  const { KEY_SPACES } = settings();
+  const pointless = await pointlessScopes();
   const spaces = KEY_SPACES.map(({ name }) => name);
   const isDefault = KEY_SPACES.map(({ name, prefix }) => `${name}:${prefix}`).join() === DEFAULT_SPACES;
   return {

@@ -16,7 +16,8 @@ type Props = Omit<ComponentProps<typeof KeyBrowser>, "path"> & { dismissLeaks(id
 export async function KeysPage({ place, query, load, dismissLeaks }: Props): Promise<ReactNode> {
   const [account, allLeaks] = await Promise.all([accountOnPage(place.accountId), listLeaks(place)]);
   const leaks = allLeaks.filter((key) => mayChangeKey(membershipIn(place), key));
-  const [isTeam, isMetered] = [account.kind === "team", account.plan !== null || account.quota !== null];
+  const isTeam = account.kind === "team";
+  const isMetered = account.plan !== null || account.quota !== null;
   const plan = (
     <Section
       title={

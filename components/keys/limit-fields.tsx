@@ -139,7 +139,8 @@ export function readScopes(data: FormData): string[] | null {
 }
 
 export function readLimits(data: FormData): Limits {
-  const [rate, quota] = [textOf(data, "rateLimit"), textOf(data, "quota")];
+  const rate = textOf(data, "rateLimit");
+  const quota = textOf(data, "quota");
   const counts = data.get("counts") as RateLimit["counts"];
   return {
     scopes: readScopes(data),

@@ -47,7 +47,8 @@ type Props = { operation: Operation; origin: string; isForCustomer: boolean };
 
 export function OperationCard({ operation, origin, isForCustomer }: Props): ReactNode {
   const { route, summary, auth, query, body, answers } = operation;
-  const [[method = "", path], sample] = [route.split(" "), sampleBody(operation)];
+  const [method = "", path] = route.split(" ");
+  const sample = sampleBody(operation);
   const hasExample = ["caller", "key", "admin"].includes(auth) && (sample || !body);
   return (
     <details>

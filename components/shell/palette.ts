@@ -1,6 +1,7 @@
 type Rgb = number[];
 
-const [BLACK, WHITE] = ["#000000", "#ffffff"];
+const BLACK = "#000000";
+const WHITE = "#ffffff";
 
 /** In each scheme, the background of globals.css that is closest to text, and which way is away from it. */
 const SCHEMES = { light: { ground: "#feecec", away: BLACK }, dark: { ground: "#2e250d", away: WHITE } };
@@ -35,7 +36,8 @@ function standingOut(hex: string, { ground, away }: typeof SCHEMES.light, least:
 
 /** CSS that replaces the accent of globals.css. Buttons get the very colour; marks and links get a readable shade of it. */
 export function paletteOf(hex: string): string {
-  const [text, away] = contrast(hex, WHITE) >= 4.5 ? [WHITE, BLACK] : [BLACK, WHITE];
+  const text = contrast(hex, WHITE) >= 4.5 ? WHITE : BLACK;
+  const away = text === WHITE ? BLACK : WHITE;
   const [light, dark] = Object.values(SCHEMES).map(
     (scheme) => `--accent:${standingOut(hex, scheme, 3)};--link:${standingOut(hex, scheme, 4.8)}`,
   );

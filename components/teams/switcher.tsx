@@ -50,8 +50,10 @@ function TeamName({ team, teams }: { team: TeamView | undefined; teams: TeamView
 type Props = { teams: TeamView[]; create?(name: string): Promise<ActionResult<TeamView>> };
 
 export function Switcher({ teams, create }: Props): ReactNode {
-  const [current, [isCreating, setCreating]] = [useTeam(teams), useState(false)];
-  const [id, [left, setLeft]] = [useId(), useState(0)];
+  const current = useTeam(teams);
+  const [isCreating, setCreating] = useState(false);
+  const id = useId();
+  const [left, setLeft] = useState(0);
   if (teams.length === 0 && !create) return null;
   return (
     <>

@@ -17,7 +17,8 @@ export function curlOf({ method, url, body }: Draft): string {
 
 /** The same request in three languages. Each reads the key from `API_KEY`, since the dashboard does not have it. */
 export function requestSnippets({ method, url, body }: Draft): Snippet[] {
-  const [quotedUrl, quotedBody] = [JSON.stringify(url), JSON.stringify(body)];
+  const quotedUrl = JSON.stringify(url);
+  const quotedBody = JSON.stringify(body);
   const type = body ? ', "Content-Type": "application/json"' : "";
   const javascript = [
     `const response = await fetch(${quotedUrl}, {`,

@@ -27,12 +27,13 @@ async function copy(text: string, element: HTMLElement | null): Promise<boolean>
 
 export function Copyable({ text, label, primary, onCopied }: Props): ReactNode {
   const [result, setResult] = useState<{ text: string; copied: boolean }>();
-  const [code, button] = [useRef<HTMLElement>(null), useRef<HTMLButtonElement>(null)];
+  const code = useRef<HTMLElement>(null);
+  const button = useRef<HTMLButtonElement>(null);
   const hydrated = useHydrated();
   // A frame later, because the dialog that has just closed hands the focus back to its opener.
   useEffect(
     () => void (primary && hydrated && requestAnimationFrame(() => button.current?.focus())),
-    [primary, hydrated, button],
+    [primary, hydrated],
   );
   const copied = result?.text === text ? result.copied : undefined;
   async function onClick(): Promise<void> {

@@ -33,7 +33,8 @@ function toSentence(message: string, item: string | undefined): string {
  * in words too.
  */
 export function splitError(error: string | null, fields: string[]): { byField: FieldErrors; rest: string } {
-  const [byField, rest]: [FieldErrors, string[]] = [{}, []];
+  const byField: FieldErrors = {};
+  const rest: string[] = [];
   for (const part of error?.split(/; (?=[a-z]\w*(?:\.\w+)*: )/) ?? []) {
     const [, path = "", root = "", message] = /^(([a-z]\w*)(?:\.\w+)*): (.*)$/s.exec(part) ?? [];
     const name = FIELD_OF_PATH[path] ?? root;

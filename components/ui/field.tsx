@@ -12,7 +12,8 @@ function Field({
   name = "",
   children,
 }: Labelled & { name?: string; children: (link: Link) => ReactNode }): ReactNode {
-  const [id, error] = [useId(), use(FieldErrorsContext)[name]];
+  const id = useId();
+  const error = use(FieldErrorsContext)[name];
   const notes = [error && `${id}-error`, hint && `${id}-hint`].filter(Boolean).join(" ");
   return (
     <div className="flex min-w-0 flex-col gap-1.5">

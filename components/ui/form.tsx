@@ -12,14 +12,15 @@ type Props = {
 
 /** A failure is shown beside the field that it names, or else above the buttons. What was typed survives it. */
 export function Form({ onSubmit, error, children, footer }: Props): ReactNode {
-  const [element, initial] = [useRef<HTMLFormElement>(null), useRef<FormData>(null)];
+  const element = useRef<HTMLFormElement>(null);
+  const initial = useRef<FormData>(null);
   const [fields, setFields] = useState<string[]>([]);
   const { byField, rest } = splitError(error, fields);
   useEffect(() => {
     const faulty = error ? element.current?.querySelector<HTMLElement>(".control[aria-invalid]") : null;
     faulty?.closest("details")?.setAttribute("open", "");
     faulty?.focus();
-  }, [error, element]);
+  }, [error]);
   return (
     <form
       ref={(form) => {

@@ -2,7 +2,9 @@ import type { ReactNode } from "react";
 import type { DailyUse } from "@/lib/usage/read";
 import { formatCount } from "../ui/format";
 
-const [HEIGHT, STEP, WIDTH] = [24, 7, 5];
+const HEIGHT = 24;
+const STEP = 7;
+const WIDTH = 5;
 
 /** A bar a day, with refused requests on top of accepted ones. Paths, since there is one of these in every row. */
 export function UsageBars({ days }: { days: DailyUse[] }): ReactNode {

@@ -31,7 +31,9 @@ function Column({ point, top, isPicked }: { point: Point; top: number; isPicked:
  * so that a finger, the arrow keys and a screen reader can each pick one.
  */
 export function UsageChart({ points, interval }: { points: Point[]; interval: "hour" | "day" }): ReactNode {
-  const [last, top, hydrated] = [points.length - 1, scaleFor(points), useHydrated()];
+  const last = points.length - 1;
+  const top = scaleFor(points);
+  const hydrated = useHydrated();
   const [chosen, choose] = useState(Infinity);
   const picked = Math.min(chosen, last);
   const format = new Intl.DateTimeFormat(

@@ -104,7 +104,8 @@ export function updateAccount(
   admin: Actor,
   { plan: planId, resetQuota, ...fields }: z.output<typeof accountChangesSchema> & { isAdmin?: boolean },
 ): Promise<AccountView> {
-  const [id, changes] = [admin.accountId, { ...fields, planId }];
+  const id = admin.accountId;
+  const changes = { ...fields, planId };
   if (changes.suspended && id === admin.id)
     throw new ApiError("conflict", "suspended: you cannot suspend your own account");
   return transaction(async (tx) => {

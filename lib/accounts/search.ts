@@ -39,7 +39,8 @@ export function searchAccounts(
   { withAdmins = true }: { withAdmins?: boolean } = {},
 ): Promise<Page<AccountView>> {
   const text = sql`concat_ws(' ', ${authUsers.email}, ${accounts.name}, ${accounts.externalId}, ${accounts.id})`;
-  const [key, all] = [sortKey(sort), sql`${accounts} left join ${authUsers} on ${authUsers.id} = ${accounts.userId}`];
+  const key = sortKey(sort);
+  const all = sql`${accounts} left join ${authUsers} on ${authUsers.id} = ${accounts.userId}`;
   const keyOfCursor = sort === "id" ? cursor : sql`(select ${key} from ${all} where ${accounts.id} = ${cursor})`;
   const where = and(
     withAdmins ? sql`true` : eq(accounts.isAdmin, false),

@@ -39,7 +39,8 @@ export async function identifyPresented(
   space: string | null,
   ip: string | null,
 ): Promise<Identity | undefined> {
-  const [{ secret }, claims] = [presented, claimsOf(presented)];
+  const { secret } = presented;
+  const claims = claimsOf(presented);
   if (!claims) return identifyKey(secret, space);
   const clerk = settings().CLERK_ISSUER;
   if (clerk && claims.iss === clerk) return identifyClerkToken(secret);

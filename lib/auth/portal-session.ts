@@ -29,7 +29,8 @@ function isLink(token: string): SQL {
 
 /** One conditional update spends the link. Opening it again in the browser that spent it does no harm. */
 export async function startPortalSession(cookies: CookieJar, link: string): Promise<Row | undefined> {
-  const [token, held] = [randomBytes(32).toString("base64url"), heldIn(cookies)];
+  const token = randomBytes(32).toString("base64url");
+  const held = heldIn(cookies);
   return query(async (db) => {
     const [started] = await db
       .update(portalSessions)

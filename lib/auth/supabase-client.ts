@@ -36,7 +36,8 @@ function isOutage(url: string, status: number, body: string): boolean {
 async function fetchAuth(url: string, init: RequestInit | undefined, timeoutMs: number): Promise<Response> {
   const response = await fetchService(url, { ...init, cache: "no-store", signal: AbortSignal.timeout(timeoutMs) });
   if (response.ok) return response;
-  const [body, { status }] = [await response.text(), response];
+  const body = await response.text();
+  const { status } = response;
   if (!isOutage(url, status, body)) return new Response(body, { status, headers: [...response.headers] });
   log().warn({ authStatus: status }, "Supabase Auth failed, or refused the project's key");
   return new Response(body, { status: status === 500 ? 500 : 503 });

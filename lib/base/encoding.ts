@@ -3,7 +3,10 @@
  * Undefined if they show none.
  */
 export function markedEncoding(bytes: Uint8Array): string | undefined {
-  const [first, second, third, fourth] = [bytes[0], bytes[1], bytes[2], bytes[3]];
+  const first = bytes[0];
+  const second = bytes[1];
+  const third = bytes[2];
+  const fourth = bytes[3];
   if (first === 0xef && second === 0xbb) return "utf-8";
   if ((first === 0 && second === 0) || (third === 0 && fourth === 0)) return "utf-32";
   if ((first === 0xff && second === 0xfe) || (first && second === 0)) return "utf-16le";

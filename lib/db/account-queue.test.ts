@@ -6,7 +6,8 @@ vi.mock("@/lib/base/settings", () => ({ settings: () => ({ DATABASE_POOL_SIZE: 1
 
 test("a call whose turn comes too late, on a thread too busy to run its timer, is the account's own 429", async () => {
   const stall = async () => void vi.spyOn(performance, "now").mockReturnValue(performance.now() + 4200);
-  const [first, second] = [inTurn("account", stall), withOneDeadline(() => inTurn("account", async () => "ran"))];
+  const first = inTurn("account", stall);
+  const second = withOneDeadline(() => inTurn("account", async () => "ran"));
   await first;
   await expect(second).rejects.toMatchObject({ status: 429 });
 });

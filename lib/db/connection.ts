@@ -62,7 +62,9 @@ function holdRollback(sql: Sql, ending: () => Promise<void> | undefined): void {
  */
 export function connect({ url, ssl }: DatabaseTarget = databaseTarget(), options: DriverOptions = {}): Connection {
   const gone = Promise.withResolvers<void>();
-  let [dialled, socket, address]: [number, Socket?, NetConnectOpts?] = [0];
+  let dialled = 0;
+  let socket: Socket | undefined;
+  let address: NetConnectOpts | undefined;
   let ended: Promise<void> | undefined;
 
   function sever(): void {

@@ -45,7 +45,9 @@ async function greet(sql: Connection): Promise<Link> {
 export function createLinks(options?: DriverOptions): Links {
   const open = new Set<Link>();
   let idle: Link[] = [];
-  let [pauseMs, nextTryAt, opening] = [0, 0, 0];
+  let pauseMs = 0;
+  let nextTryAt = 0;
+  let opening = 0;
 
   function forget(link: Link): void {
     if (open.delete(link)) idle = idle.filter((other) => other !== link);
@@ -57,7 +59,8 @@ export function createLinks(options?: DriverOptions): Links {
   }
 
   async function openOne(deadline: number): Promise<Link | undefined> {
-    const [sql, pauseBefore] = [connect(undefined, options), pauseMs];
+    const sql = connect(undefined, options);
+    const pauseBefore = pauseMs;
     // While it is failing, one try at a time.
     nextTryAt = performance.now() + pauseMs;
     opening++;
@@ -65,7 +68,8 @@ export function createLinks(options?: DriverOptions): Links {
       const link = await withDeadline(greet(sql), deadline - performance.now(), () => new Error("no answer in time"));
       void sql.gone.then(() => forget(link));
       open.add(link);
-      [pauseMs, nextTryAt] = [0, 0];
+      pauseMs = 0;
+      nextTryAt = 0;
       return link;
     } catch (error) {
       sql.sever();

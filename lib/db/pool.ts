@@ -35,7 +35,8 @@ async function cancel({ sql, key }: Link, running: Promise<unknown>): Promise<vo
 
 /** Lends whole connections, at most `size`. The driver's own pool would pipeline queries behind a slow one. */
 export function createPool(size: number, options?: DriverOptions): Pool {
-  const [links, turns] = [createLinks(options), createTurns(size)];
+  const links = createLinks(options);
+  const turns = createTurns(size);
 
   /** It has a turn, and gives it back once its connection is free or closed, which may be after it has thrown. */
   async function attempt<T>(deadline: number, work: Work<T>): Promise<T> {

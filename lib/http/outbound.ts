@@ -11,7 +11,8 @@ function proxyFor(scheme: "http" | "https"): string | undefined {
 
 const throughProxy = shared("outbound-proxy", async (): Promise<Fetch> => {
   const undici = await import("undici");
-  const [httpProxy = "", httpsProxy = httpProxy] = [proxyFor("http"), proxyFor("https")];
+  const httpProxy = proxyFor("http") ?? "";
+  const httpsProxy = proxyFor("https") ?? httpProxy;
   // Many proxies allow a tunnel to port 443 alone, so plain HTTP is sent to them as a request.
   const dispatcher = new undici.EnvHttpProxyAgent({ httpProxy, httpsProxy, proxyTunnel: false });
   return (url, init) => undici.fetch(url, { ...(init as object), dispatcher }) as unknown as Promise<Response>;

@@ -41,7 +41,8 @@ export function createKeyIn(tx: Db, actor: Actor, fields: NewKey & Pick<KeyField
   requireUnrestricted(actor);
   return issueKey(tx, actor, async (change) => {
     requireWithinAccountScopes(change, fields.scopes);
-    const [{ member }, isTeam] = [change, change.account.kind === "team"];
+    const { member } = change;
+    const isTeam = change.account.kind === "team";
     if (fields.shared && !isTeam) throw new ApiError("invalid_body", "shared: only a team's key can be");
     if (fields.shared) requirePower(member, "create shared keys");
     await requireRoomForKey(tx, change);

@@ -67,7 +67,8 @@ export function searchKeys(
   { status, search, mixDisabled, offset, limit }: KeySearch,
 ): Promise<StoredKey[]> {
   const where = and(hasStatus(status), matchesSearch(search));
-  const [unrevoked, revoked] = [and(where, isNull(keys.revokedAt)), and(where, isNotNull(keys.revokedAt))];
+  const unrevoked = and(where, isNull(keys.revokedAt));
+  const revoked = and(where, isNotNull(keys.revokedAt));
   // In two parts, so that thousands of revoked keys come off an index instead of being sorted.
   return asAccount(tenant, async (tx) => {
     const first = await selectKeys(tx, {

@@ -54,7 +54,8 @@ async function serve(request: Request, exchange: Exchange, onCalls: (called: Nam
   // GET and DELETE carry no messages, and are answered 405.
   const hasMessages = isLive(identity.key) && request.method === "POST";
   const body = hasMessages ? usedMessages(parseJson(bytes, request.headers.get("content-type"))) : undefined;
-  const [caller, tools] = [toCaller(identity, exchange), await loadTools()];
+  const caller = toCaller(identity, exchange);
+  const tools = await loadTools();
   const { called, runs } = await toolCallsIn(body, tools);
   onCalls(called);
   if (called.some((tool) => tool.managesKeys)) requireUnrestricted(caller);

@@ -29,7 +29,8 @@ function message(subject: string, ...paragraphs: (string | false | null | undefi
 /** Null for a warning that the same request made pointless by using up the rest. */
 export function thresholdMessage(type: string, { accountId, kind, name, quota, credits }: Funds): Message | null {
   const teamId = kind === "team" ? accountId : null;
-  const [remaining, spare] = [quota?.remaining ?? Infinity, Math.max(0, credits ?? 0)];
+  const remaining = quota?.remaining ?? Infinity;
+  const spare = Math.max(0, credits ?? 0);
   const { UPGRADE_URL } = settings();
   const refills = quota?.resetAt && quota.limit > 0 && `Your quota refills on ${when(quota.resetAt)}.`;
   const refused = remaining + spare === 0 && "Requests are being refused.";
@@ -62,7 +63,8 @@ export function keyMessage(type: string, keys: KeyView[], teamId: string | null)
       ...keys.slice(0, MAX_KEYS_LISTED).map((key) => `- ${key.name} (${key.hint})${detail(key)}`),
       ...(keys.length > MAX_KEYS_LISTED ? [`and ${count(keys.length - MAX_KEYS_LISTED)} more`] : []),
     ].join("\n");
-  const [isOne, page] = [keys.length === 1, `${appUrl()}${homeOf(teamId)}/keys`];
+  const isOne = keys.length === 1;
+  const page = `${appUrl()}${homeOf(teamId)}/keys`;
   if (type === "key.leaked")
     return message(
       "An API key of yours leaked, and was revoked",

@@ -47,10 +47,8 @@ function authenticateServer(authorization: string | null, fields: URLSearchParam
 export async function introspect(body: Buffer, headers: Headers): Promise<z.output<typeof introspectionSchema>> {
   const fields = readFields(body, headers.get("content-type"));
   const clientId = authenticateServer(headers.get("authorization"), fields);
-  const [token, named] = [
-    fields.get("token"),
-    fields.get("resource") ?? (/^https?:/i.test(clientId ?? "") ? clientId : null),
-  ];
+  const token = fields.get("token");
+  const named = fields.get("resource") ?? (/^https?:/i.test(clientId ?? "") ? clientId : null);
   if (!token) throw new ApiError("invalid_query", "token: is missing");
   const resources = named === null ? (settings().MCP_RESOURCES ?? []) : [toOperatorResource(named) ?? []].flat();
   if (named !== null && resources.length === 0) return { active: false };
@@ -58,7 +56,8 @@ export async function introspect(body: Buffer, headers: Headers): Promise<z.outp
     resources.some((resource) => resource === issuedFor),
   );
   if (!key || checkPolicy(key.account, key, { scopes: [], ip: null, cost: null }) !== "valid") return { active: false };
-  const [{ account }, oauth] = [key, key.standIn?.kind === "oauth" ? key.standIn : undefined];
+  const { account } = key;
+  const oauth = key.standIn?.kind === "oauth" ? key.standIn : undefined;
   const endsAtMs = Math.min(
     oauth?.expiresAtMs ?? Date.now() + KEY_SECONDS * 1000,
     key.expiresAt?.getTime() ?? Infinity,

@@ -11,11 +11,14 @@ function refillIn(year: number, month: number, refillDay: number): number {
 /** The UTC period that holds `now`. `keyward.period_start` says the same in SQL. */
 export function refillPeriod(refill: Quota["refill"], refillDay: number | null, now: Date): Period {
   if (refill === null) return { resetAt: null, windowSeconds: null };
-  const [year, month, day] = [now.getUTCFullYear(), now.getUTCMonth(), refillDay ?? 1];
+  const year = now.getUTCFullYear();
+  const month = now.getUTCMonth();
+  const day = refillDay ?? 1;
   if (refill === "day")
     return { resetAt: new Date(Date.UTC(year, month, now.getUTCDate() + 1)), windowSeconds: 86_400 };
   const first = refillIn(year, month, day) <= now.getTime() ? month : month - 1;
-  const [start, end] = [refillIn(year, first, day), refillIn(year, first + 1, day)];
+  const start = refillIn(year, first, day);
+  const end = refillIn(year, first + 1, day);
   return { resetAt: new Date(end), windowSeconds: (end - start) / 1000 };
 }
 

@@ -17,7 +17,8 @@ export function readNotice(cookies: CookieJar): string | undefined {
 
 /** What Auth said in its redirect. Its words are believed only if this browser began the flow. */
 function refusalIn(query: URLSearchParams, { cookies }: Exchange): ApiError {
-  const [code, message] = [query.get("error_code") || undefined, query.get("error_description")];
+  const code = query.get("error_code") || undefined;
+  const message = query.get("error_description");
   if (!cookies.getAll().some(({ name }) => name.endsWith("-code-verifier"))) return new ApiError("expired", LINK_SPENT);
   if (code === "user_banned") return new ApiError("auth_refused", SUSPENDED);
   if (!code && query.get("error") === "access_denied" && !message)

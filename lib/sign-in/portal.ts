@@ -68,7 +68,8 @@ export async function createPortalLink(
   if (isAdmin) throw new ApiError("admin_account", "an admin cannot be signed in by a link");
   if (kind === "team") throw new ApiError("conflict", "a team cannot sign in; name one of its members");
   if (suspended) throw new ApiError("conflict", "this account is suspended");
-  const [token, { returnUrl, readOnly }] = [randomBytes(32).toString("base64url"), request];
+  const token = randomBytes(32).toString("base64url");
+  const { returnUrl, readOnly } = request;
   const sealedNext = await sealForServer(customerPage(request.next), PURPOSE);
   const fields = { linkHash: hash("sha256", token), accountId, sealedNext, returnUrl, readOnly };
   return transaction(async (tx) => {

@@ -138,10 +138,8 @@ async function selectOffer(db: Db, token: string): Promise<Offer | undefined> {
     .where(and(eq(teamInvitations.tokenHash, hash("sha256", token)), isPending));
   if (!row) return undefined;
   const { id, teamId, senderId, email, role } = row;
-  const [team, sender] = [
-    await selectAccount(db, eq(accounts.id, teamId)),
-    await selectAccount(db, eq(accounts.id, senderId)),
-  ];
+  const team = await selectAccount(db, eq(accounts.id, teamId));
+  const sender = await selectAccount(db, eq(accounts.id, senderId));
   const senderRole = await selectRole(db, teamId, senderId);
   if (!team || team.blocked || !sender || sender.blocked || !senderRole || !may(senderRole, powerOver(role)))
     return undefined;

@@ -40,7 +40,8 @@ export function listTeams(accountId: string): Promise<TeamView[]> {
 /** `person` as a member of this team. Throws a 404 if they are none. */
 export async function asMember(person: Actor, teamId: string): Promise<Member> {
   requireUnrestricted(person);
-  const [accountId, memberId] = [z.guid().safeParse(teamId).data?.toLowerCase(), person.accountId];
+  const accountId = z.guid().safeParse(teamId).data?.toLowerCase();
+  const memberId = person.accountId;
   const role = accountId && (await inTurn(memberId, () => query((db) => selectRole(db, accountId, memberId))));
   if (!accountId || !role) throw unknownTeam();
   return { ...person, accountId, memberId, role };

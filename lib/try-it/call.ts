@@ -28,7 +28,8 @@ function urlUnder(base: string, path: string): string {
 /** What has come when the answer ends, grows too large or runs out of time. A stream of events may never end. */
 async function readSome({ body }: Response): Promise<{ text: string; isCut: boolean }> {
   const chunks: Uint8Array[] = [];
-  let [size, isCut] = [0, false];
+  let size = 0;
+  let isCut = false;
   try {
     for await (const chunk of (body ?? []) as unknown as AsyncIterable<Uint8Array>) {
       chunks.push(chunk);

@@ -15,7 +15,8 @@ const DEPTHS = [2, 20];
 /** Whole months, and the days on either side. A range that reaches past today has the whole of this month. */
 function stretchesOf(from: string, end: string): Stretch[] {
   const to = end > utcDate(Date.now()) ? firstOfMonth(Date.now(), 1) : end;
-  const [first, last] = [from.endsWith("-01") ? from : firstOfMonth(from, 1), firstOfMonth(to)];
+  const first = from.endsWith("-01") ? from : firstOfMonth(from, 1);
+  const last = firstOfMonth(to);
   const all: Stretch[] =
     first < last
       ? [

@@ -13,7 +13,8 @@ export function quotaAllowance(
   nowMs: number,
 ): Allowance {
   const { resetAt, windowSeconds } = refillPeriod(refill, refillDay, new Date(nowMs));
-  const [remaining, spare] = [Math.max(0, limit - (used ?? 0)), Math.max(0, credits ?? 0)];
+  const remaining = Math.max(0, limit - (used ?? 0));
+  const spare = Math.max(0, credits ?? 0);
   return { of, limit, remaining, spare, resetAt, windowSeconds };
 }
 

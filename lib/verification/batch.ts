@@ -50,7 +50,8 @@ export function batched<In, Out>(
     // A batch has only as long as its most pressed call, so calls with too little time left are shed on their own.
     const cutoff = performance.now() + LEAST_TIME_MS + 50;
     const batch: Waiter<In, Out>[] = [];
-    let [taken, deadline] = [0, Infinity];
+    let taken = 0;
+    let deadline = Infinity;
     for (const waiter of waiting) {
       if (batch.length === MAX_BATCH_SIZE) break;
       taken++;

@@ -62,7 +62,8 @@ async function writeBatch(all: (Charge | Claim)[], timeoutMs: number): Promise<O
     await verificationQuery<[Answer]>(ASK_AND_SPEND, values, timeoutMs),
   );
   learn(askedMs, news);
-  let [position, next] = [0, 0];
+  let position = 0;
+  let next = 0;
   return all.map((entry): Outcome => {
     if (isClaim(entry)) return [nowMs, corrected?.shift() ?? null];
     if (entry !== charges[position]) return undefined;

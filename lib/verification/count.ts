@@ -59,7 +59,8 @@ export function recordUse(
 ): void {
   if (units === null && code === "valid") recordUse(accountId, keyId, UNMETERED, null, null);
   const { tallies, due } = buffer();
-  const [now, owner] = [Date.now(), keyId ?? accountId ?? ""];
+  const now = Date.now();
+  const owner = keyId ?? accountId ?? "";
   const hourMs = now - (now % HOUR_MS);
   const first = tallies.get(owner);
   let tally = first;

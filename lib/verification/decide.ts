@@ -71,7 +71,8 @@ function chargeOf(
   isRemembered: boolean,
 ): Charge | undefined {
   if (code !== "valid") return undefined;
-  const [meters, hasCredits] = [[] as Meter[], account.credits !== null];
+  const meters: Meter[] = [];
+  const hasCredits = account.credits !== null;
   const isMetered = cost !== null;
   if (isMetered && key && (key.rateLimit || key.quota))
     meters.push({ of: "key", counterId: key.lineageId, rateLimit: key.rateLimit, quota: key.quota });

@@ -31,7 +31,8 @@ const ASK_AND_READ_FOR_TOKENS = `select ${ASK}, array_to_string(array(
 function parseLine(line: string, tick: number): LiveKey {
   const tab = line.indexOf("\t");
   if (tab === -1) return toLiveKey(line, tick);
-  const [key, [resource, clientId, expiresAtMs]] = [toLiveKey(line.slice(0, tab), tick), JSON.parse(line.slice(tab))];
+  const key = toLiveKey(line.slice(0, tab), tick);
+  const [resource, clientId, expiresAtMs] = JSON.parse(line.slice(tab));
   return {
     ...key,
     standIn: { kind: "oauth", resource, clientId, expiresAtMs },
@@ -45,7 +46,8 @@ async function readBatch(
   wanted: (string | LiveKey)[],
   timeoutMs: number,
 ): Promise<(LiveKey | undefined)[]> {
-  const [{ question, learn, isFresh }, names] = [memory(), wanted.filter((item) => typeof item === "string")];
+  const { question, learn, isFresh } = memory();
+  const names = wanted.filter((item) => typeof item === "string");
   const { since, tick } = question();
   const [statement, values] = names.length > 0 ? [read, [...since, `{${names.join()}}`]] : [ASK_ONLY, since];
   const [nowMs, news, lines = ""] = onlyRow(

@@ -37,7 +37,10 @@ export function createMemory(): Memory {
   const changedAt = new Map<string, number>();
   let since: Question["since"] = ["", "", ""];
   let watched: Watched = "nothing";
-  let [tick, forgottenAt, databaseMs, learntAtMs] = [0, 0, 0, 0];
+  let tick = 0;
+  let forgottenAt = 0;
+  let databaseMs = 0;
+  let learntAtMs = 0;
 
   function isFresh({ id, account, holderId, readAt, goodUntilMs }: LiveKey): boolean {
     if (readAt < forgottenAt || goodUntilMs <= databaseMs) return false;
@@ -55,7 +58,8 @@ export function createMemory(): Memory {
       learntAtMs = performance.now();
       if (!news) return;
       const [place, run, triggers, covered, subjects] = news;
-      [since, watched] = [[place, run, triggers], covered];
+      since = [place, run, triggers];
+      watched = covered;
       tick++;
       if (subjects && changedAt.size < MAX_CHANGES) for (const subject of subjects) changedAt.set(subject, tick);
       else {

@@ -48,7 +48,8 @@ export function pathOf(secret: string, audience?: Audience): Path {
 
 /** The row at the end of a path, in whatever state. */
 export async function follow(path: Path): Promise<LiveKey | undefined> {
-  const [remembered, deadline] = [path.recall(), performance.now() + REQUEST_TIMEOUT_MS];
+  const remembered = path.recall();
+  const deadline = performance.now() + REQUEST_TIMEOUT_MS;
   return (remembered && (await confirmKey(remembered, deadline))) ?? path.read(deadline);
 }
 

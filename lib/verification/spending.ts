@@ -54,7 +54,8 @@ export function toSpending({ account, meters, cost }: Charge, readings: (number 
     period: null,
     creditsSpent: 0,
   };
-  let [shortRate, waitSeconds]: [Allowance | null, number] = [null, 1];
+  let shortRate: Allowance | null = null;
+  let waitSeconds = 1;
   for (const [index, meter] of meters.entries()) {
     const [rateUsed, windowStartMs, used = null, period = null, credits = null, creditsSpent] = readings.slice(
       1 + index * NUMBERS_PER_METER,

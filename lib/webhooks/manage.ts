@@ -121,7 +121,8 @@ export async function createWebhook(
   admin: Actor,
   fields: z.output<typeof newWebhookSchema>,
 ): Promise<WebhookView & { secret: string }> {
-  const [secret, { url, authorization }] = [newSigningSecret(), splitCredentials(fields.url)];
+  const secret = newSigningSecret();
+  const { url, authorization } = splitCredentials(fields.url);
   const sealed = await sealSecrets({ secret, authorization });
   return transaction((tx) =>
     once(tx, admin, "create a webhook", fields, async () => {

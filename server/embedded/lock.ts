@@ -40,7 +40,8 @@ export async function lockDataDir(dataDir: string): Promise<AsyncDisposable> {
   const token = randomUUID();
   const server = createServer((socket) => socket.on("error", () => {}).end(token)).unref();
   await once(server.listen(0, "127.0.0.1"), "listening");
-  const [path, draft] = [join(dataDir, FILE), join(dataDir, `${FILE}.${token}`)];
+  const path = join(dataDir, FILE);
+  const draft = join(dataDir, `${FILE}.${token}`);
   await writeFile(draft, `${(server.address() as AddressInfo).port} ${token} ${process.pid}`, { mode: 0o600 });
   const held = await readFile(path, "utf8").catch(() => null);
   if (held !== null && !(await isAnswered(held)) && held === (await readFile(path, "utf8").catch(() => null)))

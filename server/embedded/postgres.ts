@@ -85,7 +85,8 @@ async function launchUntilReady(runner: Runner, folder: string, port: number, lo
 
 /** Starts the data folder's Postgres, creating it if need be, and starts it again whenever it stops. */
 export async function startPostgres(dataDir: string, password: string, preferredPort?: number): Promise<Postgres> {
-  const [folder, logPath] = [join(dataDir, POSTGRES_FOLDER), join(dataDir, "postgres.log")];
+  const folder = join(dataDir, POSTGRES_FOLDER);
+  const logPath = join(dataDir, "postgres.log");
   if (!existsSync(folder)) await createCluster(folder, password);
   await stopOrphan(folder);
   if (existsSync(logPath)) await rename(logPath, `${logPath}.1`);

@@ -87,7 +87,8 @@ async function findSigns<Name extends string>(lines: Lines, patterns: Record<Nam
 const ESCAPED_TWICE = /\0"(?:[^\s,:;|}\]"]|[ ,:]+\0")/;
 
 function delimitedSigns(delimiter: string) {
-  const [start, end] = [`(?:^|[${delimiter}])`, `(?:[${delimiter}]|$)`];
+  const start = `(?:^|[${delimiter}])`;
+  const end = `(?:[${delimiter}]|$)`;
   const pattern = (source: string): RegExp => new RegExp(source, "m");
   return {
     footer: FOOTER,

@@ -59,9 +59,11 @@ export async function* jsonRecords(
   escapes: boolean | undefined,
   problems: Problems,
 ): AsyncIterable<RawRecord> {
-  const [tokenizer, parser] = [new ExactTokenizer(), new TokenParser({ separator: "" })];
+  const tokenizer = new ExactTokenizer();
+  const parser = new TokenParser({ separator: "" });
   const ready: RawRecord[] = [];
-  let [row, list]: [number, string?] = [0];
+  let row = 0;
+  let list: string | undefined;
   let isWrapper = false;
 
   function add(value: unknown, mayBeEscaped: boolean): void {
@@ -86,7 +88,8 @@ export async function* jsonRecords(
     if (path === undefined) return;
     if (path !== (list ?? path))
       problems.add(row + 1, null, `${shown(path)} is a second list of keys; import one list at a time`);
-    [list, isWrapper] = [path, true];
+    list = path;
+    isWrapper = true;
     add(value, false);
     // The parser would keep every item until the end.
     (parent as unknown[]).pop();

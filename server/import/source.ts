@@ -30,7 +30,8 @@ async function spool(pipe: AsyncIterable<Buffer>): Promise<Stored> {
   const folder = await mkdtemp(join(tmpdir(), "keyward-"));
   const file = await open(join(folder, "import"), "w+", 0o600);
   await rm(folder, { recursive: true }).catch(() => {});
-  const [key, iv] = [randomBytes(32), randomBytes(16)];
+  const key = randomBytes(32);
+  const iv = randomBytes(16);
   const cipher = createCipheriv("aes-256-ctr", key, iv);
   for await (const chunk of pipe) await file.appendFile(cipher.update(chunk));
   return {

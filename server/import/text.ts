@@ -29,7 +29,8 @@ function refuseOtherKinds(start: string): void {
 /** Reads the whole file, since the first accent may be on its last row. */
 async function guessEncoding(source: Source): Promise<string> {
   const utf8 = new TextDecoder("utf-8", { fatal: true });
-  let [isUtf8, isWestern] = [true, true];
+  let isUtf8 = true;
+  let isWestern = true;
   for await (const chunk of source.bytes()) {
     // Western text has accents here and there. Whole words of high bytes are another alphabet, or UTF-8 mixed in.
     isWestern &&= !/[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]/.test(chunk.toString("latin1"));
@@ -68,7 +69,8 @@ export async function openText(source: Source, named: string | undefined): Promi
 
 /** The text from `offset` on, cut at line ends so that a pattern sees whole lines. Only a huge line is cut elsewhere. */
 export async function* wholeLines(chunks: AsyncIterable<string>, offset: number): AsyncIterable<string> {
-  let [pending, toSkip] = ["", offset];
+  let pending = "";
+  let toSkip = offset;
   for await (const chunk of chunks) {
     pending += chunk.slice(toSkip);
     toSkip = Math.max(0, toSkip - chunk.length);

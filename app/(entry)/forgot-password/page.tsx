@@ -16,7 +16,8 @@ export const metadata: Metadata = { title: "Reset your password" };
 
 export default async function ForgotPasswordPage({ searchParams }: { searchParams: SearchParams }): Promise<ReactNode> {
   const query = await readSearch(searchParams);
-  const [next, notice] = [safeReturnPath(query.next), query.notice && readNotice((await pageExchange()).cookies)];
+  const next = safeReturnPath(query.next);
+  const notice = query.notice && readNotice((await pageExchange()).cookies);
   const user = await currentUser();
   return (
     <Panel

@@ -29,7 +29,8 @@ async function NextStep({
   token: string;
   user: Caller | null;
 }): Promise<ReactNode> {
-  const [next, keysPage] = [withQuery("/invite", { token }), `${homeOf(offer.teamId)}/keys`];
+  const next = withQuery("/invite", { token });
+  const keysPage = `${homeOf(offer.teamId)}/keys`;
   if (!user)
     return (
       <div className="grid grid-cols-2 gap-2">

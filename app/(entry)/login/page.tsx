@@ -75,7 +75,8 @@ function Footer({ signUpHref }: { signUpHref: string | null }): ReactNode {
 }
 
 export default async function LoginPage({ searchParams }: { searchParams: SearchParams }): Promise<ReactNode> {
-  const [query, exchange] = [await readSearch(searchParams), await pageExchange()];
+  const query = await readSearch(searchParams);
+  const exchange = await pageExchange();
   const next = safeReturnPath(query.next);
   const notice = query.notice && readNotice(exchange.cookies);
   const elsewhere = (await currentUser()) ? next : operatorSignIn(next);

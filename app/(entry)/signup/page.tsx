@@ -22,7 +22,8 @@ export const metadata: Metadata = { title: "Sign up" };
 
 /** It does not send a signed-in user away: signing up renders it again, and the starter key must stay on screen. */
 export default async function SignupPage({ searchParams }: { searchParams: SearchParams }): Promise<ReactNode> {
-  const [next, project] = [safeReturnPath((await readSearch(searchParams)).next), await projectSettings()];
+  const next = safeReturnPath((await readSearch(searchParams)).next);
+  const project = await projectSettings();
   const elsewhere = operatorSignIn(next) ?? operatorSignIn("");
   if (elsewhere) redirect(elsewhere);
   if (settings().SIGN_UP !== "open" && !(await admittingOffer(invitationIn(next))))

@@ -65,7 +65,8 @@ async function keyFromBrowser(
   flags: Flags & { browser: boolean },
   replaces?: string,
 ): Promise<string> {
-  const [sessionToken, verifier] = [randomBytes(32).toString("base64url"), randomBytes(32).toString("base64url")];
+  const sessionToken = randomBytes(32).toString("base64url");
+  const verifier = randomBytes(32).toString("base64url");
   const body = {
     sessionToken,
     replaces,

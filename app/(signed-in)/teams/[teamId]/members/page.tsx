@@ -34,8 +34,11 @@ export const metadata: Metadata = { title: "Members" };
 type Viewer = Member & { readOnly?: boolean };
 
 function MemberRow({ me, member, owners }: { me: Viewer; member: MemberView; owners: number }): ReactNode {
-  const [teamId, { accountId: id, role }, name] = [me.accountId, member, memberLabel(member)];
-  const [isSelf, isLastOwner] = [id === me.memberId, role === "owner" && owners === 1];
+  const teamId = me.accountId;
+  const { accountId: id, role } = member;
+  const name = memberLabel(member);
+  const isSelf = id === me.memberId;
+  const isLastOwner = role === "owner" && owners === 1;
   const isOpenToChange = !isLastOwner && !me.readOnly;
   return (
     <RoleRow
@@ -90,7 +93,8 @@ async function Invitations({ me }: { me: Viewer }): Promise<ReactNode> {
 export default async function MembersPage({ params, searchParams }: PageProps<{ teamId: string }>): Promise<ReactNode> {
   const me = { ...(await requireMember((await params).teamId)), readOnly: (await requireUser()).readOnly };
   const [team, owners] = await Promise.all([getAccount(me.accountId), countOwners(me.accountId)]);
-  const [name, invitable] = [team.name ?? "", ROLES.filter((role) => may(me.role, powerOver(role)))];
+  const name = team.name ?? "";
+  const invitable = ROLES.filter((role) => may(me.role, powerOver(role)));
   return (
     <>
       <PageHeader
