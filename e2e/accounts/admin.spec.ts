@@ -90,7 +90,8 @@ test("suspension ends every credential at once, and is audited under the admin's
 });
 
 test("a service account has an external id, a ceiling on scopes, and keys that an admin manages", async ({ admin }) => {
-  const [as, externalId] = [admin.key, `cus_${admin.id}`];
+  const as = admin.key;
+  const externalId = `cus_${admin.id}`;
   const body = { name: "Customer", externalId, scopes: ["orders:read"] };
   const { id } = await ok("POST /api/admin/accounts", { as, body });
   expect(await status("POST /api/admin/accounts", { as, body })).toBe(409);

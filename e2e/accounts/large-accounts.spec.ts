@@ -8,7 +8,8 @@ import { addKeys } from "../support/rows";
 import { openDatabase, startStack } from "../support/stack";
 import { newTeam } from "../support/teams";
 
-let own, sql;
+let own;
+let sql;
 
 test.beforeAll(async () => {
   own = await startStack();

@@ -2,7 +2,9 @@ import { call, newAddress, ok } from "../support/api";
 import { expect, signIn, test } from "../support/fixtures";
 
 test("customers see an administrator and a report, and admins see who", async ({ page, user, admin }) => {
-  const [adminIp, reporterIp, ownIp] = [newAddress(), newAddress(), newAddress()];
+  const adminIp = newAddress();
+  const reporterIp = newAddress();
+  const ownIp = newAddress();
   const asAdmin = { as: admin.key, from: adminIp };
   const account = `/api/admin/accounts/${user.id}`;
   await ok(`PATCH ${account}`, { ...asAdmin, body: { maxActiveKeys: 5 } });
@@ -40,11 +42,9 @@ test("customers see an administrator and a report, and admins see who", async ({
 });
 
 test("an admin sees all of their own log, though not through a restricted key", async ({ admin }) => {
-  const [reader, lost, from] = [
-    await admin.createKey({ scopes: ["keys:read"] }),
-    await admin.createKey(),
-    newAddress(),
-  ];
+  const reader = await admin.createKey({ scopes: ["keys:read"] });
+  const lost = await admin.createKey();
+  const from = newAddress();
   await ok("POST /api/keys/leaked", { from, body: { keys: [lost.key] } });
   const addressSeenBy = async (as) => (await ok("GET /api/audit?type=key.leaked", { as })).events[0].ip;
   expect([await addressSeenBy(admin.token), await addressSeenBy(reader.key)]).toEqual([from, null]);

@@ -82,7 +82,8 @@ test("a key revoked on one instance fails on the other's next request", async ({
 });
 
 test("a key revoked in the middle of a verify loop stays revoked", async ({ user }) => {
-  let [isRevoked, rounds] = [false, 0];
+  let isRevoked = false;
+  let rounds = 0;
   const loops = inParallel(8, async (on) => {
     for (let after = 0; after < 20; rounds++) {
       const wasRevoked = isRevoked;
@@ -196,11 +197,9 @@ test("a password has 8 characters to 72 bytes", async () => {
 });
 
 test("a user acts through their oldest active key, or the one that X-Use-Api-Key names", async ({ user }) => {
-  const [limited, data, foreign] = [
-    await user.createKey({ quota: { limit: 1 }, allowedIps: ["192.0.2.1"] }),
-    await user.createKey({ space: "data" }),
-    await signUp(),
-  ];
+  const limited = await user.createKey({ quota: { limit: 1 }, allowedIps: ["192.0.2.1"] });
+  const data = await user.createKey({ space: "data" });
+  const foreign = await signUp();
   const through = (id, as = user.token) => call("GET /api/me", { as, headers: { "x-use-api-key": id } });
   for (const ignored of ["junk", foreign.keyId, data.id]) expect((await through(ignored)).body.key.id).toBe(user.keyId);
   expect((await through(limited.id, user.key)).body.key.id).toBe(user.keyId);

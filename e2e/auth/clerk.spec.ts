@@ -7,12 +7,16 @@ import { serveLocally, sparePort, startInstance } from "../support/stack";
 const PARTY = "https://app.example.com";
 
 async function newSigner() {
-  const [pair, kid] = [await generateKeyPair("RS256"), randomUUID()];
+  const pair = await generateKeyPair("RS256");
+  const kid = randomUUID();
   return { ...pair, kid, jwk: { ...(await exportJWK(pair.publicKey)), kid, alg: "RS256", use: "sig" } };
 }
 
-let signer, issuer, instance;
-let [fetches, isDown] = [0, false];
+let signer;
+let issuer;
+let instance;
+let fetches = 0;
+let isDown = false;
 
 function claims(changes) {
   const now = Math.floor(Date.now() / 1000);
@@ -53,7 +57,8 @@ test.beforeAll(async () => {
 test.afterAll(() => Promise.all([instance.stop(), issuer.close()]));
 
 test("each subject is an account of its own, never merged by email, and the key set is cached", async ({ user }) => {
-  const [as, on] = [await token({ email: user.email }), instance.url];
+  const as = await token({ email: user.email });
+  const on = instance.url;
   const { plaintext, id } = await ok("POST /me/keys", { as, on });
   const ids = [
     (await me(as)).body.id,
@@ -96,7 +101,8 @@ test("a setting admits tokens that have no azp, and still no other party's", asy
 });
 
 test("someone who impersonates a user can see and revoke keys, but gets none that would outlast them", async () => {
-  const [on, sessionToken] = [instance.url, randomUUID()];
+  const on = instance.url;
+  const sessionToken = randomUUID();
   const { id } = await ok("POST /api/keys", { as: await token({ sub: "user_3" }), on });
   const as = await token({ sub: "user_3", act: { sub: "user_support" } });
   await ok("POST /api/auth/cli", { body: { sessionToken }, on });
@@ -119,7 +125,8 @@ test("someone who impersonates a user can see and revoke keys, but gets none tha
 test("a rotated key is fetched at once, and an unreachable issuer is 503 while keys still work", async ({ user }) => {
   signer = await newSigner();
   expect((await me(token())).status).toBe(200);
-  [signer, isDown] = [await newSigner(), true];
+  signer = await newSigner();
+  isDown = true;
   expect(await me(token())).toMatchObject({ status: 503, body: { code: "unavailable" } });
   expect((await me(user.key)).status).toBe(200);
   isDown = false;

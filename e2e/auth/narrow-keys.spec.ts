@@ -36,11 +36,10 @@ test("admin:billing changes a plan and credits, nothing else, and only while its
   user,
 }) => {
   await operator.subscribe(admin, { scopes: ["orders:read"] });
-  const [{ key: as }, { id: plan }] = [
-    await admin.createKey({ scopes: ["admin:billing"] }),
-    await operator.newPlan(monthly(9)),
-  ];
-  const [route, on] = [`PATCH /api/admin/accounts/${user.id}`, stack.secondUrl];
+  const { key: as } = await admin.createKey({ scopes: ["admin:billing"] });
+  const { id: plan } = await operator.newPlan(monthly(9));
+  const route = `PATCH /api/admin/accounts/${user.id}`;
+  const on = stack.secondUrl;
   expect(await ok(route, { as, on, body: { plan, refillDay: 3, resetQuota: true } })).toMatchObject({
     plan: { id: plan },
   });

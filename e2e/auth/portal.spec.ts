@@ -36,10 +36,8 @@ test("a link works once among racers, for one account, and neither token is stor
   const cookie = answers.map(cookieFrom).find(Boolean);
   expect(await landing(link, { cookie })).toBe("/auth/cli?token=waiting-login");
   const { key } = await ok("POST /api/keys", { cookie, on: stack.secondUrl });
-  const [account, again] = [
-    await ok("GET /api/account", { as: key }),
-    await ok("GET /api/account", { cookie: cookieFrom(await call(second)) }),
-  ];
+  const account = await ok("GET /api/account", { as: key });
+  const again = await ok("GET /api/account", { cookie: cookieFrom(await call(second)) });
   expect(again.id).toBe(account.id);
   expect(await ok(`GET /api/admin/accounts/${account.id}`, { as: admin.key })).toMatchObject({
     kind: "service",
@@ -94,7 +92,8 @@ test("a session ends after an hour idle or 12 in all, and then leads back", asyn
       returnUrl,
     ]);
   }
-  const [stolen, unused] = [await enter(admin, { accountId: user.id }), await newLink(admin, { accountId: user.id })];
+  const stolen = await enter(admin, { accountId: user.id });
+  const unused = await newLink(admin, { accountId: user.id });
   for (const suspended of [true, false])
     await ok(`PATCH /api/admin/accounts/${user.id}`, { as: admin.key, body: { suspended } });
   expect([await status("GET /api/keys", { cookie: stolen }), await landing(unused)]).toEqual([
@@ -145,7 +144,8 @@ test("no link opens account settings, and a read-only one changes and spends not
 });
 
 test("a used, expired or altered link gets a clear page with the way back", async ({ page, admin, user, sql }) => {
-  const [used, late] = [await newLink(admin, { returnUrl }), await newLink(admin, { accountId: user.id, returnUrl })];
+  const used = await newLink(admin, { returnUrl });
+  const late = await newLink(admin, { accountId: user.id, returnUrl });
   await call(used);
   await sql`update keyward.portal_sessions set expires_at = now() where account_id = ${user.id}`;
   for (const [link, back] of [

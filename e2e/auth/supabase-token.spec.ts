@@ -14,7 +14,8 @@ test("the project's own policies bind a key's owner, and the token is good for n
   expect((await keyward(["migrate"], env).exited).code).toBe(0);
   await using server = await startInstance(env);
   const on = server.url;
-  const [first, second] = [await signUp(on), await signUp(on)];
+  const first = await signUp(on);
+  const second = await signUp(on);
   await project.sql.unsafe(`create table public.orders (user_id uuid, item text);
     insert into public.orders values ('${first.id}', 'tea'), ('${second.id}', 'rice')`);
   await using api = await startDataApi(project, "orders");
@@ -75,7 +76,8 @@ test("a private JWK signs with ES256, for a minute, and each token has a session
     jwtVerify((await verify(key, { supabaseToken: true }, { on: server.url })).supabaseToken, publicKey, {
       audience: "authenticated",
     });
-  const [{ payload, protectedHeader }, again] = [await read(), await read()];
+  const { payload, protectedHeader } = await read();
+  const again = await read();
   expect(protectedHeader).toMatchObject({ alg: "ES256", kid: "imported" });
   expect(payload).toMatchObject({ role: "authenticated", sub: user.id, exp: payload.iat + 60 });
   expect(payload.keyward).toEqual({ keyId: id, scopes: ["orders:read"], createdBy: null });

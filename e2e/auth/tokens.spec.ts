@@ -75,7 +75,8 @@ test("even an admin's token manages nothing, and makes no other", async ({ admin
 });
 
 test("an expired, altered or foreign token is refused, as is one whose secret was dropped", async ({ user }) => {
-  const [token, brief] = [await issue(user.key), await issue(user.key, { ttlSeconds: 1 })];
+  const token = await issue(user.key);
+  const brief = await issue(user.key, { ttlSeconds: 1 });
   await expect.poll(async () => (await verify(brief)).code).toBe("expired");
   const altered = [...token].map(
     (letter, at) => token.slice(0, at) + (letter === "A" ? "B" : "A") + token.slice(at + 1),

@@ -15,7 +15,8 @@ import { insertKey, startBareDatabase } from "../support/bare-database";
 const LIMITS = { prepaid: 0, small: 20, large: 60, metered: null };
 const KEY_LIMIT = 70;
 
-let database, sql;
+let database;
+let sql;
 
 beforeAll(async () => {
   database = await startBareDatabase();
@@ -130,7 +131,9 @@ const STEPS = {
 test("no unit is lost or counted twice, and nothing is admitted that quota and credits do not cover", async () => {
   const seen = new Set();
   const property = fc.asyncProperty(plan, fc.array(step, { minLength: 15, maxLength: 40 }), async (first, steps) => {
-    const [customer, model, receipts] = [await newCustomer(first), newModel(first), []];
+    const customer = await newCustomer(first);
+    const model = newModel(first);
+    const receipts = [];
     for (const next of steps) {
       await STEPS[Object.keys(next)[0]](next, customer, model, receipts);
       const { quota, credits } = await getAccount(customer.id);
@@ -191,7 +194,8 @@ async function callRoute(handler, options) {
 }
 
 test("a route behind withAuth settles after its streamed response", async () => {
-  const [release, settled] = [Promise.withResolvers(), Promise.withResolvers()];
+  const release = Promise.withResolvers();
+  const settled = Promise.withResolvers();
   const handler = (_request, { caller, settle }) => {
     async function* words() {
       yield Buffer.from(caller.plan.id);

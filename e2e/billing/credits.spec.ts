@@ -73,10 +73,8 @@ test("a receipt is settled once, on any instance, even after its key is revoked"
 test("an overrun overdraws credits, and a refund never enters a later period", async ({ operator, user, sql }) => {
   await operator.subscribe(user, monthly(10));
   await operator.grant(user, 5);
-  const [first, second] = [
-    await verify(user.key, { cost: 8, settle: true }),
-    await verify(user.key, { cost: 2, settle: true }),
-  ];
+  const first = await verify(user.key, { cost: 8, settle: true });
+  const second = await verify(user.key, { cost: 2, settle: true });
   expect((await settle(second.receipt, 20)).body).toMatchObject({ credits: -13, quota: { remaining: 0 } });
   expect((await verify(user.key)).code).toBe("quota_exceeded");
   await endPeriod(sql, user);

@@ -119,7 +119,8 @@ test("a bad plan is refused by name and changes nothing, and one in use cannot b
   user,
 }) => {
   const plan = await operator.subscribe(user, monthly(5));
-  const [path, before] = [`/api/admin/plans/${plan.id}`, await operator.view(user)];
+  const path = `/api/admin/plans/${plan.id}`;
+  const before = await operator.view(user);
   for (const [route, body, status, words] of [
     [`PATCH /api/admin/accounts/${user.id}`, { plan: "nowhere", suspended: true }, 400, 'no plan "nowhere"'],
     [`PATCH /api/admin/accounts/${user.id}`, { refillDay: 32 }, 400, "refillDay"],
@@ -145,12 +146,14 @@ test("a bad plan is refused by name and changes nothing, and one in use cannot b
 test("every account made while there is a default plan starts on it, however it arises", async () => {
   await using own = await startStack();
   await using sql = openDatabase(own.joinEnv.DATABASE_URL);
-  const [earlier, operator] = [await signUp(own.url), operatorOf(await signUpAdmin(own.url, own.env), own.url)];
+  const earlier = await signUp(own.url);
+  const operator = operatorOf(await signUpAdmin(own.url, own.env), own.url);
   await Promise.all([1, 2, 3, 4].map(() => operator.newPlan({ default: true })));
   const free = await operator.newPlan({ default: true, ...monthly(1) });
   expect((await operator.api("GET /api/admin/plans")).plans.filter((plan) => plan.default)).toEqual([free]);
 
-  const [user, stranger] = [await signUp(own.url), { id: randomUUID() }];
+  const user = await signUp(own.url);
+  const stranger = { id: randomUUID() };
   await operator.api("POST /api/admin/accounts", { name: "Service" });
   const importing = keyward(["import", "-"], own.joinEnv, `externalId,key\ncus_1,${newKey()}\n`);
   expect(await importing.exited).toMatchObject({ code: 0 });

@@ -56,7 +56,8 @@ test("an operator makes a plan, sells it with credits, watches the overview and 
   admin,
   user,
 }) => {
-  const [dialog, id] = [page.getByRole("dialog"), `scale-${user.id.slice(0, 8)}`];
+  const dialog = page.getByRole("dialog");
+  const id = `scale-${user.id.slice(0, 8)}`;
   const urls = [];
   page.on("request", (request) => urls.push(request.url()));
   await signIn(page, admin);

@@ -97,7 +97,8 @@ test("the server actions take a cookie only, and word their failures", async ({ 
 });
 
 test("the dashboard's pages of keys have each key once: active, then others, then revoked", async ({ user }) => {
-  const [cookie, made] = [await sessionCookie(user), []];
+  const cookie = await sessionCookie(user);
+  const made = [];
   for (const name of ["a", "b", "c", "d", "e", "f"]) made.push(await user.createKey({ name }));
   for (const index of [0, 2, 3, 5]) await ok(`DELETE /api/keys/${made[index].id}`, { as: user.key });
   await ok(`PATCH /api/keys/${made[4].id}`, { as: user.key, body: { enabled: false } });
@@ -113,7 +114,8 @@ test("the dashboard's pages of keys have each key once: active, then others, the
 });
 
 test("a key made on any surface is listed, used and revoked on every other, under one cap", async ({ user }) => {
-  const [as, cookie] = [user.token, await sessionCookie(user)];
+  const as = user.token;
+  const cookie = await sessionCookie(user);
   const surfaces = [
     {
       create: async (name) => (await user.createKey({ name })).key,

@@ -112,7 +112,8 @@ test("Try it calls the operator's API as the picked key, under API_URL alone, an
   });
   await using server = await startInstance({ ...stack.joinEnv, ...BRAND, API_URL: `${api.url}/v1` });
   const team = await newTeam(user);
-  const [ofTeam, ofOther] = [await team.createKey(user), await (await team.join("member")).createKey()];
+  const ofTeam = await team.createKey(user);
+  const ofOther = await (await team.join("member")).createKey();
   await signIn(page, user);
   await page.goto(`${server.url}/dashboard/try`);
   await expect(page.getByRole("button", { name: "Send" })).toBeEnabled();

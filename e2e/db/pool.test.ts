@@ -15,7 +15,8 @@ const TIMEOUT_MS = 1500;
 const SLACK_MS = 400;
 
 const folder = scratch();
-let postgres, admin;
+let postgres;
+let admin;
 
 beforeAll(async () => {
   postgres = await startPostgres(folder, "secret", await sparePort());

@@ -38,7 +38,8 @@ async function requireTls({ sql, dataDir }, ca) {
 
 test("every connection reads the URL one way: TLS is verified against a private CA, and pasted parameters do no harm", async () => {
   await using project = await startProject();
-  const [ca, stranger] = [await newAuthority("Project CA"), await newAuthority("Another CA")];
+  const ca = await newAuthority("Project CA");
+  const stranger = await newAuthority("Another CA");
   await requireTls(project, ca);
   const base = project.env.DATABASE_URL.replace("postgres:secret", "tls:secret");
   const byName = base.replace("127.0.0.1", "localhost");
@@ -66,7 +67,9 @@ test("every connection reads the URL one way: TLS is verified against a private 
   const pasted = `sslmode=verify-full&sslrootcert=${ca.file}&pgbouncer=true&connection_limit=1&supa=base-pooler.x&channel_binding=require`;
   const env = { ...project.env, DATABASE_URL: `${base}?${pasted}` };
   await using instance = await startInstance(env);
-  const [{ key: as }, on, delivered] = [await signUpAdmin(instance.url, env), instance.url, Promise.withResolvers()];
+  const { key: as } = await signUpAdmin(instance.url, env);
+  const on = instance.url;
+  const delivered = Promise.withResolvers();
   await using receiver = await serveLocally((_request, response) => response.end(delivered.resolve));
   await ok("POST /api/admin/webhooks", { as, body: { url: receiver.url }, on });
   await ok("POST /api/keys", { as, on });

@@ -12,7 +12,8 @@ import { fill } from "../upgrade/restore";
 
 test("a backup taken while serving restores keys, sessions and secrets", async () => {
   await using own = await startStack();
-  const [user, file] = [await signUp(own.url), join(scratch(), "backup.tgz")];
+  const user = await signUp(own.url);
+  const file = join(scratch(), "backup.tgz");
   let isDone = false;
   const writing = (async () => {
     for (let count = 0; !isDone && count < 5000; count++)
@@ -44,7 +45,9 @@ const ROWS_OF_NEWER_TABLES = `
   insert into keyward.remembered_answers select id, id, 'sealed' from keyward.accounts`;
 
 test("every table comes back from a backup, row for row", async () => {
-  const [original, restored, file] = [join(scratch(), "data"), join(scratch(), "data"), join(scratch(), "backup.tgz")];
+  const original = join(scratch(), "data");
+  const restored = join(scratch(), "data");
+  const file = join(scratch(), "backup.tgz");
   const run = async (KEYWARD_DATA_DIR, ...args) =>
     expect(await keyward(args, { KEYWARD_DATA_DIR }).exited).toMatchObject({ code: 0 });
   // With no instance running, so that no job works a queue off.
@@ -70,7 +73,8 @@ test("every table comes back from a backup, row for row", async () => {
 
 test("a backup of a stopped stack holds the secret that it last served with, whatever other commands were given", async () => {
   const own = await startStack({ API_KEY_HMAC_SECRET: "s".repeat(40), TRUSTED_PROXIES: "10.0.0.1" });
-  const [user, file] = [await signUp(own.url), join(scratch(), "backup.tgz")];
+  const user = await signUp(own.url);
+  const file = join(scratch(), "backup.tgz");
   expect((await keyward(["env"], own.env).exited).stdout, "is each instance's own").not.toContain("TRUSTED_PROXIES");
   await own.stop();
   const run = (args, env) => keyward(args, { KEYWARD_DATA_DIR: own.dataDir, ...env }).exited;
@@ -104,7 +108,8 @@ test("an interrupted backup leaves no copy behind", async () => {
 });
 
 test("nor does it leave running the Postgres that it started", async () => {
-  const [own, folder] = [await startStack(), scratch()];
+  const own = await startStack();
+  const folder = scratch();
   await own.stop();
   const backup = keyward(["backup", join(folder, "backup.tgz")], own.env);
   await waitFor(backup, () => backup.stderr.includes("Copying"));

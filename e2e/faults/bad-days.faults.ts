@@ -6,10 +6,12 @@ import { openDatabase, serveLocally, startInstance, startStack } from "../suppor
 
 test("an account whose calls pile up waits in its own queue, and alone gets 429", async ({ user, sql }) => {
   await using instance = await startInstance(stack.joinEnv);
-  const [on, other] = [instance.url, await signUp()];
+  const on = instance.url;
+  const other = await signUp();
   const rename = () =>
     send(`${on}/api/keys/${user.keyId}`, { method: "PATCH", headers: { "x-api-key": user.key }, payload: "{}" });
-  const [listTool, spare] = [() => mcp(user.key, "tools/call", { name: "list_keys" }, { on }), await user.createKey()];
+  const listTool = () => mcp(user.key, "tools/call", { name: "list_keys" }, { on });
+  const spare = await user.createKey();
   await Promise.all([rename(), listTool(), ok("GET /api/keys", { as: other.key, on }), ok("GET /health", { on })]);
 
   const { flood, revocation } = await sql.begin(async (tx) => {
@@ -36,7 +38,8 @@ test("an account whose calls pile up waits in its own queue, and alone gets 429"
 });
 
 test("a flood with one access token asks Auth one question at a time", async ({ user }) => {
-  let [open, most] = [0, 0];
+  let open = 0;
+  let most = 0;
   await using auth = await serveLocally(async ({ url, headers }, response) => {
     most = Math.max(most, ++open);
     const { status, text } = await send(stack.joinEnv.SUPABASE_URL + url, { headers });
@@ -53,7 +56,8 @@ test("a flood with one access token asks Auth one question at a time", async ({ 
 test("after a read-only spell writes and sign-ups work again, and a stop keeps the usage", async () => {
   await using own = await startStack();
   await using instance = await startInstance(own.joinEnv);
-  const [user, on] = [await signUp(own.url), instance.url];
+  const user = await signUp(own.url);
+  const on = instance.url;
   await using sql = openDatabase(own.joinEnv.DATABASE_URL);
   await sql.begin(async (tx) => {
     await tx`alter database postgres set default_transaction_read_only = on`;

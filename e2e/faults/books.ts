@@ -10,7 +10,8 @@ export function keepBooks(load, on, adminKey, customers) {
   const asService = (body) => ({ on, as: load.serviceToken, body });
 
   async function spend(book, key, turn) {
-    const [cost, settle] = [1 + (turn % 9), turn % 2 === 0];
+    const cost = 1 + (turn % 9);
+    const settle = turn % 2 === 0;
     const { status, body } = await load.record("spend", null, "POST /api/verify", asService({ key, cost, settle }));
     if (status !== 200) book.doubtful.push(cost);
     if (body?.code === "quota_exceeded") book.hasRunOut = true;

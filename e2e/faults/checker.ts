@@ -31,7 +31,8 @@ export function findViolations({ keys, operations }) {
       operations.filter((operation) => operation.kind === kind),
       (operation) => operation.keyId,
     );
-  const [checksOf, retirementsOf] = [byKey("verify"), byKey("retire")];
+  const checksOf = byKey("verify");
+  const retirementsOf = byKey("retire");
   for (const line of Object.values(Object.groupBy(keys, (key) => key.line))) {
     const checks = line.flatMap((key) => checksOf[key.id] ?? []);
     const spent = checks.filter((check) => check.code === "valid").length;

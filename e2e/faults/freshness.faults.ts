@@ -83,7 +83,9 @@ test("an instance that was paused while the notes were pruned forgets what it kn
 
 test("after the database is restored to an earlier state, no instance goes by the later one", async () => {
   let own = await startStack();
-  const [{ serviceToken: as }, files, copy] = [own, join(own.dataDir, "postgres"), join(scratch(), "copy")];
+  const { serviceToken: as } = own;
+  const files = join(own.dataDir, "postgres");
+  const copy = join(scratch(), "copy");
   await using instance = await startInstance(own.joinEnv);
   const restart = async (meanwhile) => {
     await own.stop();
@@ -93,7 +95,8 @@ test("after the database is restored to an earlier state, no instance goes by th
   const copyWithOwners = (from, to) => expect(spawnSync("cp", ["-a", from, to]).status).toBe(0);
   try {
     const user = await signUp(own.url);
-    const [before, doomed] = [await user.createKey(), await user.createKey()];
+    const before = await user.createKey();
+    const doomed = await user.createKey();
     await restart(() => copyWithOwners(files, copy));
     const after = await user.createKey();
     await call("DELETE /api/keys/self", { as: before.key, on: own.url });

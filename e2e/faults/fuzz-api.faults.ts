@@ -9,7 +9,14 @@ import { mcp } from "../support/oauth";
 import { openDatabase, serveLocally, startStack } from "../support/stack";
 
 // Generated input adds webhooks, which hear of every account, so these tests have a stack of their own.
-let own, on, sql, admin, bystander, receiver, secret, seed;
+let own;
+let on;
+let sql;
+let admin;
+let bystander;
+let receiver;
+let secret;
+let seed;
 
 const RESOURCE = "https://mcp.example.com/mcp";
 const api = (route, body) => ok(route, { as: admin.key, body, on });
@@ -24,8 +31,11 @@ test.beforeAll(async () => {
     SUPABASE_SIGNING_KEY: "j".repeat(40),
   });
   on = own.url;
-  [admin, receiver] = [await signUpAdmin(on, own.env), await serveLocally((_request, response) => response.end())];
-  [secret, bystander, sql] = [(await signUp(on)).key, await signUp(on), openDatabase(own.joinEnv.DATABASE_URL)];
+  admin = await signUpAdmin(on, own.env);
+  receiver = await serveLocally((_request, response) => response.end());
+  secret = (await signUp(on)).key;
+  bystander = await signUp(on);
+  sql = openDatabase(own.joinEnv.DATABASE_URL);
   await api("PUT /api/admin/plans/used", { name: "a" });
 });
 
@@ -225,7 +235,8 @@ test("nor does any MCP tool", async () => {
 
 test("nor does any server action", async () => {
   test.slow();
-  const [cookie, account] = [await sessionCookie(admin, own.joinEnv), await newAccount()];
+  const cookie = await sessionCookie(admin, own.joinEnv);
+  const account = await newAccount();
   const { id: hook } = await api("POST /api/admin/webhooks", hookFields());
   const team = await teamIds("{accountId}");
   const members = `/teams/${team.id}/members`;

@@ -45,7 +45,8 @@ test("no header, cookie, page query, broken escape or OAuth form gets a 5xx, or 
   admin,
 }) => {
   // A key that is no good, so that sending it earns the errors that might repeat it.
-  const [cookie, secret] = [await sessionCookie(admin), `${admin.key.slice(0, -4)}AAAA`];
+  const cookie = await sessionCookie(admin);
+  const secret = `${admin.key.slice(0, -4)}AAAA`;
   const { text } = values(secret);
   const header = fc.tuple(
     fc.constantFrom(...HEADERS),

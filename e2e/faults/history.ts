@@ -7,7 +7,8 @@ const usualCode = (body) => (body?.error === "Keyward is starting" ? "starting" 
 
 /** Every request of a load, in the order of their ends, and every key that was acknowledged. */
 export function startHistory() {
-  const [keys, operations] = [[], []];
+  const keys = [];
+  const operations = [];
 
   function note(operation) {
     operations.push({ ...operation, end: performance.now() });

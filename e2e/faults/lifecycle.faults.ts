@@ -48,7 +48,9 @@ test("after kill -9 the next start has all data, and Ctrl-C stops every child", 
 
 test("while Postgres is down a good key gets 503 and sf keeps it; then all recovers by itself", async () => {
   await using own = await startStack();
-  const [user, env, on] = [await signUp(own.url), { XDG_CONFIG_HOME: scratch(), SF_API_URL: own.url }, own.url];
+  const user = await signUp(own.url);
+  const env = { XDG_CONFIG_HOME: scratch(), SF_API_URL: own.url };
+  const on = own.url;
   await sf(["login", "--with-key"], env, user.key).exited;
   await using other = await startInstance(own.joinEnv);
   // With its supervisor paused, Postgres stays down for as long as the test needs.
@@ -98,7 +100,8 @@ test("old keys work after the prefix, the hash scheme and the server secret chan
   user,
   sql,
 }) => {
-  const [idle, newSecret] = [await user.createKey(), "s".repeat(40)];
+  const idle = await user.createKey();
+  const newSecret = "s".repeat(40);
   const hashOf = async (id) => (await sql`select key_hash, secret_id from keyward.user_api_keys where id = ${id}`)[0];
   const changed = { ...stack.joinEnv, KEY_SPACES: "api:af_live_:hex", API_KEY_HASH: "hmac-sha256" };
   await using rotating = await startInstance({

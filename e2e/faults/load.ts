@@ -12,7 +12,8 @@ const IN_USE = 16;
  */
 export function startLoad({ url, serviceToken, users, databaseUrl, verifiers = 8, pauseMs = 2 }) {
   const history = startHistory();
-  const [credentials, workers] = [[], []];
+  const credentials = [];
+  const workers = [];
   let isRunning = true;
 
   /** Has a key, or a token that stands for one, verified from now on. */
@@ -43,7 +44,8 @@ export function startLoad({ url, serviceToken, users, databaseUrl, verifiers = 8
   }
 
   async function manage(user, turn) {
-    const [as, quota] = [turn % 3 === 0 ? user.token : user.key, turn % 2 === 0 ? 15 : undefined];
+    const as = turn % 3 === 0 ? user.token : user.key;
+    const quota = turn % 2 === 0 ? 15 : undefined;
     const call = (kind, id, route, body) => history.record(kind, id, route, { on: url, as, body });
     let key = remember(await call("create", null, "POST /api/keys", { quota: quota && { limit: quota } }), { quota });
     await sleep(150);

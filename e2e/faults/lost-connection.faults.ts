@@ -41,7 +41,9 @@ test("a change that loses its connection fails whole, and the next one succeeds"
 
 test("the rest of a transaction that lost its connection never runs on a new one", async ({ sql }) => {
   const client = connect(readDatabaseUrl(stack.joinEnv.DATABASE_URL));
-  const [pid, paused, rest] = [Promise.withResolvers(), Promise.withResolvers(), Promise.withResolvers()];
+  const pid = Promise.withResolvers();
+  const paused = Promise.withResolvers();
+  const rest = Promise.withResolvers();
   const transaction = client.begin(async (tx) => {
     pid.resolve((await tx`select pg_backend_pid() as pid`)[0].pid);
     await paused.promise;

@@ -92,7 +92,8 @@ test("a lock file that a power cut left empty is removed, but never from under a
 });
 
 test("a folder without a Postgres 17 that can be run is refused in one line, which says why", async () => {
-  const [PORT, prefix] = [await sparePort(), scratch()];
+  const PORT = await sparePort();
+  const prefix = scratch();
   const bin = join(prefix, "bin");
   async function expectRefusal(KEYWARD_POSTGRES_BIN, cause) {
     expect(await keyward(["serve"], { PORT, KEYWARD_POSTGRES_BIN }).exited).toMatchObject({

@@ -5,7 +5,9 @@ import { sparePort } from "../support/stack";
 
 /** PgBouncer in transaction mode with a small pool, in front of `databaseUrl`, unless `changes` say otherwise. */
 export async function startPgBouncer(databaseUrl, changes = {}) {
-  const [folder, url, port] = [scratch(), new URL(databaseUrl), await sparePort()];
+  const folder = scratch();
+  const url = new URL(databaseUrl);
+  const port = await sparePort();
   chmodSync(folder, 0o755);
   writeFileSync(join(folder, "users"), `"${url.username}" "${url.password}"\n`);
   const settings = {

@@ -92,7 +92,8 @@ test("an instance that waits for another's migration still stops at SIGTERM", as
 
 test("with a secret key Auth is told the user's address; while it is down users get 503, keep their cookie, and keys work", async () => {
   await using project = await startProject();
-  let [seen, failure] = [null, null];
+  let seen = null;
+  let failure = null;
   await using auth = await serveLocally(async (request, response, payload) => {
     seen = request.headers;
     if (failure) return failure(response);
@@ -108,7 +109,8 @@ test("with a secret key Auth is told the user's address; while it is down users 
     SUPABASE_URL: auth.url,
     SUPABASE_SECRET_KEY: "sb_secret_test",
   });
-  const [user, on] = [await signUp(instance.url), instance.url];
+  const user = await signUp(instance.url);
+  const on = instance.url;
   await call("GET /api/me", { as: user.token, on, from: "127.0.0.8", headers: { "user-agent": "Mozilla/5.0" } });
   expect([seen.apikey, seen["sb-forwarded-for"], seen["user-agent"]]).toEqual(["sb_secret_test", "127.0.0.8", "node"]);
 
@@ -136,7 +138,8 @@ test("with a secret key Auth is told the user's address; while it is down users 
 test("embedded Auth's old rows are pruned, and live sessions stay", async () => {
   await using project = await startProject();
   await using instance = await startInstance(project.env);
-  const [idle, live] = [await signUp(instance.url), await signUp(instance.url)];
+  const idle = await signUp(instance.url);
+  const live = await signUp(instance.url);
   await project.sql`update auth.sessions set created_at = now() - interval '401 days', refreshed_at = null where user_id = ${idle.id}`;
   expect(
     (await project.sql`update auth.audit_log_entries set created_at = now() - interval '91 days'`).count,

@@ -61,10 +61,8 @@ for (const [name, startGateway] of Object.entries(GATEWAYS)) {
       backend,
       gateway,
     }) => {
-      const [none, some] = [
-        await user.createKey({ scopes: [] }),
-        await user.createKey({ scopes: ["mcp", "orders:read"] }),
-      ];
+      const none = await user.createKey({ scopes: [] });
+      const some = await user.createKey({ scopes: ["mcp", "orders:read"] });
       for (const [credential, id, scopes] of [
         [{ "x-api-key": none.key }, none.id, undefined],
         [{ authorization: `Bearer ${some.key}` }, some.id, "mcp orders:read"],

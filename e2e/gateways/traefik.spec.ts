@@ -13,7 +13,8 @@ async function startTraefik(keywardUrl) {
   const backend = await serveLocally(({ headers }, response) =>
     response.setHeader("content-type", "application/json").end(JSON.stringify(headers)),
   );
-  const [cwd, port] = [scratch(), await sparePort()];
+  const cwd = scratch();
+  const port = await sparePort();
   const routes = codeBlock("docs/gateways.md", "yaml", "forwardAuth")
     .replace(":3000", `:${new URL(keywardUrl).port}`)
     .replace(":4000", `:${backend.port}`);

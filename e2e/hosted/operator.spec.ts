@@ -45,10 +45,8 @@ test("an email that SSO users share is refused by name, and no lookup reads all 
 
 test("doctor says what the project's settings will break, and how to mend it", async ({ site }) => {
   const doctor = (env) => keyward(["doctor"], { ...site.env, APP_URL: site.on, ...env }).exited;
-  const [secretKey, siteKey] = [
-    { SUPABASE_SECRET_KEY: site.secretKey },
-    { CAPTCHA_SITE_KEY: "1x00000000000000000000AA" },
-  ];
+  const secretKey = { SUPABASE_SECRET_KEY: site.secretKey };
+  const siteKey = { CAPTCHA_SITE_KEY: "1x00000000000000000000AA" };
   expect((await doctor(secretKey)).stdout).toMatch(
     /warn {2}Mail templates: [^\n]*paste supabase\/templates\/email-change/,
   );
@@ -97,7 +95,8 @@ test("as a serverless host runs it, OAuth works, the cron's secret opens the job
   await using project = await startProject();
   await keyward(["migrate"], project.env).exited;
   await using instance = await startInstance({ ...project.env, CRON_SECRET }, { plainNext: true });
-  const [on, redirect] = [instance.url, "https://app.example/callback"];
+  const on = instance.url;
+  const redirect = "https://app.example/callback";
   const { client_id } = await ok("POST /oauth/register", { body: { redirect_uris: [redirect] }, on });
   const { headers } = await call(`GET ${authorization(client_id, redirect, { resource: undefined }).path}`, { on });
   expect(headers.location).toContain("/oauth/consent/");

@@ -119,7 +119,8 @@ for (const [api, siteKey, script] of [
       SUPABASE_SECRET_KEY: site.secretKey,
       CAPTCHA_SITE_KEY: siteKey,
     });
-    const [on, email] = [instance.url, newEmail()];
+    const on = instance.url;
+    const email = newEmail();
     expect(await signUp(on)).toMatchObject({ status: 400, body: { code: "captcha_failed" } });
     await page.route(script, (route) => route.fulfill({ contentType: "text/javascript", body: widgetScript(api) }));
     const solve = () => page.getByRole("button", { name: `Solve ${siteKey.slice(0, 2)}` }).click();

@@ -29,7 +29,8 @@ const follow = async (link) => new URL((await fetch(link, { redirect: "manual" }
 const ban = ({ email }) => hosted.sql`update auth.users set banned_until = now() + '1 day' where email = ${email}`;
 
 test("the project's rules refuse sign-ups and sign-ins", async () => {
-  const [auth, login] = [client(), newLogin()];
+  const auth = client();
+  const login = newLogin();
   for (const [rule, refusal] of [
     [{ disableSignup: true }, "422 signup_disabled"],
     [{ emailProvider: false }, "400 email_provider_disabled"],
@@ -62,7 +63,9 @@ test("the project's rules refuse sign-ups and sign-ins", async () => {
 });
 
 test("a mailed link works once, and its code for five minutes", async () => {
-  const [auth, login, landing] = [client(), newLogin(), "http://localhost:1/auth/confirm"];
+  const auth = client();
+  const login = newLogin();
+  const landing = "http://localhost:1/auth/confirm";
   Object.assign(hosted.config, { confirmEmail: true, redirectAllowList: ["http://localhost:1/auth/*"] });
   await auth.signUp({ ...login, options: { emailRedirectTo: landing } });
   const arrival = await follow(hosted.inbox.at(-1).link);
@@ -80,7 +83,9 @@ test("a mailed link works once, and its code for five minutes", async () => {
 
 for (const enroll of ["enrollTotp", "enrollPhone"]) {
   test(`after ${enroll}, only the code raises a session to aal2, where it stays`, async () => {
-    const [auth, login, password] = [client(), newLogin(), "another password"];
+    const auth = client();
+    const login = newLogin();
+    const password = "another password";
     const factor = await hosted[enroll]((await auth.signUp(login)).data.user.id);
     await auth.signInWithPassword(login);
     const levels = async () => (await auth.mfa.getAuthenticatorAssuranceLevel()).data;
@@ -98,7 +103,8 @@ for (const enroll of ["enrollTotp", "enrollPhone"]) {
 }
 
 test("the provider's page leads back with a code, or with the refusal", async ({ page }) => {
-  const [auth, login] = [client(), newLogin()];
+  const auth = client();
+  const login = newLogin();
   hosted.config.providers = ["github", "google"];
   hosted.provider.nextUser = login;
   async function choose(provider, name) {

@@ -9,7 +9,9 @@ import { startInstance } from "../support/stack";
 
 /** How every surface answers a session. */
 async function surfaces({ on }, session) {
-  const [as, cookie, sessionToken] = [session.access_token, cookieOf(session), randomUUID()];
+  const as = session.access_token;
+  const cookie = cookieOf(session);
+  const sessionToken = randomUUID();
   await ok("POST /api/auth/cli", { body: { sessionToken }, on });
   const codes = [];
   for (const credential of [{ as }, { cookie }]) {
@@ -74,7 +76,8 @@ test("an anonymous visitor is no user, and a key that one already has keeps work
 });
 
 test("sign-in asks for the code, and then goes on to where the person was going", async ({ site, member, page }) => {
-  const [, second] = [await site.enrollTotp(member.id), await site.enrollTotp(member.id)];
+  await site.enrollTotp(member.id);
+  const second = await site.enrollTotp(member.id);
   const login = await beginLogin(site.on);
   await page.goto(login.url);
   await fillLogin(page, member.email);
@@ -101,7 +104,8 @@ test("someone whose only factor cannot be given here is told so, and can leave",
 });
 
 test("each provider that is on has a button, which returns to where the person was going", async ({ site, page }) => {
-  const [login, email] = [await beginLogin(site.on), newEmail()];
+  const login = await beginLogin(site.on);
+  const email = newEmail();
   site.provider.nextUser = { email };
   const choose = async (provider, choice) => {
     await page.getByRole("button", { name: `Continue with ${provider}` }).click();

@@ -22,7 +22,8 @@ test("a number that would be rounded is refused by name, and any other is kept",
 test("the metadata field refuses a number that would be rounded, and keeps what was typed", async ({ page, user }) => {
   await signIn(page, user);
   await page.goto("/dashboard/keys");
-  const [dialog, typed] = [page.getByRole("dialog"), '{"id": 1234567890123456789}'];
+  const dialog = page.getByRole("dialog");
+  const typed = '{"id": 1234567890123456789}';
   async function refused(submit) {
     await dialog.getByLabel("Metadata").fill(typed);
     await dialog.getByRole("button", { name: submit }).click();

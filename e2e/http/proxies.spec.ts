@@ -12,7 +12,8 @@ for (const plainNext of [false, true]) {
   const host = plainNext ? "under plain next start" : "behind the front";
 
   test(`${host}, no forged X-Forwarded-For passes an allowlist or dodges a throttle`, async ({ user }) => {
-    const [proxy, stranger] = [newAddress(), newAddress()];
+    const proxy = newAddress();
+    const stranger = newAddress();
     await using instance = await startInstance(
       { ...stack.joinEnv, TRUSTED_PROXIES: proxy, AUTH_ATTEMPTS_PER_MINUTE: "3" },
       { plainNext },
@@ -88,7 +89,8 @@ test("public routes are throttled per address across instances, and sign-in per 
       route,
     ).toEqual({ true: 2, false: 2 });
   }
-  const [email, errors] = [newEmail(), []];
+  const email = newEmail();
+  const errors = [];
   for (const { url } of [first, second, first])
     errors.push((await callAction("/login", "signInAction", [email, "wrong"], { on: url, from: newAddress() })).error);
   expect(errors).toEqual([

@@ -13,7 +13,8 @@ const METADATA = { note: 'say "hi"\nC:\\new' };
 
 /** Two keys: one with every character that an export quotes or escapes, and one with nothing. */
 function sample(name = NAME) {
-  const [keys, externalId] = [[newKey(), newKey()], `CORP\\${randomUUID()}`];
+  const keys = [newKey(), newKey()];
+  const externalId = `CORP\\${randomUUID()}`;
   async function expectImported(file, ...flags) {
     expect(await importContent(file, ...flags)).toMatchObject({ code: 0, stdout: expect.stringContaining("2 keys") });
     expect(await Promise.all(keys.map((key) => verify(key)))).toMatchObject([
@@ -99,7 +100,8 @@ function testSqlServer(name, programs) {
 
   for (const fields of ["", `fields terminated by ',' enclosed by '"'`, "fields terminated by ','"]) {
     test(`a file from "into outfile ${fields}" is read rightly`, async () => {
-      const [keys, file] = [sample(), join(scratch(), "keys")];
+      const keys = sample();
+      const file = join(scratch(), "keys");
       await database.query(`select * from (${select(keys)}) k into outfile '${file}' character set utf8mb4 ${fields}`);
       await keys.expectImported(readFileSync(file), "--columns=externalId,name,key,metadata,scopes,expiresAt");
     });

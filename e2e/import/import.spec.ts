@@ -11,7 +11,8 @@ test("keys and hashes import with their restrictions, verify unchanged, and are 
   user,
   sql,
 }) => {
-  const [keys, externalId] = [Array.from({ length: 5 }, newKey), randomUUID()];
+  const keys = Array.from({ length: 5 }, newKey);
+  const externalId = randomUUID();
   const csv = stringify([
     ["externalId", "email", "name", "key", "hash", "expiresAt", "revoked", "scopes"],
     [externalId, "", "Plain", keys[0], "", "2999-01-01 02:00:00+02", "no", "orders:read orders:write"],
@@ -73,7 +74,8 @@ for (const [form, write] of Object.entries(FORMS)) {
 }
 
 test("a bad file imports nothing, and each error names its row and column but no key", async () => {
-  const [good, other] = [newKey(), newKey()];
+  const good = newKey();
+  const other = newKey();
   const rows = [
     "externalId,email,key,hash,expiresAt,scopes,maxPerDay",
     `c2,,${good},,,,`,

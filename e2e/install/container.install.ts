@@ -19,7 +19,8 @@ test("the image serves as an ordinary user, says when it is healthy, and keeps i
   page,
 }) => {
   test.skip(!findProgram("podman"), "podman is not installed");
-  const [name, PORT] = [`keyward-${randomUUID().slice(0, 8)}`, await sparePort()];
+  const name = `keyward-${randomUUID().slice(0, 8)}`;
+  const PORT = await sparePort();
   await using parts = new AsyncDisposableStack();
   const base = BASE ? ["--build-arg", `BASE=${BASE}`] : [];
   await must("build", "--format=docker", "--network=host", "--layers=false", "-t", name, ...base, ".");
@@ -36,7 +37,8 @@ test("the image serves as an ordinary user, says when it is healthy, and keeps i
     return container;
   }
 
-  const [first, on] = [await serve(), `http://localhost:${PORT}`];
+  const first = await serve();
+  const on = `http://localhost:${PORT}`;
   expect(await must("exec", name, "id", "-un")).toBe("keyward");
   await must("healthcheck", "run", name);
   await runMainFlow(page, on);

@@ -46,7 +46,8 @@ export async function must(cwd, program, ...args) {
 }
 
 export async function serve(cwd, program, ...args) {
-  const [PORT, started] = [await sparePort(), Date.now()];
+  const PORT = await sparePort();
+  const started = Date.now();
   const run = start(program, args, { cwd, env: { ...machine, PORT } });
   await waitFor(run, () => run.stdout.includes("is ready"), 600_000);
   console.log(`${program} ${args.join(" ")}: ready in ${(Date.now() - started) / 1000} s`);

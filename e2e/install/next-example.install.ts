@@ -43,7 +43,8 @@ test("a user of the example goes from its login to a key, their rows, a CLI and 
 }) => {
   test.setTimeout(400_000);
   expect(ADDED.flatMap((file) => readFileSync(join(EXAMPLE, file), "utf8").trim().split("\n")).length).toBeLessThan(39);
-  const [cwd, port] = [await buildExample(), await sparePort()];
+  const cwd = await buildExample();
+  const port = await sparePort();
   const site = `http://127.0.0.1:${port}`;
   await using project = await startProject();
   const env = {
@@ -59,7 +60,8 @@ test("a user of the example goes from its login to a key, their rows, a CLI and 
   const admin = await signUpAdmin(server.url, env);
   await project.sql.unsafe(readFileSync(join(EXAMPLE, "schema.sql"), "utf8"));
   await using supabase = await startDataApi(project, "orders");
-  const [email, { SUPABASE_PUBLISHABLE_KEY }] = [newEmail(), env];
+  const email = newEmail();
+  const { SUPABASE_PUBLISHABLE_KEY } = env;
   const { user } = (
     await createClient(supabase.url, SUPABASE_PUBLISHABLE_KEY).auth.signUp({ email, password: PASSWORD })
   ).data;
@@ -111,7 +113,9 @@ test("a user of the example goes from its login to a key, their rows, a CLI and 
 
   await page.context().clearCookies();
   await using callback = await callbackServer();
-  const [kind, authProvider, url] = [CLIENTS["client 2"], memoryProvider(callback.uri), `${server.url}/mcp`];
+  const kind = CLIENTS["client 2"];
+  const authProvider = memoryProvider(callback.uri);
+  const url = `${server.url}/mcp`;
   const transport = new kind.Transport(new URL(url), { authProvider });
   await expect(kind.create().connect(transport)).rejects.toThrow(kind.UnauthorizedError);
   await page.goto(String(authProvider.saved.url));

@@ -10,10 +10,12 @@ const withoutIds = (text) => text.replace(/[\da-f]{8}-[\da-f-]{27}/g, "ID").repl
 test("the tutorial runs as printed, from a clone to last month's usage", async ({ page }) => {
   test.skip(!existsSync(join(ROOT, ".git")), "needs a git checkout");
   await using parts = new AsyncDisposableStack();
-  const [cwd, session] = [await clone(), join(scratch(), "session")];
+  const cwd = await clone();
+  const session = join(scratch(), "session");
   const tutorial = readFileSync(join(cwd, "docs/tutorial.md"), "utf8");
   const steps = [...tutorial.matchAll(/```sh\n(.*?)```\n(?:\n```text\n(.*?)```)?/gs)];
-  const [[, lastStep], [, , thisMonth]] = [steps.pop(), steps.at(-1)];
+  const [, lastStep] = steps.pop();
+  const [, , thisMonth] = steps.at(-1);
   let url = "";
 
   /** As in one terminal: what a step defines, the next ones have. */

@@ -9,7 +9,8 @@ import { startBareDatabase } from "../support/bare-database";
 import { startSmtp } from "../support/smtp";
 
 // No timer runs the jobs here, so whatever gets done was done by the one call.
-let database, smtp;
+let database;
+let smtp;
 
 beforeAll(async () => {
   smtp = await startSmtp();

@@ -32,7 +32,8 @@ for (const [action, route] of [
 }
 
 test("a revocation that waited is dated when it happened", async ({ user, sql }) => {
-  const [waited, ending] = [await user.createKey(), await user.createKey()];
+  const waited = await user.createKey();
+  const ending = await user.createKey();
   await whileKeyExpires(sql, user, ending.id, () => ok(`DELETE /api/keys/${waited.id}`, { as: user.token }));
   const [{ expiresAt }, { revokedAt }] = await user.listKeys();
   const [{ createdAt }] = (await ok("GET /api/audit", { as: user.token })).events;

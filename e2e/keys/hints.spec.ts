@@ -8,7 +8,8 @@ test("keyPrefix reaches past a long prefix", async ({ user }) => {
     KEY_SPACES: "api:weatherapi_live_,data:sft_live_",
   });
   const create = (space) => ok("POST /api/keys", { as: user.token, on: instance.url, body: { space } });
-  const [long, usual] = [await create("api"), await create("data")];
+  const long = await create("api");
+  const usual = await create("data");
   expect([long.keyPrefix, usual.keyPrefix]).toEqual([long.key.slice(0, 20), usual.key.slice(0, 12)]);
 });
 

@@ -33,7 +33,8 @@ test("a key is created, listed newest first without its secret, and revoked for 
 });
 
 test("an unknown, malformed, foreign or revoked id is not found", async ({ user }) => {
-  const [other, revoked] = [await signUp(), await user.createKey()];
+  const other = await signUp();
+  const revoked = await user.createKey();
   await ok(`DELETE /api/keys/${revoked.id}`, { as: user.key });
   for (const id of [`key_${"0".repeat(26)}`, "abc", "%00", "'", other.keyId, revoked.id]) {
     for (const route of [`DELETE /api/keys/${id}`, `PATCH /api/keys/${id}`, `POST /api/keys/${id}/rotate`])
@@ -188,10 +189,8 @@ test("any active key revokes itself, whatever its space, addresses or quota; a u
 });
 
 test("reading keys needs keys:read, spends nothing and counts as a use", async ({ user }) => {
-  const [reader, blind] = [
-    await user.createKey({ scopes: ["keys:read"], quota: { limit: 1 } }),
-    await user.createKey({ scopes: [] }),
-  ];
+  const reader = await user.createKey({ scopes: ["keys:read"], quota: { limit: 1 } });
+  const blind = await user.createKey({ scopes: [] });
   for (const route of ["GET /api/keys", "GET /api/audit", `GET /api/keys/${reader.id}/usage`]) {
     expect(await status(route, { as: reader.key })).toBe(200);
     expect(await call(route, { as: blind.key })).toMatchObject({

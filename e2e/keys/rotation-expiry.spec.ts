@@ -2,7 +2,8 @@ import { call, inDays, ok, verify } from "../support/api";
 import { chooseFromMenu, copyKey, expect, signIn, test } from "../support/fixtures";
 
 test("a rotation keeps, sets or lifts the expiry, and says which the new key has", async ({ user }) => {
-  const [soon, later] = [inDays(0.04), inDays(90)];
+  const soon = inDays(0.04);
+  const later = inDays(90);
   for (const [body, expiresAt] of [
     [{}, soon],
     [{ expiresAt: later }, later],

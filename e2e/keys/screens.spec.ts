@@ -3,10 +3,8 @@ import { chooseFromMenu, expect, signIn, test } from "../support/fixtures";
 import { inspect } from "../support/inspect";
 
 test("the table has active keys first, badges, bars, search and a status filter", async ({ page, user, sql }) => {
-  const [old, throttled] = [
-    await user.createKey({ name: "Old 100%" }),
-    await user.createKey({ name: "Busy", quota: { limit: 2 } }),
-  ];
+  const old = await user.createKey({ name: "Old 100%" });
+  const throttled = await user.createKey({ name: "Busy", quota: { limit: 2 } });
   await user.createKey({ name: "Ending", expiresAt: inDays(2) });
   await ok(`DELETE /api/keys/${(await user.createKey({ name: "Gone" })).id}`, { as: user.token });
   await sql`update keyward.user_api_keys set created_at = now() - interval '91 days' where id = ${old.id}`;
@@ -71,11 +69,10 @@ test("a pasted key is found without entering the URL, and rows keep their place 
   page,
   user,
 }) => {
-  const [old, top] = [
-    await user.createKey({ name: "Server" }),
-    await user.createKey({ name: "Top production-backend-worker-eu" }),
-  ];
-  const [rows, urls] = [page.locator("tbody tr"), []];
+  const old = await user.createKey({ name: "Server" });
+  const top = await user.createKey({ name: "Top production-backend-worker-eu" });
+  const rows = page.locator("tbody tr");
+  const urls = [];
   page.on("request", (request) => urls.push(request.url()));
   await signIn(page, user);
   await page.goto("/dashboard/keys");

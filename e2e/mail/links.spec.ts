@@ -73,7 +73,8 @@ for (const [auth, test] of Object.entries(WITH_MAIL)) {
 
   test(`on ${auth}, a mail scanner spends no link and gets no session`, async ({ site, page }) => {
     const user = await site.newUser();
-    const [newcomer, address] = [newEmail(), newEmail()];
+    const newcomer = newEmail();
+    const address = newEmail();
     const links = [await site.signUp(newcomer), await site.askForEmail(user, address)];
     for (const link of links)
       for (const method of ["HEAD", "GET"]) {
@@ -86,7 +87,8 @@ for (const [auth, test] of Object.entries(WITH_MAIL)) {
   });
 
   test(`on ${auth}, a new email's link signs nobody in, and the old address is told`, async ({ site, page }) => {
-    const [user, address] = [await site.newUser(), newEmail()];
+    const user = await site.newUser();
+    const address = newEmail();
     const told = () => site.smtp.mailsTo(user.email).filter(({ body }) => body.includes(address));
     const sessions = () => site.sql`select id from auth.sessions where user_id = ${user.id}`;
     const link = await site.askForEmail(user, address);
@@ -106,7 +108,8 @@ for (const [auth, test] of Object.entries(WITH_MAIL)) {
     site,
     page,
   }) => {
-    const [user, address] = [await site.newUser(), newEmail()];
+    const user = await site.newUser();
+    const address = newEmail();
     const dialog = page.getByRole("dialog");
     await addCookies(page, user, site.on);
     await page.goto(`${site.on}/dashboard/account`);
@@ -128,7 +131,8 @@ for (const [auth, test] of Object.entries(WITH_MAIL)) {
   });
 
   test(`on ${auth}, a link that cannot work says so at once, also to someone signed in`, async ({ site, page }) => {
-    const [user, address] = [await site.newUser(), newEmail()];
+    const user = await site.newUser();
+    const address = newEmail();
     const reset = await site.askForReset(user);
     await site.askForReset(user);
     const taken = await site.askForEmail(user, address);
@@ -162,7 +166,8 @@ for (const [auth, test] of Object.entries(WITH_MAIL)) {
   });
 
   test(`on ${auth}, a new email whose mail is still on its way does not outlive a reset`, async ({ site }) => {
-    const [user, address] = [await site.newUser(), newEmail()];
+    const user = await site.newUser();
+    const address = newEmail();
     const reset = await site.askForReset(user);
     const held = site.holdNextMail();
     const fields = { email: address, currentPassword: PASSWORD };
@@ -230,7 +235,8 @@ const hosted = WITH_MAIL["a hosted project"];
 
 hosted("the first of two links to a new email says to open the other, by either template", async ({ site, page }) => {
   site.config.secureEmailChange = true;
-  const [user, address] = [await site.newUser(), newEmail()];
+  const user = await site.newUser();
+  const address = newEmail();
   await site.askForEmail(user, address);
   await page.goto(site.inbox.at(-1).link);
   await expect(page.getByRole("main")).toContainText("Now open the link sent to the other address");
@@ -246,7 +252,8 @@ hosted("the first of two links to a new email says to open the other, by either 
 });
 
 hosted("with the project's default mail too, a second sign-up leaves the first no password", async ({ site, page }) => {
-  const [here, elsewhere] = [newEmail(), newEmail()];
+  const here = newEmail();
+  const elsewhere = newEmail();
   await site.signUp(here, STRANGERS_PASSWORD);
   await signUpInBrowser(page, site, here);
   await page.goto(site.inbox.at(-1).link);

@@ -6,7 +6,9 @@ import { startSmtp } from "../support/smtp";
 import { startStack } from "../support/stack";
 
 // This stack has its own Auth at another URL than the shared one, and runs from the same build.
-let own, smtp, inbox;
+let own;
+let smtp;
+let inbox;
 
 test.beforeAll(async () => {
   smtp = await startSmtp();
@@ -50,7 +52,8 @@ test("with confirmation on, sign-up gives no key and answers the same for a know
 });
 
 test("a new user confirms by mail, comes back to the CLI's approval, and is offered a first key", async ({ page }) => {
-  const [email, login] = [newEmail(), await beginLogin(own.url)];
+  const email = newEmail();
+  const login = await beginLogin(own.url);
   await page.goto(login.url);
   await page.getByRole("link", { name: "Sign up" }).click();
   await fillLogin(page, email, "Sign up");
@@ -102,7 +105,9 @@ test("a password is reset by a link that works once, survives a mail scanner, an
 test("a new email counts once its link is opened, an invitation is mailed, and a reset is in the activity", async ({
   page,
 }) => {
-  const [first, second, guest] = [newEmail(), newEmail(), newEmail()];
+  const first = newEmail();
+  const second = newEmail();
+  const guest = newEmail();
   await call("POST /api/signup", { body: { email: first, password: PASSWORD }, on: own.url });
   await confirm(page, first);
   await page.goto(`${own.url}/dashboard/account`);

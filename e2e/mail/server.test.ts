@@ -14,8 +14,11 @@ vi.mock("../../lib/base/ip", async (original) => {
   return { ...real, isLoopback: (host) => !machine.isAnother && real.isLoopback(host) };
 });
 
-let database, server, warnings;
-let heard, refusal;
+let database;
+let server;
+let warnings;
+let heard;
+let refusal;
 
 function refuseAt(command, done) {
   done(refusal?.command === command ? Object.assign(new Error(refusal.text), { responseCode: refusal.code }) : null);

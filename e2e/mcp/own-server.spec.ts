@@ -12,8 +12,11 @@ import { dumpDatabase, openDatabase, serveLocally, sparePort, startStack } from 
 
 const EXAMPLE = readFileSync(join(ROOT, "examples/mcp-server/server.mjs"), "utf8");
 const packages = ["@hono", "@modelcontextprotocol", "zod", "express", "fastmcp"];
-const [ports, urls] = [{}, {}];
-let own, on, example;
+const ports = {};
+const urls = {};
+let own;
+let on;
+let example;
 
 const test = base.extend({ user: ({ baseURL: _ }, use) => signUp(on).then(use) });
 
@@ -202,7 +205,8 @@ test("fastmcp works through introspection, which spends nothing and needs the se
       raw: String(new URLSearchParams(fields)),
       headers: { "content-type": "application/x-www-form-urlencoded", ...(authorization && { authorization }) },
     });
-  const [token, bearer] = [client.token(), `Bearer ${own.serviceToken}`];
+  const token = client.token();
+  const bearer = `Bearer ${own.serviceToken}`;
   for (const answer of [
     await ask({ token }, bearer),
     await ask({ token }, `Basic ${btoa(`server:${own.serviceToken}`)}`),

@@ -9,7 +9,8 @@ test("mcp-remote signs in through the browser, and two of its windows refresh to
   user,
   sql,
 }) => {
-  const [home, port] = [scratch(), await sparePort()];
+  const home = scratch();
+  const port = await sparePort();
   const link = /http\S+\/oauth\/authorize\?\S+(?=\s)/;
   await using first = openWindow(home, port);
   await expect.poll(() => first.log).toMatch(link);

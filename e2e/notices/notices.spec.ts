@@ -12,13 +12,22 @@ const THRESHOLDS = ["quota.low", "quota.exhausted", "credits.low", "credits.exha
 const UPGRADE_URL = "https://example.com/pricing";
 
 // Endpoints hear of every account, so these tests have a project of their own. Its Auth sends no mail.
-let project, sql, smtp, env, instance, on, admin, operator, where;
+let project;
+let sql;
+let smtp;
+let env;
+let instance;
+let on;
+let admin;
+let operator;
+let where;
 
 test.beforeAll(async () => {
   [project, smtp] = await Promise.all([startProject(), startSmtp()]);
   env = { ...project.env, SMTP_URL: smtp.url, UPGRADE_URL };
   instance = await startInstance(env);
-  [on, sql] = [instance.url, project.sql];
+  on = instance.url;
+  sql = project.sql;
   admin = await signUpAdmin(on, env);
   operator = operatorOf(admin, on);
   where = { on, token: project.serviceToken };
@@ -145,7 +154,8 @@ test("a team's owners are mailed, and a member about their own key; a project's 
   await using receiver = await receive(["key.leaked"]);
   const owner = await signUp(on);
   const team = await newTeam(owner, { on });
-  const [member, bystander] = [await team.join("member"), await team.join("admin")];
+  const member = await team.join("member");
+  const bystander = await team.join("admin");
   await operator.subscribe(team, monthly(1));
   const issued = await team.createKey(member);
   await spend(issued, 1);

@@ -57,7 +57,8 @@ async function startPublisher() {
   return { publisher, trusting: await startInstance({ ...stack.joinEnv, ...settings }) };
 }
 
-let publisher, trusting;
+let publisher;
+let trusting;
 test.beforeAll(async () => {
   ({ publisher, trusting } = await startPublisher());
 });

@@ -79,7 +79,8 @@ test("every spelling of the resource works at every step, also when the steps di
   const paths = ["", "/", "/mcp/", "/api/mcp", "/api/mcp/", "/mcp?client=editor"];
   const spellings = [...paths.map((path) => stack.url + path), `${stack.url.toUpperCase()}/mcp`];
   for (const [index, resource] of spellings.entries()) {
-    const [second, third] = [spellings.at(index - 1), spellings.at(index - 2)];
+    const second = spellings.at(index - 1);
+    const third = spellings.at(index - 2);
     const { path, redeem } = authorization(app.client_id, app.uri, { resource });
     await page.goto(index % 2 ? path : `${path}&${form({ resource: second })}`);
     const { refresh_token } = (await redeem((await decide(page)).get("code"), { resource: second })).body;

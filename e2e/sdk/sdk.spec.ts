@@ -9,10 +9,8 @@ import { serveLocally, sparePort } from "../support/stack";
 
 /** Checks that a guard for `orders:read` keeps 200, 401, 403 and 429 apart. */
 async function expectGuarded(user, get) {
-  const [good, narrow] = [
-    await user.createKey({ rateLimit: { limit: 1, windowSeconds: 600 } }),
-    await user.createKey({ scopes: [] }),
-  ];
+  const good = await user.createKey({ rateLimit: { limit: 1, windowSeconds: 600 } });
+  const narrow = await user.createKey({ scopes: [] });
   expect(await get({ authorization: `bearer ${good.key}` })).toMatchObject({
     status: 200,
     body: { customer: user.id },

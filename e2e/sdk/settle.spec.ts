@@ -43,7 +43,8 @@ for (const [name, serve] of Object.entries(FRAMEWORKS)) {
     user,
   }) => {
     await operator.subscribe(user, monthly(1000));
-    const [errors, headers] = [[], { "x-api-key": user.key }];
+    const errors = [];
+    const headers = { "x-api-key": user.key };
     const options = { cost: 100, settle: true, onError: (error) => errors.push(error.code) };
     const remaining = async () => (await operator.view(user)).quota.remaining;
     let kept;

@@ -20,7 +20,8 @@ test("whoami and login work for a key of any space, scopes or quota, and spend n
 });
 
 test("/api/whoami tells nothing to a dead key, or to one outside its addresses", async ({ user }) => {
-  const [pinned, off] = [await user.createKey({ allowedIps: ["192.0.2.1"] }), await user.createKey()];
+  const pinned = await user.createKey({ allowedIps: ["192.0.2.1"] });
+  const off = await user.createKey();
   await ok(`PATCH /api/keys/${off.id}`, { as: user.key, body: { enabled: false } });
   const codes = [];
   for (const as of [pinned.key, off.key, "sf_live_wrong", undefined])
@@ -37,7 +38,8 @@ test("against a server without /api/whoami, whoami works and a spent key still l
 });
 
 test("a refusal names where the key came from, and advises a login only where that helps", async ({ user }) => {
-  const [env, { id, key }] = [newFolder(), await user.createKey()];
+  const env = newFolder();
+  const { id, key } = await user.createKey();
   await sf(["login", "--with-key"], env, key).exited;
   await ok(`DELETE /api/keys/${id}`, { as: user.key });
   const narrow = await user.createKey({ scopes: [] });

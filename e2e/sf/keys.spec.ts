@@ -61,7 +61,8 @@ test("an ambiguous name lists the matches, a near miss matches nothing, and no e
 });
 
 test("whoever holds a whole key can revoke it, and can do no more with it", async ({ user }) => {
-  const [stranger, narrow] = [await signUp(), await user.createKey({ scopes: [] })];
+  const stranger = await signUp();
+  const narrow = await user.createKey({ scopes: [] });
   for (const key of [narrow.key, narrow.id, narrow.keyPrefix])
     expect(await ok("POST /api/keys/find", { as: stranger.key, body: { key } })).toEqual({ keys: [] });
   expect((await call("POST /api/keys/find", { as: narrow.key, body: { key: narrow.id } })).status).toBe(403);

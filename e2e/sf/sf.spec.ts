@@ -36,7 +36,8 @@ function gateway(failures = []) {
 }
 
 test("someone with no account signs up from the approval page and lands back on it", async ({ page }) => {
-  const [login, email] = [await beginLogin(stack.url), newEmail()];
+  const login = await beginLogin(stack.url);
+  const email = newEmail();
   await page.goto(login.url);
   await page.getByRole("link", { name: "Sign up" }).click();
   await fillLogin(page, email, "Sign up");

@@ -22,7 +22,9 @@ const serve = (SIGN_UP) => startInstance({ ...stack.joinEnv, APP_URL: "", WALLET
 
 test("closed takes no new password or wallet, even by invitation, and lets known ones in", async ({ page, user }) => {
   await using server = await serve("closed");
-  const [on, known, token] = [server.url, newWallet(), tokenOf(await (await newTeam(user)).invite(user))];
+  const on = server.url;
+  const known = newWallet();
+  const token = tokenOf(await (await newTeam(user)).invite(user));
   await byWallet(stack.url, known);
   expect([
     await byPassword(on),
@@ -39,12 +41,12 @@ test("closed takes no new password or wallet, even by invitation, and lets known
 
 test("invited takes one person for each invitation, and only whom it names", async ({ page, user }) => {
   await using server = await serve("invited");
-  const [on, team, email] = [server.url, await newTeam(user), newEmail()];
-  const [open, named, forWallet] = [
-    tokenOf(await team.invite(user)),
-    tokenOf(await team.invite(user, "member", email)),
-    tokenOf(await team.invite(user)),
-  ];
+  const on = server.url;
+  const team = await newTeam(user);
+  const email = newEmail();
+  const open = tokenOf(await team.invite(user));
+  const named = tokenOf(await team.invite(user, "member", email));
+  const forWallet = tokenOf(await team.invite(user));
   for (const refused of [
     byPassword(on),
     byPassword(on, "unknown"),

@@ -34,7 +34,8 @@ export async function startBareDatabase() {
 }
 
 export async function insertKey(sql, owner, quota = null) {
-  const [id, secret] = [newKeyId(), randomUUID()];
+  const id = newKeyId();
+  const secret = randomUUID();
   await sql`insert into keyward.user_api_keys (id, lineage_id, account_id, space, key_prefix, key_tail, lookup, key_hash, quota)
     values (${id}, ${id}, ${owner}, 'api', '', '', ${lookupOf(digestOf(secret))}, ${sha256Hash(digestOf(secret)).keyHash}, ${quota})`;
   return { id, secret };

@@ -5,7 +5,8 @@ import { sparePort } from "./stack";
 
 /** Runs a shipped configuration in real Caddy, with only its addresses replaced and Caddy's admin port closed. */
 export async function startCaddy(name, replacements) {
-  const [cwd, port] = [scratch(), await sparePort()];
+  const cwd = scratch();
+  const port = await sparePort();
   let site = readFileSync(join(ROOT, "deploy", name), "utf8");
   for (const [from, to] of Object.entries({ ...replacements, ":8080": `:${port}` })) site = site.replaceAll(from, to);
   writeFileSync(join(cwd, "Caddyfile"), `{\n\tadmin off\n}\n${site}`);

@@ -17,7 +17,9 @@ function poolerRefusal() {
  * and new connections go to `targetPort`.
  */
 export async function startDatabaseProxy(databaseUrl) {
-  const [url, clients, sessions] = [new URL(databaseUrl), new Set(), new Set()];
+  const url = new URL(databaseUrl);
+  const clients = new Set();
+  const sessions = new Set();
   const proxy = { targetPort: Number(url.port), mode: "pass", room: 0, attempts: 0, mostOpen: 0 };
 
   function relay(client, first) {

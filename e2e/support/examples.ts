@@ -48,7 +48,8 @@ export async function buildGoExample(url) {
 
 /** Starts an example server in a folder that has the built SDK and these packages. */
 export async function runWithSdk(source, { env, packages = ["express"] } = {}) {
-  const [cwd, PORT] = [scratch(), env?.PORT ?? (await sparePort())];
+  const cwd = scratch();
+  const PORT = env?.PORT ?? (await sparePort());
   mkdirSync(join(cwd, "node_modules"));
   symlinkSync(join(ROOT, "client"), join(cwd, "node_modules/keyward-client"));
   for (const name of packages.map((full) => full.split("/")[0]))

@@ -16,7 +16,8 @@ export const test = base.extend({
     { scope: "worker", timeout: 120_000 },
   ],
   async site({ running }, use) {
-    const [defaults, logged] = [{ ...running.config }, running.instance.stdout.length];
+    const defaults = { ...running.config };
+    const logged = running.instance.stdout.length;
     await use({ ...running, log: () => running.instance.stdout.slice(logged) });
     Object.assign(running.config, defaults);
   },

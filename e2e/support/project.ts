@@ -9,10 +9,8 @@ export const JWT_SECRET = "j".repeat(40);
 export async function startProject() {
   const dataDir = scratch();
   const postgres = await startPostgres(dataDir, "secret", await sparePort());
-  const [options, authPort] = [
-    { databaseUrl: postgres.url, jwtSecret: JWT_SECRET, appUrl: "http://localhost", appName: "Project" },
-    await sparePort(),
-  ];
+  const options = { databaseUrl: postgres.url, jwtSecret: JWT_SECRET, appUrl: "http://localhost", appName: "Project" };
+  const authPort = await sparePort();
   let auth = await startAuth(options, authPort);
   const sql = openDatabase(postgres.url);
   const serviceToken = "t".repeat(40);

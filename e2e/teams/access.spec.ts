@@ -106,7 +106,8 @@ test("no other surface shows a team's keys to its members, or lets its key manag
   const team = await newTeam(owner);
   const shared = await team.createKey(owner, { shared: true });
   for (const who of [owner, await team.join("admin"), await team.join("member")]) {
-    const [{ id, key }, cookie] = [await team.createKey(who), await sessionCookie(who)];
+    const { id, key } = await team.createKey(who);
+    const cookie = await sessionCookie(who);
     expect(await verify(key)).toMatchObject({ accountId: team.id, createdBy: who.id });
     expect(await ok("GET /me", { as: key })).toMatchObject({ id: team.id, email: null });
     const action = (name, ...args) => callAction("/dashboard/keys", name, args, { cookie });
@@ -154,9 +155,13 @@ test("in SQL a member reads no other team's rows, and cannot change another's ke
   user: owner,
   sql,
 }) => {
-  const [team, foreign] = [await newTeam(owner), await newTeam(owner)];
-  const [member, admin] = [await team.join("member"), await team.join("admin")];
-  const [own, owners] = [await team.createKey(member), await team.createKey(owner), await foreign.createKey(owner)];
+  const team = await newTeam(owner);
+  const foreign = await newTeam(owner);
+  const member = await team.join("member");
+  const admin = await team.join("admin");
+  const own = await team.createKey(member);
+  const owners = await team.createKey(owner);
+  await foreign.createKey(owner);
   const shared = await team.createKey(admin, { shared: true });
   const run = (who, { id }, statement) =>
     sql.begin(async (tx) => {
@@ -165,10 +170,8 @@ test("in SQL a member reads no other team's rows, and cannot change another's ke
     });
   for (const table of ["user_api_keys", "team_members", "audit_events", "counters"])
     expect(await run(admin, foreign, `select 1 from keyward.${table}`), table).toEqual([]);
-  const [all, rename] = [
-    [own.id, owners.id, shared.id].sort(),
-    "update keyward.user_api_keys set name = 'x' returning id",
-  ];
+  const all = [own.id, owners.id, shared.id].sort();
+  const rename = "update keyward.user_api_keys set name = 'x' returning id";
   expect(await run(member, team, "select id from keyward.user_api_keys")).toEqual(all);
   expect([await run(member, team, rename), await run(admin, team, rename)]).toEqual([[own.id], all]);
   const audit = "select distinct account_id from keyward.audit_events";

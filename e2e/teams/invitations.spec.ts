@@ -7,7 +7,8 @@ import { accept, newTeam, tokenOf } from "../support/teams";
 import { tokenHashOf, WITH_MAIL } from "../support/with-mail";
 
 test("a new invitation replaces the earlier one to that email, if its sender could withdraw that", async ({ user }) => {
-  const [team, guest] = [await newTeam(user), await signUp()];
+  const team = await newTeam(user);
+  const guest = await signUp();
   const first = await team.invite(user, "admin", guest.email);
   const second = await team.invite(user, "member", guest.email.toUpperCase());
   expect((await ok(`GET ${team.path}/invitations`, { as: user.token })).invitations).toMatchObject([{ id: second.id }]);
@@ -53,7 +54,9 @@ for (const [auth, test] of Object.entries(WITH_MAIL)) {
       call("POST /api/signup", { body: { email, password: PASSWORD, invitation }, on: invited.url });
     const confirm = async (link) =>
       (await site.act("/confirm-email", "confirmWithPasswordAction", [tokenHashOf(link), PASSWORD])).success;
-    const [known, mistyped, right] = [await site.newUser(), newEmail(), newEmail()];
+    const known = await site.newUser();
+    const mistyped = newEmail();
+    const right = newEmail();
     expect((await signUp(known.email)).status).toBe(202);
     const firstLink = await site.mailed(mistyped, "signup", () => signUp(mistyped));
     const secondLink = await site.mailed(right, "signup", () => signUp(right));

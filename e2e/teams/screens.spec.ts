@@ -8,7 +8,8 @@ test.beforeEach(() => test.slow());
 const NAME = "Acme <b>Labs</b>";
 
 test("two browsers go through invite, sign up, create and remove", async ({ page, browser, user }) => {
-  const [dialog, email] = [page.getByRole("dialog"), newEmail()];
+  const dialog = page.getByRole("dialog");
+  const email = newEmail();
   await signIn(page, user);
   await page.goto("/dashboard/keys");
   await page.getByRole("button", { name: "Switch team" }).click();
@@ -83,7 +84,8 @@ test("a member is offered only what they may do, and an admin sees a team's memb
 }) => {
   const team = await newTeam(owner);
   const member = await team.join("member");
-  const [theirs] = [await team.createKey(owner, { name: "Theirs" }), await team.createKey(member, { name: "Mine" })];
+  const theirs = await team.createKey(owner, { name: "Theirs" });
+  await team.createKey(member, { name: "Mine" });
   await signIn(page, member);
   await page.goto(`/teams/${team.id}`);
   await expect(page.getByRole("button", { name: /^Actions for/ })).toHaveAccessibleName("Actions for Mine");
@@ -108,22 +110,23 @@ test("someone changes their password and email, signs out everywhere, and delete
   user,
   sql,
 }) => {
-  const [dialog, email, password] = [page.getByRole("dialog"), newEmail(), "another long password"];
+  const dialog = page.getByRole("dialog");
+  const email = newEmail();
+  const password = "another long password";
   async function submit(button, fields) {
     if (!(await dialog.isVisible())) await press(page, button);
     for (const [label, value] of Object.entries(fields)) await dialog.getByLabel(label).fill(value);
     if (button === "Delete account") await dialog.getByRole("checkbox").check();
     await press(dialog, button);
   }
-  const [team, alone] = [await newTeam(user), await newTeam(user)];
-  const [member, keys] = [
-    await team.join("member"),
-    [
-      user,
-      await team.createKey(user),
-      await team.createKey(user, { shared: true }),
-      await alone.createKey(user, { shared: true }),
-    ],
+  const team = await newTeam(user);
+  const alone = await newTeam(user);
+  const member = await team.join("member");
+  const keys = [
+    user,
+    await team.createKey(user),
+    await team.createKey(user, { shared: true }),
+    await alone.createKey(user, { shared: true }),
   ];
   await signIn(page, user);
   await page.goto("/dashboard/keys");

@@ -30,10 +30,8 @@ test("a removed member's keys, session and invitations fail on the next request,
     (await accept(await signUp(), invitation, on)).status,
   ]).toEqual([404, 410]);
   const successor = await ok(`POST ${team.path}/keys/${keys[2].id}/rotate`, { as: owner.key });
-  const [listed, { events }] = [
-    (await ok(`GET ${team.path}/keys`, { as: owner.key })).keys,
-    await ok(`GET ${team.path}/audit?type=key.created`, { as: owner.key }),
-  ];
+  const listed = (await ok(`GET ${team.path}/keys`, { as: owner.key })).keys;
+  const { events } = await ok(`GET ${team.path}/audit?type=key.created`, { as: owner.key });
   expect(listed[0]).toMatchObject({ id: successor.id, shared: true, createdBy: owner.id });
   expect(events.at(-1).actor.label).toBe(leaver.email);
 });
@@ -88,7 +86,8 @@ test("races keep an owner, use an invitation once, hold the cap, and leave a rem
   const last = owners[(await team.roles(owner)).indexOf("owner")];
   expect((await call(`DELETE ${team.path}/members/${last.id}`, { as: last.key })).body.code).toBe("last_owner");
 
-  const [invitation, guests] = [await team.invite(last), await inParallel(4, () => signUp())];
+  const invitation = await team.invite(last);
+  const guests = await inParallel(4, () => signUp());
   const answers = await inParallel(8, (on, index) => accept(guests[index % 4], invitation, on));
   expect(tally(answers.map((answer) => answer.status))).toEqual({ 200: 1, 410: 7 });
   const joined = guests[answers.findIndex((answer) => answer.status === 200) % 4];
@@ -113,13 +112,12 @@ test("an invitation is for its email, for 7 days, and while its sender could sen
   sql,
 }) => {
   const team = await newTeam(owner);
-  const [sender, guest] = [await team.join("admin"), await signUp()];
-  const [addressed, old, withdrawn, demoted] = [
-    await team.invite(owner, "admin", guest.email.toUpperCase()),
-    await team.invite(owner),
-    await team.invite(owner),
-    await team.invite(sender),
-  ];
+  const sender = await team.join("admin");
+  const guest = await signUp();
+  const addressed = await team.invite(owner, "admin", guest.email.toUpperCase());
+  const old = await team.invite(owner);
+  const withdrawn = await team.invite(owner);
+  const demoted = await team.invite(sender);
   expect(Date.parse(addressed.expiresAt) - Date.now()).toBeCloseTo(7 * 86_400_000, -6);
   expect(await dumpDatabase(sql)).not.toContain(tokenOf(addressed));
   await sql`update keyward.team_invitations set expires_at = now() where id = ${old.id}`;
@@ -181,7 +179,8 @@ test("sf works on a team by its name", async ({ user }) => {
   await sf("teams", "create", "Data Science");
   expect(await sf("teams")).toMatch(/owner +Data Science/);
   const inTeam = (...args) => sf(...args, "--team", "data science");
-  const [guest, key] = [await signUp(), await inTeam("keys", "create", "Nightly", "--shared")];
+  const guest = await signUp();
+  const key = await inTeam("keys", "create", "Nightly", "--shared");
   await accept(guest, { url: await inTeam("teams", "invite", guest.email, "--role", "admin") });
   expect(await inTeam("teams", "members")).toMatch(`admin  ${guest.email}`);
   expect([await inTeam("keys", "list"), await sf("keys", "list")]).toEqual([
@@ -226,7 +225,8 @@ test("an MCP app acts as a member's own key in a team, until they leave", async 
 test("invitations end for good with their sender's role, and with their addressee's joining or removal", async ({
   user: owner,
 }) => {
-  const [team, person] = [await newTeam(owner), await signUp()];
+  const team = await newTeam(owner);
+  const person = await signUp();
   const pending = async () => (await ok(`GET ${team.path}/invitations`, { as: owner.token })).invitations;
   const named = await team.invite(owner, "admin", person.email);
   await accept(person, await team.invite(owner, "admin"));

@@ -11,8 +11,10 @@ const HOLD_QUEUES = `create function public.refuse() returns trigger language pl
 
 /** Sells a plan and credits to a team, and leaves things half done. Returns what it takes to go on. */
 export async function beginBusiness(own, admin, sql) {
-  const [on, owner] = [own.url, await signUp(own.url)];
-  const [operator, asService] = [operatorOf(admin, on), { on, token: own.serviceToken }];
+  const on = own.url;
+  const owner = await signUp(own.url);
+  const operator = operatorOf(admin, on);
+  const asService = { on, token: own.serviceToken };
   const team = await newTeam(owner, { on });
   const plan = await operator.subscribe(team, { quota: { limit: 100 }, metadata: { models: "all" } });
   await operator.grant(team, 50, "payment_1");

@@ -32,14 +32,16 @@ async function connectApp(page, user, on) {
 
 /** Leaves things half done, as they are at the moment of an upgrade, and returns what it takes to finish them. */
 export async function beginInFlight(page, on) {
-  const [user, sessionToken] = [await signUp(on), randomUUID()];
+  const user = await signUp(on);
+  const sessionToken = randomUUID();
   await ok("POST /api/auth/cli", { body: { sessionToken }, on });
   await ok("POST /api/auth/cli/complete", { as: user.token, body: { sessionToken }, on });
   const walletCookie = cookieFrom(await call("POST /auth/verify", { body: await signedNonce(on), on }));
   const app = await connectApp(page, user, on);
   await ok("GET /api/me", { as: user.key, on });
   await expect.poll(async () => (await user.listKeys()).at(-1).lastUsedAt).not.toBeNull();
-  const [signed, refreshToken] = [await signedNonce(on), user.session.refresh_token];
+  const signed = await signedNonce(on);
+  const refreshToken = user.session.refresh_token;
   return { appUrl: on, at: Date.now(), userId: user.id, refreshToken, sessionToken, walletCookie, signed, app };
 }
 

@@ -53,7 +53,8 @@ function* compareOne(then, now, at) {
 
 /** Whatever could be sent still can be. Whatever came back still does, and as no new type. */
 function* compare(thenSchema, nowSchema, at) {
-  const [then, now] = [alternatives(thenSchema, at.documents[0]), alternatives(nowSchema, at.documents[1])];
+  const then = alternatives(thenSchema, at.documents[0]);
+  const now = alternatives(nowSchema, at.documents[1]);
   for (const old of then) {
     const outcomes = now.filter((fresh) => covers(fresh, old)).map((fresh) => [...compareOne(old, fresh, at)]);
     yield* outcomes.sort((left, right) => left.length - right.length)[0] ?? [
@@ -108,7 +109,8 @@ function split({ openapi, tools, metrics, settings, commands, modules }) {
 
 /** A sentence for each thing that `released` offered and `current` has removed or narrowed. */
 export function findNarrowings(released, current) {
-  const [then, now] = [split(released), split(current)];
+  const then = split(released);
+  const now = split(current);
   const found = ["input", "output"].flatMap((side) =>
     Object.entries(then[side].properties).flatMap(([path, schema]) => {
       const fresh = now[side].properties[path];

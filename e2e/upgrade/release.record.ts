@@ -11,7 +11,8 @@ import { writeRecord } from "./records";
 test("records what this release stores, for later ones to open", async ({ page }) => {
   await using own = await startStack({ WALLET_SIGN_IN: "true", MAX_ACTIVE_KEYS: "20" });
   const on = own.url;
-  const [admin, user] = [await signUpAdmin(on, own.env), await signUp(on)];
+  const admin = await signUpAdmin(on, own.env);
+  const user = await signUp(on);
   const api = (route, body, as = admin.key) => ok(route, { as, body, on });
   const policy = {
     name: "Every limit 🔑",
@@ -58,7 +59,8 @@ test("records what this release stores, for later ones to open", async ({ page }
   for (const table of new Set(["auth.users", "auth.identities", ...ours.map(({ name }) => name), ...SHORT_LIVED]))
     tables[table] = (await sql.unsafe(`select to_json(t) as row from ${table} t`)).map(({ row }) => row);
   const migrations = (await sql`select name from keyward_migrations.applied order by name`).map(({ name }) => name);
-  const [listed, { events }] = [await user.listKeys(), await api("GET /api/audit", undefined, user.token)];
+  const listed = await user.listKeys();
+  const { events } = await api("GET /api/audit", undefined, user.token);
   const keys = [];
   for (const { key } of made) {
     const { rateLimit, ...result } = await verify(key, { ip: "192.0.2.1", cost: 0 }, { on, token: own.serviceToken });

@@ -16,7 +16,8 @@ for (const [version, release] of Object.entries(readRecords("releases"))) {
       await project.sql`select 'keyward.' || tablename as name from pg_tables where schemaname = 'keyward'`;
     expect(tables.map(({ name }) => name).filter((name) => !release.tables[name]?.length)).toEqual([]);
 
-    const [received, started] = [[], new Date()];
+    const received = [];
+    const started = new Date();
     await using receiver = await serveLocally((request, response, body) =>
       response.end(String(received.push([body, request.headers]))),
     );
@@ -29,7 +30,8 @@ for (const [version, release] of Object.entries(readRecords("releases"))) {
       AUDIT_RETENTION_DAYS: "36500",
       USAGE_RETENTION_DAYS: "3650",
     });
-    const [on, cookie] = [instance.url, await sessionCookie(release, project.env)];
+    const on = instance.url;
+    const cookie = await sessionCookie(release, project.env);
     expect((await ok("GET /api/keys", { cookie, on })).keys).toMatchObject(release.listed);
     expect((await ok("GET /api/audit", { cookie, on })).events).toMatchObject(release.events);
     for (const { key, result } of release.keys)

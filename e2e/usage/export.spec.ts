@@ -9,7 +9,9 @@ import { openDatabase, startStack } from "../support/stack";
 const ACCOUNTS = 20_000;
 const PATH = "/api/admin/usage?format=csv";
 
-let own, admin, sql;
+let own;
+let admin;
+let sql;
 
 test.beforeAll(async () => {
   own = await startStack();

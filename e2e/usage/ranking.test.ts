@@ -42,7 +42,8 @@ test.each(Object.entries(SHAPES))(
       const truth = await sql`select id as "accountId", count(*)::int as requests, sum(units)::int as units from made
       where day >= ${from}::text::date and day < ${to}::text::date group by id order by 3 desc, 1 desc limit ${limit * 3}`;
       const found = [];
-      for (let page = 0, cursor; page < 3 && (page === 0 || cursor); page++) {
+      let cursor;
+      for (let page = 0; page < 3 && (page === 0 || cursor); page++) {
         const { items, nextCursor } = await listTotals({ from, to, limit, cursor });
         found.push(...items);
         cursor = nextCursor;

@@ -8,7 +8,8 @@ for (const plainNext of [false, true]) {
     user,
   }) => {
     await using instance = plainNext ? await startInstance(stack.joinEnv, { plainNext }) : null;
-    const [on, { key }] = [instance?.url, await user.createKey({ quota: { limit: 3 } })];
+    const on = instance?.url;
+    const { key } = await user.createKey({ quota: { limit: 3 } });
     const batch = (requests, as = serviceToken) => call("POST /api/verify/batch", { as, body: { requests }, on });
     const entries = [
       { key, cost: 2 },

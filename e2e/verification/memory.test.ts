@@ -10,7 +10,9 @@ import { memory } from "../../lib/verification/memory";
 import { findKey } from "../../lib/verification/path";
 import { insertKey, startBareDatabase } from "../support/bare-database";
 
-let database, sessions, sql;
+let database;
+let sessions;
+let sql;
 
 beforeAll(async () => {
   database = await startBareDatabase();

@@ -3,7 +3,9 @@ import { expect, test } from "../support/fixtures";
 import { openDatabase, startStack } from "../support/stack";
 import { startReceiver } from "../support/webhooks";
 
-let own, admin, sql;
+let own;
+let admin;
+let sql;
 
 test.beforeAll(async () => {
   own = await startStack();

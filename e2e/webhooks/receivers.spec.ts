@@ -4,7 +4,10 @@ import { expect, test } from "../support/fixtures";
 import { dumpDatabase, openDatabase, serveLocally, startStack } from "../support/stack";
 import { queueDrains, startReceiver } from "../support/webhooks";
 
-let own, admin, sql, proxy;
+let own;
+let admin;
+let sql;
+let proxy;
 const proxied = [];
 
 const api = (route, body) => ok(route, { as: admin.key, body, on: own.url });
@@ -87,7 +90,9 @@ test("deliveries go through the proxy that the environment names, except to host
 });
 
 test("one account's backlog does not hold up another's event", async () => {
-  const [noisy, quiet, open] = [await signUp(own.url), await signUp(own.url), Promise.withResolvers()];
+  const noisy = await signUp(own.url);
+  const quiet = await signUp(own.url);
+  const open = Promise.withResolvers();
   await using hook = await receiver((_count, response) => open.promise.then(() => response.end()));
   for (let count = 0; count < 60; count++) await rename(`v${count}`, noisy);
   await rename("quiet", quiet);

@@ -4,7 +4,8 @@ import { dumpDatabase, openDatabase, startStack } from "../support/stack";
 import { queueDrains, startReceiver } from "../support/webhooks";
 
 // Webhooks hear of every account, so these tests have a stack of their own.
-let own, admin;
+let own;
+let admin;
 
 const api = (route, body) => ok(route, { as: admin.key, body, on: own.url });
 

@@ -34,7 +34,8 @@ async function loadFactor(auth, request) {
 /** internal/api/mfa.go */
 export async function challengeFactor(auth, request) {
   const { factor } = await loadFactor(auth, request);
-  const [id, expiresAt] = [randomUUID(), Math.floor(Date.now() / 1000) + CHALLENGE_SECONDS];
+  const id = randomUUID();
+  const expiresAt = Math.floor(Date.now() / 1000) + CHALLENGE_SECONDS;
   auth.challenges.set(id, { factorId: factor.id, ip: request.ip, expiresAt, code: String(randomInt(1e5, 1e6)) });
   return ok({ id, type: factor.factor_type, expires_at: expiresAt });
 }
@@ -55,7 +56,9 @@ function findChallenge({ challenges }, factor, { body, ip }) {
 /** internal/api/mfa.go. Success ends the user's other aal1 sessions. */
 export async function verifyFactor(auth, request) {
   const { factor, session } = await loadFactor(auth, request);
-  const [{ sql }, { code }, isTotp] = [auth, request.body, factor.factor_type === "totp"];
+  const { sql } = auth;
+  const { code } = request.body;
+  const isTotp = factor.factor_type === "totp";
   if (!code) throw invalid("Code needs to be non-empty");
   const challenge = findChallenge(auth, factor, request);
   const isRight = isTotp

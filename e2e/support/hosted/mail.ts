@@ -116,7 +116,8 @@ export async function followLink(auth, request) {
   const { type, token } = request.query;
   if (!type) throw invalid("Verify requires a verification type");
   if (!token) throw invalid("Verify requires a token or a token hash");
-  const [landing, isPkce] = [landingOf(auth.config, request), token.startsWith("pkce_")];
+  const landing = landingOf(auth.config, request);
+  const isPkce = token.startsWith("pkce_");
   try {
     const userId = await spendLink(auth, type, token);
     const message = { message: ONE_OF_TWO };

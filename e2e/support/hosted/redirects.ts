@@ -10,7 +10,8 @@ function matches(glob, text) {
 /** internal/utilities/request.go. An entry must match the query too. */
 function isAllowed({ siteUrl, redirectAllowList }, target) {
   if (!URL.canParse(target)) return false;
-  const [site, { protocol, hostname, port }] = [new URL(siteUrl), new URL(target)];
+  const site = new URL(siteUrl);
+  const { protocol, hostname, port } = new URL(target);
   const isLoopback = /^(127(\.\d+){3}|\[::1\])$/.test(hostname);
   const portFits = site.port === port || isLoopback || hostname === "localhost";
   if (site.protocol === protocol && site.hostname === hostname && portFits) return true;

@@ -35,7 +35,8 @@ export function recordMethod({ methods }, sessionId, method) {
 }
 
 export async function startSession(auth, userId, method) {
-  const [id, token] = [randomUUID(), randomUUID()];
+  const id = randomUUID();
+  const token = randomUUID();
   await auth.sql`insert into auth.sessions (id, user_id, aal) values (${id}, ${userId}, 'aal1')`;
   await auth.sql`insert into auth.refresh_tokens (id, token, user_id, session_id) values (${token}, ${token}, ${userId}, ${id})`;
   recordMethod(auth, id, method);
