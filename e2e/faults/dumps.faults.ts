@@ -3,6 +3,7 @@ import { signUp, status } from "../support/api";
 import { codeBlock } from "../support/examples";
 import { expect, test } from "../support/fixtures";
 import { startHosted } from "../support/hosted";
+import { needsInstalledPostgres } from "../support/needs";
 import { keyward, oneLine, outputOf, start } from "../support/programs";
 import { openDatabase, startInstance } from "../support/stack";
 
@@ -21,7 +22,7 @@ async function rebuildFromDump({ env, sql }, parts) {
   await outputOf(start(join(BIN, "psql"), ["-X", "--quiet", "--set=ON_ERROR_STOP=1", superuserUrl], { input }));
 }
 
-test.beforeEach(() => test.skip(!BIN, "needs pg_dump in KEYWARD_POSTGRES_BIN"));
+test.beforeEach(() => needsInstalledPostgres());
 
 test("migrate names the cure for tables that came without their rows, and the guide's cure works", async () => {
   await using hosted = await startHosted({ database: true });

@@ -11,12 +11,20 @@ import {
 import { join } from "node:path";
 import { signUp, status } from "../support/api";
 import { expect, test } from "../support/fixtures";
+import { needs, needsInstalledPostgres } from "../support/needs";
 import { keyward, scratch } from "../support/programs";
 import { postgresPid, sparePort, startStack } from "../support/stack";
 
 const OWN = process.env.KEYWARD_POSTGRES_BIN;
 
 const USUAL_FOLDERS = ["/usr/lib/postgresql/17/bin", "/usr/pgsql-17/bin"];
+
+function needsPostgresThatCanBeHidden() {
+  needs("Linux", process.platform === "linux");
+  needsInstalledPostgres();
+  const isAlwaysFound = USUAL_FOLDERS.some((folder) => existsSync(join(folder, "postgres")));
+  needs("a machine whose Postgres 17 can be hidden", !isAlwaysFound);
+}
 
 const programOf = (stack) => readFileSync(`/proc/${postgresPid(stack.dataDir)}/cmdline`, "utf8").split("\0")[0];
 
@@ -31,8 +39,7 @@ function pathWithPostgres(version) {
 }
 
 test("an installed Postgres 17 runs where there is one, else the one from npm, on one data folder; doctor says which", async () => {
-  test.skip(!OWN || process.platform !== "linux", "needs Linux, and KEYWARD_POSTGRES_BIN");
-  test.skip(USUAL_FOLDERS.some(existsSync), "needs a machine whose Postgres 17 can be hidden");
+  needsPostgresThatCanBeHidden();
   for (const versions of [
     [17, 16],
     [18, 17],
@@ -55,8 +62,7 @@ test("an installed Postgres 17 runs where there is one, else the one from npm, o
 });
 
 test("a data folder whose settings the installed Postgres refuses still opens, under the one from npm", async () => {
-  test.skip(!OWN || process.platform !== "linux", "needs Linux, and KEYWARD_POSTGRES_BIN");
-  test.skip(USUAL_FOLDERS.some(existsSync), "needs a machine whose Postgres 17 can be hidden");
+  needsPostgresThatCanBeHidden();
   const env = { KEYWARD_DATA_DIR: join(scratch(), "data"), KEYWARD_POSTGRES_BIN: "" };
   const first = await startStack({ ...env, PATH: "/usr/bin:/bin" });
   const user = await signUp(first.url);

@@ -1,6 +1,7 @@
 import { chmodSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { findProgram, scratch, start, waitFor } from "../support/programs";
+import { needsProgram } from "../support/needs";
+import { scratch, start, waitFor } from "../support/programs";
 import { sparePort } from "../support/stack";
 
 /** PgBouncer in transaction mode with a small pool, in front of `databaseUrl`, unless `changes` say otherwise. */
@@ -31,7 +32,7 @@ export async function startPgBouncer(databaseUrl, changes = {}) {
     ...Object.entries(settings).map((entry) => entry.join(" = ")),
   ];
   writeFileSync(join(folder, "pgbouncer.ini"), `${lines.join("\n")}\n`);
-  const run = start(findProgram("pgbouncer"), [
+  const run = start(needsProgram("pgbouncer"), [
     ...(process.getuid() === 0 ? ["-u", "nobody"] : []),
     join(folder, "pgbouncer.ini"),
   ]);

@@ -2,7 +2,8 @@ import { copyFileSync, mkdirSync, readFileSync, realpathSync, symlinkSync, write
 import { join } from "node:path";
 import { stack } from "../support/api";
 import { expect, test } from "../support/fixtures";
-import { findProgram, ROOT, scratch, start, waitFor } from "../support/programs";
+import { needs, needsProgram } from "../support/needs";
+import { ROOT, scratch, start, waitFor } from "../support/programs";
 import { sparePort } from "../support/stack";
 
 const UNIT = join(ROOT, "deploy/keyward.service");
@@ -32,13 +33,13 @@ test("the unit waits for the network, pauses between tries and never gives up", 
     StartLimitIntervalSec: "0",
   });
   expect(Service).toMatchObject({ Restart: "on-failure", RestartSec: "5" });
-  test.skip(!findProgram("systemd-analyze"), "needs systemd-analyze");
+  needsProgram("systemd-analyze");
   const { code, stdout, stderr } = await start("systemd-analyze", ["verify", UNIT]).exited;
   expect([code, (stdout + stderr).match(/.*keyward.*/g)]).toEqual([0, null]);
 });
 
 test("the unit's command and npm's scripts serve on the operator's Node 24, though an old Node comes before it", async () => {
-  test.skip(process.platform !== "linux", "needs /proc");
+  needs("Linux, for /proc", process.platform === "linux");
   const own = installOwnNode();
   const unitCommand = readUnit().Service.ExecStart.replaceAll("/opt/keyward", ROOT).split(" ");
   const tooOld = scratch();

@@ -4,6 +4,7 @@ import { runnerFor } from "../../server/embedded/postgres-runner";
 import { call, ok, signUp, status, verify } from "../support/api";
 import { startDatabaseProxy } from "../support/database-proxy";
 import { expect, test } from "../support/fixtures";
+import { needsInstalledPostgres } from "../support/needs";
 import { keyward, oneLine, outputOf, scratch, start, waitFor } from "../support/programs";
 import { startProject } from "../support/project";
 import { sparePort, startInstance } from "../support/stack";
@@ -28,7 +29,7 @@ async function startStandby({ sql, dataDir, env }) {
 }
 
 test("a standby is refused at the start, and an instance that reaches one answers 503 until it has the primary again", async () => {
-  test.skip(!BIN, "needs pg_basebackup in KEYWARD_POSTGRES_BIN");
+  needsInstalledPostgres();
   await using project = await startProject();
   await using proxy = await startDatabaseProxy(project.env.DATABASE_URL);
   await using pooler = await startPgBouncer(proxy.url);

@@ -3,6 +3,7 @@ import { cpSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs
 import { join } from "node:path";
 import { stack } from "../support/api";
 import { expect, fillLogin, test } from "../support/fixtures";
+import { needsCommit } from "../support/needs";
 import { outputOf, ROOT, scratch, start } from "../support/programs";
 import { startInstance } from "../support/stack";
 
@@ -13,6 +14,7 @@ const LOGO = `<svg><!-- ${"near the largest size ".repeat(45_000)} --></svg>`;
 let other;
 
 test.beforeAll(async () => {
+  needsCommit("HEAD");
   test.setTimeout(600_000);
   other = scratch();
   const listing = ["ls-files", "-z", "--cached", "--others", "--exclude-standard"];

@@ -3,8 +3,8 @@ import { send, stack } from "../support/api";
 import { startCaddy } from "../support/caddy";
 import { foreignPage, PREFLIGHT } from "../support/cross-origin";
 import { test as base, expect } from "../support/fixtures";
+import { needsProgram } from "../support/needs";
 import { startNginx } from "../support/nginx";
-import { findProgram } from "../support/programs";
 import { serveLocally, startInstance } from "../support/stack";
 
 const GATEWAYS = {
@@ -54,7 +54,7 @@ for (const [name, startGateway] of Object.entries(GATEWAYS)) {
   });
 
   test.describe(`behind ${name}`, () => {
-    test.skip(!findProgram(name), `${name} is not installed`);
+    test.beforeEach(() => needsProgram(name));
 
     test("the backend learns who called, and gets neither the key nor a forged identity", async ({
       user,

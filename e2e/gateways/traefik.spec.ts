@@ -3,10 +3,11 @@ import { join } from "node:path";
 import { send, stack } from "../support/api";
 import { codeBlock } from "../support/examples";
 import { expect, test } from "../support/fixtures";
-import { findProgram, scratch, start, waitFor } from "../support/programs";
+import { needsProgram } from "../support/needs";
+import { scratch, start, waitFor } from "../support/programs";
 import { serveLocally, sparePort, startInstance } from "../support/stack";
 
-test.skip(!findProgram("traefik"), "Traefik is not installed");
+test.beforeEach(() => needsProgram("traefik"));
 
 /** Runs the manual's configuration before a backend that answers with the headers it got. */
 async function startTraefik(keywardUrl) {
@@ -20,7 +21,7 @@ async function startTraefik(keywardUrl) {
     .replace(":4000", `:${backend.port}`);
   writeFileSync(join(cwd, "keyward.yml"), routes);
   const flags = [`--entrypoints.web.address=127.0.0.1:${port}`, "--providers.file.filename=keyward.yml"];
-  const run = start(findProgram("traefik"), [...flags, "--global.checknewversion=false"], { cwd });
+  const run = start(needsProgram("traefik"), [...flags, "--global.checknewversion=false"], { cwd });
   const url = `http://127.0.0.1:${port}`;
   await waitFor(run, async () => (await fetch(url).catch(() => null))?.status === 401);
   return { url, [Symbol.asyncDispose]: () => Promise.all([run.stop(), backend.close()]) };

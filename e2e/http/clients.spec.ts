@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { connect } from "node:net";
 import { call, serviceToken, sessionCookie, stack, status } from "../support/api";
 import { expect, test } from "../support/fixtures";
+import { needsProgram } from "../support/needs";
 import { start } from "../support/programs";
 import { serveLocally, startInstance } from "../support/stack";
 
@@ -31,7 +32,7 @@ for (const plainNext of [false, true]) {
     await using instance = await startInstance(stack.joinEnv, { plainNext });
     const curl = async (path, as, ...flags) => {
       const words = ["-sS", "--max-time", "20", "-H", `Authorization: Bearer ${as}`, ...flags, instance.url + path];
-      return (await start("curl", words).exited).stdout;
+      return (await start(needsProgram("curl"), words).exited).stdout;
     };
     expect(await curl("/health", "")).toContain("ok");
     for (const offer of [["--http2"], ["-H", "Connection: Upgrade", "-H", "Upgrade: websocket"]]) {

@@ -4,8 +4,8 @@ import { callAction } from "../support/actions";
 import { call, newAddress, newEmail, ok, PASSWORD, serviceToken, stack, status, tally, verify } from "../support/api";
 import { expect, test } from "../support/fixtures";
 import { runMainFlow } from "../support/main-flow";
+import { needsProgram } from "../support/needs";
 import { startNginx } from "../support/nginx";
-import { findProgram } from "../support/programs";
 import { sparePort, startInstance } from "../support/stack";
 
 for (const plainNext of [false, true]) {
@@ -101,7 +101,7 @@ test("public routes are throttled per address across instances, and sign-in per 
 });
 
 test.describe("real nginx", () => {
-  test.skip(!findProgram("nginx"), "nginx is not installed");
+  test.beforeEach(() => needsProgram("nginx"));
 
   test("behind a proxy on another port every URL uses APP_URL, even if the proxy rewrites Host", async ({ page }) => {
     const port = await sparePort();

@@ -5,7 +5,8 @@ import { stack, verify } from "../support/api";
 import { expect, test } from "../support/fixtures";
 import { documented, importContent, newKey, sha256 } from "../support/import";
 import { isInstalled, SQL_SERVERS, startSqlServer } from "../support/mysql";
-import { findProgram, outputOf, ROOT, scratch, start, waitFor } from "../support/programs";
+import { needs, needsProgram } from "../support/needs";
+import { outputOf, ROOT, scratch, start, waitFor } from "../support/programs";
 import { sparePort } from "../support/stack";
 
 const NAME = '"Café", a\\b | c';
@@ -26,8 +27,6 @@ function sample(name = NAME) {
 }
 
 test.describe("real psql", () => {
-  test.skip(!findProgram("psql"), "psql is not installed");
-
   const select = ({ keys, externalId, name }) => `select * from (values
     ('${externalId}', '${name}', sha256('${keys[0]}'), '${JSON.stringify(METADATA)}'::jsonb,
       array['orders:read'], '2999-01-01Z'::timestamptz),
@@ -36,7 +35,7 @@ test.describe("real psql", () => {
 
   async function psql(...args) {
     const env = { PGCLIENTENCODING: "UTF8" };
-    const { stdout, stderr } = await start(findProgram("psql"), ["-X", stack.joinEnv.DATABASE_URL, ...args], { env })
+    const { stdout, stderr } = await start(needsProgram("psql"), ["-X", stack.joinEnv.DATABASE_URL, ...args], { env })
       .exited;
     expect(stderr).toBe("");
     return stdout;
@@ -76,11 +75,11 @@ test.describe("real psql", () => {
 });
 
 function testSqlServer(name, programs) {
-  test.skip(!isInstalled(programs), `${name} is not installed`);
   test.describe.configure({ mode: "default" });
 
   let database;
   test.beforeAll(async () => {
+    needs(name, isInstalled(programs));
     database = await startSqlServer(programs, "unkey");
   });
   test.afterAll(() => database?.stop());
@@ -194,9 +193,8 @@ for (const [name, programs] of Object.entries(SQL_SERVERS))
   test.describe(`real ${name}`, () => testSqlServer(name, programs));
 
 test("what mongoexport prints is read rightly, in each of its forms", async () => {
-  test.skip(!["mongod", "mongoimport", "mongoexport"].every(findProgram), "MongoDB is not installed");
   const port = `--port=${await sparePort()}`;
-  await using server = start(findProgram("mongod"), [port, "--dbpath=.", "--bind_ip=127.0.0.1", "--nounixsocket"]);
+  await using server = start(needsProgram("mongod"), [port, "--dbpath=.", "--bind_ip=127.0.0.1", "--nounixsocket"]);
   await waitFor(server, () => server.stdout.includes("Waiting for connections"));
   const csv = ["--type=csv", "--fields=externalId,name,hash,metadata,scopes,expiresAt"];
   for (const [index, flags] of [[], ["--jsonFormat=canonical"], ["--pretty"], ["--jsonArray"], csv].entries()) {
@@ -209,7 +207,7 @@ test("what mongoexport prints is read rightly, in each of its forms", async () =
       expiresAt: { $date: "2999-01-01T00:00:00Z" },
     });
     const run = (program, args, input) =>
-      outputOf(start(findProgram(program), [port, "--db=old", `--collection=keys${index}`, ...args], { input }));
+      outputOf(start(needsProgram(program), [port, "--db=old", `--collection=keys${index}`, ...args], { input }));
     await run("mongoimport", ["--jsonArray"], JSON.stringify([full, bare]));
     await test.step(flags.join(" ") || "no flags", async () => expectImported(await run("mongoexport", flags)));
   }

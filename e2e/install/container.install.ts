@@ -2,7 +2,8 @@ import { randomUUID } from "node:crypto";
 import { ok, signUp } from "../support/api";
 import { expect, test } from "../support/fixtures";
 import { runMainFlow } from "../support/main-flow";
-import { findProgram, ROOT, start, waitFor } from "../support/programs";
+import { needsProgram } from "../support/needs";
+import { ROOT, start, waitFor } from "../support/programs";
 import { sparePort } from "../support/stack";
 
 const BASE = process.env.KEYWARD_TEST_BASE_IMAGE;
@@ -18,7 +19,7 @@ async function must(...args) {
 test("the image serves as an ordinary user, says when it is healthy, and keeps its data on a volume of its own", async ({
   page,
 }) => {
-  test.skip(!findProgram("podman"), "podman is not installed");
+  needsProgram("podman");
   const name = `keyward-${randomUUID().slice(0, 8)}`;
   const PORT = await sparePort();
   await using parts = new AsyncDisposableStack();

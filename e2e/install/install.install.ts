@@ -5,8 +5,9 @@ import { call, ok, signUp } from "../support/api";
 import { codeBlock, runPythonExample, runReadmeCurl } from "../support/examples";
 import { expect, test } from "../support/fixtures";
 import { runMainFlow } from "../support/main-flow";
+import { needsProgram } from "../support/needs";
 import { mcp } from "../support/oauth";
-import { findProgram, scratch } from "../support/programs";
+import { scratch } from "../support/programs";
 import { postgresPid } from "../support/stack";
 import { attempt, clone, installNpm12, must, serve } from "./machine";
 
@@ -89,7 +90,7 @@ test("it installs from a git URL into an empty folder", async ({ page }) => {
 test("with npm 12 on Node 22 the manual's commands install it, and its own advice mends a plain install", async ({
   page,
 }) => {
-  test.skip(!findProgram("micromamba"), "needs micromamba");
+  needsProgram("micromamba");
   const runner = await installNpm12();
   const source = `git+file://${await clone()}`;
   const cwd = scratch();

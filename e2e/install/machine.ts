@@ -1,5 +1,6 @@
 import { delimiter, join } from "node:path";
 import { expect } from "@playwright/test";
+import { needsCommit } from "../support/needs";
 import { ROOT, scratch, start, waitFor } from "../support/programs";
 import { sparePort } from "../support/stack";
 
@@ -55,6 +56,7 @@ export async function serve(cwd, program, ...args) {
 }
 
 export async function clone() {
+  needsCommit("HEAD");
   const cwd = scratch();
   await must(cwd, "git", "clone", "--quiet", ROOT, ".");
   return cwd;

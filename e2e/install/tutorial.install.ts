@@ -1,14 +1,13 @@
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, fillLogin, test } from "../support/fixtures";
-import { ROOT, scratch } from "../support/programs";
+import { scratch } from "../support/programs";
 import { openDatabase } from "../support/stack";
 import { clone, must, serve } from "./machine";
 
 const withoutIds = (text) => text.replace(/[\da-f]{8}-[\da-f-]{27}/g, "ID").replace(/[\r\ufeff]/g, "");
 
 test("the tutorial runs as printed, from a clone to last month's usage", async ({ page }) => {
-  test.skip(!existsSync(join(ROOT, ".git")), "needs a git checkout");
   await using parts = new AsyncDisposableStack();
   const cwd = await clone();
   const session = join(scratch(), "session");

@@ -4,16 +4,17 @@ import { ok, serviceToken, stack, verify } from "../support/api";
 import { monthly } from "../support/billing";
 import { buildGoExample, codeBlock, runPythonExample, runReadmeCurl } from "../support/examples";
 import { expect, test } from "../support/fixtures";
-import { findProgram, ROOT } from "../support/programs";
+import { needsProgram } from "../support/needs";
+import { ROOT } from "../support/programs";
 import { serveLocally } from "../support/stack";
 
 test("the README's curl runs as printed", async ({ user }) => {
-  test.skip(!findProgram("curl"), "curl is not installed");
+  needsProgram("curl");
   expect(await runReadmeCurl(stack.url, user.key)).toMatchObject({ email: user.email });
 });
 
 test("the Python example runs as printed, and tells a bad key from a failure to ask", async ({ user }) => {
-  test.skip(!findProgram("python3"), "python3 is not installed");
+  needsProgram("python3");
   const run = (KEY, token = serviceToken) => runPythonExample(stack.url, { KEY, KEYWARD_SERVICE_TOKEN: token });
   expect(JSON.parse((await run(user.key)).stdout)).toMatchObject({ valid: true, accountId: user.id });
   expect(JSON.parse((await run("sf_live_wrong")).stdout)).toMatchObject({ valid: false, code: "not_found" });
@@ -23,7 +24,7 @@ test("the Python example runs as printed, and tells a bad key from a failure to 
 });
 
 test("the Go example builds as printed, and tells a bad key from a failure to ask", async ({ user }) => {
-  test.skip(!findProgram("go"), "Go is not installed");
+  needsProgram("go");
   const program = await buildGoExample(stack.url);
   const run = (KEY, token = serviceToken) => program({ KEY, KEYWARD_SERVICE_TOKEN: token });
   expect(JSON.parse((await run(user.key)).stdout)).toMatchObject({ Valid: true, AccountID: user.id });

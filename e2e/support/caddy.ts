@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { findProgram, ROOT, scratch, start, waitFor } from "./programs";
+import { needsProgram } from "./needs";
+import { ROOT, scratch, start, waitFor } from "./programs";
 import { sparePort } from "./stack";
 
 /** Runs a shipped configuration in real Caddy, with only its addresses replaced and Caddy's admin port closed. */
@@ -10,7 +11,7 @@ export async function startCaddy(name, replacements) {
   let site = readFileSync(join(ROOT, "deploy", name), "utf8");
   for (const [from, to] of Object.entries({ ...replacements, ":8080": `:${port}` })) site = site.replaceAll(from, to);
   writeFileSync(join(cwd, "Caddyfile"), `{\n\tadmin off\n}\n${site}`);
-  const run = start(findProgram("caddy"), ["run", "--config", "Caddyfile"], { cwd });
+  const run = start(needsProgram("caddy"), ["run", "--config", "Caddyfile"], { cwd });
   const url = `http://localhost:${port}`;
   await waitFor(run, () => fetch(url).catch(() => false));
   return Object.assign(run, { url });

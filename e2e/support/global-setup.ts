@@ -1,6 +1,6 @@
 import { chmodSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { findProgram, keyward, scratch } from "./programs";
+import { keyward, scratch } from "./programs";
 import { parseEnv, startInstance, startStack } from "./stack";
 
 /** One throwaway stack and a second instance on it, which most tests share. Each test makes its own account. */
@@ -12,7 +12,6 @@ export default async function setUp() {
   process.env.NODE_COMPILE_CACHE = join(folder, "compiled");
   // Lite's own switch for tests, which lowers bcrypt's cost and nothing else.
   process.env.RUN_SPEC = "1";
-  if (!findProgram("nginx")) console.log("nginx is not installed, so the tests that need it are skipped.");
   const first = await startStack({ WALLET_SIGN_IN: "true" });
   const joinEnv = parseEnv((await keyward(["env"], first.env).exited).stdout);
   const second = await startInstance({ ...joinEnv, APP_URL: first.url });

@@ -1,6 +1,7 @@
 import { chmodSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { findProgram, ROOT, scratch, start, waitFor } from "./programs";
+import { needsProgram } from "./needs";
+import { ROOT, scratch, start, waitFor } from "./programs";
 import { sparePort } from "./stack";
 
 /** Runs a shipped configuration in real nginx, with only its addresses replaced. */
@@ -18,7 +19,7 @@ export async function startNginx(name, replacements, port) {
     join(folder, "nginx.conf"),
     `daemon off; pid ${folder}/pid; events { worker_connections 2048; } http { access_log off; ${temporary}\n${site} }`,
   );
-  const run = start(findProgram("nginx"), ["-e", join(folder, "error.log"), "-c", join(folder, "nginx.conf")]);
+  const run = start(needsProgram("nginx"), ["-e", join(folder, "error.log"), "-c", join(folder, "nginx.conf")]);
   const url = `http://localhost:${listen}`;
   await waitFor(run, () => fetch(url, { redirect: "manual" }).catch(() => false));
   return Object.assign(run, { url, folder });

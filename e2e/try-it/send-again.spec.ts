@@ -1,6 +1,7 @@
 import { ok } from "../support/api";
 import { button, expect, press, signIn, test } from "../support/fixtures";
-import { findProgram, start } from "../support/programs";
+import { needsProgram } from "../support/needs";
+import { start } from "../support/programs";
 
 test("sending again clears the earlier response", async ({ page, user }) => {
   await signIn(page, user);
@@ -25,7 +26,7 @@ test("snippets run as copied when the path has brackets, spaces and accents", as
     await page.getByRole("tab", { name: language }).click();
     const code = await page.getByRole("tabpanel", { name: language }).locator("code").textContent();
     expect(code).toContain("/api/me?filter%5Ba%5D=b%20c&set=%7B%C3%A9%7D&done=%20");
-    if (findProgram(program))
-      expect((await start(shell, ["-c", code], { env: { API_KEY: user.key } }).exited).stdout).toContain(user.keyId);
+    needsProgram(program);
+    expect((await start(shell, ["-c", code], { env: { API_KEY: user.key } }).exited).stdout).toContain(user.keyId);
   }
 });

@@ -1,7 +1,8 @@
 import { callAction } from "../support/actions";
 import { sessionCookie } from "../support/api";
 import { button, expect, press, signIn, test } from "../support/fixtures";
-import { findProgram, start } from "../support/programs";
+import { needsProgram } from "../support/needs";
+import { start } from "../support/programs";
 import { newTeam } from "../support/teams";
 
 test("Try it sends as the chosen key, and its snippets run as copied", async ({ page, user }) => {
@@ -24,7 +25,7 @@ test("Try it sends as the chosen key, and its snippets run as copied", async ({ 
     Python: ["python3", "-c"],
   };
   for (const [language, [program, ...args]] of Object.entries(runners)) {
-    if (language !== "JavaScript" && !findProgram(language === "curl" ? "curl" : program)) continue;
+    if (language !== "JavaScript") needsProgram(language === "curl" ? "curl" : program);
     await page.getByRole("tab", { name: language }).click();
     const code = await page.getByRole("tabpanel", { name: language }).locator("code").textContent();
     expect((await start(program, [...args, code], { env: { API_KEY: user.key } }).exited).stdout, language).toContain(

@@ -1,4 +1,4 @@
-import { execFileSync, spawnSync } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import { symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -6,11 +6,12 @@ import { RELEASES } from "../../scripts/release.mjs";
 import { serviceToken, stack } from "../support/api";
 import { monthly } from "../support/billing";
 import { expect, press, signIn, test } from "../support/fixtures";
+import { needsCommit } from "../support/needs";
 import { ROOT, scratch, start, waitFor } from "../support/programs";
 
 /** Builds a release's SDK and `sf` from git's history, and returns their folder. */
 function buildClientAt(commit) {
-  test.skip(spawnSync("git", ["cat-file", "-e", commit], { cwd: ROOT }).status !== 0, "needs git's history");
+  needsCommit(commit);
   const cwd = scratch();
   execFileSync("tar", ["-x"], { cwd, input: execFileSync("git", ["archive", commit, "client"], { cwd: ROOT }) });
   symlinkSync(join(ROOT, "node_modules"), join(cwd, "node_modules"));

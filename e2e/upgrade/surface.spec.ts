@@ -1,6 +1,7 @@
-import { execFileSync, spawnSync } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import { expect, test } from "@playwright/test";
 import { RELEASES } from "../../scripts/release.mjs";
+import { needsCommit } from "../support/needs";
 import { ROOT } from "../support/programs";
 import { findNarrowings } from "./narrowings";
 import { readRecords, version } from "./records";
@@ -23,7 +24,7 @@ test("every release has both of its records", () => {
 
 test("no released migration has been edited", () => {
   for (const { version, commit } of RELEASES) {
-    test.skip(spawnSync("git", ["cat-file", "-e", commit], { cwd: ROOT }).status !== 0, "needs git's history");
+    needsCommit(commit);
     const files = readRecords("releases")[version].migrations.map((name) => `drizzle/${name}.sql`);
     const git = (...args) => execFileSync("git", args, { cwd: ROOT, encoding: "utf8" });
     expect(git("ls-tree", "--name-only", commit, "drizzle/").match(/.*\.sql/g), version).toEqual(files);
