@@ -1,5 +1,6 @@
+// Step 5 of `authenticate`: the caller that a handler is given.
 import { z } from "zod";
-import { type Account, accountLabel } from "@/lib/accounts/account";
+import { accountLabel } from "@/lib/accounts/account";
 import type { Actor, Credential } from "@/lib/audit/actor";
 import { ApiError } from "@/lib/base/errors";
 import type { Exchange } from "@/lib/http/exchange";
@@ -9,15 +10,7 @@ import { adminScopes, type Scopes } from "@/lib/policy/scopes";
 import type { PlanRef } from "@/lib/policy/view";
 import { scopesInForce } from "@/lib/verification/decide";
 import type { LiveKey } from "@/lib/verification/live-key";
-
-/** Whose credential a request carries, before any policy has been applied. */
-export type Identity = {
-  credential: Credential;
-  account: Account;
-  key?: LiveKey;
-  impersonated?: boolean;
-  readOnly?: boolean;
-};
+import type { Identity } from "./identify";
 
 /**
  * Who is calling, whichever credential they used. It holds no secret. Fields that came after release 0.1.0 are always
@@ -67,9 +60,11 @@ export type CallerHandler<Params, More = object> = (
   context: { caller: Caller; params: Params } & More,
 ) => Response | Promise<Response>;
 
+/** `credits` is what this request left of the account's credits. */
 export function toCaller(
   { credential, account, key, impersonated = false, readOnly = false }: Identity,
   { ip, requestId }: Exchange,
+  credits: number | null = account.credits,
 ): Caller {
   const isByKey = credential === "key" || credential === "oauth";
   const isToken = key?.standIn?.kind === "token";
@@ -104,7 +99,7 @@ export function toCaller(
     scopes: scopesInForce(account, key)?.slice() ?? null,
     plan: account.plan && structuredClone(account.plan),
     accountMetadata: account.metadata && structuredClone(account.metadata),
-    credits: account.credits,
+    credits,
     ip,
     requestId,
   };
@@ -112,10 +107,6 @@ export function toCaller(
 
 export function requireNoToken({ key }: Caller): void {
   if (key?.isToken) throw new ApiError("restricted_key", "a short-lived token can only call the API");
-}
-
-export function requireWritable({ readOnly }: { readOnly?: boolean }): void {
-  if (readOnly) throw new ApiError("read_only", "You can look around here, but not change anything.");
 }
 
 /** The caller as one who changes their own account or, for an admin, `accountId`. */

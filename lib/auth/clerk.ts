@@ -6,7 +6,7 @@ import { shared } from "@/lib/base/per-thread";
 import { settings } from "@/lib/base/settings";
 import { isStorable } from "@/lib/http/input";
 import { fetchService } from "@/lib/http/outbound";
-import type { Identity } from "./caller";
+import type { Identity } from "./identify";
 
 /** Made-up key ids cause at most one fetch in this time. */
 const REFETCH_COOLDOWN_MS = 1000;

@@ -1,57 +1,90 @@
+// Step 2 of `authenticate`: whose credential it is. No scope or limit is looked at yet.
 import type { Account } from "@/lib/accounts/account";
 import type { Credential } from "@/lib/audit/actor";
-import { settings } from "@/lib/base/settings";
-import type { Exchange } from "@/lib/http/exchange";
+import { beginExchange, type Exchange } from "@/lib/http/exchange";
 import { findKeyInSpace } from "@/lib/verification/decide";
+import { findDefaultKey } from "@/lib/verification/find";
 import type { LiveKey } from "@/lib/verification/live-key";
 import type { Audience } from "@/lib/verification/path";
-import type { Presented } from "@/lib/verification/presented";
-import type { Identity } from "./caller";
+import { invalidCredential, type Presented, unauthenticated } from "@/lib/verification/presented";
 import { identifyClerkToken } from "./clerk";
+import { type HeaderCredential, readCredential, type SentCredential } from "./credential";
 import { identifyPortalCookie } from "./portal-session";
-import { accountOfAccessToken, peekClaims, sessionAccessToken } from "./supabase";
+import { accountOfAccessToken, sessionAccessToken } from "./supabase";
 import { accountOfWalletCookie } from "./wallet-session";
 
-function asUser(credential: Credential, account: Account | undefined): Identity | undefined {
-  return account && !account.blocked ? { credential, account } : undefined;
+/** Whose credential a request carries. */
+export type Identity = {
+  /** What proved it. `cookie` is Supabase's session cookie, and `token` is Supabase's JWT. */
+  credential: Credential;
+  account: Account;
+  /** The key that was sent, or that a token stands for. It may be revoked or expired: step 4 refuses it then. */
+  key?: LiveKey;
+  impersonated?: boolean;
+  readOnly?: boolean;
+};
+
+/** Throws a 401 if the credential is nobody's. A key must be of `space`, unless that is null. */
+export async function identify(
+  exchange: Exchange,
+  credential: SentCredential,
+  space: string | null,
+): Promise<Identity> {
+  if (credential.kind === "key") return identifyKey(credential, space);
+
+  if (credential.kind === "cookie") {
+    const user = await identifyCookie(exchange);
+    if (!user) throw unauthenticated();
+    return user;
+  }
+
+  const user =
+    credential.kind === "clerk-jwt"
+      ? await identifyClerkToken(credential.secret)
+      : identityOfUser("token", await accountOfAccessToken(credential.secret, exchange.ip));
+  if (!user) throw invalidCredential(credential);
+  return user;
 }
 
-export function identityOf(key: LiveKey): Identity {
+/** Tries the secret as a key, whatever it looks like. With `audience`, an OAuth access token may stand for the key. */
+export async function identifyKey(
+  credential: HeaderCredential,
+  space: string | null,
+  audience?: Audience,
+): Promise<Identity> {
+  const key = await findKeyInSpace(credential.secret, space, audience);
+  if (!key) throw invalidCredential(credential);
+  return identityOfKey(key);
+}
+
+/** Tries the three kinds of session cookie: a portal link's, Supabase's and a wallet's. */
+export async function identifyCookie(exchange: Exchange): Promise<Identity | undefined> {
+  // The portal's comes first. The operator's app may share our host, and then its own Supabase cookie is sent here too.
+  const portalUser = await identifyPortalCookie(exchange.cookies);
+  if (portalUser) return portalUser;
+  const accessToken = await sessionAccessToken(exchange);
+  if (accessToken) return identityOfUser("cookie", await accountOfAccessToken(accessToken, exchange.ip));
+  return identityOfUser("wallet", await accountOfWalletCookie(exchange.cookies));
+}
+
+export function identityOfKey(key: LiveKey): Identity {
   return { credential: key.standIn?.kind === "oauth" ? "oauth" : "key", account: key.account, key };
 }
 
-export async function identifyKey(
-  secret: string,
-  space: string | null,
-  audience?: Audience,
-): Promise<Identity | undefined> {
-  const key = await findKeyInSpace(secret, space, audience);
-  return key && identityOf(key);
+/** A user whose account is blocked counts as not signed in. */
+function identityOfUser(credential: Credential, account: Account | undefined): Identity | undefined {
+  return account && !account.blocked ? { credential, account } : undefined;
 }
 
-/** Null for a key. Whatever is not a JWT is tried as one, since imported keys and those of a former prefix look like anything. */
-export function claimsOf({ secret, claimsKey }: Presented): ReturnType<typeof peekClaims> {
-  return claimsKey ? null : peekClaims(secret);
+/** The key that a user acts through: the active one that `X-Use-Api-Key` names, or else their oldest active one. */
+export function findKeyOfUser(exchange: Exchange, user: Identity, space: string): Promise<LiveKey | undefined> {
+  return findDefaultKey(user.account.id, space, exchange.headers.get("x-use-api-key"));
 }
 
-export async function identifyPresented(
-  presented: Presented,
-  space: string | null,
-  ip: string | null,
-): Promise<Identity | undefined> {
-  const { secret } = presented;
-  const claims = claimsOf(presented);
-  if (!claims) return identifyKey(secret, space);
-  const clerk = settings().CLERK_ISSUER;
-  if (clerk && claims.iss === clerk) return identifyClerkToken(secret);
-  return asUser("token", await accountOfAccessToken(secret, ip));
-}
-
-export async function identifyCookie(exchange: Exchange): Promise<Identity | undefined> {
-  // First, since the operator's app may share our host, and its own Supabase cookie with it.
-  const portal = await identifyPortalCookie(exchange.cookies);
-  if (portal) return portal;
-  const token = await sessionAccessToken(exchange);
-  if (token) return asUser("cookie", await accountOfAccessToken(token, exchange.ip));
-  return asUser("wallet", await accountOfWalletCookie(exchange.cookies));
+/** Only `app/api/whoami/route.ts` calls this, until it calls `authenticateForWhoami`. */
+export function identifyPresented(presented: Presented, space: string | null, ip: string | null): Promise<Identity> {
+  const headers = new Headers(
+    presented.claimsKey ? { "x-api-key": presented.secret } : { authorization: `Bearer ${presented.secret}` },
+  );
+  return identify({ ...beginExchange(headers), ip }, readCredential(headers), space);
 }

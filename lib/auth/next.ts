@@ -12,7 +12,8 @@ import { orNotFound } from "@/lib/http/page";
 import { IDEMPOTENCY_HEADER, SHOWN_ACCOUNT_HEADER } from "@/lib/http/page-headers";
 import { keepAliveForNotices } from "@/lib/notices/keep-alive";
 import { asMember, type Member } from "@/lib/teams/membership";
-import { actorOf, type Caller, requireWritable, toCaller } from "./caller";
+import { actorOf, type Caller, toCaller } from "./caller";
+import { requireNotReadOnly } from "./checks";
 import { identifyCookie } from "./identify";
 import { requireAdmin } from "./management";
 import { returnUrlOf } from "./portal-session";
@@ -125,7 +126,7 @@ export function userAction<T>(work: UserWork<T>, fallback?: string): Promise<Act
     (exchange) =>
       withOneDeadline(async () => {
         const user = await requireCookie(exchange);
-        requireWritable(user);
+        requireNotReadOnly(user);
         return withIdempotencyKey(exchange.headers.get(IDEMPOTENCY_HEADER), "page", () => work(user, exchange));
       }),
     fallback,

@@ -6,7 +6,7 @@ import { query } from "@/lib/db/client";
 import { type CookieJar, cookieOptions, readCookie } from "@/lib/http/cookies";
 import { accounts } from "@/supabase/schema/accounts";
 import { portalSessions } from "@/supabase/schema/portal";
-import type { Identity } from "./caller";
+import type { Identity } from "./identify";
 
 const COOKIE = "portal_session";
 

@@ -1,9 +1,9 @@
-import { decodeJwt, type JWTPayload } from "jose";
 import { type Account, accountOfUser } from "@/lib/accounts/account";
 import { ApiError } from "@/lib/base/errors";
 import { shared } from "@/lib/base/per-thread";
 import type { Exchange } from "@/lib/http/exchange";
 import { coalesced } from "./coalesce";
+import { readUnverifiedClaims } from "./credential";
 import { askAboutSession } from "./supabase-client";
 
 /** A second factor. Only an authenticator app's (`totp`) can be given here. */
@@ -12,18 +12,9 @@ export type Factor = { id: string; name: string; type: string };
 /** A live session. Its holder is a user only once `owes` is empty; until then, any one of those factors would do. */
 export type Standing = { account: Account; sessionId: string; owes: Factor[] };
 
-/** A JWT's claims, unverified. Null if it is no JWT. */
-export function peekClaims(token: string): JWTPayload | null {
-  try {
-    return /^[\w-]+\.[\w-]+\.[\w-]*$/.test(token) ? decodeJwt(token) : null;
-  } catch {
-    return null;
-  }
-}
-
 /** Who counts, for every surface. It asks Auth every time, because a token's signature still verifies after sign-out. */
 async function readStanding(token: string, ip: string | null): Promise<Standing | undefined> {
-  const claims = peekClaims(token);
+  const claims = readUnverifiedClaims(token);
   // Tokens that Supabase's OAuth server gave to another app carry client_id, and are not the user's own.
   // Nor is one that Keyward signed for a key.
   if (!claims?.session_id || claims.client_id !== undefined || claims.keyward !== undefined) return undefined;

@@ -1,9 +1,10 @@
 import { withOneDeadline } from "@/lib/base/deadline";
 import type { Exchange } from "@/lib/http/exchange";
-import { invalidCredential, readPresented, unauthenticated } from "@/lib/verification/presented";
-import { enforce } from "./authenticate";
-import type { Caller } from "./caller";
-import { identifyPresented } from "./identify";
+import { unauthenticated } from "@/lib/verification/presented";
+import { type Caller, toCaller } from "./caller";
+import { readCredential } from "./credential";
+import { identify } from "./identify";
+import { checkAndSpend } from "./spend";
 
 /**
  * For `/api/whoami`. Unlike `authenticate`, it takes a key of any space, takes no cookie and spends nothing. The key's
@@ -11,10 +12,14 @@ import { identifyPresented } from "./identify";
  */
 export function authenticateForWhoami(exchange: Exchange): Promise<Caller> {
   return withOneDeadline(async () => {
-    const presented = readPresented(exchange.headers);
-    if (!presented) throw unauthenticated();
-    const identity = await identifyPresented(presented, null, exchange.ip);
-    if (!identity) throw invalidCredential(presented);
-    return enforce(identity, { scopes: [], ip: exchange.ip, cost: null }, exchange, presented);
+    const credential = readCredential(exchange.headers);
+    if (credential.kind === "cookie") throw unauthenticated();
+    const identity = await identify(exchange, credential, null);
+    const { credits } = await checkAndSpend(exchange, credential, identity, {
+      scopes: [],
+      ip: exchange.ip,
+      cost: null,
+    });
+    return toCaller(identity, exchange, credits);
   });
 }

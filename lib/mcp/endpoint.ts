@@ -1,8 +1,9 @@
 import { isIP } from "node:net";
 import { createMcpHandler } from "@modelcontextprotocol/server";
-import { enforce } from "@/lib/auth/authenticate";
 import { type Caller, toCaller } from "@/lib/auth/caller";
+import { readCredential } from "@/lib/auth/credential";
 import { identifyKey } from "@/lib/auth/identify";
+import { checkAndSpend } from "@/lib/auth/spend";
 import { ApiError } from "@/lib/base/errors";
 import { appUrl, settings } from "@/lib/base/settings";
 import { parseJson, readBytes } from "@/lib/http/body";
@@ -13,7 +14,7 @@ import { requireMayRead, requireUnrestricted } from "@/lib/keys/change";
 import { mainSpace } from "@/lib/policy/format";
 import { toOwnResource, withChallenge } from "@/lib/policy/resources";
 import { isLive } from "@/lib/verification/decide";
-import { invalidCredential, readPresented, unauthenticated } from "@/lib/verification/presented";
+import { unauthenticated } from "@/lib/verification/presented";
 import { toolCallsIn } from "./calls";
 import { forSdk, inAcceptedForm, usedMessages } from "./intake";
 import { loadTools, type NamedTool, readsKeys, scopesOfTool } from "./registry";
@@ -41,16 +42,11 @@ function scopesNeeded({ scopes }: Caller, called: NamedTool[]): string[] {
  * then for the whole batch. Its answer is held back until the key has been admitted.
  */
 async function serve(request: Request, exchange: Exchange, onCalls: (called: NamedTool[]) => void): Promise<Response> {
-  const presented = readPresented(exchange.headers);
-  if (!presented) throw unauthenticated();
-  // Read first, so that a request cannot be held open past its key's revocation.
+  const credential = readCredential(exchange.headers);
+  if (credential.kind === "cookie") throw unauthenticated();
+  // The body is read before the key is checked, so that a request cannot be held open past its key's revocation.
   const bytes = await readBytes(request);
-  const identity = await identifyKey(
-    presented.secret,
-    mainSpace(),
-    (resource) => toOwnResource(resource) !== undefined,
-  );
-  if (!identity) throw invalidCredential(presented);
+  const identity = await identifyKey(credential, mainSpace(), (resource) => toOwnResource(resource) !== undefined);
   // GET and DELETE carry no messages, and are answered 405.
   const hasMessages = isLive(identity.key) && request.method === "POST";
   const body = hasMessages ? usedMessages(parseJson(bytes, request.headers.get("content-type"))) : undefined;
@@ -63,11 +59,9 @@ async function serve(request: Request, exchange: Exchange, onCalls: (called: Nam
 
   let admission: Promise<Caller> | undefined;
   const admitOnce = (cost: number): Promise<Caller> => {
-    admission ??= enforce(
-      identity,
-      { scopes: scopesNeeded(caller, called), ip: exchange.ip, cost },
-      exchange,
-      presented,
+    const demand = { scopes: scopesNeeded(caller, called), ip: exchange.ip, cost };
+    admission ??= checkAndSpend(exchange, credential, identity, demand).then(({ credits }) =>
+      toCaller(identity, exchange, credits),
     );
     return admission;
   };
