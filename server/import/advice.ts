@@ -1,57 +1,59 @@
-// What to tell someone whose file has headings of another system's. These guesses only word an error: a column is
-// never imported on the strength of one.
-import { columnOf, hasColumn, KEY_COLUMNS, OWNER_COLUMNS, simplify } from "./columns";
+// Advice for a file whose headings come from another system. These guesses are used only to word an error: a column is
+// never imported because of one.
+import { type Cell, columnOf, hasColumn, KEY_COLUMNS, OWNER_COLUMNS, simplify } from "./columns";
+import { isObject } from "./json-values";
 import { shown } from "./problems";
 
-type Restriction = { heading: RegExp; fix: string; grant: string };
+/** A heading that probably restricts keys, how to import it, and what the keys could do without it. */
+type Restriction = { heading: RegExp; fix: string; ifIgnored: string };
 
 const RESTRICTIONS: Restriction[] = [
   {
     heading:
       /scope|permission|privilege|entitlement|capabilit|abilities|^(roles?|acls?|grants|rights|perms|access(level)?)$/,
     fix: "rename it `scopes`, where a blank cell allows everything, and `[]` nothing",
-    grant: "every key may do everything",
+    ifIgnored: "every key may do everything",
   },
   {
     heading: /^(allowed|source|client)?(ip(s|address(es)?|ranges?|restrictions?)?|cidrs?)$|whitelist|allowlist/,
     fix: "rename it `allowedIps`",
-    grant: "every key works from any address",
+    ifIgnored: "every key works from any address",
   },
   {
     heading: /^(ttl|expiresin|lifetime)/,
     fix: "give the time at which each key ends as `expiresAt`",
-    grant: "every key works for ever",
+    ifIgnored: "every key works for ever",
   },
   {
     heading: /^(expir(es|y|ation)|valid(until|to|thru)|notafter|endsat|enddate)/,
     fix: "rename it `expiresAt`",
-    grant: "every key works for ever",
+    ifIgnored: "every key works for ever",
   },
   {
     heading: /^(is)?(active|enabled|valid)$/,
     fix: "rename it `enabled`",
-    grant: "keys that were switched off work again",
+    ifIgnored: "keys that were switched off work again",
   },
   {
     heading: /^(is)?(disabled|inactive|suspended|blocked|expired)|^(status|state)$/,
     fix: "give it as `enabled`, true for a key that works and false for one that does not",
-    grant: "keys that were switched off work again",
+    ifIgnored: "keys that were switched off work again",
   },
   {
     heading: /^(deleted|revoked|revocation)(at|on|date|time)$/,
     fix: "rename it `revokedAt`",
-    grant: "deleted keys work again",
+    ifIgnored: "deleted keys work again",
   },
-  { heading: /^(is)?(deleted|revoked)$/, fix: "rename it `revoked`", grant: "deleted keys work again" },
+  { heading: /^(is)?(deleted|revoked)$/, fix: "rename it `revoked`", ifIgnored: "deleted keys work again" },
   {
     heading: /ratelimit|throttl|per(second|minute|hour)$|^(rps|rpm|qps)$/,
     fix: "give it as `rateLimit` and `rateWindowSeconds`",
-    grant: "keys have no rate limit of their own",
+    ifIgnored: "keys have no rate limit of their own",
   },
   {
     heading: /quota|credits|remaining|limit$|per(day|month)$|^max(requests|uses|calls)$/,
     fix: "give it as `quota`, with `quotaRefill` and `quotaRemaining` if they apply",
-    grant: "keys have no quota of their own",
+    ifIgnored: "keys have no quota of their own",
   },
 ];
 
@@ -70,24 +72,18 @@ export function unknownColumnAdvice(heading: string): string {
   const restriction = restrictionOf(heading);
   if (!restriction)
     return "it is not a column that can be carried over, and may be a restriction. Remove it, or pass --ignore-columns";
-  return `it looks like a restriction; ${restriction.fix}. If it is removed or ignored, ${restriction.grant}`;
+  return `it looks like a restriction; ${restriction.fix}. If it is removed or ignored, ${restriction.ifIgnored}`;
 }
 
 export function ignoredColumnWarning(heading: string): string | undefined {
   const restriction = columnOf(heading) ? undefined : restrictionOf(heading);
-  return restriction && `The column ${shown(heading)} is ignored, so ${restriction.grant}.`;
+  return restriction && `The column ${shown(heading)} is ignored, so ${restriction.ifIgnored}.`;
 }
 
 /** Whether a heading is one of Keyward's, or another system's usual word for an owner or a key. */
 export function isFamiliar(heading: string): boolean {
   return columnOf(heading) !== undefined || [OWNER, KEY, HASH].some((pattern) => pattern.test(simplify(heading)));
 }
-
-function isObject(value: unknown): value is object {
-  return typeof value === "object" && value !== null;
-}
-
-type Cell = [heading: string, value: unknown];
 
 function ownerAdvice(unknown: Cell[]): string {
   const [heading, value] = unknown.find(([name]) => OWNER.test(simplify(name))) ?? [];
@@ -116,18 +112,19 @@ function headingsOf(cells: Cell[]): string[] {
   return cells.map(([heading]) => heading);
 }
 
-/** For a record that lacks an owner's or a key's column and has others: its headings, and which to rename. */
+/** If a record has no column for its owner or its key, but has unknown ones, says which of those to rename. */
 export function renamingAdvice(record: Cell[]): string | undefined {
   const given = headingsOf(record);
   if (hasColumn(given, OWNER_COLUMNS) && hasColumn(given, KEY_COLUMNS)) return undefined;
+  // A record with neither column may be a wrapper around the list of keys. The advice is then about an item of the
+  // list.
   const items = hasColumn(given, [...OWNER_COLUMNS, ...KEY_COLUMNS]) ? [] : firstItemsIn(record);
   const cells = items.find((item) => headingsOf(item).some(isFamiliar)) ?? items[0] ?? record;
   const headings = headingsOf(cells);
   const unknown = cells.filter(([heading]) => heading !== "" && !columnOf(heading));
-  const fixes = [
-    ...(hasColumn(headings, OWNER_COLUMNS) ? [] : [ownerAdvice(unknown)]),
-    ...(hasColumn(headings, KEY_COLUMNS) ? [] : [keyAdvice(unknown)]),
-  ];
+  const fixes: string[] = [];
+  if (!hasColumn(headings, OWNER_COLUMNS)) fixes.push(ownerAdvice(unknown));
+  if (!hasColumn(headings, KEY_COLUMNS)) fixes.push(keyAdvice(unknown));
   if (fixes.length === 0 || (unknown.length === 0 && cells === record)) return undefined;
   const found = headings.filter(Boolean).slice(0, MAX_HEADINGS).map(shown).join(", ");
   return `each key needs its owner, and itself or its hash. The headings are ${found}. ${fixes.join(". ")}`;

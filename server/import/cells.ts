@@ -14,18 +14,19 @@ export const flag = z
   .preprocess((value) => asText(value).toLowerCase(), z.enum([...YES, ...NO], "must be true or false"))
   .transform((word) => YES.includes(word));
 
-/** "1.000" is a thousand to some and one to others, and so is "1,000". */
+/** "1.000" means a thousand in some countries and one in others, and so does "1,000". */
 const AMBIGUOUS_COUNT = /^[1-9]\d{0,2}[.,]\d{3}$/;
 
 /** Each captures the whole part of a number whose fraction, if it has one, is zero. */
 const COUNT_FORMS = [
   /^(\d+)(?:[.,]0+)?$/,
-  // Thousands, set apart by a mark that is not also the decimal one.
+  // With a thousands separator, which must differ from the decimal mark.
   /^([1-9]\d{0,2}([.,'’_\s])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,]0+)?$/,
   // As in India: 12,00,000.
   /^([1-9]\d?(?:,\d\d)+,\d{3})(?:\.0+)?$/,
 ];
 
+/** A whole number's plain digits. Text that is ambiguous, or no whole number, is returned as it is. */
 function digitsOf(value: unknown): string {
   const text = asText(value);
   if (AMBIGUOUS_COUNT.test(text)) return text;
@@ -33,12 +34,12 @@ function digitsOf(value: unknown): string {
   return whole?.replace(/\D/g, "") ?? text;
 }
 
-/** For a count in a file whose cells are separated by commas, where a comma is not the decimal mark. */
+/** Reads "1,000" as a thousand. This is for comma-separated files, where a comma is not the decimal mark. */
 export function withoutGroupingComma(value: unknown): unknown {
   return typeof value === "string" && AMBIGUOUS_COUNT.test(value) ? value.replace(",", "") : value;
 }
 
-/** `message`, and for a count that can be read in two ways, what to do about it. */
+/** Zod's option for an error with `message`, to which it adds advice if the count can be read in two ways. */
 export function countError(message: string): { error(issue: { input?: unknown }): string } {
   const advice = "; it may mean thousands or a fraction, so remove the separator from thousands";
   return {
@@ -76,19 +77,41 @@ export function list<T>(schema: z.ZodType<T>): z.ZodType<T> {
   }, schema);
 }
 
-/** ISO 8601 as Postgres and MySQL write it too, or Unix seconds or milliseconds, with any fraction. */
+const UNIX_TIME = /^(\d{10}|\d{13})(?:\.(\d+))?$/;
+/** Captures the day, the hours and minutes, the seconds, and the time zone. */
+const DATE_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d(?:\.\d+)?)?)? ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?$/i;
+
+/** Unix seconds or milliseconds, with any fraction, in ISO 8601. Undefined for other text. */
+function fromUnixTime(text: string): string | undefined {
+  const [, whole, fraction = ""] = UNIX_TIME.exec(digitsOf(text)) ?? [];
+  if (!whole) return undefined;
+  // In either unit, the first 13 digits are the milliseconds.
+  const milliseconds = Number((whole + fraction).padEnd(13, "0").slice(0, 13));
+  return new Date(milliseconds).toISOString();
+}
+
+/** Writes a time zone such as "+02", "+0200" or "UTC" as "+02:00" or "Z". */
+function isoOffset(zone: string | undefined): string {
+  if (!zone || !/^[+-]/.test(zone)) return "Z";
+  const minutes = zone.length > 3 ? zone.slice(-2) : "00";
+  return `${zone.slice(0, 3)}:${minutes}`;
+}
+
+/** A Unix time, or ISO 8601, including the looser forms that Postgres and MySQL write. */
 export function time(assumeUtc: boolean): z.ZodType<Date> {
   return z.preprocess((value, context) => {
     const text = asText(value);
-    const [, whole, fraction = ""] = /^(\d{10}|\d{13})(?:\.(\d+))?$/.exec(digitsOf(text)) ?? [];
-    if (whole) return new Date(Number((whole + fraction).padEnd(13, "0").slice(0, 13))).toISOString();
-    const [, day, clock = "00:00", seconds = ":00", zone] =
-      /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d(?:\.\d+)?)?)? ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?$/i.exec(text) ?? [];
-    if (!day) context.addIssue(`${shown(text)} is ambiguous or not a date; write it as 2030-01-31T12:00:00Z`);
-    else if (!zone && !assumeUtc)
+    const unixTime = fromUnixTime(text);
+    if (unixTime) return unixTime;
+    const [, day, clock = "00:00", seconds = ":00", zone] = DATE_TIME.exec(text) ?? [];
+    if (!day) {
+      context.addIssue(`${shown(text)} is ambiguous or not a date; write it as 2030-01-31T12:00:00Z`);
+      // Any valid time will do here, so that the cell gets no second error.
+      return "1970-01-01T00:00:00Z";
+    }
+    if (!zone && !assumeUtc)
       context.addIssue(`${shown(text)} is ambiguous without a time zone; add one, or pass --assume-utc`);
-    const offset = zone && /^[+-]/.test(zone) ? `${zone.slice(0, 3)}:${zone.length > 3 ? zone.slice(-2) : "00"}` : "Z";
-    return day ? `${day}T${clock}${seconds}${offset}` : "1970-01-01T00:00:00Z";
+    return `${day}T${clock}${seconds}${isoOffset(zone)}`;
   }, instant);
 }
 

@@ -41,10 +41,14 @@ export function columnOf(heading: string): Column | undefined {
   return byHeading.get(heading) ?? byHeading.get(simplify(heading));
 }
 
-/** `row` is the line in a text file, and the position in a JSON one. A record with no cells has been reported. */
+export type Cell = [heading: string, value: unknown];
+
+/** One key as the file gives it, before its cells are checked. */
 export type RawRecord = {
+  /** The line number in a text file, or the record's position in a JSON one. */
   row: number;
-  cells: [heading: string, value: unknown][];
+  /** Empty if the record could not be read. Its problem has then been reported already. */
+  cells: Cell[];
   isJson?: boolean;
   delimiter?: string;
 };

@@ -14,7 +14,7 @@ export const DIALECTS = {
 /** Each call reads the text again, in whole lines. */
 export type Lines = () => AsyncIterable<string>;
 
-/** The count under a client's result, in any language, and the end mark of COPY. */
+/** The row count that a database client prints under its result, in any language, or the end mark of COPY. */
 export const FOOTER = /^(?:\(\d+ \p{L}+\)|\d+ rows? in set.*|\\\.)$/mu;
 
 const ESCAPES: Record<string, string> = { 0: "\0", b: "\b", f: "\f", n: "\n", r: "\r", t: "\t", v: "\v" };
@@ -26,7 +26,10 @@ export function unescapeText(text: string): string {
   );
 }
 
-/** MySQL puts a backslash before a quote, delimiter or line end. In hex, they are out of the CSV parser's sight. */
+/**
+ * MySQL puts a backslash before a quote, delimiter or line end. This rewrites those in hex, to hide them from the CSV
+ * parser.
+ */
 async function* hideEscaped(chunks: AsyncIterable<string>, hidden: string): AsyncIterable<string> {
   for await (const chunk of chunks) {
     yield chunk.replace(/\\(.)/gs, (whole, character) =>
@@ -35,7 +38,10 @@ async function* hideEscaped(chunks: AsyncIterable<string>, hidden: string): Asyn
   }
 }
 
-/** Cuts text into rows of cells, which keep their escapes. Every row before a fault is given before it is thrown. */
+/**
+ * Cuts text into rows of cells, which keep their escapes. If the text is malformed, the rows before the fault are
+ * yielded first.
+ */
 export async function* splitCells(
   lines: Lines,
   delimiter: string,
@@ -53,7 +59,9 @@ export async function* splitCells(
     on_record: (record, context) => void ready.push({ record, line: context.lines }),
   }).resume();
   const fault = finished(parser).catch((error: Error) => error);
-  for await (const chunk of escapes ? hideEscaped(lines(), `"${delimiter}${quotes ? "" : "\r\n"}`) : lines()) {
+  const special = quotes ? `"${delimiter}` : `"${delimiter}\r\n`;
+  const chunks = escapes ? hideEscaped(lines(), special) : lines();
+  for await (const chunk of chunks) {
     const failed = await new Promise((resolve) => parser.write(chunk, resolve));
     yield* ready.splice(0);
     if (failed) throw failed;
@@ -64,6 +72,7 @@ export async function* splitCells(
   if (failed) throw failed;
 }
 
+/** Whether the whole text parses in this dialect. */
 async function quotesFit(lines: Lines, delimiter: string, dialect: Dialect): Promise<boolean> {
   try {
     for await (const _row of splitCells(lines, delimiter, dialect));
@@ -73,7 +82,10 @@ async function quotesFit(lines: Lines, delimiter: string, dialect: Dialect): Pro
   }
 }
 
-/** Which of the patterns occur anywhere. They see each `\\` as NUL, so a backslash that they match is a single one. */
+/**
+ * Which of the patterns occur anywhere. Each doubled backslash is first replaced by NUL, so in a pattern `\0` stands
+ * for a doubled backslash, and `\\` for a single one.
+ */
 async function findSigns<Name extends string>(lines: Lines, patterns: Record<Name, RegExp>): Promise<Set<Name>> {
   const found = new Set<Name>();
   for await (const chunk of lines()) {
@@ -83,7 +95,7 @@ async function findSigns<Name extends string>(lines: Lines, patterns: Record<Nam
   return found;
 }
 
-/** JSON's own `\"` with its backslash doubled. Read as it stands, the string would end in the middle of a word. */
+/** JSON's `\"` with its backslash doubled. Read without unescaping, its string would end in the middle of a word. */
 const ESCAPED_TWICE = /\0"(?:[^\s,:;|}\]"]|[ ,:]+\0")/;
 
 function delimitedSigns(delimiter: string) {
@@ -93,17 +105,33 @@ function delimitedSigns(delimiter: string) {
   return {
     footer: FOOTER,
     quote: /"/,
-    // Quotes that had a reason to be there, or that are around one cell after another.
+    // Quotes as CSV writes them: around a cell that needs them, around an empty cell, or around one cell after another.
     csvQuotes: pattern(`${start}"(?:[^"${delimiter},\r\n]*(?:""|[${delimiter},\r\n]|"[${delimiter}]")|"${end})`),
     doubledQuote: pattern(`[^${delimiter}\r\n\\\\]""`),
     nullMark: pattern(`${start}\\\\N${end}`),
-    pair: /\0/,
+    doubledBackslash: /\0/,
     escapedQuote: /\\"/,
     escapedLetter: /\\[0bfnrtv]/,
-    noEscape: pattern(`\\\\(?![0bfnrtv"\r\n${delimiter}]|N${end}|\\.$)`),
+    literalBackslash: pattern(`\\\\(?![0bfnrtv"\r\n${delimiter}]|N${end}|\\.$)`),
     escapedTwice: ESCAPED_TWICE,
     escapedBytes: /\0x[\da-f]{64}/,
   } satisfies Record<string, RegExp>;
+}
+
+type DelimitedSign = keyof ReturnType<typeof delimitedSigns>;
+
+/** Whether a backslash starts an escape. Undefined if the file reads differently both ways, and shows neither. */
+function detectEscapes(
+  signs: Set<DelimitedSign>,
+  { isCsv, fitsCsv }: { isCsv: boolean; fitsCsv: boolean },
+): boolean | undefined {
+  if (signs.has("literalBackslash") || signs.has("escapedQuote")) return false;
+  // Only MySQL writes CSV with escapes, and it neither doubles a quote nor escapes a letter.
+  if (isCsv && (signs.has("doubledQuote") || signs.has("escapedLetter"))) return false;
+  if (signs.has("nullMark") || signs.has("escapedBytes")) return true;
+  if (!fitsCsv && signs.has("escapedTwice")) return true;
+  const isInDoubt = signs.has("doubledBackslash") || signs.has("escapedLetter");
+  return isInDoubt ? undefined : false;
 }
 
 /** Reads the whole file, since what tells two dialects apart may be on its last row. */
@@ -111,25 +139,24 @@ export async function detectDialect(lines: Lines, delimiter: string, isHeaderQuo
   const signs = await findSigns(lines, delimitedSigns(delimiter));
   const has = signs.has.bind(signs);
   // Database clients write tabs and bars with no quoting. Commas and semicolons are nearly always CSV.
-  const mayBePlain = !isHeaderQuoted && ("\t|".includes(delimiter) || has("footer"));
-  if (!mayBePlain && !has("pair") && !has("escapedQuote") && !has("nullMark")) return DIALECTS.csv;
+  const mayBeUnquoted = !isHeaderQuoted && ("\t|".includes(delimiter) || has("footer"));
+  if (!mayBeUnquoted && !has("doubledBackslash") && !has("escapedQuote") && !has("nullMark")) return DIALECTS.csv;
 
   const fitsCsv = !has("quote") || (await quotesFit(lines, delimiter, DIALECTS.csv));
+  // A `\"` that breaks the CSV parser is either MySQL's escape, or plain text such as JSON in an unquoted cell.
   if (has("escapedQuote") && !fitsCsv) {
-    if (!has("noEscape") && (await quotesFit(lines, delimiter, DIALECTS["mysql-csv"]))) return DIALECTS["mysql-csv"];
-    return mayBePlain ? DIALECTS.raw : DIALECTS.csv;
+    if (!has("literalBackslash") && (await quotesFit(lines, delimiter, DIALECTS["mysql-csv"])))
+      return DIALECTS["mysql-csv"];
+    return mayBeUnquoted ? DIALECTS.raw : DIALECTS.csv;
   }
-  const isCsv = fitsCsv && (has("csvQuotes") || !mayBePlain);
+  const isCsv = fitsCsv && (has("csvQuotes") || !mayBeUnquoted);
   if (has("footer") && !isCsv) return DIALECTS.raw;
 
-  // MySQL's CSV neither doubles a quote nor escapes a letter, and psql's has no escapes at all.
-  const isLiteral = has("noEscape") || has("escapedQuote") || (isCsv && (has("doubledQuote") || has("escapedLetter")));
-  const isEscaped = has("nullMark") || has("escapedBytes") || (!fitsCsv && has("escapedTwice"));
-  const isInDoubt = has("pair") || has("escapedLetter");
-  const escapes = isLiteral ? false : isEscaped || (isInDoubt ? undefined : false);
+  const escapes = detectEscapes(signs, { isCsv, fitsCsv });
   if (isCsv) return { quotes: true, escapes };
+  // The quotes would parse as CSV's, but nothing shows that they are. Only a file with escapes is surely unquoted.
   if (fitsCsv) return { quotes: escapes ? false : undefined, escapes };
-  return { quotes: !mayBePlain && !escapes, escapes };
+  return { quotes: !mayBeUnquoted && !escapes, escapes };
 }
 
 /** Whether JSON has been through COPY or `mysql --batch`, which double every backslash. Undefined if it may have. */
@@ -137,8 +164,8 @@ export async function detectEscapedJson(lines: Lines): Promise<boolean | undefin
   const signs = await findSigns(lines, {
     single: /\\/,
     escapedTwice: ESCAPED_TWICE,
-    pair: /\0/,
+    doubledBackslash: /\0/,
   });
-  if (signs.has("single") || !signs.has("pair")) return false;
-  return signs.has("escapedTwice") || undefined;
+  if (signs.has("single") || !signs.has("doubledBackslash")) return false;
+  return signs.has("escapedTwice") ? true : undefined;
 }

@@ -38,7 +38,8 @@ async function stageFile(
     for await (const record of readRecords(file, options, problems, (count) => bar.increment(count))) {
       const row = parseRow(record);
       if (problems.isFull()) return;
-      if (row && rows.push(row) === ROWS_PER_STATEMENT) await stage(tx, rows.splice(0));
+      if (row) rows.push(row);
+      if (rows.length === ROWS_PER_STATEMENT) await stage(tx, rows.splice(0));
     }
     await stage(tx, rows);
   } finally {
@@ -46,16 +47,16 @@ async function stageFile(
   }
 }
 
+function counted(count: number, noun: string): string {
+  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+}
+
 function describe({ imported, accounts, known, revoked }: Summary, dryRun: boolean): string {
-  const some = (count: number, noun: string): string =>
-    `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
-  return [
-    `${dryRun ? "Dry run: would import" : "Imported"} ${some(imported, "key")}, with ${some(accounts, "new service account")}.`,
-    known > revoked && `Already here, and left unchanged: ${some(known - revoked, "key")}.`,
-    revoked > 0 && `Already here, and revoked as the file says: ${some(revoked, "key")}.`,
-  ]
-    .filter(Boolean)
-    .join(" ");
+  const verb = dryRun ? "Dry run: would import" : "Imported";
+  const sentences = [`${verb} ${counted(imported, "key")}, with ${counted(accounts, "new service account")}.`];
+  if (known > revoked) sentences.push(`Already here, and left unchanged: ${counted(known - revoked, "key")}.`);
+  if (revoked > 0) sentences.push(`Already here, and revoked as the file says: ${counted(revoked, "key")}.`);
+  return sentences.join(" ");
 }
 
 export async function importFile(path: string, options: Options): Promise<void> {

@@ -29,7 +29,7 @@ async function toStaged(row: Row, now: Date): Promise<object> {
     : { keyPrefix: [...(row.keyPrefix ?? "")].slice(0, 12).join(""), keyTail: "" };
   return {
     row: row.row,
-    // Lists and the default key go by id.
+    // Lists are ordered by id, and the default key is chosen by it, so the id must carry the key's creation time.
     id: row.createdAt ? keyIdAt(row.createdAt, row.row) : newKeyId(),
     external_id: row.externalId,
     email: row.email,
@@ -59,7 +59,7 @@ export async function stage(tx: TransactionSql, rows: Row[]): Promise<void> {
   await tx`insert into staged select * from json_populate_recordset(null::staged, ${batch}::text::json)`;
 }
 
-/** The faults that show only across rows, or against what is stored. */
+/** Reports the problems that show only when rows are compared with each other, or with what is stored. */
 export async function checkStaged(tx: TransactionSql, problems: Problems): Promise<void> {
   await tx`update staged set user_ids = keyward.users_of_email(email) where email is not null`;
   await tx`analyze staged`;
@@ -90,7 +90,8 @@ export async function applyStaged(tx: TransactionSql): Promise<Summary> {
   const audit = (type: string): ReturnType<TransactionSql["unsafe"]> =>
     tx.unsafe(`insert into keyward.audit_events (account_id, type, key_id, key_name, details, actor_label, credential)
       select account_id, '${type}', id, coalesce(name, '${UNNAMED}'), '{}', 'Import', 'none' from changed`);
-  // A deleted account's key that is still waiting to be cleared must not pass for one that is already here.
+  // A deleted account's keys are cleared later, by a job. Until then, they must not count as keys that are already
+  // here.
   await tx`
     delete from keyward.user_api_keys k using staged s, keyward.accounts_to_clear gone
     where k.lookup = s.lookup and k.account_id = gone.id`;

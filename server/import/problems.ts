@@ -12,7 +12,9 @@ export class Unreadable {
   constructor(readonly reason: string) {}
 }
 
-/** Text from the file, in quotes, if it reads as words or a date. Anything else may be a key in the wrong place. */
+/**
+ * Quotes text from the file for a message, if it looks like words or a date. Anything else may be a key, and is hidden.
+ */
 export function shown(text: string): string {
   const isWords = /^[\p{L}\p{P}\p{S} ]{0,40}\d{0,2}$/u.test(text) && !/\p{Ll}{15}|\p{Lu}{15}/u.test(text);
   const isDate = /^[\d /.:,+TZ-]{1,35}$/.test(text) && !/\d{7}/.test(text);
@@ -23,9 +25,9 @@ export function collectProblems(): Problems {
   const lines: string[] = [];
   return {
     add(row, column, message) {
-      lines.push(
-        `  row ${row}${column === null ? "" : `, column ${column}`}: ${message}`.replace(/\p{Cc}/gu, "\ufffd"),
-      );
+      const where = column === null ? `row ${row}` : `row ${row}, column ${column}`;
+      // Control characters from the file must not reach the terminal.
+      lines.push(`  ${where}: ${message}`.replace(/\p{Cc}/gu, "\ufffd"));
     },
     isFull: () => lines.length >= MAX_SHOWN,
     throwIfAny() {

@@ -9,6 +9,7 @@ import { type TextFile, wholeLines } from "./text";
 
 export type ReadOptions = { columns?: string; dialect?: keyof typeof DIALECTS };
 
+/** Where the keys begin in a file, and how they are laid out. `offset` counts characters. */
 type Start = Layout & { kind: "json" | "expanded" | "table" | "delimited"; offset: number; isQuoted?: boolean };
 
 const DELIMITERS = [",", ";", "\t", "|", "│"];
@@ -22,7 +23,7 @@ function refuseOtherKinds(head: string): void {
     throw new Error("This is an SQL dump. Load it into a database, and export the keys as CSV or JSON.");
 }
 
-/** A header names a key or hash column beside another known one. */
+/** The delimiter, if this line is a header: one that names a key or hash column, and another known column. */
 function delimiterOfHeader(text: string): string | undefined {
   return DELIMITERS.find((delimiter) => {
     const headings = text.split(delimiter).filter(columnOf);
@@ -30,38 +31,40 @@ function delimiterOfHeader(text: string): string | undefined {
   });
 }
 
-/** What stands above the start is skipped as a title, so it must not be a record. */
+/**
+ * Lines above the start are skipped as a title. This throws if one of them looks like a record, which would be lost.
+ */
 function refuseRecordsAbove(head: string, { kind, offset, delimiter }: Start): void {
   const above = head.slice(0, offset).split(/\r\n|\r|\n/);
   const headings = (/.*/.exec(head.slice(offset))?.[0] ?? "").split(delimiter);
   const keyAt = headings.findIndex((heading) => hasColumn([heading], KEY_COLUMNS));
   const row = above.findIndex((text) => {
     if (kind === "json") return /"\s*:/.test(text);
+    if (kind !== "delimited") return false;
     const cells = text.split(delimiter);
-    return (
-      kind === "delimited" &&
-      cells.length >= headings.length &&
-      cells.slice(keyAt).some((cell) => /[\w+/]{16}/.test(cell))
-    );
+    const mayHoldKey = cells.slice(keyAt).some((cell) => /[\w+/]{16}/.test(cell));
+    return cells.length >= headings.length && mayHoldKey;
   });
   const fault = kind === "json" ? "the JSON is malformed" : "it looks like a key's row; move the header above it";
   if (row >= 0) throw new Error(`Nothing was imported.\n  row ${row + 1}: ${fault}`);
 }
 
-/** Where the keys begin, below any title, and how they are laid out. */
+/** Finds the first line of JSON, record mark or header, below any title. */
 function findStart(head: string): Start | undefined {
   const lines = [...head.matchAll(/([^\r\n]*)(?:\r\n|\r|\n|$)/g)];
-  for (const [index, { 1: text = "", index: offset }] of lines.entries()) {
+  for (const [index, match] of lines.entries()) {
+    const text = match[1] ?? "";
+    const offset = match.index;
     if (text.trim() === "") continue;
-    const place = { line: index + 1, offset, delimiter: "" };
-    if (JSON_START.test(head.slice(offset))) return { ...place, kind: "json" };
-    if (RECORD_MARK.test(text)) return { ...place, kind: "expanded" };
-    // What a client drew around JSON, or printed as its heading, may name columns too.
+    const position = { line: index + 1, offset, delimiter: "" };
+    if (JSON_START.test(head.slice(offset))) return { ...position, kind: "json" };
+    if (RECORD_MARK.test(text)) return { ...position, kind: "expanded" };
+    // A query such as json_build_object(…), or JSON inside a client's table, names columns too, but is no header.
     if (/json_\w+\(|^[|│] *\{"/i.test(text)) continue;
     const delimiter = delimiterOfHeader(text);
     if (!delimiter) continue;
     const isTable = "|│".includes(delimiter) && RULE.test(lines[index + 1]?.[1] ?? "");
-    return { ...place, delimiter, kind: isTable ? "table" : "delimited", isQuoted: text.includes('"') };
+    return { ...position, delimiter, kind: isTable ? "table" : "delimited", isQuoted: text.includes('"') };
   }
   return undefined;
 }
@@ -77,18 +80,20 @@ function startWithoutHeader(head: string, columns: string): Start {
   return { kind: "delimited", line: 1, offset: 0, delimiter, headings };
 }
 
-/** Short words with no digits, which a key is not. */
+/** Whether a cell is a known heading, or short words with no digits, which a key would not be. */
 function mayBeHeading(cell: string): boolean {
   return columnOf(cell) !== undefined || (/^[\p{L}_ .()-]{0,40}$/u.test(cell) && !/\p{L}{16}/u.test(cell));
 }
 
 /** Throws for a header that has the owner or the key under another name. */
 function refuseForeignHeader(head: string): void {
-  const candidates = head.split(/\r\n|\r|\n/, MAX_TITLE_LINES).flatMap((text, index) =>
-    DELIMITERS.map((delimiter) => text.split(delimiter).map((cell) => cell.replaceAll('"', "").trim()))
-      .filter((cells) => cells.filter(Boolean).length > 1)
-      .map((cells) => ({ row: index + 1, cells })),
-  );
+  const candidates: { row: number; cells: string[] }[] = [];
+  for (const [index, text] of head.split(/\r\n|\r|\n/, MAX_TITLE_LINES).entries()) {
+    for (const delimiter of DELIMITERS) {
+      const cells = text.split(delimiter).map((cell) => cell.replaceAll('"', "").trim());
+      if (cells.filter(Boolean).length > 1) candidates.push({ row: index + 1, cells });
+    }
+  }
   const header =
     candidates.find(({ cells }) => cells.filter(isFamiliar).length > 1) ??
     candidates.find(({ cells }) => cells.every(mayBeHeading));
@@ -111,7 +116,10 @@ function chooseStart(head: string, columns: string | undefined): Start {
   );
 }
 
-/** The format is told from the content, whatever the file's name. `onBytes` follows the pass that reads the records. */
+/**
+ * Reads a file's records. The format is detected from the content, whatever the file's name. Detecting the dialect
+ * takes extra passes over the file, and `onBytes` reports progress only for the pass that reads the records.
+ */
 export async function* readRecords(
   file: TextFile,
   options: ReadOptions,
@@ -121,13 +129,14 @@ export async function* readRecords(
   const start = chooseStart(file.head, options.columns);
   const preview: Lines = () => wholeLines(file.chunks(), start.offset);
   const lines: Lines = () => wholeLines(file.chunks(onBytes), start.offset);
-  const named = options.dialect && DIALECTS[options.dialect];
+  const chosenDialect = options.dialect && DIALECTS[options.dialect];
   if (start.kind === "table") yield* tableRecords(lines, start.line, problems);
   else if (start.kind === "expanded") yield* expandedRecords(lines, start.line, problems);
-  else if (start.kind === "json")
-    yield* jsonRecords(lines, named ? named.escapes : await detectEscapedJson(preview), problems);
-  else {
-    const dialect = named ?? (await detectDialect(preview, start.delimiter, start.isQuoted ?? false));
+  else if (start.kind === "json") {
+    const escapes = chosenDialect ? chosenDialect.escapes : await detectEscapedJson(preview);
+    yield* jsonRecords(lines, escapes, problems);
+  } else {
+    const dialect = chosenDialect ?? (await detectDialect(preview, start.delimiter, start.isQuoted ?? false));
     yield* delimitedRecords(lines, start, dialect, problems);
   }
 }

@@ -79,21 +79,26 @@ export type Row = Omit<Cells, "rateLimit" | "quota"> & {
   quota?: Quota;
 };
 
-/** The first way in which a row's cells contradict each other. */
-export function contradiction(cells: Cells): [Column, string] | undefined {
+export type ColumnProblem = { column: Column; message: string };
+
+/** The first way in which a row's cells contradict each other, or lack an owner or a key. */
+export function contradiction(cells: Cells): ColumnProblem | undefined {
   const { externalId, email, key, hash, rateLimit, rateWindowSeconds, quota, quotaRefill, quotaRemaining } = cells;
-  if (!externalId === !email)
-    return ["externalId", email ? "give either externalId or email, not both" : "externalId or email is needed"];
-  if (!key && !hash) return ["key", "key or hash is needed"];
-  if (key && hash && digestOf(key) !== hash) return ["hash", "it is not the SHA-256 of this row's key"];
+  if (externalId && email) return { column: "externalId", message: "give either externalId or email, not both" };
+  if (!externalId && !email) return { column: "externalId", message: "externalId or email is needed" };
+  if (!key && !hash) return { column: "key", message: "key or hash is needed" };
+  if (key && hash && digestOf(key) !== hash)
+    return { column: "hash", message: "it is not the SHA-256 of this row's key" };
   if (hash && cells.keyPrefix && !key && digestOf(cells.keyPrefix) === hash)
-    return ["keyPrefix", "it is the whole key, and would be shown; give it as key"];
-  if (cells.revoked === false && cells.revokedAt) return ["revoked", "it is false, yet revokedAt is set"];
-  if ((typeof rateLimit === "number") !== (rateWindowSeconds !== undefined))
-    return ["rateLimit", "rateLimit and rateWindowSeconds go together"];
+    return { column: "keyPrefix", message: "it is the whole key, and would be shown; give it as key" };
+  if (cells.revoked === false && cells.revokedAt)
+    return { column: "revoked", message: "it is false, yet revokedAt is set" };
+  const needsWindow = typeof rateLimit === "number";
+  const hasWindow = rateWindowSeconds !== undefined;
+  if (needsWindow !== hasWindow) return { column: "rateLimit", message: "rateLimit and rateWindowSeconds go together" };
   if (typeof quota !== "number" && (quotaRefill || quotaRemaining !== undefined))
-    return ["quota", "quotaRefill and quotaRemaining need a quota"];
+    return { column: "quota", message: "quotaRefill and quotaRemaining need a quota" };
   if (typeof quota === "number" && (quotaRemaining ?? 0) > quota)
-    return ["quotaRemaining", "it is more than the quota"];
+    return { column: "quotaRemaining", message: "it is more than the quota" };
   return undefined;
 }

@@ -6,7 +6,7 @@ import { type Column, columnOf, KEY_COLUMNS, OWNER_COLUMNS, type RawRecord, simp
 import { damageTo, isNothing } from "./damage";
 import { plainCell } from "./json-values";
 import { type Problems, shown, Unreadable } from "./problems";
-import { cellsSchema, contradiction, type Row } from "./row-schema";
+import { type ColumnProblem, cellsSchema, contradiction, type Row } from "./row-schema";
 
 export type RowOptions = { assumeUtc?: boolean; ignoreColumns?: string };
 
@@ -15,7 +15,7 @@ const BOOKKEEPING = ["_id", "__v"];
 
 const COUNTS: Column[] = ["rateLimit", "rateWindowSeconds", "quota", "quotaRemaining"];
 
-/** A schema's message may quote the value. */
+/** A schema's message may quote the value, which may be a key. */
 function withoutSecrets(message: string): string {
   return message.replace(/"(?:[^"\\]|\\.)*"/g, (quoted) => shown(quoted.slice(1, -1)));
 }
@@ -30,7 +30,7 @@ export function rowParser(
   const columns = new Map<string, Column | undefined | null>();
   const advised = new Set<string>();
 
-  /** Null for a column that is left out, or has been reported. */
+  /** Undefined for an unknown heading. Null for one to skip: it is ignored, or has already been reported as unknown. */
   function columnFor(heading: string): Column | undefined | null {
     if (!columns.has(heading)) {
       const isIgnored = ignored.has(simplify(heading));
@@ -46,13 +46,14 @@ export function rowParser(
     const has = (wanted: Column[]): boolean => cells.some(([heading]) => wanted.includes(columnFor(heading) as Column));
     if (has(OWNER_COLUMNS) && has(KEY_COLUMNS)) return false;
     const advice = renamingAdvice(cells.filter(([heading]) => !BOOKKEEPING.includes(heading)));
-    if (advice && !advised.has(advice)) problems.add(row, null, advice);
-    if (advice) advised.add(advice);
-    return advice !== undefined;
+    if (advice === undefined) return false;
+    if (!advised.has(advice)) problems.add(row, null, advice);
+    advised.add(advice);
+    return true;
   }
 
   /** The cells that have a value, or undefined if one of them cannot be trusted. */
-  function gather({ row, cells, isJson = false, delimiter }: RawRecord): Record<string, unknown> | undefined {
+  function readValues({ row, cells, isJson = false, delimiter }: RawRecord): Record<string, unknown> | undefined {
     const values: Record<string, unknown> = {};
     let isSound = true;
     for (const [heading, cell] of cells) {
@@ -66,34 +67,45 @@ export function rowParser(
         continue;
       }
       const damage = value instanceof Unreadable ? value.reason : damageTo(column, heading, value);
-      if (damage || column in values) problems.add(row, column, damage ?? "it is given twice");
-      isSound &&= !damage;
+      if (damage) {
+        problems.add(row, column, damage);
+        isSound = false;
+      } else if (column in values) problems.add(row, column, "it is given twice");
       values[column] = delimiter === "," && COUNTS.includes(column) ? withoutGroupingComma(value) : value;
     }
     return isSound ? values : undefined;
   }
 
-  /** An owner or key that is missing is reported where a tool wrote its word for nothing, if it did. */
-  function explain({ cells }: RawRecord, [column, message]: [Column, string]): [Column, string] {
-    if (!message.endsWith("is needed")) return [column, message];
+  /** If an owner or key is missing because its cell holds a word such as NULL, this points the problem at that cell. */
+  function explain({ cells }: RawRecord, problem: ColumnProblem): ColumnProblem {
+    const { column, message } = problem;
+    if (!message.endsWith("is needed")) return problem;
     const wanted = column === "key" ? KEY_COLUMNS : OWNER_COLUMNS;
     for (const [heading, cell] of cells) {
       const found = columnFor(heading);
       if (found && wanted.includes(found) && String(cell).trim() !== "")
-        return [found, `it holds a tool's word for nothing, and ${message}; fill it in, or remove the row`];
+        return {
+          column: found,
+          message: `it holds a tool's word for nothing, and ${message}; fill it in, or remove the row`,
+        };
     }
-    return [column, message];
+    return problem;
   }
 
   return (record) => {
-    const values = record.cells.length > 0 && !needsRenaming(record) && gather(record);
+    if (record.cells.length === 0 || needsRenaming(record)) return undefined;
+    const values = readValues(record);
     if (!values) return undefined;
     const { data: cells, error } = schema.safeParse(values);
     for (const { path, message } of error?.issues ?? [])
       problems.add(record.row, String(path[0]), withoutSecrets(message));
-    const clash = cells && contradiction(cells);
-    if (clash) problems.add(record.row, ...explain(record, clash));
-    if (!cells || clash) return undefined;
+    if (!cells) return undefined;
+    const problem = contradiction(cells);
+    if (problem) {
+      const { column, message } = explain(record, problem);
+      problems.add(record.row, column, message);
+      return undefined;
+    }
     const { rateLimit, rateWindowSeconds = 0, quota, quotaRefill = null } = cells;
     return Object.assign(cells, {
       row: record.row,

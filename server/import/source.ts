@@ -74,6 +74,7 @@ export async function firstBytes(chunks: AsyncIterable<Buffer>, count: number): 
 export async function openSource(path: string): Promise<Source> {
   const { file, read } = await store(path);
   const start = await firstBytes(read(), 2);
+  const isGzip = start[0] === 0x1f && start[1] === 0x8b;
   async function* counted(onBytes?: (count: number) => void): AsyncIterable<Buffer> {
     for await (const chunk of read()) {
       onBytes?.(chunk.length);
@@ -82,7 +83,7 @@ export async function openSource(path: string): Promise<Source> {
   }
   return {
     size: (await file.stat()).size,
-    bytes: start[0] === 0x1f && start[1] === 0x8b ? (onBytes) => gunzip(counted(onBytes)) : counted,
+    bytes: isGzip ? (onBytes) => gunzip(counted(onBytes)) : counted,
     [Symbol.asyncDispose]: () => file.close(),
   };
 }

@@ -13,16 +13,25 @@ export type TextFile = {
 };
 
 /** Files that are not text, by their first bytes. */
-const OTHER_KINDS: [signatures: string[], message: string][] = [
-  [["PK\x03\x04", "\xd0\xcf\x11\xe0"], "This is a workbook or an archive. Save the sheet as CSV."],
-  [["BZh9", "\xfd7zXZ", "\x28\xb5\x2f\xfd", "7z\xbc\xaf"], "Only gzip is unpacked. Unpack this file first."],
-  [["PGDMP", "SQLite format 3", "PGCOPY\n", "PAR1"], "This is a database's own file. Export the keys as CSV or JSON."],
+const OTHER_KINDS: { signatures: string[]; message: string }[] = [
+  {
+    signatures: ["PK\x03\x04", "\xd0\xcf\x11\xe0"],
+    message: "This is a workbook or an archive. Save the sheet as CSV.",
+  },
+  {
+    signatures: ["BZh9", "\xfd7zXZ", "\x28\xb5\x2f\xfd", "7z\xbc\xaf"],
+    message: "Only gzip is unpacked. Unpack this file first.",
+  },
+  {
+    signatures: ["PGDMP", "SQLite format 3", "PGCOPY\n", "PAR1"],
+    message: "This is a database's own file. Export the keys as CSV or JSON.",
+  },
 ];
 
 function refuseOtherKinds(start: string): void {
   if (start === "") throw new Error("The file is empty. Check that the export succeeded.");
   if (start.startsWith("ustar", 257)) throw new Error("This is a tar archive. Unpack it first.");
-  for (const [signatures, message] of OTHER_KINDS)
+  for (const { signatures, message } of OTHER_KINDS)
     if (signatures.some((signature) => start.startsWith(signature))) throw new Error(message);
 }
 
@@ -67,15 +76,19 @@ export async function openText(source: Source, named: string | undefined): Promi
   };
 }
 
-/** The text from `offset` on, cut at line ends so that a pattern sees whole lines. Only a huge line is cut elsewhere. */
+/**
+ * The text from `offset` on, cut at line ends so that a pattern sees whole lines. Only a huge line is cut elsewhere.
+ */
 export async function* wholeLines(chunks: AsyncIterable<string>, offset: number): AsyncIterable<string> {
   let pending = "";
   let toSkip = offset;
   for await (const chunk of chunks) {
     pending += chunk.slice(toSkip);
     toSkip = Math.max(0, toSkip - chunk.length);
-    let end = pending.lastIndexOf("\n") + 1 || pending.slice(0, -1).lastIndexOf("\r") + 1;
-    // Never inside an escape or a surrogate pair.
+    let end = pending.lastIndexOf("\n") + 1;
+    // A "\r" at the very end does not count, since the next chunk may begin with its "\n".
+    if (end === 0) end = pending.slice(0, -1).lastIndexOf("\r") + 1;
+    // A huge line is cut after a comma, which is never in the middle of an escape or a surrogate pair.
     if (end === 0 && pending.length > LONGEST_LINE) end = pending.lastIndexOf(",") + 1;
     if (end > 0) yield pending.slice(0, end);
     pending = pending.slice(end);
