@@ -1,6 +1,6 @@
 import type { Sql } from "postgres";
 
-/** Lite deletes nothing by itself. A session cookie lasts 400 days, so an older session has no holder. */
+/** Supabase Lite deletes no old rows by itself. A session cookie lasts 400 days, so nobody can use an older session. */
 export async function pruneAuthTables(sql: Sql): Promise<void> {
   await sql`delete from auth.audit_log_entries where created_at < now() - interval '90 days'`;
   await sql`delete from auth.flow_state where created_at < now() - interval '1 day'`;

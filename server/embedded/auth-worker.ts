@@ -1,3 +1,4 @@
+// Embedded Auth's thread, which runs Supabase Lite.
 import { AsyncLocalStorage } from "node:async_hooks";
 import { parentPort, workerData } from "node:worker_threads";
 import { serve } from "@hono/node-server";
@@ -10,16 +11,16 @@ import { createMailer, type EmailChange } from "./mailer";
 
 const options: AuthOptions & { port: number } = workerData;
 
-// Lite prints failed statements with their values, which may be tokens. Keyward logs the failure it is sent.
+// Lite prints failed statements with their values, which may be tokens. Keyward logs Lite's error answer instead.
 console.error = () => {};
 
 /** Carries what the mailer did back to the request that caused it. */
 const emailChanges = new AsyncLocalStorage<EmailChange>();
 
-/** Hosted Auth's answer, where Lite's would not say what failed. */
+/** What hosted Auth answers when the mail fails. It replaces Lite's answer, which does not say what failed. */
 const MAIL_FAILED = { code: 500, error_code: "unexpected_failure", msg: "Error sending email change email" };
 
-function tell(message: WorkerMessage): void {
+function tellMainThread(message: WorkerMessage): void {
   parentPort?.postMessage(message);
 }
 
@@ -37,9 +38,10 @@ function openLite(): { app: App; driver: ReturnType<typeof createPostgresConnect
       minimum_password_length: 8,
       email: {
         enable_confirmations: options.smtpUrl !== undefined,
-        // With double confirmation, Lite asks only the old email. Keyward asks for the password instead.
+        // With double confirmation, Lite mails only the old address. Keyward asks for the password instead.
         double_confirm_changes: false,
-        // A link's token is the hash of the email and a code of this many digits. Nobody types it, and six could be guessed.
+        // A link's token is a hash of the email and a code of this many digits. The default of six could be guessed,
+        // and nobody has to type the code.
         otp_length: 40,
       },
     },
@@ -48,7 +50,7 @@ function openLite(): { app: App; driver: ReturnType<typeof createPostgresConnect
   app._mailer = createMailer(
     options,
     (change) => Object.assign(emailChanges.getStore() ?? {}, change),
-    (unsent) => tell({ unsent }),
+    (unsent) => tellMainThread({ unsent }),
   );
   return { app, driver: connection.driver };
 }
@@ -56,42 +58,45 @@ function openLite(): { app: App; driver: ReturnType<typeof createPostgresConnect
 let lite = openLite();
 await lite.app.ensureSystemSchema();
 
-/** Redeems a token as its link would, and ends the session that comes of it. */
+/** Confirms a new email as opening its link would, and ends the session that this starts. */
 async function confirmEmail(app: App, token_hash: string): Promise<void> {
   const post = (path: string, init: RequestInit): Promise<Response> =>
     Promise.resolve(app.fetch(new Request(`http://localhost/auth/v1/${path}`, { method: "POST", ...init })));
   const body = JSON.stringify({ type: "email_change", token_hash });
-  const { access_token } = await (
-    await post("verify", { body, headers: { "content-type": "application/json" } })
-  ).json();
+  const verified = await post("verify", { body, headers: { "content-type": "application/json" } });
+  const { access_token } = await verified.json();
   await post("logout?scope=local", { headers: { authorization: `Bearer ${access_token}` } });
 }
 
-/** A connection that was opened while the database was read-only stays so. After a failure on one, all are replaced. */
+/** A connection that was opened while the database was read-only stays read-only. If one is found, all are replaced. */
+async function reopenIfReadOnly(failed: typeof lite): Promise<void> {
+  const [mode] = await failed.driver`show transaction_read_only`.catch(() => []);
+  const isAlreadyReplaced = lite !== failed;
+  if (mode?.transaction_read_only !== "on" || isAlreadyReplaced) return;
+  lite = openLite();
+  // Requests that are still using the old connections get time to finish.
+  setTimeout(() => failed.driver.end({ timeout: 1 }), 5000);
+}
+
 async function answer(request: Request): Promise<Response> {
   const used = lite;
   const change: EmailChange = {};
   const response = await emailChanges.run(change, () => used.app.fetch(request));
   if (change.mailFailed) return Response.json(MAIL_FAILED, { status: 500 });
-  if (change.unaskedToken && response.ok) await confirmEmail(used.app, change.unaskedToken);
-  if (response.status < 500) return response;
-  const [mode] = await used.driver`show transaction_read_only`.catch(() => []);
-  if (mode?.transaction_read_only === "on" && lite === used) {
-    lite = openLite();
-    // Requests that are still using the old ones get time to finish.
-    setTimeout(() => used.driver.end({ timeout: 1 }), 5000);
-  }
+  if (change.unmailedToken && response.ok) await confirmEmail(used.app, change.unmailedToken);
+  if (response.status >= 500) await reopenIfReadOnly(used);
   return response;
 }
 
-// Lite refreshes outside a transaction, and takes two refreshes that overlap for a stolen token: it ends the session.
+// Lite refreshes a session outside a transaction. It mistakes two overlapping refreshes for a stolen token, and ends
+// the session.
 const oneRefreshAtATime = pLimit(1);
 
 // A request for a new email holds a connection until its mail has gone. A slow mail server must not take them all.
 const fewNewEmailsAtATime = pLimit(3);
 
 /** Lite also has a Data API and shows its configuration to anyone, so only Auth's routes get through. */
-async function onlyAuth(request: Request): Promise<Response> {
+async function serveAuthRoutes(request: Request): Promise<Response> {
   const { pathname, searchParams } = new URL(request.url);
   if (!pathname.startsWith("/auth/v1/")) return new Response(null, { status: 404 });
   if (searchParams.get("grant_type") === "refresh_token") return oneRefreshAtATime(() => answer(request));
@@ -101,15 +106,17 @@ async function onlyAuth(request: Request): Promise<Response> {
 
 async function pruneDaily(): Promise<void> {
   await pruneAuthTables(lite.driver).catch((error) =>
-    tell({ warning: `Embedded Auth's old rows were not pruned (${error.message}). The next try is in a day` }),
+    tellMainThread({
+      warning: `Embedded Auth's old rows were not pruned (${error.message}). The next try is in a day`,
+    }),
   );
   setTimeout(pruneDaily, 86_400_000);
 }
 
 serve(
-  { fetch: onlyAuth, hostname: "127.0.0.1", port: options.port, serverOptions: { keepAliveTimeout: 75_000 } },
+  { fetch: serveAuthRoutes, hostname: "127.0.0.1", port: options.port, serverOptions: { keepAliveTimeout: 75_000 } },
   () => {
-    tell("ready");
+    tellMainThread("ready");
     void pruneDaily();
   },
 );

@@ -8,11 +8,11 @@ import { progress } from "../terminal";
 import { freePort } from "./ports";
 
 export type AuthOptions = ReturnType<typeof senderOf> & { databaseUrl: string; jwtSecret: string };
-/** The first one is "ready". */
+/** What Auth's thread sends to the main one. Its first message is "ready". */
 export type WorkerMessage = "ready" | { warning: string } | { unsent: Mail };
 export type Auth = AsyncDisposable & { url: string };
 
-function hear(message: WorkerMessage): void {
+function onWorkerMessage(message: WorkerMessage): void {
   if (message === "ready") return;
   if ("warning" in message) progress(message.warning);
   else
@@ -21,11 +21,11 @@ function hear(message: WorkerMessage): void {
     );
 }
 
-/** Supabase Lite, on a thread of its own: its bcrypt is JavaScript, and would hold up verifications. */
+/** Starts Supabase Lite on a thread of its own, since its bcrypt is JavaScript and would hold up verifications. */
 export async function startAuth(options: AuthOptions, preferredPort?: number): Promise<Auth> {
   const port = await freePort(preferredPort);
   const launch = (): Worker =>
-    new Worker(packagePath("dist/auth-worker.js"), { workerData: { ...options, port } }).on("message", hear);
+    new Worker(packagePath("dist/auth-worker.js"), { workerData: { ...options, port } }).on("message", onWorkerMessage);
   let worker = launch();
   await once(worker, "message").catch((error) => {
     throw new Error(`Embedded Auth did not start: ${error.message}`);

@@ -6,7 +6,7 @@ import { z } from "zod";
 
 export const SECRETS_FILE = "secrets.json";
 export const POSTGRES_FOLDER = "postgres";
-/** All that another instance or a command needs to join the stack that runs on the folder, or that last did. */
+/** The settings that another instance or a command needs to join the stack that runs, or last ran, on the folder. */
 export const RUNNING_FILE = "running.json";
 /** The settings that `keyward serve` was last given, as far as they matter to other commands. */
 export const SERVED_FILE = "served.json";
@@ -23,7 +23,7 @@ const secretsSchema = z.object({
 
 export type Secrets = z.output<typeof secretsSchema>;
 
-/** Readable by the owner alone, and never half written. */
+/** Writes a JSON file that only its owner can read, and that nobody ever sees half written. */
 async function writePrivate(path: string, content: object): Promise<void> {
   await writeFile(`${path}.new`, `${JSON.stringify(content, null, 2)}\n`, { mode: 0o600, flush: true });
   await rename(`${path}.new`, path);

@@ -4,20 +4,22 @@ import { link, readFile, rm, writeFile } from "node:fs/promises";
 import { type AddressInfo, connect, createServer } from "node:net";
 import { join } from "node:path";
 
-// The lock file names a loopback port on which its holder repeats a token. A process id would not do:
-// after a reboot or in a container, another process may well have it.
+// The lock file holds "<port> <token> <pid>". The lock's holder listens on that loopback port, and sends the token to
+// whoever connects. A process id alone would not do: after a reboot or in a container, another process may have it.
 const FILE = "lock";
 
-async function isAnswered(lock: string): Promise<boolean> {
-  const [port, token] = lock.split(" ");
+async function isHolderRunning(lock: string): Promise<boolean> {
+  const [port, token, pid] = lock.split(" ");
   if (!Number(port)) return false;
   const socket = connect(Number(port), "127.0.0.1");
   try {
     const [answer] = await once(socket, "data", { signal: AbortSignal.timeout(1500) });
     return String(answer) === token;
   } catch (error) {
-    // A holder that is stopped or busy accepts the connection and says nothing. But so may a stranger on a reused port.
-    return (error as Error).name === "AbortError" && isAlive(Number(lock.split(" ")[2]));
+    // A holder that is suspended or busy accepts the connection and says nothing. So may another program that now has
+    // the port, and the process id tells the two apart.
+    const timedOut = (error as Error).name === "AbortError";
+    return timedOut && isAlive(Number(pid));
   } finally {
     socket.destroy();
   }
@@ -32,7 +34,15 @@ export function isAlive(pid: number): boolean {
 }
 
 export async function isLocked(dataDir: string): Promise<boolean> {
-  return isAnswered(await readFile(join(dataDir, FILE), "utf8").catch(() => ""));
+  return isHolderRunning(await readFile(join(dataDir, FILE), "utf8").catch(() => ""));
+}
+
+/** Removes a lock whose holder is gone, unless another process has replaced it during the check. */
+async function removeStaleLock(path: string): Promise<void> {
+  const read = (): Promise<string | null> => readFile(path, "utf8").catch(() => null);
+  const lock = await read();
+  if (lock === null || (await isHolderRunning(lock))) return;
+  if (lock === (await read())) await rm(path, { force: true });
 }
 
 /** Holds the data folder until disposed. A lock left by a killed process is taken over. */
@@ -43,10 +53,9 @@ export async function lockDataDir(dataDir: string): Promise<AsyncDisposable> {
   const path = join(dataDir, FILE);
   const draft = join(dataDir, `${FILE}.${token}`);
   await writeFile(draft, `${(server.address() as AddressInfo).port} ${token} ${process.pid}`, { mode: 0o600 });
-  const held = await readFile(path, "utf8").catch(() => null);
-  if (held !== null && !(await isAnswered(held)) && held === (await readFile(path, "utf8").catch(() => null)))
-    await rm(path, { force: true });
+  await removeStaleLock(path);
   try {
+    // Linking is atomic, and fails if the lock exists.
     await link(draft, path);
   } catch (error) {
     server.close();

@@ -5,10 +5,16 @@ import type { AuthOptions } from "./auth";
 
 type Mailer = NonNullable<App["_mailer"]>;
 
-/** What became of a request for a new email. With no mail server nobody is asked, and its token is left to redeem. */
-export type EmailChange = { unaskedToken?: string; mailFailed?: boolean };
+/** What the mailer did about a request for a new email. */
+export type EmailChange = {
+  /** Set when there is no mail server. No link was sent, so the caller confirms the change with this token. */
+  unmailedToken?: string;
+  mailFailed?: boolean;
+};
 
-/** Embedded Auth is on loopback, so these links lead to the app instead, which redeems them. */
+/**
+ * A browser cannot reach embedded Auth, which is on loopback. So the mailed links lead to the app, which redeems them.
+ */
 export function createMailer(
   sender: AuthOptions,
   report: (change: EmailChange) => void,
@@ -28,7 +34,9 @@ export function createMailer(
     console.log(JSON.stringify({ level: "error", time: new Date(), ...describeFailure(failure), msg }));
   }
 
-  /** Not awaited: a slow or failed delivery would show a stranger which addresses have an account. */
+  /**
+   * The delivery is not awaited, since a slow or failed delivery would show a stranger which addresses have an account.
+   */
   async function send(to: string, subject: string, text: string): Promise<void> {
     deliver(to, subject, text).catch((error) => {
       logFailure(error);
@@ -36,9 +44,12 @@ export function createMailer(
     });
   }
 
-  /** Its sender is signed in, and waits to hear that it went. A failure undoes the request. */
+  /**
+   * This delivery is awaited: the user is signed in, and waits to hear that the mail went. A failure undoes the
+   * request.
+   */
   async function sendEmailChange(to: string, tokenHash: string): Promise<void> {
-    if (!smtpUrl) return report({ unaskedToken: tokenHash });
+    if (!smtpUrl) return report({ unmailedToken: tokenHash });
     const text = `Open this link within an hour to make this your email:\n\n${link(tokenHash, "email_change")}\n\nIf you did not ask for it, ignore this mail.\n`;
     await deliver(to, "Confirm your new email", text).catch((error) => {
       logFailure(error);

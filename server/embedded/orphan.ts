@@ -1,4 +1,4 @@
-// What a killed Keyward, or a power cut, leaves of an earlier Postgres.
+// Cleans up after an earlier Postgres, when Keyward was killed or the power was cut.
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { readdir, readFile, readlink, realpath, rm, stat } from "node:fs/promises";
@@ -10,18 +10,19 @@ const PID_FILE = "postmaster.pid";
 
 export async function readPidFile(folder: string): Promise<{ pid: number; ready: boolean }> {
   const lines = (await readFile(join(folder, PID_FILE), "utf8").catch(() => "")).split("\n");
+  // Postgres writes its process id on the first line, and its status on the eighth.
   return { pid: Number(lines[0]), ready: lines[7]?.trim() === "ready" };
 }
 
-async function runsOn(pid: number, folder: string): Promise<boolean> {
+async function isPostgresOn(pid: number, folder: string): Promise<boolean> {
   if (!isAlive(pid)) return false;
   const command =
     process.platform === "linux"
       ? await readFile(`/proc/${pid}/cmdline`, "utf8").catch(() => "")
       : (spawnSync("ps", ["-o", "command=", "-p", String(pid)], { encoding: "utf8" }).stdout ?? "");
-  // Where another user's working directory is hidden even from root, as in a container, the name must do.
-  const [cwd, own] = await Promise.all([readlink(`/proc/${pid}/cwd`).catch(() => null), realpath(folder)]);
-  return command.includes("postgres") && (cwd === null || cwd === own);
+  const [cwd, realFolder] = await Promise.all([readlink(`/proc/${pid}/cwd`).catch(() => null), realpath(folder)]);
+  // In a container, another user's working directory may be hidden even from root. Then the command's name must do.
+  return command.includes("postgres") && (cwd === null || cwd === realFolder);
 }
 
 /** The ids of every Postgres process on the folder, for when its lock file names none. */
@@ -36,7 +37,7 @@ async function findProcessesOn(folder: string): Promise<number[]> {
   for (const pid of (await readdir("/proc")).map(Number).filter(Boolean)) {
     const name = await readFile(`/proc/${pid}/comm`, "utf8").catch(() => "");
     const user = (await stat(`/proc/${pid}`).catch(() => undefined))?.uid;
-    if (name.trim() === "postgres" && user === owner && (await runsOn(pid, folder))) found.push(pid);
+    if (name.trim() === "postgres" && user === owner && (await isPostgresOn(pid, folder))) found.push(pid);
   }
   return found;
 }
@@ -56,13 +57,13 @@ export async function stopOrphan(folder: string): Promise<void> {
   if (!existsSync(join(folder, PID_FILE))) return;
   const { pid } = await readPidFile(folder);
   if (!pid) return removeDamagedPidFile(folder);
-  if (await runsOn(pid, folder)) process.kill(pid, "SIGINT");
-  for (let waitedMs = 0; await runsOn(pid, folder); waitedMs += 25) {
+  if (await isPostgresOn(pid, folder)) process.kill(pid, "SIGINT");
+  for (let waitedMs = 0; await isPostgresOn(pid, folder); waitedMs += 25) {
     if (waitedMs > 60_000)
       throw new Error(`An earlier Postgres (process ${pid}) still runs on ${folder} and does not stop.`);
     await sleep(25);
   }
-  // If its process id now belongs to something else, Postgres would refuse to start. Otherwise the file
-  // stays, since Postgres uses it to make sure that none of the old server's children is left.
+  // If the process id now belongs to another program, the file must go, or Postgres would refuse to start. Otherwise
+  // the file stays, since Postgres uses it to make sure that none of the old server's children is left.
   if (isAlive(pid)) await rm(join(folder, PID_FILE), { force: true });
 }

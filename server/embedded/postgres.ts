@@ -20,14 +20,16 @@ const SETTINGS = {
   shared_buffers: "256MB",
   max_wal_size: "2GB",
   jit: "off",
-  // Ends a statement that waits for a lock once its caller has given up. Windows cannot.
+  // Ends a statement that waits for a lock once its caller has given up. Postgres on Windows lacks this.
   client_connection_check_interval: process.platform === "win32" ? "0" : "1s",
   // By default a failed statement's row is written to the log, hashes and all.
   log_error_verbosity: "terse",
   log_checkpoints: "off",
 };
 
-/** Made beside its place and then moved, so that an interrupted first start leaves nothing half made. */
+/**
+ * The cluster is made in another folder and then moved, so that an interrupted first start leaves nothing half made.
+ */
 async function createCluster(folder: string, password: string): Promise<void> {
   const draft = `${folder}.new`;
   await rm(draft, { recursive: true, force: true });
@@ -54,7 +56,7 @@ async function createCluster(folder: string, password: string): Promise<void> {
 function launch({ bin, dataPath, options }: Runner, port: number, logPath: string): ChildProcess {
   const flags = Object.entries({ ...SETTINGS, port }).flatMap(([name, value]) => ["-c", `${name}=${value}`]);
   const output = openSync(logPath, "a", 0o600);
-  // In a process group of its own, so that Ctrl-C reaches it only through us, after usage has been written.
+  // Postgres gets its own process group, so that Ctrl-C does not reach it. Keyward stops it after writing its usage.
   const child = spawn(join(bin, "postgres"), ["-D", dataPath, ...flags], {
     ...options,
     detached: true,

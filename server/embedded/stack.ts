@@ -9,11 +9,19 @@ import { lockDataDir } from "./lock";
 import { startPostgres } from "./postgres";
 
 /** Settings that every instance on one database must agree on, and so are passed to one that joins. */
-const COMMON =
+const SHARED_SETTING =
   /^(APP_URL|API_KEY_\w+|KEYWARD_SERVICE_TOKEN|KEY_SPACES|KEY_SCOPES|MCP_RESOURCES|MAX_ACTIVE_KEYS|MAX_TEAMS|ACCOUNT_DELETION|SIGN_UP|\w+_RETENTION_DAYS|CLERK_\w+|WALLET_SIGN_IN)$/;
 
 function portOf(url: string | undefined): number {
   return Number(URL.parse(url ?? "")?.port ?? 0);
+}
+
+/** Those of the shared settings that the environment sets, as the text that it has for them. */
+function readSharedSettings(given: GivenSettings): Record<string, string> {
+  const shared: Record<string, string> = {};
+  for (const [name, value] of Object.entries(process.env))
+    if (SHARED_SETTING.test(name) && name in given && value?.trim()) shared[name] = value;
+  return shared;
 }
 
 export async function prepareDataDir(given: GivenSettings): Promise<string> {
@@ -34,37 +42,32 @@ export async function startEmbedded(given: GivenSettings, purpose: "serve" | "co
   const dataDir = await prepareDataDir(given);
   await using parts = new AsyncDisposableStack();
   parts.use(await lockDataDir(dataDir));
-  const [secrets, last] = await Promise.all([loadSecrets(dataDir), readSettings(dataDir, RUNNING_FILE)]);
+  const [secrets, lastRun] = await Promise.all([loadSecrets(dataDir), readSettings(dataDir, RUNNING_FILE)]);
 
   progress(`Starting Postgres and Auth in ${dataDir}`);
-  const postgres = parts.use(await startPostgres(dataDir, secrets.postgresPassword, portOf(last.DATABASE_URL)));
+  const postgres = parts.use(await startPostgres(dataDir, secrets.postgresPassword, portOf(lastRun.DATABASE_URL)));
   const auth = parts.use(
     await startAuth(
       { databaseUrl: postgres.url, jwtSecret: secrets.jwtSecret, ...senderOf(given) },
-      portOf(last.SUPABASE_URL),
+      portOf(lastRun.SUPABASE_URL),
     ),
   );
 
-  const common = Object.entries(process.env).filter(
-    ([name, value]) => COMMON.test(name) && name in given && value?.trim(),
-  );
+  const shared = readSharedSettings(given);
   const environment = {
     DATABASE_URL: postgres.url,
     SUPABASE_URL: auth.url,
     SUPABASE_PUBLISHABLE_KEY: secrets.publishableKey,
     API_KEY_HMAC_SECRET: secrets.hmacSecret,
     KEYWARD_SERVICE_TOKEN: secrets.serviceToken,
-    // These users are nobody else's, whereas a project's may belong to another app.
+    // Embedded Auth's users belong to Keyward alone, so they may be deleted. A project's may belong to another app too.
     ACCOUNT_DELETION: "true",
-    ...Object.fromEntries(common),
+    ...shared,
   };
   await writeSettings(dataDir, RUNNING_FILE, environment);
   if (purpose === "serve") {
     const proxies = given.TRUSTED_PROXIES && { TRUSTED_PROXIES: given.TRUSTED_PROXIES.join() };
-    await writeSettings(dataDir, SERVED_FILE, {
-      ...(Object.fromEntries(common) as Record<string, string>),
-      ...proxies,
-    });
+    await writeSettings(dataDir, SERVED_FILE, { ...shared, ...proxies });
   }
   Object.assign(process.env, environment);
   return parts.move();
