@@ -4,9 +4,9 @@ import { databaseTarget } from "@/lib/db/connection";
 import { connectNow } from "../database";
 import type { Check } from "./check";
 
-/** Verification has 3 on each of the two threads, the front 1 for usage, and webhooks 2. */
+/** Connections outside the general pool: 3 for verification on each of two threads, 1 for usage, and 2 for webhooks. */
 const OTHER_CONNECTIONS = 9;
-/** What a new project's pooler admits in session mode, from all instances and commands together. */
+/** How many connections a new project's pooler admits in session mode, from all instances and commands together. */
 const SESSION_POOL_SIZE = 15;
 
 function isSessionPooler(): boolean {

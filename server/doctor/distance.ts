@@ -6,7 +6,7 @@ const SAMPLES = 5;
 /** As docs/deploy-supabase.md advises. */
 const NEAR_MS = 10;
 
-/** The quickest of a few empty statements, so that a busy moment is not taken for distance. */
+/** Takes the quickest of a few empty statements, so that a busy moment is not taken for distance. */
 export const checkDistance: Check = async () => {
   const times = await query(async (db) => {
     const samples = [];

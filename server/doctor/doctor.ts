@@ -35,26 +35,27 @@ const checkMigrations: Check = async () => {
   return `up to date at ${MIGRATIONS.at(-1)}`;
 };
 
-/** Tries one row, since showing that a stranger sees none would read the whole table. */
+/** Whether an unrelated account can see a row of the table. Only one row is tried, to avoid reading the whole table. */
 function strangerSeesRowOf(name: string): Promise<boolean> {
   const table = sql`keyward.${sql.identifier(name)}`;
   return transaction(async (tx) => {
-    const [row] = await tx.execute(sql`select ctid::text as place from ${table} limit 1`);
+    const [row] = await tx.execute(sql`select ctid::text as row_address from ${table} limit 1`);
     if (!row) return false;
     const seen = await underRls(tx, randomUUID(), () =>
-      tx.execute(sql`select from ${table} where ctid = ${row.place}::tid`),
+      tx.execute(sql`select from ${table} where ctid = ${row.row_address}::tid`),
     );
     return seen.length > 0;
   });
 }
 
 const checkRls: Check = async () => {
-  const open = await query((db) =>
+  const unprotected = await query((db) =>
     db.execute(
       sql`select relname from pg_class where relnamespace = 'keyward'::regnamespace and relkind = 'r' and not relrowsecurity`,
     ),
   );
-  if (open.length > 0) throw new Error(`switched off on ${open.map((table) => table.relname).join(", ")}`);
+  if (unprotected.length > 0)
+    throw new Error(`switched off on ${unprotected.map((table) => table.relname).join(", ")}`);
   const [stranger] = await asAccount(randomUUID(), (tx) =>
     tx.execute(sql`select row_security_active('keyward.user_api_keys') as active, exists (select from keyward.user_api_keys) as sees_keys,
       has_column_privilege('keyward.user_api_keys', 'key_hash', 'select') or has_column_privilege('keyward.user_api_keys', 'lookup', 'select') as sees_hashes,
@@ -80,12 +81,12 @@ const checkSecrets: Check = async () => {
     60_000,
   );
   const [current, ...older] = serverSecretIds();
-  const total = (counted: (id: string) => boolean): number =>
-    rows.filter((row) => counted(row.id)).reduce((sum, row) => sum + row.count, 0);
-  const lost = total((id) => id !== current && !older.includes(id));
+  const countKeys = (matches: (secretId: string) => boolean): number =>
+    rows.filter((row) => matches(row.id)).reduce((sum, row) => sum + row.count, 0);
+  const lost = countKeys((id) => id !== current && !older.includes(id));
   if (lost > 0)
     throw new Error(`keys hashed with a secret that API_KEY_HMAC_SECRET does not list, which cannot verify: ${lost}`);
-  return `keys still on an older secret: ${total((id) => id !== current)}`;
+  return `keys still on an older secret: ${countKeys((id) => id !== current)}`;
 };
 
 const checkSpacesAndScopes: Check = async () => {
@@ -130,6 +131,7 @@ const checkAuth: Check = async () => {
 
 const checkProxies: Check = async () => {
   const { TRUSTED_PROXIES: trusted } = settings();
+  // This address is reserved for documentation, so only a range that covers everything would include it.
   if (trusted && ipInRanges("192.0.2.1", trusted))
     return { warn: "every address is trusted, which is safe only where the host overwrites X-Forwarded-For" };
   if (trusted) return `X-Forwarded-For counts from ${trusted.join(", ")}`;
@@ -158,7 +160,8 @@ const EMBEDDED_CHECKS: Record<string, Check> = { "Postgres build": checkPostgres
 export async function doctor(): Promise<void> {
   const isProject = parseSettings(process.env).DATABASE_URL !== undefined;
   await using _stack = await attach();
-  for (const [name, check] of Object.entries({ ...CHECKS, ...(isProject ? PROJECT_CHECKS : EMBEDDED_CHECKS) })) {
+  const checks = { ...CHECKS, ...(isProject ? PROJECT_CHECKS : EMBEDDED_CHECKS) };
+  for (const [name, check] of Object.entries(checks)) {
     try {
       const found = await check();
       console.log(typeof found === "string" ? `ok    ${name}: ${found}` : `warn  ${name}: ${found.warn}`);

@@ -8,9 +8,9 @@ import { readProjectSettings } from "@/lib/sign-in/project-settings";
 import type { Check } from "./check";
 
 const NOT_HOSTED = "not checked, since this is not hosted Auth";
-const TEMPLATES: [MailCheck, string][] = [
-  ["sign-up template", "confirmation.html"],
-  ["new-email template", "email-change.html"],
+const TEMPLATES: { check: MailCheck; file: string }[] = [
+  { check: "sign-up template", file: "confirmation.html" },
+  { check: "new-email template", file: "email-change.html" },
 ];
 
 export const checkAuthTables: Check = async () => {
@@ -24,9 +24,9 @@ export const checkAuthTables: Check = async () => {
 export const checkMailTemplates: Check = async () => {
   if (!(await query(describeAuthTables)).isHosted) return NOT_HOSTED;
   const seen = await readMailChecks();
-  // A project that confirms no sign-ups still mails a link to a new email.
+  // A project that confirms no sign-ups needs no sign-up template. It still mails a link to a new email.
   if ((await readProjectSettings()).mailer_autoconfirm) seen["sign-up template"] = true;
-  const files = TEMPLATES.filter(([name]) => !seen[name]).map(([, file]) => `supabase/templates/${file}`);
+  const files = TEMPLATES.filter(({ check }) => !seen[check]).map(({ file }) => `supabase/templates/${file}`);
   if (files.length === 0) return "links have come from Keyward's, which a mail scanner cannot spend";
   const finding =
     seen["sign-up template"] === false

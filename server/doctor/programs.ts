@@ -1,4 +1,5 @@
-// Which builds run. Those from npm are a third party's, and get no updates from the machine.
+// Checks which builds of Node and Postgres are running. Those from npm are a third party's, and get no updates from the
+// machine.
 import { sql } from "drizzle-orm";
 import { isPackagedNode } from "@/bin/runtime.mjs";
 import { query } from "@/lib/db/client";
@@ -13,7 +14,7 @@ export const checkNode: Check = async () => {
   return `${versions.node} from npm's \`node\` package, ${NO_UPDATES}; install Node 24 or later, and it runs instead`;
 };
 
-/** It asks the server, whose PATH and settings may differ from this command's. */
+/** This asks the running Postgres, since the server may have been started with another PATH or other settings. */
 export const checkPostgresBuild: Check = async () => {
   const [row] = await query((db) =>
     db.execute<{ folder: string }>(sql`select setting as folder from pg_config where name = 'BINDIR'`),

@@ -12,11 +12,13 @@ import { checkAuthTables, checkMailTemplates, checkOldEmailIsTold } from "./mail
 
 const checkDatabaseUrl: Check = async () => {
   const { url, hostname, protection, ignored } = databaseTarget();
-  const ofDatabase =
+  const databaseProject =
     /^db\.(\w+)\.supabase\.co$/.exec(hostname)?.[1] ?? /\.([a-z]{20})$/.exec(new URL(url).username)?.[1];
-  const ofAuth = /^https:\/\/(\w+)\.supabase\.co$/.exec(settings().SUPABASE_URL)?.[1];
-  if (ofDatabase && ofAuth && ofDatabase !== ofAuth)
-    throw new Error(`it is of project ${ofDatabase}, and SUPABASE_URL of ${ofAuth}; take both from one project`);
+  const authProject = /^https:\/\/(\w+)\.supabase\.co$/.exec(settings().SUPABASE_URL)?.[1];
+  if (databaseProject && authProject && databaseProject !== authProject)
+    throw new Error(
+      `it is of project ${databaseProject}, and SUPABASE_URL of ${authProject}; take both from one project`,
+    );
   const unused = ignored.length > 0 ? `; not used: ${ignored.join(", ")}` : "";
   if (protection === "verified") return `encrypted, with the server's certificate verified${unused}`;
   if (isLoopback(hostname) && protection === "none") return `on this machine${unused}`;
@@ -30,16 +32,17 @@ const checkDatabaseUrl: Check = async () => {
 const checkSignIn: Check = async () => {
   const project = await readProjectSettings();
   const { email, phone, anonymous_users } = project.external;
-  const ways = [...(email === false ? [] : ["password"]), ...socialProviders(project).map(({ name }) => name)];
+  const methods = [...(email === false ? [] : ["password"]), ...socialProviders(project).map(({ name }) => name)];
   const { SIGN_UP, SIGN_IN_URL } = settings();
-  if (SIGN_IN_URL && ways.length > 0) return `by your app at ${SIGN_IN_URL}, and for admins by ${ways.join(", ")}`;
+  if (SIGN_IN_URL && methods.length > 0)
+    return `by your app at ${SIGN_IN_URL}, and for admins by ${methods.join(", ")}`;
   if (SIGN_UP !== "open" && !project.disable_signup)
     return {
       warn: `SIGN_UP is ${SIGN_UP}, but the project takes sign-ups, so anyone can still join at its Auth or by a provider`,
     };
   if (SIGN_UP === "invited")
     return { warn: "SIGN_UP is invited, but the project's sign-ups are off, so invited people cannot sign up" };
-  if (ways.length === 0)
+  if (methods.length === 0)
     return {
       warn: "the project has neither passwords nor a social provider on, so nobody can open the dashboard; switch one on",
     };
@@ -47,16 +50,18 @@ const checkSignIn: Check = async () => {
     project.disable_signup && "sign-ups are off",
     anonymous_users === true && "anonymous visitors do not count as users",
   ];
-  const found = [`by ${ways.join(", ")}`, ...notes.filter(Boolean)].join("; ");
-  const without = [phone === true && "a phone number", project.saml_enabled && "SSO"].filter(Boolean).join(" or ");
-  return without
-    ? {
-        warn: `${found}; users who have only ${without} need a portal link to open the dashboard, though their access tokens work on the API`,
-      }
-    : found;
+  const found = [`by ${methods.join(", ")}`, ...notes.filter(Boolean)].join("; ");
+  const unsupported = [phone === true && "a phone number", project.saml_enabled && "SSO"].filter(Boolean).join(" or ");
+  if (!unsupported) return found;
+  return {
+    warn: `${found}; users who have only ${unsupported} need a portal link to open the dashboard, though their access tokens work on the API`,
+  };
 };
 
-/** Auth sends a link that is no good to the URL asked for if that is allowed, and else to the site URL. */
+/**
+ * Opens an invalid link. Auth redirects it to the requested URL if the project allows that URL, and otherwise to the
+ * project's site URL.
+ */
 const checkRedirect: Check = async () => {
   const landing = `${appUrl()}/auth/confirm`;
   const query = new URLSearchParams({
@@ -82,7 +87,8 @@ const checkCaptcha: Check = async () => {
     return {
       warn: "CAPTCHA_SITE_KEY is set, but the project checks no token; switch its CAPTCHA on under Authentication > Attack Protection",
     };
-  if (!isOn || CAPTCHA_SITE_KEY) return isOn ? "on the forms, and checked by Auth" : "off";
+  if (!isOn) return "off";
+  if (CAPTCHA_SITE_KEY) return "on the forms, and checked by Auth";
   if (SUPABASE_SECRET_KEY)
     return { warn: "the project has one, which SUPABASE_SECRET_KEY skips; set CAPTCHA_SITE_KEY to its site key" };
   throw new Error("the project wants one, so no password works; set CAPTCHA_SITE_KEY to its site key");
@@ -90,20 +96,23 @@ const checkCaptcha: Check = async () => {
 
 const checkSecretKey: Check = async () => {
   const { SUPABASE_SECRET_KEY: key, SUPABASE_URL } = settings();
-  const mend =
+  const advice =
     "set SUPABASE_SECRET_KEY to an sb_secret_ key, and switch on IP address forwarding under Authentication > Rate Limits";
   if (!key)
     return isLoopback(new URL(SUPABASE_URL).hostname)
       ? "none is set"
-      : { warn: `all users share one of Auth's throttles; ${mend}` };
+      : { warn: `all users share one of Auth's throttles; ${advice}` };
   const { ok, status } = await fetchFromAuth("/settings", {}, key);
   if (!ok) throw new Error(`Auth answered ${status} to SUPABASE_SECRET_KEY; copy it again from the project's API keys`);
   if (!key.startsWith("sb_secret_"))
-    return { warn: `Auth takes no IP address from a legacy key, so all users share one throttle; ${mend}` };
+    return { warn: `Auth takes no IP address from a legacy key, so all users share one throttle; ${advice}` };
   return "accepted; Auth throttles by each user's IP address if forwarding is on under Authentication > Rate Limits";
 };
 
-/** The token is for a user who does not exist, so Auth refuses it either way, but for its signature only if that is wrong. */
+/**
+ * Sends Auth a token for a user who does not exist. Auth refuses it either way, but says that the user or session was
+ * not found only if it accepted the signature.
+ */
 const checkSigningKey: Check = async () => {
   const { SUPABASE_SIGNING_KEY: signing, SUPABASE_PUBLISHABLE_KEY: apikey } = settings();
   if (!signing) return "none is set, so keys get no Supabase tokens";
