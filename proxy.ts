@@ -10,7 +10,7 @@ import type { Exchange } from "@/lib/http/exchange";
 import { isWrite, originOf, requireOwnOrigin } from "@/lib/http/origin";
 import { publicRoute } from "@/lib/http/route";
 
-/** Pages and preflights only. An API route checks its own credential, and would be slowed for nothing. */
+/** The proxy runs only for pages and preflights. An API route checks its own credential, and would only be slowed. */
 export const config = {
   matcher: [
     "/",
@@ -22,11 +22,21 @@ export const config = {
 
 function contentSecurityPolicy(): string {
   const nonce = randomBytes(16).toString("base64");
-  const devOnly = process.env.NODE_ENV === "development" ? " 'unsafe-eval'" : "";
-  const sources = captchaSources();
-  const [also, frames] = sources ? [` ${sources}`, ` frame-src ${sources}; connect-src 'self' ${sources};`] : ["", ""];
-  // Inline styles are allowed because menus and charts are positioned with them.
-  return `default-src 'self'; script-src 'self' 'nonce-${nonce}'${devOnly}${also}; style-src 'self' 'unsafe-inline'${also};${frames} img-src 'self' data:; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'`;
+  const unsafeEval = process.env.NODE_ENV === "development" ? " 'unsafe-eval'" : "";
+  const captcha = captchaSources();
+  const andCaptcha = captcha ? ` ${captcha}` : "";
+  return [
+    "default-src 'self'",
+    `script-src 'self' 'nonce-${nonce}'${unsafeEval}${andCaptcha}`,
+    // Inline styles are allowed because menus and charts are positioned with them.
+    `style-src 'self' 'unsafe-inline'${andCaptcha}`,
+    ...(captcha ? [`frame-src ${captcha}`, `connect-src 'self' ${captcha}`] : []),
+    "img-src 'self' data:",
+    "object-src 'none'",
+    "base-uri 'none'",
+    "form-action 'self'",
+    "frame-ancestors 'none'",
+  ].join("; ");
 }
 
 /** A page cannot set cookies, so they are renewed here, for the browser and for the page that renders next. */
@@ -38,8 +48,8 @@ async function renewSession(request: NextRequest, exchange: Exchange): Promise<v
       request.cookies.set(name, value);
     },
   };
-  // The page keeps the old wallet cookie, so that the new one counts as seen only when the browser sends it.
-  // In an outage the page meets the same failure, and has the means to show it.
+  // A renewed wallet cookie goes only to the browser and not to the page, so that it counts as seen only once the
+  // browser sends it back. Failures are ignored: in an outage the page meets the same failure, and can show it.
   await Promise.allSettled([sessionAccessToken({ ...exchange, cookies }), accountOfWalletCookie(exchange.cookies)]);
 }
 
@@ -56,6 +66,7 @@ export async function proxy(request: NextRequest): Promise<Response> {
     }
     await renewSession(request, exchange);
     const policy = contentSecurityPolicy();
+    // Next adds `_rsc` to a navigation's URL. It is no part of the page's address.
     const query = new URLSearchParams([...request.nextUrl.searchParams].filter(([name]) => name !== "_rsc"));
     request.headers.set("content-security-policy", policy);
     request.headers.set("x-keyward-path", request.nextUrl.pathname + (query.size > 0 ? `?${query}` : ""));

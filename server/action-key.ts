@@ -2,8 +2,9 @@ import { createHmac } from "node:crypto";
 import { settings } from "@/lib/base/settings";
 
 /**
- * Next encrypts the values that an inline server action closes over, by default with a key from the build. Ours is
- * made from the source, so that builds agree, and is no secret. This gives Next one that is, and that instances share.
+ * Next encrypts the values that an inline server action closes over, by default with a key from the build. Keyward's
+ * build derives that key from the source, so that two builds agree, which means that it is no secret. This replaces
+ * it with a key derived from the server secret, which every instance shares.
  */
 export function setActionKey(): void {
   const [secret] = settings().API_KEY_HMAC_SECRET;

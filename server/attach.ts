@@ -7,25 +7,26 @@ import { isLocked } from "./embedded/lock";
 import { startEmbedded } from "./embedded/stack";
 import { exitOnSignal, progress } from "./terminal";
 
-/** Puts in the environment those of `values` that it lacks, and returns their names. */
-function fillIn(values: Record<string, string>): string[] {
+/** Sets each of `values` that the environment does not have yet, and returns the names that it set. */
+function setMissingVariables(values: Record<string, string>): string[] {
   const missing = Object.keys(values).filter((name) => !process.env[name]);
   for (const name of missing) process.env[name] = values[name];
   return missing;
 }
 
 /**
- * Gives a command its database: the configured project's, the running embedded stack's, or one that is
- * started for the command and stopped when the result is disposed. Only with `create` is a new one made.
+ * Makes a database available to a command. That is the configured project's, or else the running embedded stack's.
+ * If neither exists, the embedded stack is started for the command, and stopped when the result is disposed.
+ * An empty data folder is an error, unless `create` is set.
  */
 export async function attach({ create = false }: { create?: boolean } = {}): Promise<AsyncDisposable | null> {
   const given = parseSettings(process.env);
   if (given.DATABASE_URL) return null;
   const dataDir = resolve(given.KEYWARD_DATA_DIR);
-  // A service's settings are seldom in the shell that runs a command, and a backup or an import needs its secret.
-  const served = await readSettings(dataDir, SERVED_FILE);
+  // The shell that runs a command seldom has the server's settings, yet a backup or an import needs the server secret.
+  const servedSettings = await readSettings(dataDir, SERVED_FILE);
   if (await isLocked(dataDir)) {
-    fillIn({ ...served, ...(await readSettings(dataDir, RUNNING_FILE)) });
+    setMissingVariables({ ...servedSettings, ...(await readSettings(dataDir, RUNNING_FILE)) });
     return null;
   }
   if (!create && !existsSync(join(dataDir, SECRETS_FILE))) {
@@ -33,14 +34,15 @@ export async function attach({ create = false }: { create?: boolean } = {}): Pro
       `There is no Keyward data in ${dataDir}. Run \`keyward serve\` first, or set KEYWARD_DATA_DIR or DATABASE_URL.`,
     );
   }
-  const borrowed = fillIn(served);
+  const borrowed = setMissingVariables(servedSettings);
   if (borrowed.length > 0) progress(`Not set here, so taken from the server's last run: ${borrowed.join(", ")}`);
   const stack = await startEmbedded(parseSettings(process.env), "command");
   let stopped: PromiseLike<void> | undefined;
   const stop = (): PromiseLike<void> => (stopped ??= stack[Symbol.asyncDispose]());
-  // Postgres is in its own process group, so Ctrl-C would leave it running.
+  // Postgres is in its own process group, so Ctrl-C would leave it running unless it is stopped here.
   exitOnSignal(stop);
-  // So would a crash, and the driver leaves a rejection unhandled when Postgres stops during a handshake.
+  // A crash would leave it running too. The driver causes one, by an unhandled rejection, if Postgres stops
+  // during a handshake.
   process.on("unhandledRejection", (error) => {
     progress(rootCause(error).message);
     process.exitCode = 1;

@@ -11,26 +11,31 @@ import { prepareDataDir } from "./embedded/stack";
 import { exitOnSignal, progress } from "./terminal";
 
 // https://www.postgresql.org/docs/17/continuous-archiving.html#BACKUP-LOWLEVEL-BASE-BACKUP
-const LEFT_OUT = /^(postmaster\.(pid|opts)|pg_internal\.init.*|pgsql_tmp.*)$/;
-const LEFT_EMPTY = /^(pg_wal|pg_replslot|pg_dynshmem|pg_notify|pg_serial|pg_snapshots|pg_stat_tmp|pg_subtrans)$/;
+const SKIPPED_FILES = /^(postmaster\.(pid|opts)|pg_internal\.init.*|pgsql_tmp.*)$/;
+const FOLDERS_LEFT_EMPTY =
+  /^(pg_wal|pg_replslot|pg_dynshmem|pg_notify|pg_serial|pg_snapshots|pg_stat_tmp|pg_subtrans)$/;
 
-/** Files come and go while Postgres runs. Replaying the WAL puts that right. */
+const WAL_SEGMENT = /^[\dA-F]{24}$/;
+
+/** Copies a running Postgres's folder. A file may vanish meanwhile, which replaying the WAL makes up for. */
 async function copyLive(from: string, to: string): Promise<void> {
   await mkdir(to, { recursive: true, mode: 0o700 });
   for (const entry of await readdir(from, { withFileTypes: true })) {
     const source = join(from, entry.name);
     const target = join(to, entry.name);
-    if (LEFT_OUT.test(entry.name)) continue;
-    if (LEFT_EMPTY.test(entry.name)) await mkdir(target, { mode: 0o700 });
-    else {
-      await (entry.isDirectory() ? copyLive(source, target) : copyFile(source, target)).catch((error) => {
-        if (error.code !== "ENOENT") throw error;
-      });
+    if (SKIPPED_FILES.test(entry.name)) continue;
+    if (FOLDERS_LEFT_EMPTY.test(entry.name)) {
+      await mkdir(target, { mode: 0o700 });
+      continue;
     }
+    const copy = entry.isDirectory() ? copyLive : copyFile;
+    await copy(source, target).catch((error) => {
+      if (error.code !== "ENOENT") throw error;
+    });
   }
 }
 
-/** A base backup and the WAL written during it, which a temporary slot keeps from being recycled. */
+/** Copies a base backup and the WAL written during it. A temporary slot keeps Postgres from recycling that WAL. */
 async function copyCluster(from: string, to: string): Promise<void> {
   const sql = connect();
   try {
@@ -40,7 +45,7 @@ async function copyCluster(from: string, to: string): Promise<void> {
     const [stop] = await sql`select labelfile, pg_walfile_name(lsn) as segment from pg_backup_stop(false)`;
     await writeFile(join(to, "backup_label"), stop?.labelfile);
     for (const name of await readdir(join(from, "pg_wal"))) {
-      if (/^[\dA-F]{24}$/.test(name) && name >= start?.segment && name <= stop?.segment)
+      if (WAL_SEGMENT.test(name) && name >= start?.segment && name <= stop?.segment)
         await copyFile(join(from, "pg_wal", name), join(to, "pg_wal", name));
     }
   } finally {
@@ -48,7 +53,7 @@ async function copyCluster(from: string, to: string): Promise<void> {
   }
 }
 
-/** It will hold the database and its secrets, so it goes when the command ends, by Ctrl-C too. */
+/** The folder will hold the database and its secrets, so it is removed however the command ends, even by Ctrl-C. */
 async function makeWorkFolder(prefix: string): Promise<string> {
   exitOnSignal();
   const folder = await mkdtemp(prefix);
@@ -68,23 +73,22 @@ function embeddedSettings(): ReturnType<typeof parseSettings> {
 export async function backup(file: string): Promise<void> {
   const dataDir = resolve(embeddedSettings().KEYWARD_DATA_DIR);
   if (existsSync(file)) throw new Error(`${file} already exists. Choose another name.`);
-  if (!existsSync(dirname(resolve(file)))) throw new Error(`The folder ${dirname(resolve(file))} does not exist.`);
+  const folder = dirname(resolve(file));
+  if (!existsSync(folder)) throw new Error(`The folder ${folder} does not exist.`);
   await using _stack = await attach();
-  const work = await makeWorkFolder(join(dirname(resolve(file)), `.${basename(file)}.`));
+  const work = await makeWorkFolder(join(folder, `.${basename(file)}.`));
   progress("Copying the database");
   await copyCluster(join(dataDir, POSTGRES_FOLDER), join(work, POSTGRES_FOLDER));
-  // The secrets in force, which the environment may have set instead of the generated ones.
+  // The backup gets the secrets that are in use. The environment may have replaced the generated ones.
   const secrets = {
     ...(await loadSecrets(dataDir)),
     hmacSecret: process.env.API_KEY_HMAC_SECRET,
     serviceToken: process.env.KEYWARD_SERVICE_TOKEN,
   };
   await writeFile(join(work, SECRETS_FILE), JSON.stringify(secrets, null, 2), { mode: 0o600 });
-  await tar.create({ file: join(work, "archive"), cwd: work, gzip: { level: 3 }, mode: 0o600 }, [
-    SECRETS_FILE,
-    POSTGRES_FOLDER,
-  ]);
-  await rename(join(work, "archive"), file);
+  const archive = join(work, "archive");
+  await tar.create({ file: archive, cwd: work, gzip: { level: 3 }, mode: 0o600 }, [SECRETS_FILE, POSTGRES_FOLDER]);
+  await rename(archive, file);
   console.log(`Wrote ${file}. It holds the server's secrets, so keep it private.`);
 }
 
@@ -100,7 +104,7 @@ export async function restore(file: string): Promise<void> {
   });
   if (![SECRETS_FILE, `${POSTGRES_FOLDER}/backup_label`].every((name) => existsSync(join(work, name))))
     throw new Error(`${file} is not a Keyward backup.`);
-  // Commands would take an earlier database's secret from it.
+  // This file may be left from an earlier database, and commands would take that database's secret from it.
   await rm(join(dataDir, SERVED_FILE), { force: true });
   for (const name of [SECRETS_FILE, POSTGRES_FOLDER]) await rename(join(work, name), join(dataDir, name));
   console.log(`Restored into ${dataDir}. Start Keyward with KEYWARD_DATA_DIR set to that folder.`);

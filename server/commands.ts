@@ -25,11 +25,13 @@ export async function envCommand(): Promise<void> {
 }
 
 async function findUser(emailOrId: string): Promise<Account> {
-  const [id, ...others] = z.guid().safeParse(emailOrId).success ? [emailOrId] : await usersOfEmail(emailOrId);
-  if (others.length > 0)
+  const isId = z.guid().safeParse(emailOrId).success;
+  const ids = isId ? [emailOrId] : await usersOfEmail(emailOrId);
+  if (ids.length > 1)
     throw new Error(
-      `Several users have the email ${emailOrId}, as SSO allows. Give the id of the one you mean: ${[id, ...others].join(" or ")}.`,
+      `Several users have the email ${emailOrId}, as SSO allows. Give the id of the one you mean: ${ids.join(" or ")}.`,
     );
+  const [id] = ids;
   const account = id && (await accountOfUser(id));
   if (!account) throw new Error(`No account has the email ${emailOrId}. Sign up first.`);
   return account;

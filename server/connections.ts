@@ -1,13 +1,14 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 
-const unfinished = new WeakMap<Socket, Set<() => void>>();
+/** For each socket, the `whenEnded` callbacks of its requests that have not ended yet. */
+const endCallbacks = new WeakMap<Socket, Set<() => void>>();
 
-function unfinishedOn(socket: Socket): Set<() => void> {
-  const known = unfinished.get(socket);
+function endCallbacksOf(socket: Socket): Set<() => void> {
+  const known = endCallbacks.get(socket);
   if (known) return known;
   const callbacks = new Set<() => void>();
-  unfinished.set(socket, callbacks);
+  endCallbacks.set(socket, callbacks);
   socket.once("close", () => {
     for (const callback of callbacks) callback();
   });
@@ -19,7 +20,7 @@ function unfinishedOn(socket: Socket): Set<() => void> {
  * waiting for the socket gets no `close` event of its own on some versions of Node.
  */
 export function whenEnded(request: IncomingMessage, response: ServerResponse, ended: () => void): void {
-  const callbacks = unfinishedOn(request.socket);
+  const callbacks = endCallbacksOf(request.socket);
   const once = (): void => {
     if (callbacks.delete(once)) ended();
   };
@@ -35,7 +36,7 @@ export function isReloadSocket({ url, headers }: IncomingMessage): boolean {
   return process.env.NODE_ENV === "development" && headers.upgrade === "websocket" && !!url?.startsWith("/_next/");
 }
 
-/** A load balancer drops an instance that fails this, so it must not compete with the load. */
+/** A load balancer drops an instance that fails a health check, so these must not queue behind other requests. */
 export function isHealthCheck({ method, url = "" }: IncomingMessage): boolean {
   return (method === "GET" || method === "HEAD") && /^\/health(\?|$)/.test(url);
 }

@@ -1,31 +1,36 @@
 // A process that has run out of file descriptors can load no page's code and open no connection to Postgres.
-// So callers get only a share of them.
+// So callers' connections may use only a share of the descriptors.
 import type { Socket } from "node:net";
 import { errorBody, unavailable } from "@/lib/base/errors";
 import { shared } from "@/lib/base/per-thread";
 import { progress } from "./terminal";
 
-/** For the threads, Postgres, Auth, files being read, and connections that are being turned away. */
-const KEPT_BACK = 128;
+/** Reserved for the threads, Postgres, Auth, files being read, and connections that are being turned away. */
+const RESERVED_DESCRIPTORS = 128;
 const MAX_BEING_TURNED_AWAY = 16;
 const WARN_EVERY_MS = 60_000;
 
 type Report = { userLimits?: { open_files?: { soft: number | "unlimited" } } };
 type Shares = { connections: number; relayedRequests: number };
 
-/** Half of the rest is for connections. A request that is relayed to Next takes two more, one for each end. */
+/**
+ * How many connections and relayed requests may be open at once. Half of the unreserved descriptors are for
+ * connections, and half for requests relayed to Next, which take two each: one for each end of the local socket.
+ */
 export const descriptorShares: () => Shares = shared("descriptors", () => {
   // Without this, the report looks up the name of every socket's address.
   Object.assign(process.report, { excludeNetwork: true });
   const limit = (process.report.getReport() as Report).userLimits?.open_files?.soft;
-  const spare = typeof limit === "number" ? Math.max(limit - KEPT_BACK, 32) : Infinity;
+  const spare = typeof limit === "number" ? Math.max(limit - RESERVED_DESCRIPTORS, 32) : Infinity;
   return { connections: Math.floor(spare / 2), relayedRequests: Math.floor(spare / 4) };
 });
 
 const beingTurnedAway = new Set<Socket>();
 let warnedAt = -Infinity;
 
-/** Answers 503 without waiting for the request. Closing at once would reset the connection, and could lose the answer. */
+/**
+ * Answers 503 without waiting for the request. Closing at once would reset the connection, and could lose the answer.
+ */
 export function turnAway(socket: Socket): void {
   if (performance.now() - warnedAt > WARN_EVERY_MS) {
     warnedAt = performance.now();
@@ -46,6 +51,7 @@ export function turnAway(socket: Socket): void {
   socket.once("close", () => beingTurnedAway.delete(socket));
   socket.end(`${head.join("\r\n")}\r\n\r\n${body}`);
   beingTurnedAway.add(socket);
+  // These sockets hold descriptors too, so only a few may linger.
   const [oldest] = beingTurnedAway;
   if (oldest && beingTurnedAway.size > MAX_BEING_TURNED_AWAY) {
     beingTurnedAway.delete(oldest);

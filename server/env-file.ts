@@ -6,20 +6,25 @@ import { SETTING_NAMES } from "@/lib/base/settings";
 const FILE = ".env";
 const RESAVE = "Save it as UTF-8.";
 
-/** Windows's editors and shells write a BOM, or UTF-16. Node's own reader loses the first setting to one, and all to the other. */
+/**
+ * Windows's editors and shells write a byte order mark (BOM), or UTF-16. Node's own reader would lose the first
+ * setting to a BOM, and every setting to UTF-16.
+ */
 function decode(bytes: Buffer): string {
   const encoding = markedEncoding(bytes) ?? "utf-8";
-  const text = encoding === "utf-32" ? "\0" : new TextDecoder(encoding).decode(bytes);
-  if (text.includes("\0")) throw new Error(`${FILE} is not wholly UTF-8 or UTF-16 text. ${RESAVE}`);
-  // Files that were joined keep a BOM each.
+  // TextDecoder cannot read UTF-32. A NUL shows that some of the file is in another encoding than the rest.
+  const text = encoding === "utf-32" ? undefined : new TextDecoder(encoding).decode(bytes);
+  if (text === undefined || text.includes("\0"))
+    throw new Error(`${FILE} is not wholly UTF-8 or UTF-16 text. ${RESAVE}`);
+  // A file that was joined from several has a BOM where each of them began.
   return text.replace(/^\ufeff/gm, "").replace(/\r\n?/g, "\n");
 }
 
-/** The parser passes over a line that it cannot read. That must not happen in silence to a setting such as SIGN_UP. */
+/** Node's parser skips a line that it cannot read. Losing a setting such as SIGN_UP that way must be an error. */
 function requireAllRead(text: string, values: Record<string, string | undefined>): void {
   for (const [index, line] of text.split("\n").entries()) {
     const name = /^\s*(?:export\s+|set\s+|\$env:)?(\w+)\s*[=:]/.exec(line)?.[1];
-    // Nothing is lost of a setting that the environment gives.
+    // A setting that the environment gives would not be taken from the file anyway.
     if (!name || !SETTING_NAMES.includes(name) || process.env[name] !== undefined) continue;
     if (values[name] === undefined)
       throw new Error(

@@ -17,7 +17,10 @@ import type { PlainAnswer, ShortCut } from "./short-cut";
 
 type Route = (request: IncomingMessage, response: ServerResponse, requestId: string) => Promise<void>;
 
+/** Of the requests that the front answers itself, only one in this many is timed, to keep verifications cheap. */
 const TIME_ONE_IN = 16;
+/** The status that nginx records when the caller disconnects before the answer. */
+const CALLER_LEFT = 499;
 
 function readBody(request: IncomingMessage): Promise<Buffer> {
   return new Promise((resolve, reject) => {
@@ -25,15 +28,16 @@ function readBody(request: IncomingMessage): Promise<Buffer> {
     const chunks: Buffer[] = [];
     let size = 0;
     request.on("data", (chunk: Buffer) => {
+      const wasWithinLimit = size <= MAX_BODY_BYTES;
       size += chunk.length;
       if (size <= MAX_BODY_BYTES) chunks.push(chunk);
-      else if (size - chunk.length <= MAX_BODY_BYTES) reject(tooLarge());
+      else if (wasWithinLimit) reject(tooLarge());
     });
     request.on("end", () => resolve(chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks)));
   });
 }
 
-function verifying(answer: Answer): Route {
+function serviceRoute(answer: Answer): Route {
   return async (request, response, requestId) => {
     if (request.method !== "POST") throw new ApiError("method_not_allowed", "use POST", { Allow: "POST" });
     requireServiceToken(request.headers.authorization);
@@ -42,13 +46,13 @@ function verifying(answer: Answer): Route {
   };
 }
 
-async function scrape(request: IncomingMessage, response: ServerResponse, requestId: string): Promise<void> {
+async function metricsRoute(request: IncomingMessage, response: ServerResponse, requestId: string): Promise<void> {
   requireServiceToken(request.headers.authorization);
   const { registry } = metrics();
   send(response, requestId, 200, await registry.metrics(), { "Content-Type": registry.contentType });
 }
 
-async function forward(request: IncomingMessage, response: ServerResponse, requestId: string): Promise<void> {
+async function forwardRoute(request: IncomingMessage, response: ServerResponse, requestId: string): Promise<void> {
   const headers = headersOf(request);
   const ip = clientAddress(request.socket.remoteAddress, headers.get("x-forwarded-for"), settings().TRUSTED_PROXIES);
   const target = request.url?.slice(FORWARD_PATH.length) ?? "";
@@ -56,12 +60,15 @@ async function forward(request: IncomingMessage, response: ServerResponse, reque
 }
 
 const OWN_ROUTES = new Map<string, Route>([
-  ...Object.entries(SERVICE_ROUTES).map(([path, answer]): [string, Route] => [path, verifying(answer)]),
-  ["/metrics", scrape],
-  [FORWARD_PATH, forward],
+  ...Object.entries(SERVICE_ROUTES).map(([path, answer]): [string, Route] => [path, serviceRoute(answer)]),
+  ["/metrics", metricsRoute],
+  [FORWARD_PATH, forwardRoute],
 ]);
 
-/** Some gateways append their caller's path to the forward route's. That part may hold anything, and is not logged. */
+/**
+ * The path to route and log by. Some gateways append their caller's path to the forward route's. That part may hold
+ * anything, so it is dropped.
+ */
 function pathOf(url: string): string {
   if (url.startsWith(`${FORWARD_PATH}/`)) return FORWARD_PATH;
   const queryStart = url.indexOf("?");
@@ -69,13 +76,14 @@ function pathOf(url: string): string {
 }
 
 /** Records a request when it ends. The query is left out, since a CLI login's token travels there. */
-function observe(request: IncomingMessage, response: ServerResponse, path: string, requestId: string): void {
+function recordWhenEnded(request: IncomingMessage, response: ServerResponse, path: string, requestId: string): void {
   const route = OWN_ROUTES.has(path) ? path : "next";
-  const level = OWN_ROUTES.has(path) || path.startsWith("/_next/") || path === "/health" ? "debug" : "info";
+  const isRoutine = OWN_ROUTES.has(path) || path.startsWith("/_next/") || path === "/health";
+  const level = isRoutine ? "debug" : "info";
   const started = performance.now();
   whenEnded(request, response, () => {
     const ms = performance.now() - started;
-    const status = response.writableEnded ? response.statusCode : 499;
+    const status = response.writableEnded ? response.statusCode : CALLER_LEFT;
     metrics().requestSeconds.observe({ route, status }, ms / 1000);
     log()[level](
       { requestId, method: request.method, path: redact(path), status, ms: Math.round(ms * 10) / 10 },
@@ -84,7 +92,7 @@ function observe(request: IncomingMessage, response: ServerResponse, path: strin
   });
 }
 
-/** Next answers some paths that are not with a 500. */
+/** Next answers 500 to some paths with a malformed % escape, so the front refuses them first. */
 function isDecodable(path: string): boolean {
   try {
     decodeURIComponent(path);
@@ -94,7 +102,7 @@ function isDecodable(path: string): boolean {
   }
 }
 
-/** Answers the verification routes itself, at a small part of what Next's router costs, and hands on the rest. */
+/** Answers the verification routes itself, far more cheaply than Next's router could, and passes the rest to `next`. */
 export function createFront(next: Listener): Listener {
   const logsEverything = settings().LOG_LEVEL === "debug";
   let answered = 0;
@@ -103,23 +111,26 @@ export function createFront(next: Listener): Listener {
     const answer = OWN_ROUTES.get(path);
     if (answer) {
       const requestId = randomUUID();
-      if (logsEverything || answered++ % TIME_ONE_IN === 0) observe(request, response, path, requestId);
+      if (logsEverything || answered++ % TIME_ONE_IN === 0) recordWhenEnded(request, response, path, requestId);
       return answer(request, response, requestId).catch((error) =>
         sendError(response, toApiError(error, requestId), requestId),
       );
     }
     const requestId = stampRequest(request);
-    observe(request, response, path, requestId);
+    recordWhenEnded(request, response, path, requestId);
     if (!isDecodable(path))
       return sendError(response, new ApiError("bad_path", "the path has a malformed % escape"), requestId);
     response.setHeader("X-Request-Id", requestId);
-    // Only scripts and styles are compressed. It slows small answers, and can leak a secret through their length.
+    // Only scripts and styles are compressed. Compression slows small answers, and their length can then leak a secret.
     if (!path.startsWith("/_next/")) request.headers["accept-encoding"] = "identity";
     return next(request, response);
   };
 }
 
-/** The service routes again, for requests that need no node:http. None while every request is to be logged. */
+/**
+ * Answers the service routes for requests that bypass node:http (see short-cut.ts). Those requests are not logged, so
+ * there is no short cut at the debug level, where every request must be.
+ */
 export function createShortCut(): ShortCut | undefined {
   if (settings().LOG_LEVEL === "debug") return undefined;
   let answered = 0;

@@ -11,60 +11,74 @@ const DRAIN_TIMEOUT_MS = 10_000;
 
 export type HttpServer = {
   server: Server;
+  /** Starts to answer requests with `listener`, and with `shortCut` those that need no node:http. */
   serve(listener: Listener, shortCut?: ShortCut): void;
+  /** Stops taking connections and lets the requests in flight finish. */
   drain(): Promise<void>;
 };
 
-function explain(error: NodeJS.ErrnoException, host: string, port: number): Error {
+function explainListenFailure(error: NodeJS.ErrnoException, host: string, port: number): Error {
   if (error.code === "EADDRINUSE")
     return new Error(`Port ${port} is already in use. Stop what is using it, or set PORT to another.`);
   return new Error(`Cannot listen on HOST ${host} and PORT ${port} (${error.code}).`);
 }
 
-/** Takes the port at once, so that a taken one fails before anything else starts. It answers 503 until `serve`. */
+/**
+ * Listens at once, so that a port in use fails the start before anything else has begun. Requests get 503 until
+ * `serve` is called.
+ */
 export async function listen(host: string, port: number): Promise<HttpServer> {
   let listener: Listener = (_request, response) =>
     sendError(response, new ApiError("unavailable", "Keyward is starting", { "Retry-After": "1" }));
   let shortCut: ShortCut | undefined;
-  // Idle connections outlast a proxy's usual 60 s, so that the proxy is the one to close them.
   const limits = {
     headersTimeout: 10_000,
     requestTimeout: 15_000,
     connectionsCheckingInterval: 1000,
+    // Idle connections outlast a proxy's usual 60 s, so that the proxy is the one to close them.
     keepAliveTimeout: 75_000,
   };
   const maxConnections = descriptorShares().connections;
+  // Every open connection, with its latest response. A connection is idle once that response has been written.
   const lastResponses = new Map<Socket, { writableFinished: boolean }>();
   const server = createServer({ ...limits, shouldUpgradeCallback: isReloadSocket }, (request, response) => {
     lastResponses.set(request.socket, response);
     listener(request, response);
   });
-  const [speakHttp] = server.listeners("connection");
-  const detour = { ...limits, shortCut: () => shortCut, handOver: (socket: Socket) => speakHttp?.call(server, socket) };
+  // A new connection goes to the short cut first. It reaches node:http's own listener only if it is handed over.
+  const [nodeHttpListener] = server.listeners("connection");
+  const shortCutOptions = {
+    ...limits,
+    shortCut: () => shortCut,
+    handOver: (socket: Socket) => nodeHttpListener?.call(server, socket),
+  };
   server.removeAllListeners("connection").on("connection", (socket) => {
     if (lastResponses.size >= maxConnections) return turnAway(socket);
-    lastResponses.set(socket, tryShortCut(socket, detour));
+    lastResponses.set(socket, tryShortCut(socket, shortCutOptions));
     socket.once("close", () => lastResponses.delete(socket));
   });
-  // Node's own methods pass over a socket that was upgraded, or has yet to send a whole request.
-  const closeSockets = (alsoBusy: boolean): void => {
-    for (const [socket, response] of lastResponses) if (alsoBusy || response.writableFinished) socket.destroy();
+  // Node's own methods for closing connections skip a socket that was upgraded, or has yet to send a whole request.
+  const closeIdleSockets = (): void => {
+    for (const [socket, response] of lastResponses) if (response.writableFinished) socket.destroy();
+  };
+  const closeAllSockets = (): void => {
+    for (const socket of lastResponses.keys()) socket.destroy();
   };
   await once(server.listen({ host, port, backlog: 2048 }), "listening").catch((error) => {
-    throw explain(error, host, port);
+    throw explainListenFailure(error, host, port);
   });
   return {
     server,
-    serve(...given) {
-      [listener, shortCut] = given;
+    serve(newListener, newShortCut) {
+      listener = newListener;
+      shortCut = newShortCut;
     },
-    /** Stops taking connections and lets the requests in flight finish. */
     async drain() {
       const current = listener;
       shortCut = undefined;
       listener = (request, response) => current(request, response.setHeader("Connection", "close"));
-      const closeIdle = setInterval(() => closeSockets(false), 100);
-      const giveUp = setTimeout(() => closeSockets(true), DRAIN_TIMEOUT_MS);
+      const closeIdle = setInterval(closeIdleSockets, 100);
+      const giveUp = setTimeout(closeAllSockets, DRAIN_TIMEOUT_MS);
       await new Promise((resolve) => server.close(resolve));
       clearInterval(closeIdle);
       clearTimeout(giveUp);

@@ -6,10 +6,10 @@ import { isUsable } from "@/lib/keys/rows";
 
 const START_TIMEOUT_MS = 2000;
 
-/** For each space that usable keys have and KEY_SPACES lacks: what is wrong, and the mend. */
+/** Returns a message, with what to do, for each space that has usable keys but is missing from KEY_SPACES. */
 export async function describeOrphanedSpaces(timeoutMs: number): Promise<string[]> {
   const configured = settings().KEY_SPACES.map((space) => space.name);
-  // Hops through the index from one space to the next, so that keys of configured spaces are never read.
+  // The query skips through the index from one space to the next, so that keys of configured spaces are never read.
   const statement = sql`
     with recursive stored (name) as (
       select min(space) from keyward.user_api_keys where revoked_at is null
@@ -29,7 +29,10 @@ export async function describeOrphanedSpaces(timeoutMs: number): Promise<string[
     );
 }
 
-/** Never stops a start: the other spaces' keys work, and the space may have been dropped on purpose. */
+/**
+ * This only warns, and never fails the start: the other spaces' keys work, and the space may have been dropped on
+ * purpose.
+ */
 export async function warnOfOrphanedSpaces(): Promise<void> {
   try {
     for (const problem of await describeOrphanedSpaces(START_TIMEOUT_MS)) log().warn(problem);

@@ -4,8 +4,8 @@ import manifest from "@/package.json";
 import { adminCommand, envCommand, migrateCommand } from "./commands";
 import { loadEnvFile } from "./env-file";
 
-/** How long a server that has stopped waits for a reader of its log. */
-const LOG_PATIENCE_MS = 2000;
+/** How long a stopped server waits for its last output to be read, before it exits anyway. */
+const LOG_FLUSH_TIMEOUT_MS = 2000;
 
 const program = new Command("keyward").description(manifest.description).version(manifest.version).showHelpAfterError();
 
@@ -72,6 +72,6 @@ try {
   console.error(`keyward: ${rootCause(error).message}`);
   process.exitCode = 1;
 }
-// Pools and Next's timers would keep the process alive. Output to a pipe is written first.
+// Pools and Next's timers would keep the process alive, so it exits here, once any piped output has been written.
 process.stdout.write("", () => process.exit());
-if (program.args[0] === "serve") setTimeout(() => process.exit(), LOG_PATIENCE_MS);
+if (program.args[0] === "serve") setTimeout(() => process.exit(), LOG_FLUSH_TIMEOUT_MS);

@@ -12,18 +12,23 @@ import { hasTable, MIGRATIONS, pendingMigrations } from "./schema-version";
 import { progress } from "./terminal";
 
 const LOCK_TIMEOUT_MS = 250;
-const PAUSE_MS = 1000;
-const PATIENCE_MS = 600_000;
+const RETRY_DELAY_MS = 1000;
+const GIVE_UP_AFTER_MS = 600_000;
 
-/** What follows this line in a migration runs after all pending ones. It is for locks that keep verifications waiting. */
+/**
+ * Statements below this marker in a migration run after all pending migrations. It is for statements whose locks keep
+ * verifications waiting, so that those locks are held as briefly as possible.
+ */
 const RUN_LAST = /^--> run-last\r?$/m;
 
-/** A lock that did not come in time, or a deadlock. */
-function gaveWay(error: unknown): boolean {
+/** Whether a statement failed on a lock timeout (55P03) or a deadlock (40P01). */
+function isLockConflict(error: unknown): boolean {
   return ["55P03", "40P01"].includes(rootCause(error).code ?? "");
 }
 
-/** For tables that came with no record of the migrations that made them, which the first migration would fail on. */
+/**
+ * Explains the case where Keyward's tables exist but no migration is recorded. The first migration would fail on it.
+ */
 async function refuseUnrecordedSchema(tx: Db): Promise<void> {
   if (!(await hasTable(tx, "keyward", "accounts"))) return;
   const accounts = await tx.execute(sql`select from keyward.accounts limit 1`);
@@ -38,7 +43,7 @@ async function refuseUnrecordedSchema(tx: Db): Promise<void> {
 
 async function runStatements(tx: Db, migration: string, statements: string): Promise<void> {
   await tx.execute(sql.raw(statements)).catch((error) => {
-    if (gaveWay(error)) throw error;
+    if (isLockConflict(error)) throw error;
     throw new Error(`Migration ${migration} failed, and nothing was changed: ${rootCause(error).message}`);
   });
 }
@@ -51,38 +56,39 @@ async function applyMigrations(tx: Db, names: string[]): Promise<void> {
   await tx.execute(
     sql`create table if not exists keyward_migrations.applied (name text primary key, applied_at timestamptz not null default now())`,
   );
-  const endings: [name: string, statements: string][] = [];
+  const deferred: { name: string; statements: string }[] = [];
   for (const name of names) {
-    const [statements = "", ending] = (await readFile(packagePath(`drizzle/${name}.sql`), "utf8")).split(RUN_LAST);
+    const text = await readFile(packagePath(`drizzle/${name}.sql`), "utf8");
+    const [statements = "", lastStatements] = text.split(RUN_LAST);
     await runStatements(tx, name, statements);
     await tx.execute(sql`insert into keyward_migrations.applied (name) values (${name})`);
-    if (ending) endings.push([name, ending]);
+    if (lastStatements) deferred.push({ name, statements: lastStatements });
   }
-  for (const [name, statements] of endings) await runStatements(tx, name, statements);
+  for (const { name, statements } of deferred) await runStatements(tx, name, statements);
 }
 
-/** A transaction that runs alone among migrations, and soon gives up waiting for a table. */
-function tryOnce<T>(db: Db, work: (tx: Db) => Promise<T>): Promise<T> {
+/** Runs `work` in a transaction that waits for any other instance's migration, but only briefly for a table's lock. */
+function migrationTransaction<T>(db: Db, work: (tx: Db) => Promise<T>): Promise<T> {
   return db.transaction(async (tx) => {
     await tx.execute(sql`select set_config('statement_timeout', '0', true), set_config('lock_timeout', '0', true)`);
     await tx.execute(sql`select pg_advisory_xact_lock(hashtext('keyward migrations'))`);
-    // Whatever wants a table that we are waiting for queues behind us: sign-ins, or verifications.
+    // While this waits for a table's lock, sign-ins and verifications that need the table queue behind it.
     await tx.execute(sql`select set_config('lock_timeout', ${String(LOCK_TIMEOUT_MS)}, true)`);
     return work(tx);
   });
 }
 
-/** Tries such a transaction until it gets its tables. */
-async function givingWay<T>(db: Db, work: (tx: Db) => Promise<T>): Promise<T> {
-  const giveUpAt = performance.now() + PATIENCE_MS;
+/** Runs `work` in a migration transaction, again and again until it gets the locks that it needs. */
+async function retryUntilLocked<T>(db: Db, work: (tx: Db) => Promise<T>): Promise<T> {
+  const giveUpAt = performance.now() + GIVE_UP_AFTER_MS;
   for (let tries = 0; performance.now() < giveUpAt; tries++) {
     try {
-      return await tryOnce(db, work);
+      return await migrationTransaction(db, work);
     } catch (error) {
-      if (!gaveWay(error)) throw error;
+      if (!isLockConflict(error)) throw error;
     }
     if (tries === 0) progress("A table that the migration needs is busy. Giving way, and trying again");
-    await sleep(PAUSE_MS);
+    await sleep(RETRY_DELAY_MS);
   }
   throw new Error(
     "Another transaction has kept a table locked for 10 minutes, so the migration gave up. pg_stat_activity shows it.",
@@ -105,10 +111,12 @@ export async function migrate(): Promise<string[]> {
   const client = await connectNow();
   const db = drizzle(client);
   try {
-    const { applied, isTriggerRestored } = await givingWay(db, bringUpToDate);
+    const { applied, isTriggerRestored } = await retryUntilLocked(db, bringUpToDate);
     if (isTriggerRestored) progress("Put back the trigger on auth.users, which a dump leaves out");
-    // A transaction each. Every verification uses some of these tables, and would deadlock with one that held several.
-    for (const repair of await replicaIdentityRepairs(db)) await givingWay(db, (tx) => tx.execute(sql.raw(repair)));
+    // Each repair has its own transaction. Every verification uses some of these tables, and would deadlock with a
+    // transaction that locked several.
+    for (const repair of await replicaIdentityRepairs(db))
+      await retryUntilLocked(db, (tx) => tx.execute(sql.raw(repair)));
     return applied;
   } finally {
     await client.end({ timeout: 1 });

@@ -10,11 +10,11 @@ import type { NextApp } from "./next-app";
 import { packagePath } from "./paths";
 import { createRelay } from "./relay";
 
-/** The first one is "ready". */
+/** What Next's thread sends to the main one: first "ready", and then a report of its metrics every second. */
 export type ThreadMessage = "ready" | { report: Report };
 
 const RESTART_DELAY_MS = 1000;
-/** Time for webhook attempts to end, and for usage to be written. */
+/** Long enough for webhook attempts to end, and for usage to be written. */
 const STOP_TIMEOUT_MS = 25_000;
 
 /** Linux and Windows have sockets that leave no file behind. */
@@ -27,17 +27,16 @@ function newSocketPath(): string {
 /** Runs Next on a thread of its own, so that no page or route can hold up the front's verifications. */
 export async function startNextThread(): Promise<NextApp> {
   shareStamps();
-  let path = "";
+  let socketPath = "";
   let isStopping = false;
 
   function launch(): Worker {
-    path = newSocketPath();
-    return new Worker(packagePath("dist/next-worker.js"), { workerData: path }).on(
-      "message",
-      (message: ThreadMessage) => {
-        if (message !== "ready") otherThread().report = message.report;
-      },
-    );
+    socketPath = newSocketPath();
+    const thread = new Worker(packagePath("dist/next-worker.js"), { workerData: socketPath });
+    thread.on("message", (message: ThreadMessage) => {
+      if (message !== "ready") otherThread().report = message.report;
+    });
+    return thread;
   }
 
   function supervise(): void {
@@ -55,13 +54,12 @@ export async function startNextThread(): Promise<NextApp> {
   await once(worker, "message");
   supervise();
   return {
-    listener: createRelay(() => path),
+    listener: createRelay(() => socketPath),
     async [Symbol.asyncDispose]() {
       isStopping = true;
       worker.postMessage("stop");
-      // A thread that has ended has no id.
-      if (worker.threadId !== -1)
-        await once(worker, "exit", { signal: AbortSignal.timeout(STOP_TIMEOUT_MS) }).catch(() => {});
+      const isRunning = worker.threadId !== -1;
+      if (isRunning) await once(worker, "exit", { signal: AbortSignal.timeout(STOP_TIMEOUT_MS) }).catch(() => {});
     },
   };
 }

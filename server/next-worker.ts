@@ -11,13 +11,13 @@ import { leaveDatabase } from "./leave";
 import { startNextApp } from "./next-app";
 import type { ThreadMessage } from "./next-thread";
 
-const tell = (message: ThreadMessage): void => parentPort?.postMessage(message);
+const tellMainThread = (message: ThreadMessage): void => parentPort?.postMessage(message);
 
 process.on("unhandledRejection", (error) => log().error({ error }, "unhandled rejection"));
 
 const app = await startNextApp(new Server(), false);
 
-// The front has applied the limits on time and size, and has added a header.
+// The front has already applied the limits on time and size. It also adds a header, so there must be room for that.
 const limits = {
   keepAliveTimeout: 0,
   headersTimeout: 0,
@@ -25,13 +25,16 @@ const limits = {
   maxHeaderSize: 2 * maxHeaderSize,
   requireHostHeader: false,
 };
-const server = createServer(limits, (request, response) =>
-  readStamp(headersOf(request)).requestId ? app.listener(request, response) : request.socket.destroy(),
-);
+const server = createServer(limits, (request, response) => {
+  // Only the front can stamp a request, so one without a stamp came from another process.
+  const isFromFront = Boolean(readStamp(headersOf(request)).requestId);
+  return isFromFront ? app.listener(request, response) : request.socket.destroy();
+});
 await once(server.listen({ path: workerData, backlog: 4096 }), "listening");
-setInterval(() => tell({ report: ownReport() }), 1000);
-tell("ready");
+setInterval(() => tellMainThread({ report: ownReport() }), 1000);
+tellMainThread("ready");
 
+// The main thread's only message is "stop".
 parentPort?.once("message", async () => {
   server.close();
   await app[Symbol.asyncDispose]();

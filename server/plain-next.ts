@@ -11,7 +11,7 @@ import { loadEnvFile } from "./env-file";
 import { warnOfOrphanedSpaces } from "./key-spaces";
 import { refuseOtherSchema } from "./schema-version";
 
-/** Does for a host that runs plain Next what `keyward serve` does by itself, except migrating. */
+/** On a host that runs plain Next, does the setup that `keyward serve` would have done, except for migrating. */
 export async function startUnderPlainNext(): Promise<void> {
   if (runtime().behindFront) return;
   subscribe("http.server.request.start", (message) => stampRequest((message as { request: IncomingMessage }).request));
@@ -21,8 +21,9 @@ export async function startUnderPlainNext(): Promise<void> {
     Object.assign(server, { shouldUpgradeCallback: isReloadSocket });
   });
   try {
-    // Next has read it too, but only as UTF-8.
+    // Next has read `.env` too, but only as UTF-8.
     loadEnvFile();
+    // This throws if the database's settings are wrong.
     databaseTarget();
     setActionKey();
     await refuseOtherSchema();

@@ -5,22 +5,25 @@ import { isHealthCheck, whenEnded } from "./connections";
 import { descriptorShares } from "./descriptors";
 import { type Listener, sendError } from "./reply";
 
-/** Next has a lower bound of its own. This one holds while its thread is too busy to apply it. */
+/** next-app.ts has a lower limit. This one protects the front while Next's thread is too busy to apply that. */
 const MAX_OPEN_REQUESTS = 5000;
-/** Requests whose large body is still coming. Senders that are slow on purpose get half of Next's 512 at most. */
+/**
+ * An upload is a request whose large body is still arriving. This is half of next-app.ts's limit, so that senders who
+ * are slow on purpose cannot use all of it.
+ */
 const MAX_OPEN_UPLOADS = 256;
 const MAX_OPEN_HEALTH_CHECKS = 1000;
 
-/** Each kind has a bound of its own, so that none can keep another out. */
+/** Each kind of request has a limit of its own, so that a flood of one kind cannot shut out another. */
 type Kind = "request" | "upload" | "health";
 
-/** These concern one connection, and the front has dealt with them. */
-const OF_CONNECTION = ["connection", "keep-alive", "upgrade", "expect", "te", "trailer"];
+/** These headers concern a single connection. The front has dealt with them, so they are not passed on. */
+const HOP_BY_HOP_HEADERS = ["connection", "keep-alive", "upgrade", "expect", "te", "trailer"];
 
 function passAnswer(answer: IncomingMessage, response: ServerResponse): void {
   for (const [name, value] of Object.entries(answer.headers))
-    if (value !== undefined && name !== "transfer-encoding" && !OF_CONNECTION.includes(name))
-      response.setHeader(spelling(answer, name), value);
+    if (value !== undefined && name !== "transfer-encoding" && !HOP_BY_HOP_HEADERS.includes(name))
+      response.setHeader(originalCase(answer, name), value);
   response.writeHead(answer.statusCode ?? 500, answer.statusMessage);
   // A stream's headers go out at once, even if its first part is slow to come.
   if (answer.headers["content-type"]?.includes("stream")) response.flushHeaders();
@@ -28,7 +31,7 @@ function passAnswer(answer: IncomingMessage, response: ServerResponse): void {
 }
 
 /** A header's name in the letter case that Next sent. */
-function spelling({ rawHeaders }: IncomingMessage, name: string): string {
+function originalCase({ rawHeaders }: IncomingMessage, name: string): string {
   return rawHeaders.find((text, index) => index % 2 === 0 && text.toLowerCase() === name) ?? name;
 }
 
@@ -36,13 +39,19 @@ function refuse(response: ServerResponse, error: ApiError): void {
   if (!response.headersSent) sendError(response, error, String(response.getHeader("X-Request-Id")));
 }
 
-/** Node throws at some messages that it has itself parsed. That must fail one request, not the process. */
+/** Node refuses to send some messages that its own parser accepted. That must fail one request, not the process. */
 function fail(response: ServerResponse, error: unknown): void {
   if (response.headersSent) response.destroy();
   refuse(response, toApiError(error, String(response.getHeader("X-Request-Id"))));
 }
 
-function boundsOfKinds(): Record<Kind, number> {
+function kindOf(request: IncomingMessage, body: BodyStart): Kind {
+  if (!body.isWhole) return "upload";
+  return isHealthCheck(request) ? "health" : "request";
+}
+
+/** The most open requests of each kind, lowered where the process has too few file descriptors. */
+function openLimits(): Record<Kind, number> {
   const all = descriptorShares().relayedRequests;
   return {
     request: Math.min(MAX_OPEN_REQUESTS, (all * 3) / 4),
@@ -52,23 +61,23 @@ function boundsOfKinds(): Record<Kind, number> {
 }
 
 /**
- * Hands requests to the server at a local socket, each once its body has come. A large body and every answer are
- * streamed. A caller who leaves ends the request there too.
+ * Passes each request to the server at a local socket, once its body has arrived. A large body and every answer are
+ * streamed. If the caller disconnects, the relayed request is ended too.
  */
 export function createRelay(socketPath: () => string): Listener {
   const agent = new Agent({ keepAlive: true });
-  const bounds = boundsOfKinds();
+  const limits = openLimits();
   const open: Record<Kind, number> = { request: 0, upload: 0, health: 0 };
 
   function relay(request: IncomingMessage, response: ServerResponse, body: BodyStart): void {
     if (request.socket.destroyed) return;
-    const kind = body.isWhole ? (isHealthCheck(request) ? "health" : "request") : "upload";
-    if (open[kind] >= bounds[kind]) {
+    const kind = kindOf(request, body);
+    if (open[kind] >= limits[kind]) {
       request.resume();
       throw unavailable("the server is overloaded");
     }
     const { method, url: path, headers } = request;
-    for (const name of OF_CONNECTION) delete headers[name];
+    for (const name of HOP_BY_HOP_HEADERS) delete headers[name];
     const onward = sendRequest({ socketPath: socketPath(), agent, method, path, headers, setHost: false });
     let answer: IncomingMessage | undefined;
     open[kind]++;
@@ -87,7 +96,9 @@ export function createRelay(socketPath: () => string): Listener {
         fail(response, error);
       }
     });
-    onward.on("error", () => response.destroyed || refuse(response, unavailable("the app is restarting")));
+    onward.on("error", () => {
+      if (!response.destroyed) refuse(response, unavailable("the app is restarting"));
+    });
     for (const chunk of body.chunks) onward.write(chunk);
     if (body.isWhole) onward.end();
     else request.pipe(onward);

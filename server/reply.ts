@@ -9,8 +9,9 @@ export function send(
   requestId: string,
   status: number,
   body: string,
-  extra?: HeaderFields,
+  extraHeaders?: HeaderFields,
 ): void {
+  // Node takes a flat list in which names and values alternate.
   const headers = [
     "Cache-Control",
     "no-store",
@@ -19,8 +20,8 @@ export function send(
     "Content-Length",
     String(Buffer.byteLength(body)),
   ];
-  if (body && !extra?.["Content-Type"]) headers.push("Content-Type", "application/json");
-  if (extra) headers.push(...Object.entries(extra).flat());
+  if (body && !extraHeaders?.["Content-Type"]) headers.push("Content-Type", "application/json");
+  if (extraHeaders) headers.push(...Object.entries(extraHeaders).flat());
   response.writeHead(status, headers).end(body);
 }
 

@@ -1,4 +1,4 @@
-// What `migrate` sees to each time, because no migration can do it once and for all.
+// Repairs that `migrate` makes every time it runs, because the need for them can arise after any migration.
 import { sql } from "drizzle-orm";
 import type { Db } from "@/lib/db/client";
 
@@ -21,7 +21,10 @@ export async function restoreUserTrigger(tx: Db): Promise<boolean> {
   return true;
 }
 
-/** pg-boss makes its functions with no `search_path`. `job_now` stays so, since Postgres could no longer inline it. */
+/**
+ * pg-boss makes its functions with no `search_path`, and this gives them an empty one. `job_now` is left alone, since
+ * Postgres cannot inline a function that has the setting.
+ */
 export async function fixQueueSearchPaths(tx: Db): Promise<void> {
   const functions = await tx.execute<{ signature: string }>(sql`select oid::regprocedure::text as signature from pg_proc
     where pronamespace = 'keyward_jobs'::regnamespace and proconfig is null and proname <> 'job_now'
@@ -30,8 +33,8 @@ export async function fixQueueSearchPaths(tx: Db): Promise<void> {
 }
 
 /**
- * In a publication, as one for all tables makes, Postgres refuses to update or delete the rows of a table that has no
- * replica identity. These are the statements that give one to each table that has no primary key to serve.
+ * Postgres refuses to update or delete rows of a published table that has no replica identity, and a publication for
+ * all tables includes Keyward's. Returns the statements that give an identity to each table without a primary key.
  */
 export async function replicaIdentityRepairs(db: Db): Promise<string[]> {
   const tables = await db.execute<{ name: string }>(sql`select oid::regclass::text as name from pg_class c

@@ -7,7 +7,7 @@ import { ON_STANDBY } from "@/lib/db/outage";
 
 export const MIGRATIONS: string[] = journal.entries.map((entry) => entry.tag);
 
-/** Not `to_regclass`, whose cache can miss a table that was made while this transaction waited for a lock. */
+/** This avoids `to_regclass`, whose cache can miss a table that was made while this transaction waited for a lock. */
 export async function hasTable(db: Db, schema: string, name: string): Promise<boolean> {
   return (await db.execute(sql`select from pg_tables where schemaname = ${schema} and tablename = ${name}`)).length > 0;
 }
@@ -26,10 +26,14 @@ export async function pendingMigrations(db: Db): Promise<string[]> {
   return MIGRATIONS.filter((name) => !applied.includes(name));
 }
 
-/** A database that is down does not stop the start: requests get 503 until it is back. */
+/**
+ * Throws unless the database has exactly this build's migrations. A database that is down does not stop the start:
+ * requests get 503 until it is back.
+ */
 export async function refuseOtherSchema(): Promise<void> {
   const pending = await query(pendingMigrations).catch((error) => {
-    if (error instanceof ApiError && rootCause(error).message !== ON_STANDBY) return [];
+    const isDown = error instanceof ApiError && rootCause(error).message !== ON_STANDBY;
+    if (isDown) return [];
     throw rootCause(error);
   });
   if (pending.length > 0)

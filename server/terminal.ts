@@ -12,7 +12,10 @@ export function stopRequested(): Promise<void> {
 
 const beforeExit: (() => PromiseLike<void>)[] = [];
 
-/** From now on a signal waits for `cleanUps`, which may be called twice, and then exits in the ordinary way. */
+/**
+ * From now on, a signal runs `cleanUps` and then calls `process.exit`, so that "exit" listeners run too. A clean-up
+ * may be called twice.
+ */
 export function exitOnSignal(...cleanUps: (() => PromiseLike<void>)[]): void {
   beforeExit.push(...cleanUps);
   void stopRequested()
