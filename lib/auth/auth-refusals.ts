@@ -1,55 +1,87 @@
 import type { AuthError } from "@supabase/supabase-js";
-import { ApiError, type ErrorCode, unavailable } from "@/lib/base/errors";
+import {
+  ApiError,
+  type ErrorCode,
+  type ErrorReason,
+  errorWithReason,
+  fieldError,
+  unavailable,
+} from "@/lib/base/errors";
 import { log } from "@/lib/base/log";
 import { settings } from "@/lib/base/settings";
-import { EMAIL_UNCONFIRMED, WRONG_LOGIN } from "@/lib/http/sentences";
 
-export const AUTH_DOWN = "Supabase Auth is unavailable";
 export const LINK_SPENT = "This link has expired or was already used. Ask for a new one.";
 export const SUSPENDED = "This account is suspended. Contact the team that runs this service.";
 
-/** Our code, and our sentence; `{}` stands for Auth's own, where that holds the project's rule. */
-type Refusal = readonly [ErrorCode, string];
+/** How Keyward answers one of Auth's errors. */
+type Refusal = {
+  code: ErrorCode;
+  /** Without it, Auth's own message is shown. That one names the project's rule, such as a password's least length. */
+  message?: string;
+  /** The field of the form that the error is about. */
+  field?: string;
+  reason?: ErrorReason;
+};
 
-const WRONG_PASSWORD: Refusal = ["invalid_credentials", WRONG_LOGIN];
-const TAKEN: Refusal = ["email_taken", "An account with this email already exists."];
-const SPENT: Refusal = ["expired", LINK_SPENT];
-const WRONG_CODE: Refusal = ["invalid_credentials", "That code is not right. Enter the one that your app shows now."];
-const SIGNED_OUT: Refusal = ["unauthenticated", "Your session has ended. Sign in again."];
-const DOWN: Refusal = ["unavailable", AUTH_DOWN];
+const MAX_AUTH_MESSAGE_LENGTH = 300;
+
+const WRONG_PASSWORD: Refusal = {
+  code: "invalid_credentials",
+  message: "Wrong email or password.",
+  reason: "wrong_login",
+};
+const UNCONFIRMED: Refusal = {
+  code: "invalid_credentials",
+  message: "Confirm your email first: open the link that we sent you.",
+  reason: "email_unconfirmed",
+};
+const TAKEN: Refusal = { code: "email_taken", message: "An account with this email already exists." };
+const SPENT: Refusal = { code: "expired", message: LINK_SPENT };
+const WRONG_CODE: Refusal = {
+  code: "invalid_credentials",
+  message: "That code is not right. Enter the one that your app shows now.",
+};
+const SIGNED_OUT: Refusal = { code: "unauthenticated", message: "Your session has ended. Sign in again." };
+const DOWN: Refusal = { code: "unavailable", message: "Supabase Auth is unavailable", reason: "auth_down" };
 
 /** https://supabase.com/docs/guides/auth/debugging/error-codes */
 const REFUSALS: Record<string, Refusal> = {
   invalid_credentials: WRONG_PASSWORD,
   // Auth checks a ban before the password, so naming it would tell anyone.
   user_banned: WRONG_PASSWORD,
-  email_not_confirmed: ["invalid_credentials", EMAIL_UNCONFIRMED],
-  provider_email_needs_verification: ["invalid_credentials", EMAIL_UNCONFIRMED],
-  captcha_failed: ["captcha_failed", "The check that you are a person did not pass. Try again."],
-  weak_password: ["invalid_body", "password: {}"],
-  same_password: ["invalid_body", "password: {}"],
-  email_address_invalid: ["invalid_body", "email: {}"],
-  validation_failed: ["invalid_body", "{}"],
+  email_not_confirmed: UNCONFIRMED,
+  provider_email_needs_verification: UNCONFIRMED,
+  captcha_failed: { code: "captcha_failed", message: "The check that you are a person did not pass. Try again." },
+  weak_password: { code: "invalid_body", field: "password" },
+  same_password: { code: "invalid_body", field: "password" },
+  email_address_invalid: { code: "invalid_body", field: "email" },
+  validation_failed: { code: "invalid_body" },
   user_already_exists: TAKEN,
   email_exists: TAKEN,
-  signup_disabled: ["signup_disabled", "Signing up is switched off."],
-  email_provider_disabled: ["signup_disabled", "Using an email and password is switched off."],
-  provider_disabled: ["signup_disabled", "This way of signing in is switched off."],
-  user_sso_managed: ["auth_refused", "Your organisation manages this account's password."],
-  reauthentication_needed: ["auth_refused", "Sign out and in again first, and then change your password."],
+  signup_disabled: { code: "signup_disabled", message: "Signing up is switched off." },
+  email_provider_disabled: { code: "signup_disabled", message: "Using an email and password is switched off." },
+  provider_disabled: { code: "signup_disabled", message: "This way of signing in is switched off." },
+  user_sso_managed: { code: "auth_refused", message: "Your organisation manages this account's password." },
+  reauthentication_needed: {
+    code: "auth_refused",
+    message: "Sign out and in again first, and then change your password.",
+  },
   otp_expired: SPENT,
   flow_state_not_found: SPENT,
   flow_state_expired: SPENT,
   bad_code_verifier: SPENT,
-  pkce_code_verifier_not_found: ["expired", "Open this link in the browser that asked for it, or ask for a new one."],
-  bad_oauth_state: ["expired", "That sign-in took too long. Try again."],
-  bad_oauth_callback: ["expired", "That sign-in did not finish. Try again."],
-  insufficient_aal: ["mfa_required", "Enter the code from your authenticator app first."],
+  pkce_code_verifier_not_found: {
+    code: "expired",
+    message: "Open this link in the browser that asked for it, or ask for a new one.",
+  },
+  bad_oauth_state: { code: "expired", message: "That sign-in took too long. Try again." },
+  bad_oauth_callback: { code: "expired", message: "That sign-in did not finish. Try again." },
+  insufficient_aal: { code: "mfa_required", message: "Enter the code from your authenticator app first." },
   mfa_verification_failed: WRONG_CODE,
   mfa_verification_rejected: WRONG_CODE,
   mfa_challenge_expired: WRONG_CODE,
   mfa_ip_address_mismatch: WRONG_CODE,
-  mfa_factor_not_found: ["not_found", "That authenticator is no longer set up. Reload the page."],
+  mfa_factor_not_found: { code: "not_found", message: "That authenticator is no longer set up. Reload the page." },
   bad_jwt: SIGNED_OUT,
   no_authorization: SIGNED_OUT,
   user_not_found: SIGNED_OUT,
@@ -57,7 +89,7 @@ const REFUSALS: Record<string, Refusal> = {
   session_expired: SIGNED_OUT,
   refresh_token_not_found: SIGNED_OUT,
   refresh_token_already_used: SIGNED_OUT,
-  over_request_rate_limit: ["rate_limited", "Too many attempts. Try again in a minute."],
+  over_request_rate_limit: { code: "rate_limited", message: "Too many attempts. Try again in a minute." },
   unexpected_failure: DOWN,
   request_timeout: DOWN,
   hook_timeout: DOWN,
@@ -93,10 +125,12 @@ export function toRefusal(failure: AuthFailure): ApiError {
       "Passwords cannot be used here yet. Contact the team that runs this service.",
     );
   }
-  const [code, sentence] = known ?? ["auth_refused", "{}"];
-  if (code === "unavailable") return unavailable(sentence);
-  const message = sentence.replace("{}", () => failure.message.slice(0, 300));
-  return new ApiError(code, message, code === "rate_limited" ? { "Retry-After": "60" } : {});
+  const refusal: Refusal = known ?? { code: "auth_refused" };
+  const { code, field, reason } = refusal;
+  const message = refusal.message ?? failure.message.slice(0, MAX_AUTH_MESSAGE_LENGTH);
+  if (code === "unavailable") return unavailable(message, reason);
+  if (code === "rate_limited") return new ApiError(code, message, { "Retry-After": "60" });
+  return field ? fieldError(code, field, message) : errorWithReason(code, message, reason);
 }
 
 /** A sign-up hook that names no status gives a 500. Only its words, which are unlike Auth's own, tell it from an outage. */

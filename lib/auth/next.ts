@@ -2,9 +2,9 @@ import { cookies, headers } from "next/headers";
 import { notFound, redirect } from "next/navigation";
 import { cache } from "react";
 import { withOneDeadline } from "@/lib/base/deadline";
-import { ApiError, type ErrorCode, toApiError } from "@/lib/base/errors";
+import { ApiError, errorWithReason, toApiError } from "@/lib/base/errors";
 import { withIdempotencyKey } from "@/lib/db/idempotency";
-import type { ActionResult } from "@/lib/http/action-result";
+import type { ActionFailure, ActionResult } from "@/lib/http/action-result";
 import type { CookieJar } from "@/lib/http/cookies";
 import { beginExchange, type Exchange } from "@/lib/http/exchange";
 import { requireOwnOrigin } from "@/lib/http/origin";
@@ -84,13 +84,17 @@ async function runAction<T>(work: (exchange: Exchange) => Promise<T>, fallback?:
     const data = await work(exchange);
     return (data === undefined ? { success: true } : { success: true, data }) as ActionResult<T>;
   } catch (thrown) {
-    const { code, message } = toApiError(thrown, exchange.requestId);
-    const wording: Partial<Record<ErrorCode, string>> = {
-      internal: fallback ?? "Something went wrong on our side. Try again.",
-      unavailable: `Try again in a moment: ${message}.`,
-    };
-    return { success: false, error: wording[code] ?? message };
+    return toFailure(toApiError(thrown, exchange.requestId), fallback);
   }
+}
+
+function toFailure({ code, message, reason, problems }: ApiError, fallback: string | undefined): ActionFailure {
+  const failure: ActionFailure = { success: false, error: message, code };
+  if (code === "internal") failure.error = fallback ?? "Something went wrong on our side. Try again.";
+  if (code === "unavailable") failure.error = `Try again in a moment: ${message}.`;
+  if (reason) failure.reason = reason;
+  if (problems.length > 0) failure.problems = problems;
+  return failure;
 }
 
 /** Runs a server action, and turns a thrown error into a result. `fallback` words an unexpected one. */
@@ -103,7 +107,7 @@ export function publicAction<T>(work: (exchange: Exchange) => Promise<T>, fallba
 
 async function requireCookie(exchange: Exchange): Promise<Caller> {
   const user = await identifyUser(exchange);
-  if (!user) throw new ApiError("unauthenticated", "Unauthorized");
+  if (!user) throw errorWithReason("unauthenticated", "Unauthorized", "signed_out");
   if (showsAnother(exchange.headers, user))
     throw new ApiError(
       "conflict",

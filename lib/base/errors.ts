@@ -1,4 +1,5 @@
 import { log } from "./log";
+import { describeProblems, type Problem } from "./problems";
 import { redact } from "./redact";
 import { counts } from "./tallies";
 
@@ -53,6 +54,12 @@ const STATUS_BY_CODE = {
 export type ErrorCode = keyof typeof STATUS_BY_CODE;
 export type HeaderFields = Record<string, string>;
 
+/** Tells one failure from others with the same code, where a page or a flow has a next step for it. */
+export type ErrorReason = "signed_out" | "wrong_login" | "email_unconfirmed" | "auth_down";
+
+/** What Keyward's own code and pages are told of an error. It is not part of an HTTP answer. */
+type ErrorDetails = { problems?: readonly Problem[]; reason?: ErrorReason };
+
 const LONG_WAIT_SECONDS = 60;
 
 /**
@@ -62,6 +69,12 @@ const LONG_WAIT_SECONDS = 60;
 function retryAdvice(code: ErrorCode, headers: HeaderFields): HeaderFields {
   const waitSeconds = Number(headers["Retry-After"] ?? (code === "quota_exceeded" ? Infinity : 0));
   return waitSeconds > LONG_WAIT_SECONDS ? { "X-Should-Retry": "false" } : {};
+}
+
+/** A key that was pasted in the wrong place can be quoted in a message, or be the name of an unknown field. */
+function redactProblem(problem: Problem): Problem {
+  const path = problem.path.map((step) => (typeof step === "string" ? redact(step) : step));
+  return { ...problem, path, message: redact(problem.message) };
 }
 
 const BRAND = Symbol.for("keyward.ApiError");
@@ -74,10 +87,21 @@ export class ApiError extends Error {
   readonly headers: HeaderFields;
   /** What the body has besides `error` and `code`. */
   readonly fields: object;
+  /** What is wrong with the input, field by field. It is empty for an error that is not about input. */
+  readonly problems: readonly Problem[];
+  readonly reason: ErrorReason | undefined;
 
-  constructor(code: ErrorCode, message: string, headers: HeaderFields = {}, fields: object = {}) {
+  constructor(
+    code: ErrorCode,
+    message: string,
+    headers: HeaderFields = {},
+    fields: object = {},
+    details: ErrorDetails = {},
+  ) {
     super(redact(message));
     this.fields = fields;
+    this.problems = details.problems?.map(redactProblem) ?? [];
+    this.reason = details.reason;
     this.code = code;
     this.status = STATUS_BY_CODE[code];
     this.headers = {
@@ -93,9 +117,24 @@ export class ApiError extends Error {
   }
 }
 
-export function unavailable(message: string): ApiError {
+/** An error about input. Its message lists the problems. */
+export function inputError(code: ErrorCode, problems: readonly Problem[]): ApiError {
+  return new ApiError(code, describeProblems(problems), {}, {}, { problems });
+}
+
+/** An error about one field of the input. A form shows `message` beside that field. */
+export function fieldError(code: ErrorCode, field: string, message: string): ApiError {
+  return inputError(code, [{ path: [field], message }]);
+}
+
+export function errorWithReason(code: ErrorCode, message: string, reason: ErrorReason | undefined): ApiError {
+  return new ApiError(code, message, {}, {}, { reason });
+}
+
+/** A 503, which is counted in the metrics. */
+export function unavailable(message: string, reason?: ErrorReason): ApiError {
   counts().outages++;
-  return new ApiError("unavailable", message, { "Retry-After": "1" });
+  return new ApiError("unavailable", message, { "Retry-After": "1" }, {}, { reason });
 }
 
 /** Passes an expected failure through. Logs any other, and hides it behind a 500. */

@@ -4,7 +4,7 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { hash } from "node:crypto";
 import { eq, sql } from "drizzle-orm";
-import { ApiError } from "@/lib/base/errors";
+import { ApiError, fieldError } from "@/lib/base/errors";
 import { shared } from "@/lib/base/per-thread";
 import { sealForServer, unsealForServer } from "@/lib/base/seal";
 import { rememberedAnswers } from "@/supabase/schema/remembered-answers";
@@ -54,7 +54,7 @@ export async function once<T>(
 ): Promise<T> {
   const request = currentRequest().getStore();
   if (!request || !requester.id) return work();
-  if (request.key.length > 255) throw new ApiError("invalid_body", "Idempotency-Key: must be at most 255 characters");
+  if (request.key.length > 255) throw fieldError("invalid_body", "Idempotency-Key", "must be at most 255 characters");
   const id = hash(
     "sha256",
     JSON.stringify([request.key, requester.id, requester.key?.id, requester.accountId, operation]),

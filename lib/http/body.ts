@@ -1,10 +1,13 @@
 import type { z } from "zod";
 import { markedEncoding } from "@/lib/base/encoding";
-import { ApiError } from "@/lib/base/errors";
+import { ApiError, inputError } from "@/lib/base/errors";
 import { findRoundedNumber } from "./exact-numbers";
 import { parseInput } from "./input";
 
 export const MAX_BODY_BYTES = 64 * 1024;
+
+/** How much of a field's path an error quotes. */
+const MAX_PATH_LENGTH = 200;
 
 const utf8 = new TextDecoder("utf-8", { fatal: true });
 
@@ -15,15 +18,17 @@ export function tooLarge(maxBytes: number = MAX_BODY_BYTES): ApiError {
   return new ApiError("too_large", `request body is over the limit of ${maxBytes / 1024} KiB (${maxBytes} bytes)`);
 }
 
+/** An error about the body as a whole, and not about one of its fields. */
+export function badBody(message: string): ApiError {
+  return inputError("invalid_body", [{ path: [], message }]);
+}
+
 function decode(bytes: Uint8Array, encoding: string): string {
   try {
     return (encoding === "utf-8" ? utf8 : new TextDecoder(encoding, { fatal: true })).decode(bytes);
   } catch {
     const name = encoding.toUpperCase();
-    throw new ApiError(
-      "invalid_body",
-      `body: its encoding cannot be read as ${name}; send UTF-8, or name the charset in Content-Type`,
-    );
+    throw badBody(`its encoding cannot be read as ${name}; send UTF-8, or name the charset in Content-Type`);
   }
 }
 
@@ -51,10 +56,9 @@ function parseBody<T>(bytes: Uint8Array, request: Request, schema: z.ZodType<T>)
   const body = parseInput(schema, parseText(text));
   const rounded = findRoundedNumber(text);
   if (!rounded) return body;
-  throw new ApiError(
-    "invalid_body",
-    `${rounded.path.slice(0, 200)}: this number would be rounded; use at most 15 digits, or a string where one is allowed`,
-  );
+  const path = rounded.path.slice(0, MAX_PATH_LENGTH).split(".");
+  const message = "this number would be rounded; use at most 15 digits, or a string where one is allowed";
+  throw inputError("invalid_body", [{ path, message }]);
 }
 
 /** Reads a body up to the limit, and refuses a longer one without holding it. */
@@ -65,7 +69,7 @@ export async function readBytes(request: Request, maxBytes: number = MAX_BODY_BY
   let size = 0;
   while (reader) {
     const { value } = await reader.read().catch(() => {
-      throw new ApiError("invalid_body", "body: the connection closed before it was complete");
+      throw badBody("the connection closed before it was complete");
     });
     if (!value) break;
     size += value.length;

@@ -1,27 +1,16 @@
 import { z } from "zod";
-import { ApiError } from "@/lib/base/errors";
+import { inputError } from "@/lib/base/errors";
+import { toProblems } from "./validation-problems";
 
-const MAX_PROBLEMS_SHOWN = 20;
-
-function describeIssue(issue: z.core.$ZodIssue): string[] {
-  if (issue.code === "unrecognized_keys") {
-    return issue.keys.map((key) => `${[...issue.path, key.slice(0, 64)].join(".")}: unknown field`);
-  }
-  return [`${issue.path.join(".") || "body"}: ${issue.message}`];
-}
-
-/** Validates input from outside. The error names each bad field. */
+/** Validates input from outside. The error has a problem for each bad field. */
 export function parseInput<T>(
   schema: z.ZodType<T>,
   input: unknown,
   code: "invalid_body" | "invalid_query" | "bad_id" = "invalid_body",
 ): T {
-  const result = schema.safeParse(input);
+  const result = schema.safeParse(input, { reportInput: true });
   if (result.success) return result.data;
-  throw new ApiError(
-    code,
-    [...new Set(result.error.issues.flatMap(describeIssue))].slice(0, MAX_PROBLEMS_SHOWN).join("; "),
-  );
+  throw inputError(code, toProblems(result.error.issues));
 }
 
 /** Validates a query string. An empty parameter counts as absent. */

@@ -1,7 +1,7 @@
 import { eq, sql } from "drizzle-orm";
 import type { Actor } from "@/lib/audit/actor";
 import { type AuditEntry, writeAudit } from "@/lib/audit/write";
-import { ApiError } from "@/lib/base/errors";
+import { ApiError, fieldError } from "@/lib/base/errors";
 import { settings } from "@/lib/base/settings";
 import { type Db, leaveRls, onlyRow, underRls } from "@/lib/db/client";
 import { pipeline } from "@/lib/db/round-trips";
@@ -130,5 +130,5 @@ export function requireWithinAccountScopes({ account }: Change, scopes: Scopes |
   const isAllowed = (scope: string): boolean =>
     adminScopes().includes(scope) ? account.isAdmin : allowsScope(account.scopes, scope);
   const beyond = scopes?.filter((scope) => !isAllowed(scope)) ?? [];
-  if (beyond.length > 0) throw new ApiError("invalid_body", `scopes: this account does not have ${beyond.join(", ")}`);
+  if (beyond.length > 0) throw fieldError("invalid_body", "scopes", `this account does not have ${beyond.join(", ")}`);
 }

@@ -1,6 +1,6 @@
 import { eq } from "drizzle-orm";
 import type { Actor } from "@/lib/audit/actor";
-import { ApiError } from "@/lib/base/errors";
+import { ApiError, fieldError } from "@/lib/base/errors";
 import { accountTransaction, type Db, onlyRow } from "@/lib/db/client";
 import { once } from "@/lib/db/idempotency";
 import { findSpace, generateKey, keyHints, mainSpace } from "@/lib/policy/format";
@@ -43,7 +43,7 @@ export function createKeyIn(tx: Db, actor: Actor, fields: NewKey & Pick<KeyField
     requireWithinAccountScopes(change, fields.scopes);
     const { member } = change;
     const isTeam = change.account.kind === "team";
-    if (fields.shared && !isTeam) throw new ApiError("invalid_body", "shared: only a team's key can be");
+    if (fields.shared && !isTeam) throw fieldError("invalid_body", "shared", "only a team's key can be");
     if (fields.shared) requirePower(member, "create shared keys");
     await requireRoomForKey(tx, change);
     // A key that an outsider makes for a team is no member's.

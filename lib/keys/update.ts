@@ -1,7 +1,7 @@
 import { and, eq, isNull } from "drizzle-orm";
 import type { Actor } from "@/lib/audit/actor";
 import { differences } from "@/lib/audit/differences";
-import { ApiError } from "@/lib/base/errors";
+import { ApiError, fieldError } from "@/lib/base/errors";
 import { accountTransaction, type Db } from "@/lib/db/client";
 import { type KeyChanges, keyChangesSchema } from "@/lib/policy/schemas";
 import type { StoredKey } from "@/lib/policy/view";
@@ -25,7 +25,7 @@ export function updateKey(actor: Actor, id: string, { space, ...changes }: KeyCh
       const before = await requireUnrevokedKey(tx, id);
       requireMayChange(change, before);
       const thisKey = eq(keys.id, before.id);
-      if (space !== undefined && space !== before.space) throw new ApiError("invalid_body", "space: cannot change");
+      if (space !== undefined && space !== before.space) throw fieldError("invalid_body", "space", "cannot change");
       requireWithinAccountScopes(change, changes.scopes);
       if (changes.expiresAt !== undefined) {
         if (before.replacedBy) throw new ApiError("conflict", "this key was rotated, so its expiry cannot change");

@@ -2,7 +2,7 @@
 // The SDK would refuse a request over any of it.
 
 import { isJSONRPCRequest } from "@modelcontextprotocol/server";
-import { ApiError } from "@/lib/base/errors";
+import { badBody } from "@/lib/http/body";
 
 type Fields = Record<string, unknown>;
 
@@ -40,7 +40,7 @@ export function usedMessages(body: unknown): unknown {
   if (!Array.isArray(body)) return usedFields(body);
   const messages = body.map(usedFields);
   const ids = messages.filter(isJSONRPCRequest).map((request) => request.id);
-  if (new Set(ids).size < ids.length) throw new ApiError("invalid_body", "body: two requests have the same id");
+  if (new Set(ids).size < ids.length) throw badBody("two requests have the same id");
   if (ids.length === 0) return messages;
   // The answer to a batch would wait for ever for a request that the batch itself cancelled.
   return messages.filter(

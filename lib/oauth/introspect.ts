@@ -1,7 +1,7 @@
 // RFC 7662, for MCP frameworks that check tokens this way.
 import { unescape as percentDecode } from "node:querystring";
 import { z } from "zod";
-import { ApiError } from "@/lib/base/errors";
+import { fieldError } from "@/lib/base/errors";
 import { appUrl, settings } from "@/lib/base/settings";
 import { mainSpace } from "@/lib/policy/format";
 import { toOperatorResource } from "@/lib/policy/resources";
@@ -49,7 +49,7 @@ export async function introspect(body: Buffer, headers: Headers): Promise<z.outp
   const clientId = authenticateServer(headers.get("authorization"), fields);
   const token = fields.get("token");
   const named = fields.get("resource") ?? (/^https?:/i.test(clientId ?? "") ? clientId : null);
-  if (!token) throw new ApiError("invalid_query", "token: is missing");
+  if (!token) throw fieldError("invalid_query", "token", "is missing");
   const resources = named === null ? (settings().MCP_RESOURCES ?? []) : [toOperatorResource(named) ?? []].flat();
   if (named !== null && resources.length === 0) return { active: false };
   const key = await findKeyInSpace(token, mainSpace(), (issuedFor) =>

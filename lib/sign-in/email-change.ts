@@ -4,7 +4,7 @@ import { failedToMail, SUSPENDED, toRefusal } from "@/lib/auth/auth-refusals";
 import { actorOf, type Caller } from "@/lib/auth/caller";
 import { endSupabaseSession } from "@/lib/auth/supabase";
 import { askAuth, callAuth } from "@/lib/auth/supabase-client";
-import { ApiError } from "@/lib/base/errors";
+import { ApiError, fieldError } from "@/lib/base/errors";
 import { query } from "@/lib/db/client";
 import { throttle } from "@/lib/db/throttle";
 import type { Exchange } from "@/lib/http/exchange";
@@ -44,7 +44,7 @@ export async function changeEmail(
   change: z.output<typeof emailChangeSchema>,
 ): Promise<"pending" | "changed"> {
   const { email } = change;
-  if (email === user.email) throw new ApiError("invalid_body", "email: That is your email already.");
+  if (email === user.email) throw fieldError("invalid_body", "email", "That is your email already.");
   await throttle("email change", user.id);
   await requirePasswordIfAny(exchange, user, change);
   const grant = await beginEmailRequest(user.id, email);

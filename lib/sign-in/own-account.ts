@@ -8,7 +8,7 @@ import { toRefusal } from "@/lib/auth/auth-refusals";
 import { actorOf, type Caller } from "@/lib/auth/caller";
 import { endSupabaseSession, type Factor, sessionStanding } from "@/lib/auth/supabase";
 import { type AuthClient, askAuth, callAuth } from "@/lib/auth/supabase-client";
-import { ApiError } from "@/lib/base/errors";
+import { fieldError } from "@/lib/base/errors";
 import { query } from "@/lib/db/client";
 import { throttle } from "@/lib/db/throttle";
 import type { Exchange } from "@/lib/http/exchange";
@@ -63,7 +63,7 @@ async function checkPassword(
   if (error && error.code !== "invalid_credentials") throw toRefusal(error);
   if (data.user?.id === user.id) return fresh;
   await endSupabaseSession(fresh);
-  throw new ApiError("invalid_body", "currentPassword: That is not your current password.");
+  throw fieldError("invalid_body", "currentPassword", "That is not your current password.");
 }
 
 export async function requirePasswordIfAny(exchange: Exchange, user: Caller, proof: Proof): Promise<void> {

@@ -1,7 +1,7 @@
 import type { Session } from "@supabase/supabase-js";
 import { z } from "zod";
 import { type Account, accountOfUser, usersOfEmail } from "@/lib/accounts/account";
-import { AUTH_DOWN, failedToMail, toRefusal, toSignUpRefusal } from "@/lib/auth/auth-refusals";
+import { failedToMail, toRefusal, toSignUpRefusal } from "@/lib/auth/auth-refusals";
 import { actorOf, toCaller } from "@/lib/auth/caller";
 import { accountOfAccessToken, endSupabaseSession } from "@/lib/auth/supabase";
 import { askAuth, callAuth } from "@/lib/auth/supabase-client";
@@ -72,7 +72,8 @@ export async function signUp(exchange: Exchange, login: Login): Promise<SignedUp
   const { session, newUserId } = await admitEmail(login.email, login.invitation, () => register(exchange, login)).catch(
     async (error) => {
       // Auth answers the loser of two racing sign-ups with a 500. Asked again, it gives its usual answer.
-      if (error.message === AUTH_DOWN && (await usersOfEmail(login.email)).length > 0) return register(exchange, login);
+      if (error.reason === "auth_down" && (await usersOfEmail(login.email)).length > 0)
+        return register(exchange, login);
       throw error;
     },
   );

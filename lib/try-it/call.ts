@@ -1,6 +1,6 @@
 // Calls the operator's API for someone who is trying a key. All of the request but its host is theirs, and so untrusted.
 import { z } from "zod";
-import { ApiError } from "@/lib/base/errors";
+import { ApiError, fieldError } from "@/lib/base/errors";
 import { settings } from "@/lib/base/settings";
 import { fetchService } from "@/lib/http/outbound";
 
@@ -22,7 +22,7 @@ const HIDDEN_STEP_UP = /(^|\/|%(25)*(2f|5c))(\.|%(25)*2e){2}/i;
 function urlUnder(base: string, path: string): string {
   const url = URL.parse(`${base}/${path.replace(/^\/+/, "")}`);
   if (url?.href.startsWith(`${base}/`) && !HIDDEN_STEP_UP.test(url.pathname)) return url.href;
-  throw new ApiError("invalid_body", `path: must stay under ${base}`);
+  throw fieldError("invalid_body", "path", `must stay under ${base}`);
 }
 
 /** What has come when the answer ends, grows too large or runs out of time. A stream of events may never end. */
