@@ -46,14 +46,14 @@ export function apartFrom(exchange: Exchange): Exchange {
 
 /** As `findLinkOwner`, for a page to say what its link is for. Undefined also after too many looks. */
 export async function lookAtLink({ ip }: Exchange, link: MailLink): Promise<LinkOwner | null | undefined> {
-  if (!(await query(describeAuthTables)).isHosted) return findLinkOwner(link);
+  const tables = await query(describeAuthTables);
   try {
-    await throttle("look at a link", ip, LOOKS_SHARE);
+    if (tables.isHosted) await throttle("look at a link", ip, LOOKS_SHARE);
   } catch (error) {
     if (error instanceof ApiError && error.code === "rate_limited") return undefined;
     throw error;
   }
-  return findLinkOwner(link);
+  return findLinkOwner(link, tables);
 }
 
 /** The last step of every way in through Auth. Embedded Auth lets banned users in, and no Auth knows of suspensions. */

@@ -44,11 +44,14 @@ export function isWellFormedToken(token: string): boolean {
   return /^[\w-]{1,200}$/.test(token);
 }
 
-/** Null for a link that is spent, replaced or unknown. Undefined if the database's role may not look. */
-export async function findLinkOwner(link: MailLink): Promise<LinkOwner | null | undefined> {
+/**
+ * Finds the user whom a link was sent for, without spending it. Returns null for a link that is spent, replaced or
+ * unknown, and undefined if the database's role may not look. `knownTables` saves a query.
+ */
+export async function findLinkOwner(link: MailLink, knownTables?: AuthTables): Promise<LinkOwner | null | undefined> {
   if (!isWellFormedToken(link.tokenHash)) return null;
   return query(async (db) => {
-    const tables = await describeAuthTables(db);
+    const tables = knownTables ?? (await describeAuthTables(db));
     if (!tables.mayReadTokens) return undefined;
     const [owner] = await db.execute<LinkOwner>(sql`
       select id, email, nullif(email_change, '') as "newEmail", coalesce(encrypted_password, '') as "passwordHash"
