@@ -47,7 +47,7 @@ const DOWN: Refusal = { code: "unavailable", message: "Supabase Auth is unavaila
 /** https://supabase.com/docs/guides/auth/debugging/error-codes */
 const REFUSALS: Record<string, Refusal> = {
   invalid_credentials: WRONG_PASSWORD,
-  // Auth checks a ban before the password, so naming it would tell anyone.
+  // Auth checks a ban before the password. Saying that the user is banned would tell that to anyone who asks.
   user_banned: WRONG_PASSWORD,
   email_not_confirmed: UNCONFIRMED,
   provider_email_needs_verification: UNCONFIRMED,
@@ -98,18 +98,21 @@ const REFUSALS: Record<string, Refusal> = {
   hook_payload_invalid_content_type: DOWN,
 };
 
-/** What Auth said, in an answer or in the query of a redirect. */
+/** An error of Supabase Auth, from one of its answers or from the query of one of its redirects. */
 export type AuthFailure = Pick<AuthError, "message"> & Partial<Pick<AuthError, "name" | "code" | "status">>;
 
 function codeOf({ name, code, status }: AuthFailure): string {
   if (name === "AuthSessionMissingError") return "session_not_found";
   if (name === "AuthRetryableFetchError" || name === "AuthUnknownError") return "unexpected_failure";
   if (code && Object.hasOwn(REFUSALS, code)) return code;
-  // A hook chooses its own status, and Auth calls its code "unknown".
-  return status === 429 && code !== "unknown" ? "over_request_rate_limit" : (code ?? "unknown");
+  // A project's hook can answer 429 for reasons of its own, and Auth then gives the code "unknown".
+  if (status === 429 && code !== "unknown") return "over_request_rate_limit";
+  return code ?? "unknown";
 }
 
-/** The error to answer with. One that the table lacks, such as a hook's, keeps Auth's words and is logged. */
+/**
+ * Turns an error of Auth into Keyward's. One that `REFUSALS` lacks, such as a hook's, keeps Auth's words and is logged.
+ */
 export function toRefusal(failure: AuthFailure): ApiError {
   const authCode = codeOf(failure);
   const known = Object.hasOwn(REFUSALS, authCode) ? REFUSALS[authCode] : undefined;
@@ -133,15 +136,19 @@ export function toRefusal(failure: AuthFailure): ApiError {
   return field ? fieldError(code, field, message) : errorWithReason(code, message, reason);
 }
 
-/** A sign-up hook that names no status gives a 500. Only its words, which are unlike Auth's own, tell it from an outage. */
+/**
+ * As `toRefusal`, for a sign-up. When a project's hook refuses one without choosing a status, Auth answers 500, as in
+ * an outage. Only the message tells the two apart: the hook's has none of the words that Auth's own failures have.
+ */
 export function toSignUpRefusal(failure: AuthFailure): ApiError {
-  const isHooks = failure.status === 500 && !/error|fail|unable|timed out|internal|^[{<]|^HTTP /i.test(failure.message);
-  return toRefusal(isHooks ? { message: failure.message, status: 500 } : failure);
+  const isFromHook =
+    failure.status === 500 && !/error|fail|unable|timed out|internal|^[{<]|^HTTP /i.test(failure.message);
+  return toRefusal(isFromHook ? { message: failure.message, status: 500 } : failure);
 }
 
 /**
- * Whether Auth failed to send a mail, which is logged. It tries only for some addresses, so the caller must
- * answer as if the mail had gone, or strangers could learn which addresses have an account.
+ * Returns whether the failure is that Auth could not send a mail, and logs it if so. The caller must then answer as if
+ * the mail had gone. Auth mails only addresses that have an account, so an error would show strangers which ones do.
  */
 export function failedToMail(failure: AuthFailure | null): boolean {
   if (!failure) return false;
@@ -149,7 +156,7 @@ export function failedToMail(failure: AuthFailure | null): boolean {
   const isMailFailure =
     ["email_address_not_authorized", "over_email_send_rate_limit"].includes(code) ||
     (status >= 500 && /^(error sending|unable to process request|processing this request timed out)/i.test(message));
-  // One address's own pause between mails is routine.
+  // Auth makes each address wait between two mails. That is routine, and no fault of the SMTP settings.
   if (isMailFailure && !message.startsWith("For security purposes"))
     log().error(
       { authCode: failure.code, authStatus: status },

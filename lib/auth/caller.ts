@@ -13,8 +13,8 @@ import type { LiveKey } from "@/lib/verification/live-key";
 import type { Identity } from "./identify";
 
 /**
- * Who is calling, whichever credential they used. It holds no secret. Fields that came after release 0.1.0 are always
- * set, and optional only so that code which makes a caller of its own still compiles.
+ * Who is calling, whichever credential they used. It holds no secret. Keyward sets every field. Those that came after
+ * release 0.1.0 are optional only so that code which builds its own caller still compiles.
  */
 export type Caller = {
   /** The account's id. For a Supabase user it is their user id, and for a team's key the team's. */
@@ -23,18 +23,24 @@ export type Caller = {
   /** The email, a wallet's address or a service account's name. */
   label: string;
   externalId: string | null;
-  /** False for a short-lived token, and for a narrow admin key, which has `adminScopes` instead. */
+  /**
+   * Whether the caller has all of an admin's powers. An admin's short-lived token has none, and an admin's key with
+   * `admin:` scopes has only those, which `adminScopes` lists.
+   */
   isAdmin: boolean;
   adminScopes?: string[];
+  /** The broad kind of credential. `session` is every kind that a signed-in user has. */
   via: "key" | "session" | "oauth";
+  /** The exact kind of credential. */
   credential: Credential;
-  /** Someone else is signed in as this user, as Clerk lets support staff do. */
+  /** True if someone else is signed in as this user, as Clerk lets support staff do. */
   impersonated?: boolean;
-  /** A session from a portal link that may only look. */
+  /** True for a session that began with a read-only portal link. */
   readOnly?: boolean;
   /**
-   * The key that was presented, or that a user or an OAuth grant acts through. `isToken` if a short-lived token
-   * stood for it. Such a token and a team's key are `callsOnly`: they manage nothing, not even to read.
+   * The key that was sent, or that a user or an OAuth grant acts through. `isToken` is true if a short-lived token was
+   * sent in its place. `callsOnly` is true for such a token and for a team's key: they may call the operator's API, but
+   * may neither read nor change keys and accounts.
    */
   key:
     | (Pick<LiveKey, "id" | "name" | "keyPrefix" | "space" | "metadata"> &
@@ -44,12 +50,12 @@ export type Caller = {
           callsOnly?: boolean;
         })
     | null;
-  /** What the key and the account both allow. Null allows everything. */
+  /** The scopes that both the key and the account have. Null means all scopes. */
   scopes: Scopes;
-  /** Only admins can write this and the next two, whereas a key's metadata is its owner's. */
+  /** Only admins can set `plan`, `accountMetadata` and `credits`. A key's `metadata` is set by its owner. */
   plan?: PlanRef | null;
   accountMetadata?: Record<string, unknown> | null;
-  /** What this request left. Null until the account's first grant. */
+  /** The account's credits after this request. Null if it has never been granted any. */
   credits?: number | null;
   ip: string | null;
   requestId: string;
@@ -60,7 +66,9 @@ export type CallerHandler<Params, More = object> = (
   context: { caller: Caller; params: Params } & More,
 ) => Response | Promise<Response>;
 
-/** `credits` is what this request left of the account's credits. */
+/**
+ * Builds the caller. Pass `credits` if the request may have spent some, since the identity's balance is from before.
+ */
 export function toCaller(
   { credential, account, key, impersonated = false, readOnly = false }: Identity,
   { ip, requestId }: Exchange,
@@ -69,33 +77,20 @@ export function toCaller(
   const isByKey = credential === "key" || credential === "oauth";
   const isToken = key?.standIn?.kind === "token";
   const isAdmin = account.isAdmin && !isToken;
-  const narrow = key?.scopes && isByKey ? adminScopes().filter((scope) => key.scopes?.includes(scope)) : [];
+  const keyAdminScopes = key && isByKey ? adminScopesOf(key) : [];
+  // Lists and objects are copied, because a handler may change them, and other requests share the rows that they are from.
   return {
     id: account.id,
     email: account.email,
     label: accountLabel(account),
     externalId: account.externalId,
-    isAdmin: isAdmin && narrow.length === 0,
-    adminScopes: isAdmin ? narrow : [],
+    isAdmin: isAdmin && keyAdminScopes.length === 0,
+    adminScopes: isAdmin ? keyAdminScopes : [],
     via: isByKey ? credential : "session",
     credential,
     impersonated,
     readOnly,
-    key: key
-      ? {
-          id: key.id,
-          name: key.name,
-          keyPrefix: key.keyPrefix,
-          space: key.space,
-          // Copies, since a handler may change them and the row is remembered.
-          metadata: key.metadata && structuredClone(key.metadata),
-          scopes: key.scopes?.slice() ?? null,
-          createdBy: key.createdBy,
-          restricted: isRestricted(key),
-          isToken,
-          callsOnly: isToken || isOfTeam(key),
-        }
-      : null,
+    key: key ? toCallerKey(key, isToken) : null,
     scopes: scopesInForce(account, key)?.slice() ?? null,
     plan: account.plan && structuredClone(account.plan),
     accountMetadata: account.metadata && structuredClone(account.metadata),
@@ -105,11 +100,34 @@ export function toCaller(
   };
 }
 
+function adminScopesOf({ scopes }: LiveKey): string[] {
+  return scopes ? adminScopes().filter((scope) => scopes.includes(scope)) : [];
+}
+
+function toCallerKey(key: LiveKey, isToken: boolean): Caller["key"] {
+  return {
+    id: key.id,
+    name: key.name,
+    keyPrefix: key.keyPrefix,
+    space: key.space,
+    metadata: key.metadata && structuredClone(key.metadata),
+    scopes: key.scopes?.slice() ?? null,
+    createdBy: key.createdBy,
+    restricted: isRestricted(key),
+    isToken,
+    callsOnly: isToken || isOfTeam(key),
+  };
+}
+
+/** Refuses a short-lived token. It is for calling the operator's API, and may manage nothing. */
 export function requireNoToken({ key }: Caller): void {
   if (key?.isToken) throw new ApiError("restricted_key", "a short-lived token can only call the API");
 }
 
-/** The caller as one who changes their own account or, for an admin, `accountId`. */
+/**
+ * Turns the caller into the `Actor` that functions which change an account take, and that the audit log names. The
+ * account is the caller's own, unless an admin passes another `accountId`.
+ */
 export function actorOf(caller: Caller, accountId: string = caller.id): Actor {
   const { id, credential, impersonated, ip, requestId } = caller;
   const label = impersonated ? `${caller.label} (impersonated)` : caller.label;
@@ -134,6 +152,7 @@ export const meSchema = z
   })
   .meta({ id: "Me" });
 
+/** What `/api/me` and its like answer with. */
 export function describeCaller({ id, email, via, key }: Caller): z.output<typeof meSchema> {
   return { id, email, via, key: key && { id: key.id, name: key.name, keyPrefix: key.keyPrefix } };
 }

@@ -8,7 +8,7 @@ import { isStorable } from "@/lib/http/input";
 import { fetchService } from "@/lib/http/outbound";
 import type { Identity } from "./identify";
 
-/** Made-up key ids cause at most one fetch in this time. */
+/** Clerk's keys are fetched again at most once in this time, however many tokens name an unknown key. */
 const REFETCH_COOLDOWN_MS = 1000;
 const CLOCK_SKEW_SECONDS = 5;
 
@@ -20,7 +20,7 @@ const keySet = shared("clerk-keys", () =>
   }),
 );
 
-// By code, not class: the shared key set may come from another bundle's copy of jose.
+// This compares codes and not classes, because the shared key set may come from another bundle's copy of jose.
 function isUnknownKey(error: unknown): boolean {
   return [errors.JWKSNoMatchingKey.code, errors.JWKSMultipleMatchingKeys.code].includes(
     (error as errors.JOSEError).code,
@@ -32,7 +32,8 @@ const signingKey: JWTVerifyGetKey = async (header, token) => {
   try {
     return await keySet()(header, token).catch(async (error) => {
       if (!isUnknownKey(error) || !wasCoolingDown) throw error;
-      // The key may be brand new. Wait for the next fetch rather than call a good token bad.
+      // Clerk may have only just added the key. Wait until the keys may be fetched again, so as not to refuse a good
+      // token.
       await sleep(REFETCH_COOLDOWN_MS + 10);
       return keySet()(header, token);
     });
@@ -53,12 +54,14 @@ export async function identifyClerkToken(token: string): Promise<Identity | unde
   });
   if (!verified) return undefined;
   const { sub, sid, azp, sts, act, exp = 0 } = verified.payload;
+  // `sid` is the session's id, and `sts` its status. The allowance for clock skew does not extend a token's life.
   const isSession = typeof sid === "string" && sid !== "" && sts !== "pending" && exp * 1000 > Date.now();
-  // Clerk leaves `azp` out of a token that was made with no Origin, as a native app's is.
+  // `azp` is the origin that the token was made for. Clerk leaves it out where there was none, as in a native app.
   const isForUs = azp === undefined ? CLERK_ALLOW_NO_AZP : typeof azp === "string" && parties?.includes(azp);
-  if (!isSession || !isForUs || typeof sub !== "string" || sub === "" || !isStorable(sub)) return undefined;
+  if (!isSession || !isForUs) return undefined;
+  if (typeof sub !== "string" || sub === "" || !isStorable(sub)) return undefined;
   const account = await accountOfSubject("clerk", `${issuer} ${sub}`, sub);
-  return account && !account.blocked
-    ? { credential: "clerk", account, impersonated: act !== undefined && act !== null }
-    : undefined;
+  if (!account || account.blocked) return undefined;
+  // `act` names whoever is impersonating the user.
+  return { credential: "clerk", account, impersonated: act !== undefined && act !== null };
 }

@@ -1,24 +1,29 @@
+type Calls<T> = { current: Promise<T>; next?: Promise<T> };
+
 /**
- * Runs `work` for one name at a time. Calls that come meanwhile share the next run, never the one under way, so each
- * sees all that happened before it began. A run that fails, fails those too, since they have already waited for it.
+ * Returns a function that lets only one call of `work` be under way for each name. Callers who come meanwhile all share
+ * the next call. They never share the current one, whose answer could be older than their request. If the current call
+ * fails, they fail with it, since they have already waited for it.
  */
 export function coalesced<T>(): (name: string, work: () => Promise<T>) => Promise<T> {
-  const runs = new Map<string, { current: Promise<T>; next?: Promise<T> }>();
+  const callsByName = new Map<string, Calls<T>>();
 
   function start(name: string, work: () => Promise<T>): Promise<T> {
-    const run: { current: Promise<T>; next?: Promise<T> } = { current: work() };
-    runs.set(name, run);
-    void run.current.then(
-      () => run.next === undefined && runs.delete(name),
-      () => runs.delete(name),
+    const calls: Calls<T> = { current: work() };
+    callsByName.set(name, calls);
+    void calls.current.then(
+      () => {
+        if (!calls.next) callsByName.delete(name);
+      },
+      () => callsByName.delete(name),
     );
-    return run.current;
+    return calls.current;
   }
 
   return (name, work) => {
-    const run = runs.get(name);
-    if (!run) return start(name, work);
-    run.next ??= run.current.then(() => start(name, work));
-    return run.next;
+    const calls = callsByName.get(name);
+    if (!calls) return start(name, work);
+    calls.next ??= calls.current.then(() => start(name, work));
+    return calls.next;
   };
 }

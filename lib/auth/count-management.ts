@@ -3,8 +3,9 @@ import { recordUse } from "@/lib/verification/count";
 import type { Caller } from "./caller";
 
 /**
- * Runs `work` for a caller who was admitted with `isCountedLater`, and counts the use of their key by how it ends. The
- * released codes have one for "not allowed", so every 403 counts as `insufficient_scope`.
+ * Runs `work`, and then counts the request in the usage of the caller's key. A management route can still refuse a
+ * caller whom `authenticate` has passed, so it asks that to leave the counting to this function. Every 403 is counted
+ * as `insufficient_scope`, the only released outcome that means "not allowed".
  */
 export async function countManagement<T>(caller: Caller, work: () => T | Promise<T>): Promise<T> {
   let code = "valid";

@@ -1,3 +1,4 @@
+// Who is signed in, for pages and server actions. These take only session cookies, and spend no limits.
 import { cookies, headers } from "next/headers";
 import { notFound, redirect } from "next/navigation";
 import { cache } from "react";
@@ -18,18 +19,18 @@ import { identifyCookie } from "./identify";
 import { requireAdmin } from "./management";
 import { returnUrlOf } from "./portal-session";
 
-async function currentExchange(setsCookies: boolean): Promise<Exchange> {
+async function currentExchange(maySetCookies: boolean): Promise<Exchange> {
   const jar = await cookies();
   const set: CookieJar["set"] = (...cookie) => {
     try {
       jar.set(...cookie);
     } catch {
-      // A page called this action while rendering. The proxy has already sent the same cookie.
+      // Next refuses this when a page calls the action while it renders. `proxy.ts` has then already set the cookie.
     }
   };
   return {
     ...beginExchange(await headers()),
-    cookies: { getAll: () => jar.getAll(), set: setsCookies ? set : undefined },
+    cookies: { getAll: () => jar.getAll(), set: maySetCookies ? set : undefined },
   };
 }
 
@@ -38,7 +39,9 @@ export function pageExchange(): Promise<Exchange> {
   return currentExchange(false);
 }
 
-/** Someone who still owes a second factor is not signed in. The login page asks them for it. */
+/**
+ * Null if nobody is signed in. That includes someone who has yet to give a second factor: the login page asks for it.
+ */
 async function identifyUser(exchange: Exchange): Promise<Caller | null> {
   const identity = await identifyCookie(exchange).catch((error) => {
     if (!(error instanceof ApiError && error.code === "mfa_required")) throw error;
@@ -46,26 +49,32 @@ async function identifyUser(exchange: Exchange): Promise<Caller | null> {
   return identity ? toCaller(identity, exchange) : null;
 }
 
-/** The signed-in user of the page being rendered. The proxy has already renewed their cookies. */
+/** The signed-in user of the page being rendered. `proxy.ts` has already renewed their cookies. */
 export const currentUser: () => Promise<Caller | null> = cache(async () => identifyUser(await pageExchange()));
 
-/** Whether the request came from a page that shows another account: `components/shell/acting-for.tsx` names it. */
-function showsAnother(sent: Pick<Headers, "get">, user: Caller): boolean {
+/**
+ * Whether the request came from a page that was shown for another account, as after signing in again in another tab.
+ * `components/shell/acting-for.tsx` sends the header.
+ */
+function showsAnotherAccount(sent: Pick<Headers, "get">, user: Caller): boolean {
   const shown = sent.get(SHOWN_ACCOUNT_HEADER);
   return shown !== null && shown !== user.id;
 }
 
-/** The user, or a redirect: to the login page that comes back here, or to where a portal session that has ended came from. */
+/**
+ * Returns the signed-in user, or else redirects to the login page, which leads back here. Someone whose portal session
+ * has ended is sent back to the operator's app instead.
+ */
 export async function requireUser(): Promise<Caller> {
   const user = await currentUser();
   const sent = await headers();
   const path = sent.get("x-keyward-path") ?? "/";
-  // Next keeps a layout on navigation, so this page would appear under the other account's name.
-  if (user && showsAnother(sent, user)) redirect(`/account-changed?next=${encodeURIComponent(path)}`);
+  // Next keeps the layout when it navigates, so this page would appear under the other account's name.
+  if (user && showsAnotherAccount(sent, user)) redirect(`/account-changed?next=${encodeURIComponent(path)}`);
   if (user) return user;
-  // A CLI or an app that is waiting for approval would lose its request on the way.
-  const back = /^\/(dashboard|teams)\b/.test(path) ? await returnUrlOf((await pageExchange()).cookies) : undefined;
-  redirect(back ?? `/login?next=${encodeURIComponent(path)}`);
+  // Only the dashboard leads back to the operator's app. A CLI or an app that awaits approval would lose its request.
+  const returnUrl = /^\/(dashboard|teams)\b/.test(path) ? await returnUrlOf((await pageExchange()).cookies) : undefined;
+  redirect(returnUrl ?? `/login?next=${encodeURIComponent(path)}`);
 }
 
 /** The user as a member of a team, or the not-found page. */
@@ -97,7 +106,10 @@ function toFailure({ code, message, reason, problems }: ApiError, fallback: stri
   return failure;
 }
 
-/** Runs a server action, and turns a thrown error into a result. `fallback` words an unexpected one. */
+/**
+ * Runs a server action that needs no sign-in, and turns a thrown error into a failed result. `fallback` is the text for
+ * an unexpected error.
+ */
 export function publicAction<T>(work: (exchange: Exchange) => Promise<T>, fallback?: string): Promise<ActionResult<T>> {
   return runAction((exchange) => {
     requireOwnOrigin(exchange.headers);
@@ -105,10 +117,10 @@ export function publicAction<T>(work: (exchange: Exchange) => Promise<T>, fallba
   }, fallback);
 }
 
-async function requireCookie(exchange: Exchange): Promise<Caller> {
+async function requireActingUser(exchange: Exchange): Promise<Caller> {
   const user = await identifyUser(exchange);
   if (!user) throw errorWithReason("unauthenticated", "Unauthorized", "signed_out");
-  if (showsAnother(exchange.headers, user))
+  if (showsAnotherAccount(exchange.headers, user))
     throw new ApiError(
       "conflict",
       "This browser is now signed in to another account than this page shows. Reload the page.",
@@ -119,17 +131,20 @@ async function requireCookie(exchange: Exchange): Promise<Caller> {
 
 type UserWork<T> = (user: Caller, exchange: Exchange) => Promise<T>;
 
-/** For a user with a session cookie who changes nothing. A page may call it, also when another site has linked to that page. */
+/**
+ * For an action of a signed-in user that changes nothing. It does not check the request's origin, so a page may call it
+ * while rendering, even if another site linked to that page.
+ */
 export function readingAction<T>(work: UserWork<T>): Promise<ActionResult<T>> {
-  return runAction((exchange) => withOneDeadline(async () => work(await requireCookie(exchange), exchange)));
+  return runAction((exchange) => withOneDeadline(async () => work(await requireActingUser(exchange), exchange)));
 }
 
-/** As `publicAction`, for a user with a session cookie. Header credentials count for nothing here. */
+/** For an action by which a signed-in user changes something. Only a session cookie counts here, and no header does. */
 export function userAction<T>(work: UserWork<T>, fallback?: string): Promise<ActionResult<T>> {
   return publicAction(
     (exchange) =>
       withOneDeadline(async () => {
-        const user = await requireCookie(exchange);
+        const user = await requireActingUser(exchange);
         requireNotReadOnly(user);
         return withIdempotencyKey(exchange.headers.get(IDEMPOTENCY_HEADER), "page", () => work(user, exchange));
       }),
@@ -137,24 +152,28 @@ export function userAction<T>(work: UserWork<T>, fallback?: string): Promise<Act
   );
 }
 
-/** As `userAction`, for turning a request down. That gives nothing away, so a read-only session may do it too. */
+/**
+ * As `userAction`, for denying the request of an app or a CLI. That grants nothing, so a read-only session may do it.
+ */
 export function denyingAction<T>(work: UserWork<T>): Promise<ActionResult<T>> {
-  return publicAction((exchange) => withOneDeadline(async () => work(await requireCookie(exchange), exchange)));
+  return publicAction((exchange) => withOneDeadline(async () => work(await requireActingUser(exchange), exchange)));
 }
 
-/** As `userAction`, for a change to how they sign in. Each step has its own deadline, since Auth may send mail. */
+/** For a change to how a user signs in. Its steps do not share one deadline, since Auth may be slow to send mail. */
 export function settingsAction<T>(work: UserWork<T>): Promise<ActionResult<T>> {
   return publicAction(async (exchange) => {
-    const user = await requireCookie(exchange);
+    const user = await requireActingUser(exchange);
     if (user.credential === "portal") throw new ApiError("auth_refused", "Change your account where you signed in.");
     return work(user, exchange);
   });
 }
 
+/** As `userAction`, for a member of the team. */
 export function memberAction<T>(teamId: string, work: (member: Member) => Promise<T>): Promise<ActionResult<T>> {
   return userAction(async (user) => work(await asMember(actorOf(user), teamId)));
 }
 
+/** As `userAction`, for an admin. */
 export function adminAction<T>(work: (admin: Caller) => Promise<T>): Promise<ActionResult<T>> {
   return userAction((user) => {
     requireAdmin(user);

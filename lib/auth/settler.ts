@@ -4,8 +4,9 @@ import { settle } from "@/lib/verification/settle";
 import { settleThroughOutage } from "./settle-later";
 
 /**
- * Reports a request's true cost, at any time, also after its response. It never rejects, so it need not be awaited:
- * it resolves to whether the cost stands, and logs why not. In an outage it resolves to false, and goes on trying.
+ * Reports a request's true cost. It may be called at any time, even after the response. It never rejects, so it need
+ * not be awaited. It resolves to whether the cost was recorded, and logs the reason if not. In an outage it resolves to
+ * false, and keeps trying in the background.
  */
 export type Settle = (cost: number) => Promise<boolean>;
 
@@ -14,11 +15,14 @@ export function requireCost(cost: unknown): number {
   throw new RangeError("withAuth: cost must be a whole number from 0");
 }
 
-/** `refund` gives the estimate back, unless a cost has been reported. */
+/**
+ * Returns the two ways to close a request's estimate: `settle`, for the handler, and `refund`, which settles at a cost
+ * of 0 unless the handler has already reported one.
+ */
 export function createSettler(
   receipt: string | undefined,
   requestId: string,
-): { settle: Settle; refund(): Promise<unknown> } {
+): { settle: Settle; refund(): Promise<void> } {
   let isReported = false;
   const onError = (error: unknown): void => log().error({ requestId, error }, "could not settle a request");
   const report: Settle = async (cost) => {
@@ -33,5 +37,8 @@ export function createSettler(
       return false;
     }
   };
-  return { settle: report, refund: async () => receipt && !isReported && report(0) };
+  async function refund(): Promise<void> {
+    if (receipt && !isReported) await report(0);
+  }
+  return { settle: report, refund };
 }

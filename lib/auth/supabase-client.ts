@@ -10,7 +10,7 @@ import { fetchService } from "@/lib/http/outbound";
 import { toRefusal } from "./auth-refusals";
 
 const TIMEOUT_MS = 4000;
-/** Auth sends mail inside the request, and allows itself 10 s. */
+/** Auth sends a mail before it answers, and allows itself 10 s for that. */
 const MAIL_TIMEOUT_MS = 12_000;
 
 export type AuthClient = SupabaseClient["auth"];
@@ -19,20 +19,23 @@ type Visitor = Pick<Exchange, "cookies" | "ip">;
 type Answer = { error: AuthError | null };
 
 type CallOptions = {
-  /** A call that the project's CAPTCHA guards. */
+  /** True for a call that must pass the project's CAPTCHA, if it has one. */
   guarded?: boolean;
   sendsMail?: boolean;
 };
 
-/** Whether a failure says nothing about the user's credential. */
+/** Whether a failure is the service's, and so says nothing about the user's credential. */
 function isOutage(url: string, status: number, body: string): boolean {
-  // Auth's own refusals carry a code. One without is a gateway's, as for a wrong SUPABASE_URL or project key.
+  // Auth's own refusals carry a code. An answer without one is from a gateway, as for a wrong SUPABASE_URL or key.
   if ([401, 403, 404].includes(status)) return !/"(error_)?code"\s*:\s*"/.test(body);
-  // A refresh that raced with another is 409, and works when it is tried again.
+  // A refresh that raced with another (409) or was throttled (429) works when it is tried again.
   return status >= 500 || ([409, 429].includes(status) && url.includes("refresh_token"));
 }
 
-/** Outages become 503s, because supabase-js ends the session when a refresh fails with a status that it does not retry. */
+/**
+ * Gives an outage a 5xx status. With a status that it does not retry, supabase-js would end the user's session when a
+ * refresh fails.
+ */
 async function fetchAuth(url: string, init: RequestInit | undefined, timeoutMs: number): Promise<Response> {
   const response = await fetchService(url, { ...init, cache: "no-store", signal: AbortSignal.timeout(timeoutMs) });
   if (response.ok) return response;
@@ -45,7 +48,7 @@ async function fetchAuth(url: string, init: RequestInit | undefined, timeoutMs: 
 
 function authClient({ cookies, ip }: Visitor, guarded: boolean, timeoutMs: number): AuthClient {
   const { SUPABASE_URL, SUPABASE_PUBLISHABLE_KEY, SUPABASE_SECRET_KEY, CAPTCHA_SITE_KEY } = settings();
-  // Auth lets a secret key skip the CAPTCHA.
+  // Auth skips the CAPTCHA for a secret key, so a call that must pass it uses the publishable key.
   const secretKey = guarded && CAPTCHA_SITE_KEY ? undefined : SUPABASE_SECRET_KEY;
   return createServerClient(SUPABASE_URL, secretKey ?? SUPABASE_PUBLISHABLE_KEY, {
     cookies: {
@@ -56,13 +59,13 @@ function authClient({ cookies, ip }: Visitor, guarded: boolean, timeoutMs: numbe
     },
     global: {
       fetch: (input, init) => fetchAuth(String(input), init, timeoutMs),
-      // Hosted Auth limits by address. With a secret key it takes the user's, so that users do not share ours.
+      // Hosted Auth throttles by IP address. With a secret key it accepts the user's, so they do not all share ours.
       headers: secretKey && ip ? { "Sb-Forwarded-For": ip } : {},
     },
   }).auth;
 }
 
-/** Calls Auth, embedded or a project's, with the visitor's cookies. The answer's `error` is the caller's to read. */
+/** Calls Supabase Auth, embedded or hosted, with the visitor's cookies. The caller must check the answer's `error`. */
 export function callAuth<T extends Answer>(
   visitor: Visitor,
   call: (auth: AuthClient) => Promise<T>,
@@ -74,7 +77,7 @@ export function callAuth<T extends Answer>(
   );
 }
 
-/** As `callAuth`, and any error is thrown in our words. */
+/** As `callAuth`, but any error is thrown, as an `ApiError`. */
 export async function askAuth<T extends Answer>(
   visitor: Visitor,
   call: (auth: AuthClient) => Promise<T>,
@@ -85,7 +88,10 @@ export async function askAuth<T extends Answer>(
   return answer as T & { error: null };
 }
 
-/** As `callAuth`, about a session: only an outage or Auth's throttle is thrown, since any other error means "signed out". */
+/**
+ * As `callAuth`, for reading or ending a session. It throws only if Auth is down or throttles the call, since any other
+ * error means that the visitor is signed out.
+ */
 export async function askAboutSession<T extends Answer>(
   visitor: Visitor,
   call: (auth: AuthClient) => Promise<T>,

@@ -1,3 +1,4 @@
+// Sessions of Supabase Auth, from a cookie or a JWT.
 import { type Account, accountOfUser } from "@/lib/accounts/account";
 import { ApiError } from "@/lib/base/errors";
 import { shared } from "@/lib/base/per-thread";
@@ -6,24 +7,34 @@ import { coalesced } from "./coalesce";
 import { readUnverifiedClaims } from "./credential";
 import { askAboutSession } from "./supabase-client";
 
-/** A second factor. Only an authenticator app's (`totp`) can be given here. */
+/** A long session is split over several cookies, whose names end in `.0`, `.1` and so on. */
+const SESSION_COOKIE_NAME = /^sb-.+-auth-token(\.\d+)?$/;
+
+/** A second factor that a user has set up. Keyward's pages can ask only for the type `totp`, an authenticator app. */
 export type Factor = { id: string; name: string; type: string };
 
-/** A live session. Its holder is a user only once `owes` is empty; until then, any one of those factors would do. */
+/** A live session. It counts as signed in only once `missingFactors` is empty. Giving any one of those empties it. */
 export type Standing = { account: Account; sessionId: string; owes: Factor[] };
 
-/** Who counts, for every surface. It asks Auth every time, because a token's signature still verifies after sign-out. */
-async function readStanding(token: string, ip: string | null): Promise<Standing | undefined> {
+/**
+ * Decides whether a token is a user's, for pages and routes alike. It asks Auth every time, because a token's signature
+ * stays valid after its user has signed out.
+ */
+async function readSession(token: string, ip: string | null): Promise<Standing | undefined> {
   const claims = readUnverifiedClaims(token);
-  // Tokens that Supabase's OAuth server gave to another app carry client_id, and are not the user's own.
-  // Nor is one that Keyward signed for a key.
+  // Two kinds of token are not the user's own: one that Supabase's OAuth server gave to another app, which has
+  // `client_id`, and one that Keyward signed for a key, which has `keyward`.
   if (!claims?.session_id || claims.client_id !== undefined || claims.keyward !== undefined) return undefined;
-  const { user } = (await askAboutSession({ cookies: { getAll: () => [] }, ip }, (auth) => auth.getUser(token))).data;
+  const withoutCookies = { cookies: { getAll: () => [] }, ip };
+  const { data } = await askAboutSession(withoutCookies, (auth) => auth.getUser(token));
+  const { user } = data;
   // Anyone with the publishable key can get an anonymous session.
   const account = user && !user.is_anonymous ? await accountOfUser(user.id) : undefined;
   if (!account || account.blocked) return undefined;
-  // Auth gives a session for a password alone, and leaves it to the app to ask for more.
-  const factors = claims.aal === "aal2" ? [] : (user?.factors?.filter(({ status }) => status === "verified") ?? []);
+  // Auth gives a session for a password alone, and leaves it to the app to ask for a second factor. The level `aal2`
+  // means that one was given.
+  const verifiedFactors = user?.factors?.filter(({ status }) => status === "verified") ?? [];
+  const factors = claims.aal === "aal2" ? [] : verifiedFactors;
   const owes = factors.map(({ id, friendly_name, factor_type }) => ({
     id,
     name: friendly_name ?? "",
@@ -32,31 +43,31 @@ async function readStanding(token: string, ip: string | null): Promise<Standing 
   return { account, sessionId: String(claims.session_id), owes };
 }
 
-const sharing = shared("standings", () => coalesced<Standing | undefined>());
+const coalescedReads = shared("supabase-sessions", () => coalesced<Standing | undefined>());
 
-/** A flood of requests with one token costs Auth and the database one question at a time. */
-function standingOf(token: string, ip: string | null): Promise<Standing | undefined> {
-  return sharing()(token, () => readStanding(token, ip));
+/** Requests with the same token share their calls to Auth and Postgres, so a flood of them makes one at a time. */
+function sessionOfToken(token: string, ip: string | null): Promise<Standing | undefined> {
+  return coalescedReads()(token, () => readSession(token, ip));
 }
 
-/** The account of a token whose holder is a user. Throws `mfa_required` if they have yet to give a second factor. */
+/** The account of a signed-in user's token. It throws `mfa_required` if they have yet to give a second factor. */
 export async function accountOfAccessToken(token: string, ip: string | null): Promise<Account | undefined> {
-  const standing = await standingOf(token, ip);
+  const standing = await sessionOfToken(token, ip);
   if (standing?.owes.length) throw new ApiError("mfa_required", "this session has not passed its second factor");
   return standing?.account;
 }
 
-/** The access token in the session cookie, refreshed, along with the cookie, if it has run out. */
+/** The access token in the session cookie. If it has expired, it is refreshed and the cookie is set again. */
 export async function sessionAccessToken(exchange: Exchange): Promise<string | undefined> {
-  if (!exchange.cookies.getAll().some(({ name }) => /^sb-.+-auth-token(\.\d+)?$/.test(name))) return undefined;
+  if (!exchange.cookies.getAll().some(({ name }) => SESSION_COOKIE_NAME.test(name))) return undefined;
   const { data } = await askAboutSession(exchange, (auth) => auth.getSession());
   return typeof data.session?.access_token === "string" ? data.session.access_token : undefined;
 }
 
-/** The session in the cookie, also one that is only half way in. */
+/** The session in the cookie, even one whose user has yet to give a second factor. */
 export async function sessionStanding(exchange: Exchange): Promise<Standing | undefined> {
   const token = await sessionAccessToken(exchange);
-  return token ? standingOf(token, exchange.ip) : undefined;
+  return token ? sessionOfToken(token, exchange.ip) : undefined;
 }
 
 /** Ends this browser's session only. Auth's default would end the user's others too. */

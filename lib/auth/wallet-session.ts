@@ -1,3 +1,8 @@
+// Sessions of people who signed in with a wallet.
+//
+// The cookie's token keeps being replaced. Each token is replaced at its first use that comes a minute or more after it
+// was first seen, and the token before it works until that minute is over. So parallel requests all succeed, a lost
+// response signs nobody out, and a late response cannot put an older cookie back.
 import { createHmac, hash, randomBytes } from "node:crypto";
 import { and, eq, or, type SQL, sql } from "drizzle-orm";
 import { type Account, selectAccount } from "@/lib/accounts/account";
@@ -12,20 +17,20 @@ const LIFETIME_SECONDS = 30 * 86_400;
 
 const freshExpiry = sql`now() + make_interval(secs => ${LIFETIME_SECONDS})`;
 
-// A token is replaced a minute after it was first presented, and the one before it works until then. So parallel
-// requests all succeed, a lost response signs nobody out, and a late one cannot put an older cookie back.
-const isSettled = sql`coalesce(seen_at <= now() - interval '1 minute', false)`;
+/** Whether the browser has been sending the current token for a minute, and so no longer needs the one before. */
+const isEstablished = sql`coalesce(seen_at <= now() - interval '1 minute', false)`;
 
 function hashOf(token: string): string {
   return hash("sha256", token);
 }
 
+/** The next token is derived from the one before, so it can be sent again without being stored. */
 function successorOf(token: string, salt: string): string {
   return createHmac("sha256", salt).update(token).digest("base64url");
 }
 
-function heldBy(token: string): SQL | undefined {
-  const isPrevious = and(eq(walletSessions.previousHash, hashOf(token)), sql`not ${isSettled}`);
+function matchesToken(token: string): SQL | undefined {
+  const isPrevious = and(eq(walletSessions.previousHash, hashOf(token)), sql`not ${isEstablished}`);
   return and(or(eq(walletSessions.tokenHash, hashOf(token)), isPrevious), sql`expires_at > now()`);
 }
 
@@ -47,11 +52,11 @@ async function rotateIfDue(db: Db, token: string): Promise<void> {
     seenAt: null,
     expiresAt: freshExpiry,
   };
-  // The token from signing in has none before it, and is replaced at its first use.
+  // The token from signing in has no token before it, and is replaced at its first use.
   await db
     .update(walletSessions)
     .set(rotated)
-    .where(and(isCurrent, sql`(previous_hash is null or ${isSettled})`));
+    .where(and(isCurrent, sql`(previous_hash is null or ${isEstablished})`));
   await db.update(walletSessions).set({ seenAt: sql`now()` }).where(and(isCurrent, sql`seen_at is null`));
 }
 
@@ -61,8 +66,9 @@ export async function accountOfWalletCookie(cookies: CookieJar): Promise<Account
   if (!token) return undefined;
   return query(async (db) => {
     if (cookies.set) await rotateIfDue(db, token);
-    const [session] = await db.select().from(walletSessions).where(heldBy(token));
+    const [session] = await db.select().from(walletSessions).where(matchesToken(token));
     if (!session) return undefined;
+    // The browser sent the previous token, so it is given the current one.
     if (session.salt && session.previousHash === hashOf(token)) {
       cookies.set?.(COOKIE, successorOf(token, session.salt), cookieOptions(LIFETIME_SECONDS));
     }
@@ -70,13 +76,15 @@ export async function accountOfWalletCookie(cookies: CookieJar): Promise<Account
   });
 }
 
+/** Ends the session in these cookies. */
 export async function endWalletSession(cookies: CookieJar): Promise<void> {
   const token = readCookie(cookies, COOKIE);
   if (!token) return;
-  await query((db) => db.delete(walletSessions).where(heldBy(token)));
+  await query((db) => db.delete(walletSessions).where(matchesToken(token)));
   cookies.set?.(COOKIE, "", cookieOptions(0));
 }
 
+/** Ends all of the account's wallet sessions, in every browser. */
 export async function endWalletSessions(accountId: string): Promise<void> {
   await query((db) => db.delete(walletSessions).where(eq(walletSessions.accountId, accountId)));
 }

@@ -15,7 +15,7 @@ type Options = Omit<AuthOptions, "cost"> &
   };
 
 /**
- * Protects a route handler. It runs only for a key, a JWT or a session cookie that `options` admit;
+ * Protects a route handler. It runs only for a key, a JWT or a session cookie that meets `options`;
  * anything else is answered with the right 401, 403, 429 or 503.
  *
  *     export const GET = withAuth((request, { caller }) => Response.json({ owner: caller.id }), {
@@ -26,12 +26,13 @@ export function withAuth<Params = object>(
   handler: CallerHandler<Params, { settle: Settle; supabaseToken?: string }>,
   options: Options = {},
 ): RouteHandler<Params> {
-  const { cost: price = 1 } = options;
-  if (typeof price !== "function") requireCost(price);
+  const { cost: costOption = 1 } = options;
+  // A bad fixed cost is refused when the route is loaded, and not at its first request.
+  if (typeof costOption !== "function") requireCost(costOption);
   return publicRoute<Params>(async (request, { exchange, params }) => {
     keepAliveForUsage();
     if (options.supabaseToken && !settings().SUPABASE_SIGNING_KEY) throw new Error(NO_SIGNING_KEY);
-    const cost = typeof price === "function" ? requireCost(await price(request)) : price;
+    const cost = typeof costOption === "function" ? requireCost(await costOption(request)) : costOption;
     const { caller, receipt } = await authenticate(exchange, request.method, { ...options, cost });
     const { settle, refund } = createSettler(receipt, exchange.requestId);
     try {
@@ -39,7 +40,8 @@ export function withAuth<Params = object>(
       const supabaseToken = options.supabaseToken ? await signSupabaseToken(caller.id, claims) : undefined;
       return await handler(request, { caller, params, settle, supabaseToken });
     } catch (thrown) {
-      // A caller who hangs up can make the handler throw, and must not get its work for nothing that way.
+      // A handler that fails is refunded, with two exceptions. Next's `redirect()` and `notFound()` throw but are no
+      // failures. And a caller can make the handler throw by hanging up, which must not make its work free.
       if (!isNextSignal(thrown) && !request.signal.aborted) await refund();
       throw thrown;
     }
