@@ -32,9 +32,10 @@ const newestFirst = desc(keys.id);
 
 function hasStatus(status: KeyStatus | undefined): SQL | undefined {
   if (!status) return undefined;
-  // The second condition only lets Postgres use an index that leaves most other keys out.
+  if (status === "revoked") return eq(keyStatus, status);
+  // This condition changes no result. It lets Postgres use an index that leaves most other keys out.
   const indexed = status === "active" ? isUsable : isNull(keys.revokedAt);
-  return and(eq(keyStatus, status), status === "revoked" ? undefined : indexed);
+  return and(eq(keyStatus, status), indexed);
 }
 
 function matchesSearch(search: string | undefined): SQL | undefined {
@@ -69,25 +70,20 @@ export function searchKeys(
   const where = and(hasStatus(status), matchesSearch(search));
   const unrevoked = and(where, isNull(keys.revokedAt));
   const revoked = and(where, isNotNull(keys.revokedAt));
-  // In two parts, so that thousands of revoked keys come off an index instead of being sorted.
+  const inactiveLast = mixDisabled ? sql`${keyStatus} = 'expired'` : sql`${keyStatus} <> 'active'`;
+  // Revoked keys are read by a second query, so that thousands of them come off an index instead of being sorted.
   return asAccount(tenant, async (tx) => {
-    const first = await selectKeys(tx, {
-      where: unrevoked,
-      orderBy: [mixDisabled ? sql`${keyStatus} = 'expired'` : sql`${keyStatus} <> 'active'`, newestFirst],
-      limit,
-      offset,
-    });
+    const first = await selectKeys(tx, { where: unrevoked, orderBy: [inactiveLast, newestFirst], limit, offset });
     if (first.length === limit) return first;
-    const skipped = first.length > 0 || offset === 0 ? 0 : offset - (await tx.$count(keys, unrevoked));
-    return [
-      ...first,
-      ...(await selectKeys(tx, {
-        where: revoked,
-        orderBy: [newestFirst],
-        limit: limit - first.length,
-        offset: skipped,
-      })),
-    ];
+    const startsAmongRevoked = first.length === 0 && offset > 0;
+    const revokedOffset = startsAmongRevoked ? offset - (await tx.$count(keys, unrevoked)) : 0;
+    const rest = await selectKeys(tx, {
+      where: revoked,
+      orderBy: [newestFirst],
+      limit: limit - first.length,
+      offset: revokedOffset,
+    });
+    return [...first, ...rest];
   });
 }
 
@@ -96,6 +92,7 @@ export function isHeldBy(memberId: string): SQL {
   return sql`created_by = ${memberId} and not shared`;
 }
 
+/** `isCut` is true if more keys match than are listed. */
 export type KeysToPick = { keys: StoredKey[]; isCut: boolean };
 
 /** For a list to pick one key from: the oldest active keys that meet `where` and match `search`. */
@@ -116,7 +113,8 @@ export async function getKeys(tenant: Tenant, ids: string[]): Promise<StoredKey[
 }
 
 async function getKeyWhere(tenant: Tenant, where: SQL): Promise<StoredKey | undefined> {
-  return (await asAccount(tenant, (tx) => selectKeys(tx, { where, limit: 1 })))[0];
+  const [key] = await asAccount(tenant, (tx) => selectKeys(tx, { where, limit: 1 }));
+  return key;
 }
 
 export function getKeyBySerial(tenant: Tenant, serial: number): Promise<StoredKey | undefined> {
@@ -125,19 +123,20 @@ export function getKeyBySerial(tenant: Tenant, serial: number): Promise<StoredKe
 
 /** The key that `key` was rotated from, while it is in its grace. */
 export async function getPredecessor(key: StoredKey): Promise<StoredKey | undefined> {
-  return key.lineageId === key.id
-    ? undefined
-    : getKeyWhere(key.accountId, sql`${eq(keys.replacedBy, key.id)} and ${isUsable}`);
+  const isFirstOfLineage = key.lineageId === key.id;
+  if (isFirstOfLineage) return undefined;
+  return getKeyWhere(key.accountId, sql`${eq(keys.replacedBy, key.id)} and ${isUsable}`);
 }
 
 /** What is left of a key's rate limit in the current window. Null if it has none. */
 export async function rateRemaining({ accountId, lineageId, rateLimit }: StoredKey): Promise<number | null> {
   if (!rateLimit) return null;
+  // A rotated key whose replacement has another window is counted apart, on the row `<lineageId>/grace`.
   const [counter] = await asAccount(accountId, (tx) =>
     tx.execute<{ used: string }>(sql`
-      select c.window_used as used from keyward.counters line join keyward.counters c
-        on c.id = line.id || case when line.grace_window_seconds = ${rateLimit.windowSeconds} then '/grace' else '' end
-      where line.id = ${lineageId} and c.window_started_at + make_interval(secs => ${rateLimit.windowSeconds}) > now()`),
+      select c.window_used as used from keyward.counters main join keyward.counters c
+        on c.id = main.id || case when main.grace_window_seconds = ${rateLimit.windowSeconds} then '/grace' else '' end
+      where main.id = ${lineageId} and c.window_started_at + make_interval(secs => ${rateLimit.windowSeconds}) > now()`),
   );
   return Math.max(0, rateLimit.limit - Number(counter?.used ?? 0));
 }

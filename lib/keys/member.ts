@@ -14,7 +14,7 @@ export function teamSuspended(): ApiError {
   return new ApiError("team_suspended", "This team is suspended.");
 }
 
-/** In a transaction, the lock keeps the member from being deleted before it ends. */
+/** An account's role in a team. With `lock`, the member cannot be removed until the transaction ends. */
 export async function selectRole(
   db: Db,
   teamId: string,
@@ -25,10 +25,13 @@ export async function selectRole(
     .select({ role: teamMembers.role })
     .from(teamMembers)
     .where(and(eq(teamMembers.teamId, teamId), eq(teamMembers.accountId, accountId)));
-  return (await (lock ? found.for(lock) : found))[0]?.role;
+  const [member] = await (lock ? found.for(lock) : found);
+  return member?.role;
 }
 
-/** The actor's role as it is now that the team is locked. Undefined for one who is not acting as a member. */
+/**
+ * Reads the actor's role again once the team is locked, as it may have changed. Undefined unless they act as a member.
+ */
 export async function currentMembership(tx: Db, { accountId, memberId }: Actor): Promise<Membership | undefined> {
   if (!memberId) return undefined;
   const role = await selectRole(tx, accountId, memberId, "key share");
@@ -36,7 +39,9 @@ export async function currentMembership(tx: Db, { accountId, memberId }: Actor):
   return { memberId, role };
 }
 
-/** An actor with no role is the account itself, or an admin. */
+/**
+ * Throws unless the role has this power. An actor with no role is the account itself or an admin, and always passes.
+ */
 export function requirePower({ role }: { role?: Role } = {}, power: Power): void {
   if (role && !may(role, power))
     throw new ApiError("role_required", `Only a team's ${rolesThatMay(power).join(" or ")} can ${power}.`);

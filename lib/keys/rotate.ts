@@ -16,9 +16,9 @@ function endOfGrace(successor: StoredKey, seconds: number): SQL {
 }
 
 /**
- * Issues a successor with the same name and policy, unless it is given an expiry of its own, and ends the old
- * key after the grace. Both draw on one counter, so a rotation adds no quota. It also ends the grace of any
- * earlier key in the line, so at most two of them ever work.
+ * Issues a new key with the old one's name and policy, and ends the old key after the grace period. The new key has
+ * the old expiry too, unless it is given another. Both draw on one counter, so a rotation adds no quota. If the old key
+ * had itself replaced one that is still in its grace, that one ends now, so at most two keys of a lineage ever work.
  */
 export function rotateKey(actor: Actor, id: string, rotation: Rotation): Promise<IssuedKey> {
   requireUnrestricted(actor);
@@ -45,14 +45,19 @@ function rotateKeyIn(tx: Db, actor: Actor, id: string, { graceSeconds, expiresAt
       .returning({ id: keys.id });
     const { space, enabled, scopes, allowedIps, rateLimit, metadata, shared, device, lineageId } = old;
     const oldExpiry = old.expiresAt === null ? null : new Date(old.expiresAt);
-    // Required, so that a new restriction cannot be left out here and vanish on rotation.
+    // The type is `Required`, so that a new restriction cannot be left out here and vanish on rotation.
     const policy: Required<NewKey> = {
-      ...{ space, scopes, allowedIps, rateLimit, metadata, shared },
+      space,
+      scopes,
+      allowedIps,
+      rateLimit,
+      metadata,
+      shared,
       name: old.isNamed ? old.name : null,
       expiresAt: expiresAt === undefined ? oldExpiry : expiresAt,
       quota: old.quota && { limit: old.quota.limit, refill: old.quota.refill },
     };
-    // A shared key's creator is whoever knows its secret, so that it is listed when they leave.
+    // Whoever rotates a shared key now knows its secret. They become its creator, so that it is listed when they leave.
     const createdBy = change.member?.memberId;
     const issued = await insertKey(tx, actor.accountId, { ...policy, enabled, device, lineageId, createdBy });
     await tx

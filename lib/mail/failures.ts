@@ -19,7 +19,9 @@ function isSenderRefused(failure: MailFailure): boolean {
   return failure.command === "RCPT TO" && (BAD_SENDER_STATUS.test(status) || /\bsender\b/i.test(words));
 }
 
-/** The server has said that this recipient will never do. Any other failure may be ours to mend, or pass. */
+/**
+ * Whether the server has rejected the recipient permanently. Any other failure may be temporary, or a wrong setting.
+ */
 export function isBadRecipient(failure: MailFailure): boolean {
   const { command, responseCode = 0 } = failure;
   if (command !== "RCPT TO" || responseCode < 500 || isSenderRefused(failure)) return false;

@@ -13,34 +13,39 @@ const PARALLEL_MAILS = 4;
 const LEASE_SECONDS = 120;
 const LONGEST_DELAY_SECONDS = 900;
 
-/** Queues mail in `tx`, so that it exists exactly when its cause does. Without `SMTP_URL` it does nothing. */
+/**
+ * Queues mail in `tx`, so that it is sent only if the change that caused it commits. Without `SMTP_URL` it does
+ * nothing.
+ */
 export async function queueMail(tx: Db, list: Mail[]): Promise<void> {
   if (!settings().SMTP_URL || list.length === 0) return;
   const sealed = await Promise.all(list.map((mail) => sealForServer(JSON.stringify(mail), PURPOSE)));
   await tx.insert(mails).values(sealed.map((text) => ({ sealed: text })));
 }
 
-/** Returns whether the mail is done with. */
+/** Tries to send one mail. Returns true if it has left the queue, because it was sent or never can be. */
 async function attempt(sender: Sender, { id, sealed, attempts }: typeof mails.$inferSelect): Promise<boolean> {
   const opened = await unsealForServer(sealed, PURPOSE);
   const failure = opened
     ? await sendMail(sender, JSON.parse(opened.text)).catch((error) => error)
     : { code: "its server secret is no longer set" };
   if (failure) log().warn({ ...describeFailure(failure), attempts }, "could not send mail");
-  const isOver = !failure || !opened || isBadRecipient(failure);
-  const delay = Math.min(2 ** attempts, LONGEST_DELAY_SECONDS);
-  await query<unknown>((db) =>
-    isOver
-      ? db.delete(mails).where(eq(mails.id, id))
-      : db
-          .update(mails)
-          .set({ dueAt: sql`now() + make_interval(secs => ${delay})` })
-          .where(eq(mails.id, id)),
-  );
-  return isOver;
+  const thisMail = eq(mails.id, id);
+  const shouldRetry = failure && opened && !isBadRecipient(failure);
+  if (!shouldRetry) {
+    await query((db) => db.delete(mails).where(thisMail));
+    return true;
+  }
+  const delaySeconds = Math.min(2 ** attempts, LONGEST_DELAY_SECONDS);
+  const dueAt = sql`now() + make_interval(secs => ${delaySeconds})`;
+  await query((db) => db.update(mails).set({ dueAt }).where(thisMail));
+  return false;
 }
 
-/** Sends what is due, at least once, until nothing is, the server fails or `stopping` is signalled. It holds no connection meanwhile. */
+/**
+ * Sends the mails that are due, each at least once. It stops when none is left, when a whole batch fails, or when
+ * `stopping` is signalled. It holds no database connection while it sends.
+ */
 export async function sendDueMail(stopping: AbortSignal): Promise<void> {
   const { smtpUrl, ...sender } = senderOf(settings());
   while (smtpUrl && !stopping.aborted) {

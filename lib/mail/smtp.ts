@@ -14,7 +14,10 @@ const TIMEOUTS = { connectionTimeout: 10_000, greetingTimeout: 10_000, socketTim
 /** Nodemailer's names for taking a connection without TLS. `requireTLS` would override them. */
 const WITHOUT_TLS = ["ignoreTLS", "opportunisticTLS"];
 
-/** What the URL names wins. Left to itself, Nodemailer sends the password in the clear to a server that offers no TLS. */
+/**
+ * Adds timeouts and `requireTLS` to the URL, unless it sets them itself. By default, Nodemailer sends the password in
+ * the clear to a server that offers no TLS.
+ */
 function withDefaults(smtpUrl: string): string {
   const url = new URL(smtpUrl);
   const hasOptedOut = WITHOUT_TLS.some((name) => url.searchParams.get(name) === "true");
@@ -27,7 +30,8 @@ function withDefaults(smtpUrl: string): string {
 /** One attempt. Mail is plain text, so nothing that a user wrote can be markup. */
 export async function sendMail(sender: Sender, { to, subject, text: body }: Mail): Promise<void> {
   const { smtpUrl, smtpFrom, appUrl, appName, supportUrl } = sender;
-  const text = `${body}\n-- \n${appName}\n${supportUrl ? `Help: ${supportUrl.replace(/^mailto:/, "")}\n` : ""}`;
+  const help = supportUrl ? `Help: ${supportUrl.replace(/^mailto:/, "")}\n` : "";
+  const text = `${body}\n-- \n${appName}\n${help}`;
   const { createTransport } = await import("nodemailer");
   const from = smtpFrom ?? { name: appName, address: `no-reply@${new URL(appUrl).hostname}` };
   await createTransport(withDefaults(smtpUrl)).sendMail({ from, to: { name: "", address: to }, subject, text });

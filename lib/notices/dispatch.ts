@@ -10,7 +10,10 @@ import { type Funds, thresholdMessage } from "./wording";
 
 const BATCH_SIZE = 200;
 
-/** As `keyward.describe_account` writes it. `keyward.announced` adds the last two. */
+/**
+ * A notice's data, as `keyward.describe_account` writes it. For a threshold, `keyward.announced` adds `used` and
+ * `credits`.
+ */
 type Stored = { quota: Quota | null; refillDay: number | null; used?: number; credits?: number | null };
 
 function toEvent({ type, accountId, data, createdAt }: typeof notices.$inferSelect): {
@@ -28,12 +31,18 @@ function oldestNotices(where: SQL): SQL {
   return sql`array(select id from ${notices} where ${where} order by id limit ${BATCH_SIZE} for update skip locked)`;
 }
 
+async function hasNotices(): Promise<boolean> {
+  const found = await query((db) => db.select({ id: notices.id }).from(notices).limit(1));
+  return found.length > 0;
+}
+
 /**
  * Turns the notices that SQL has raised into webhooks and mail, each exactly once. Every batch takes the oldest
- * thresholds too, so that they do not wait behind the events of an import.
+ * notices, and also the oldest ones about thresholds, so that those do not wait behind the many account events of an
+ * import.
  */
 export async function dispatchNotices(stopping: AbortSignal): Promise<void> {
-  while (!stopping.aborted && (await query((db) => db.select({ id: notices.id }).from(notices).limit(1))).length > 0) {
+  while (!stopping.aborted && (await hasNotices())) {
     const count = await transaction(async (tx) => {
       const rows = await tx
         .delete(notices)

@@ -18,7 +18,7 @@ function count(number: number): string {
   return number.toLocaleString("en");
 }
 
-function when(time: string): string {
+function formatTime(time: string): string {
   return `${new Date(time).toLocaleString("en", { dateStyle: "long", timeStyle: "short", timeZone: "UTC" })} UTC`;
 }
 
@@ -26,16 +26,16 @@ function message(subject: string, ...paragraphs: (string | false | null | undefi
   return { subject, text: `${paragraphs.filter(Boolean).join("\n\n")}\n` };
 }
 
-/** Null for a warning that the same request made pointless by using up the rest. */
+/** The mail about a quota's or credits' threshold. Null for a "running low" warning if nothing is left by now. */
 export function thresholdMessage(type: string, { accountId, kind, name, quota, credits }: Funds): Message | null {
   const teamId = kind === "team" ? accountId : null;
   const remaining = quota?.remaining ?? Infinity;
-  const spare = Math.max(0, credits ?? 0);
+  const creditsLeft = Math.max(0, credits ?? 0);
   const { UPGRADE_URL } = settings();
-  const refills = quota?.resetAt && quota.limit > 0 && `Your quota refills on ${when(quota.resetAt)}.`;
-  const refused = remaining + spare === 0 && "Requests are being refused.";
+  const refills = quota?.resetAt && quota.limit > 0 && `Your quota refills on ${formatTime(quota.resetAt)}.`;
+  const refused = remaining + creditsLeft === 0 && "Requests are being refused.";
   const links = [UPGRADE_URL && `Get more: ${UPGRADE_URL}`, `See your usage: ${appUrl()}${homeOf(teamId)}/keys`];
-  const tell = (subject: string, ...facts: (string | false)[]): Message =>
+  const compose = (subject: string, ...facts: (string | false)[]): Message =>
     message(
       subject,
       teamId && `This is about your team ${name}.`,
@@ -44,16 +44,16 @@ export function thresholdMessage(type: string, { accountId, kind, name, quota, c
     );
   const limit = count(quota?.limit ?? 0);
   if (type === "quota.low" && remaining > 0)
-    return tell("You have used 80% of your API quota", `${count(remaining)} of your ${limit} units are left.`);
+    return compose("You have used 80% of your API quota", `${count(remaining)} of your ${limit} units are left.`);
   if (type === "quota.exhausted")
-    return tell(
+    return compose(
       "Your API quota is used up",
       `All ${limit} units are used.`,
-      spare > 0 && `Requests now use your credits, of which ${count(spare)} are left.`,
+      creditsLeft > 0 && `Requests now use your credits, of which ${count(creditsLeft)} are left.`,
     );
-  if (type === "credits.low" && spare > 0)
-    return tell("Your API credits are running low", `Credits left: ${count(spare)}.`);
-  return type === "credits.exhausted" ? tell("Your API credits are used up", "You have no credits left.") : null;
+  if (type === "credits.low" && creditsLeft > 0)
+    return compose("Your API credits are running low", `Credits left: ${count(creditsLeft)}.`);
+  return type === "credits.exhausted" ? compose("Your API credits are used up", "You have no credits left.") : null;
 }
 
 /** One message for all of an account's keys that had this event together. Null for an event that is not mailed. */
@@ -75,7 +75,7 @@ export function keyMessage(type: string, keys: KeyView[], teamId: string | null)
   if (type !== "key.expiring") return null;
   return message(
     isOne ? "An API key of yours expires soon" : `${count(keys.length)} API keys of yours expire soon`,
-    list((key) => ` expires on ${when(key.expiresAt ?? "")}`),
+    list((key) => ` expires on ${formatTime(key.expiresAt ?? "")}`),
     `To keep using ${isOne ? "it" : "them"}, rotate or extend ${isOne ? "it" : "them"}: ${page}`,
   );
 }
@@ -90,7 +90,7 @@ export function invitationMessage({
   return message(
     `You are invited to join ${team}`,
     `${sender} invites you to the team "${team}" as ${role === "member" ? "a" : "an"} ${role}, to share its API keys.`,
-    `Open this link by ${when(expiresAt)}. You can sign up there if you have no account:\n${url}`,
+    `Open this link by ${formatTime(expiresAt)}. You can sign up there if you have no account:\n${url}`,
     "If you do not know them, ignore this mail.",
   );
 }
