@@ -11,12 +11,14 @@ import { resealSigningSecrets } from "@/lib/webhooks/secret";
 import { deleteExpiredRows } from "./retention";
 
 async function announceAllExpiringKeys(signal: AbortSignal): Promise<void> {
-  while ((await announceExpiringKeys()) && !signal.aborted);
+  let hasMore: boolean;
+  do hasMore = await announceExpiringKeys();
+  while (hasMore && !signal.aborted);
 }
 
 function sweep(signal: AbortSignal): Promise<void> {
   return runEach([
-    // What an instance that died left there.
+    // Instances fold the journal themselves. This picks up what one left there when it died.
     () => foldJournal(60_000),
     deleteExpiredRows,
     () => announceAllExpiringKeys(signal),
@@ -27,7 +29,7 @@ function sweep(signal: AbortSignal): Promise<void> {
 
 const stopping = shared("jobs-stopping", () => new AbortController());
 
-/** In a single round, a job starts new work for only `roundMs`. */
+/** `everyMs` is the pause between runs in a server. `roundMs` is how long `runJobsOnce` lets the job start new work. */
 type Job = { name: string; everyMs: number; roundMs: number; run(signal: AbortSignal): Promise<void> };
 
 const JOBS: Job[] = [
@@ -59,7 +61,10 @@ export async function stopBackgroundJobs(): Promise<void> {
   await stopQueue();
 }
 
-/** One round of every job, for hosts where no process stays up. It starts nothing after about 50 s, and leaves the rest to the next. */
+/**
+ * One round of every job, for hosts where no process stays up. It starts nothing after about 50 s, and leaves the rest
+ * to the next call.
+ */
 export function runJobsOnce(): Promise<void> {
   const rounds = JOBS.map((job) => () => job.run(AbortSignal.timeout(job.roundMs)));
   return runEach([...rounds, deliveriesSettled]);

@@ -4,8 +4,8 @@ import { type SQL, sql } from "drizzle-orm";
  * Deletes up to `limit` of the oldest usage rows from `since` until before `cutoff`. It returns how many, and the last
  * hour among them, from which the next statement can go on.
  *
- * A key's newest accepted hour is also the record of its last use, which is kept for good. So that no later sweep has
- * to read past that row, it is moved to the hour `-infinity`. It goes when a sweep finds that the key was used again.
+ * A key's newest row of accepted requests also records its last use, which must be kept. That row is moved to the hour
+ * `-infinity`, so that later sweeps do not have to read past it. It is deleted once a sweep finds a later use.
  */
 export function deleteOldKeyUsage(since: string, cutoff: SQL, limit: number): SQL {
   return sql`

@@ -19,7 +19,7 @@ const SWEEP_MS = 10_000;
 /** Does a bounded piece of work, and returns whether more is left. */
 type Chore = () => Promise<boolean>;
 
-/** A transaction id that this server has yet to reach came with a dump. */
+/** A transaction id that this server has not reached yet must have been restored from another server's dump. */
 const FROM_ANOTHER_SERVER = sql`xid >= pg_snapshot_xmax(pg_current_snapshot())`;
 
 function daysAgo(days: number): SQL {
@@ -31,23 +31,26 @@ function idOfHoursAgo(hours: number): string {
   return v7({ msecs: Date.now() - hours * 3_600_000 });
 }
 
-/** For each table that grows by itself, except `key_usage`, the rows that may go. Keys, accounts and their ledgers are kept for good. */
+/**
+ * The condition for expired rows in each table that grows by itself, except `key_usage`. Keys, accounts and their
+ * ledgers never expire.
+ */
 function expiredRows(): Record<string, SQL> {
   const { USAGE_RETENTION_DAYS, AUDIT_RETENTION_DAYS } = settings();
   return {
     cli_logins: sql`expires_at < now()`,
     throttles: sql`resets_at < now()`,
-    // Kept a little longer, to tell a late signer what went wrong.
+    // Nonces are kept for an hour after they expire, so that someone who signs too late can be told so.
     wallet_nonces: sql`expires_at < now() - interval '1 hour'`,
     wallet_sessions: sql`expires_at < now()`,
     portal_sessions: sql`expires_at < ${daysAgo(PORTAL_MEMORY_DAYS)}`,
     oauth_records: sql`expires_at < now()`,
     oauth_grants: sql`created_at < now() - interval '1 hour' and not exists (
       select from keyward.oauth_records r where r.grant_id = old.id and r.model <> 'Grant')`,
-    // Deleting the notes of a transaction newer than one that is still open would make instances forget every key.
+    // Changes newer than the oldest open transaction must stay. Deleting one would make instances forget every key.
     changes: sql`(created_at < now() - interval '10 minutes' and xid < pg_snapshot_xmin(pg_current_snapshot())) or ${FROM_ANOTHER_SERVER}`,
     usage_batches: sql`created_at < ${daysAgo(1)}`,
-    // A day's margin covers any clock.
+    // The extra day allows for clocks that differ.
     settlements: sql`id < ${idOfHoursAgo(RECEIPT_HOURS + 24)}`,
     remembered_answers: sql`created_at < now() - make_interval(hours => ${REMEMBERED_HOURS})`,
     // A project's links last a day at most.
@@ -69,7 +72,10 @@ function deleteRows(name: string, expired: SQL): Chore {
   const table = sql`keyward.${sql.identifier(name)}`;
   const statement = sql`delete from ${table} where ctid = any (array(
     select ctid from ${table} as old where ${expired} limit ${ROWS_PER_STATEMENT} for update skip locked))`;
-  return async () => (await query((db) => db.execute(statement), STATEMENT_TIMEOUT_MS)).count === ROWS_PER_STATEMENT;
+  return async () => {
+    const { count } = await query((db) => db.execute(statement), STATEMENT_TIMEOUT_MS);
+    return count === ROWS_PER_STATEMENT;
+  };
 }
 
 function deleteKeyUsage(): Chore {
@@ -93,8 +99,9 @@ function inDatabase(call: SQL): Chore {
 }
 
 /**
- * Deletes in small statements that skip locked rows, so that any number of instances may run it at once. The tables take
- * turns, and one that fails stops no other. After ten seconds it begins no new round, and leaves the rest to the next call.
+ * Deletes in small statements that skip locked rows, so that any number of instances may run it at once. The tables
+ * take turns, and one that fails stops no other. After ten seconds it begins no new round, and leaves the rest to the
+ * next call.
  */
 export async function deleteExpiredRows(): Promise<void> {
   const end = performance.now() + SWEEP_MS;
@@ -109,7 +116,8 @@ export async function deleteExpiredRows(): Promise<void> {
   while (chores.size > 0 && performance.now() < end) {
     for (const chore of chores) {
       const hasMore = await chore().catch(async (error) => {
-        // It may only have been too slow. If the database is down this throws, since every other chore would wait too.
+        // The chore may only have been slow, so the database is probed. If that throws too, the database is down, and
+        // the sweep ends rather than have every other chore wait for it.
         if (error instanceof ApiError) await query((db) => db.execute(sql`select`));
         failures.push(error);
       });

@@ -8,7 +8,10 @@ import { reportFailure } from "./report";
 
 const GONE = 410;
 
-/** Nothing more is queued for it, and what was waiting counts as failed, to be resent by hand. Returns how many that was. */
+/**
+ * Switches an endpoint off. Nothing more is queued for it, and its waiting deliveries are marked as failed, so that
+ * they can be resent by hand. Returns how many there were.
+ */
 export async function switchOff(tx: Db, webhookId: string): Promise<number> {
   await tx.update(webhooks).set({ enabled: false }).where(eq(webhooks.id, webhookId));
   const { count } = await tx
@@ -18,8 +21,8 @@ export async function switchOff(tx: Db, webhookId: string): Promise<number> {
   return count;
 }
 
-/** Does what the receiver asked for, which concerns all of its events. Returns how many of them that failed. */
-async function heed(tx: Db, webhookId: string, { lastStatus, waitSeconds }: Outcome): Promise<number> {
+/** Applies a 410 or a `Retry-After` to the whole endpoint. Returns how many deliveries this marked as failed. */
+async function obeyReceiver(tx: Db, webhookId: string, { lastStatus, waitSeconds }: Outcome): Promise<number> {
   if (lastStatus === GONE) {
     log().warn({ webhookId }, "a webhook endpoint answered 410, and is switched off");
     return switchOff(tx, webhookId);
@@ -34,6 +37,12 @@ async function heed(tx: Db, webhookId: string, { lastStatus, waitSeconds }: Outc
   return 0;
 }
 
+/** A delivery's status after an attempt. Undefined leaves it as it is. */
+function statusAfter({ lastError }: Outcome, isLastTry: boolean): "delivered" | "failed" | undefined {
+  if (lastError === null) return "delivered";
+  return isLastTry ? "failed" : undefined;
+}
+
 /** Makes one attempt and logs it. Returns false if there should be another. */
 export async function attemptDelivery(deliveryId: string, isLastTry: boolean): Promise<boolean> {
   const thisDelivery = eq(webhookDeliveries.id, deliveryId);
@@ -45,10 +54,13 @@ export async function attemptDelivery(deliveryId: string, isLastTry: boolean): P
       .where(and(thisDelivery, eq(webhookDeliveries.status, "pending"))),
   );
   if (!found) return true;
-  if (!found.endpoint.enabled) return transaction((tx) => switchOff(tx, found.endpoint.id)).then(() => true);
+  if (!found.endpoint.enabled) {
+    await transaction((tx) => switchOff(tx, found.endpoint.id));
+    return true;
+  }
   const outcome = await post(found.endpoint, deliveryId, found.body);
   const { lastStatus, lastError } = outcome;
-  const status = lastError === null ? "delivered" : isLastTry ? "failed" : undefined;
+  const status = statusAfter(outcome, isLastTry);
   const logAttempt = (db: Db): PromiseLike<unknown> =>
     db
       .update(webhookDeliveries)
@@ -59,10 +71,11 @@ export async function attemptDelivery(deliveryId: string, isLastTry: boolean): P
     return true;
   }
   const failedWithEndpoint = await transaction(async (tx) => {
-    const failed = await heed(tx, found.endpoint.id, outcome);
+    const failed = await obeyReceiver(tx, found.endpoint.id, outcome);
     await logAttempt(tx);
     return failed;
   });
-  reportFailure(found.endpoint.id, lastError, Math.max(failedWithEndpoint, isLastTry ? 1 : 0));
+  const eventsGivenUp = Math.max(failedWithEndpoint, isLastTry ? 1 : 0);
+  reportFailure(found.endpoint.id, lastError, eventsGivenUp);
   return lastStatus === GONE;
 }

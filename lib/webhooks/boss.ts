@@ -48,8 +48,8 @@ async function startBoss(pool: Pool): Promise<PgBoss> {
 }
 
 /**
- * Uses no connection but `tx`'s. The running queue might want one of its own, which a pooler cannot give
- * while such transactions hold them all.
+ * Adds jobs using only `tx`'s connection, through a pg-boss instance that is never started. The running one might ask
+ * for a second connection, which a pooler cannot give while transactions like this one hold them all.
  */
 export async function addJobs(tx: Db, jobs: JobInsert[]): Promise<void> {
   const { PgBoss, fromDrizzle } = await import("pg-boss");
@@ -58,14 +58,17 @@ export async function addJobs(tx: Db, jobs: JobInsert[]): Promise<void> {
 
 const running = shared("boss", (): { pool: Pool; boss?: Promise<PgBoss> } => ({ pool: createPool(2) }));
 
-/** Started at first need, so that a server with no webhooks does not poll it. */
+/** The queue is started when it is first needed, so that a server with no webhooks does not poll it. */
 export function queue(): Promise<PgBoss> {
   const state = running();
   state.boss ??= startBoss(state.pool);
   return state.boss;
 }
 
-/** Hands out stuck jobs again and deletes old ones. pg-boss's own timer does so only in a process that stays up and has used it. */
+/**
+ * Hands out stuck jobs again and deletes old ones. pg-boss's own timer does so only in a process that stays up and has
+ * used it.
+ */
 export async function tidyQueue(): Promise<void> {
   const jobs = await query((db) => db.execute(sql`select from ${sql.identifier(SCHEMA)}.job limit 1`));
   if (jobs.length > 0) await (await queue()).supervise(QUEUE);

@@ -24,12 +24,15 @@ function track<T>(set: Set<Promise<unknown>>, work: Promise<T>): Promise<T> {
 
 async function run(job: Job): Promise<void> {
   const boss = await queue();
-  const isOver = await attemptDelivery(job.data.deliveryId, job.retryCount >= job.retryLimit).catch(() => false);
+  const isFinished = await attemptDelivery(job.data.deliveryId, job.retryCount >= job.retryLimit).catch(() => false);
   // If even this fails, the job expires and pg-boss hands it out again.
-  await (isOver ? boss.complete(QUEUE, job.id) : boss.fail(QUEUE, job.id)).catch(() => {});
+  await (isFinished ? boss.complete(QUEUE, job.id) : boss.fail(QUEUE, job.id)).catch(() => {});
 }
 
-/** Starts as many due attempts as there is room for. An endpoint gets only a share, so that a slow one holds up no other. */
+/**
+ * Starts as many due attempts as there is room for, and returns whether it started any. An endpoint gets only a share,
+ * so that a slow one holds up no other.
+ */
 async function startDue(): Promise<boolean> {
   const attempts = inFlight();
   const batchSize = PARALLEL_ATTEMPTS - attempts.size;
@@ -51,7 +54,8 @@ export async function deliverDue(stopping: AbortSignal): Promise<void> {
   if (!pending) return;
   const end = performance.now() + ROUND_MS;
   while (!stopping.aborted && performance.now() < end) {
-    // Taken before the fetch, since an attempt that ends during it may make room which the fetch did not see.
+    // This is read before the fetch. An attempt that ends during the fetch may make room that the fetch did not see,
+    // so the loop must then fetch again.
     const underWay = [...inFlight()];
     if (await track(fetches(), startDue())) continue;
     if (underWay.length === 0) return;
@@ -59,7 +63,10 @@ export async function deliverDue(stopping: AbortSignal): Promise<void> {
   }
 }
 
-/** A job that was fetched and then abandoned would take up its endpoint's share until it expired. */
+/**
+ * Waits for fetches and attempts to end. A job that was fetched and abandoned would use up its endpoint's share until
+ * it expired.
+ */
 export async function deliveriesSettled(): Promise<void> {
   await Promise.allSettled(fetches());
   await Promise.allSettled(inFlight());

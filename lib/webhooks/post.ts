@@ -18,7 +18,7 @@ function secondsIn(retryAfter: string | null): number | undefined {
 
 function unanswered(error: unknown): Outcome {
   const { name, code, message } = rootCause(error);
-  // A proxy's refusal has this code, and its status in the message.
+  // A proxy's refusal has the code UND_ERR_ABORTED, which says little. Its message has the proxy's status.
   const reason = typeof code === "string" && code !== "UND_ERR_ABORTED" ? code : message;
   return {
     lastStatus: null,

@@ -13,8 +13,10 @@ const RETRY_LIMIT = 18;
 export const LONGEST_DELAY_SECONDS = 6 * 3600;
 /** How long a delivery is kept, and so how long it can wait for a paused endpoint. */
 export const DELIVERY_DAYS = 30;
-/** An account's deliveries past this many all have the same, last, place. */
-const LAST_PLACE = 1000;
+/**
+ * An account's waiting deliveries are counted only up to this many, so a larger backlog lowers its priority no further.
+ */
+const MAX_COUNTED_BACKLOG = 1000;
 
 type Waiting = { id: string; webhookId: string; accountId: string | null; type: string };
 
@@ -23,15 +25,15 @@ async function backlogs(tx: Db, deliveries: Waiting[]): Promise<Map<string | nul
   const accountIds = JSON.stringify([...new Set(deliveries.map((delivery) => delivery.accountId))]);
   const rows = await tx.execute<{ id: string | null; waiting: number }>(sql`
     select id, (select count(*)::int from (select from keyward.webhook_deliveries
-      where account_id = wanted.id::uuid and status = 'pending' limit ${LAST_PLACE}) found) as waiting
+      where account_id = wanted.id::uuid and status = 'pending' limit ${MAX_COUNTED_BACKLOG}) found) as waiting
     from jsonb_array_elements_text(${accountIds}::jsonb) wanted (id)`);
   return new Map(rows.map(({ id, waiting }) => [id, waiting]));
 }
 
 /**
- * Queues attempts in `tx`, so that they exist exactly when the change that caused them does. Accounts take turns:
- * the more of its own an account has waiting, the later its next event comes. Events about accounts that come in
- * bulk, as from an import, count as one account's backlog.
+ * Queues attempts in `tx`, so that they are made only if the change that caused them commits. The more deliveries an
+ * account has waiting, the lower the priority of its next, so that a busy account does not delay the others. Events
+ * about accounts can come in bulk, as from an import, and are then treated as if they were all one account's backlog.
  */
 export async function queueAttempts(tx: Db, deliveries: Waiting[]): Promise<void> {
   const retries = {
@@ -42,14 +44,17 @@ export async function queueAttempts(tx: Db, deliveries: Waiting[]): Promise<void
   };
   const waiting = await backlogs(tx, deliveries);
   const bulkSize = deliveries.filter(({ type }) => isAboutAccount(type)).length;
-  const jobs = deliveries.map(({ id, webhookId, accountId, type }) => ({
-    data: { deliveryId: id },
-    group: { id: webhookId },
-    priority: -Math.max(waiting.get(accountId) ?? 0, isAboutAccount(type) ? bulkSize : 0),
-    expireInSeconds: 20,
-    retentionSeconds: DELIVERY_DAYS * 86_400,
-    ...retries,
-  }));
+  const jobs = deliveries.map(({ id, webhookId, accountId, type }) => {
+    const backlog = Math.max(waiting.get(accountId) ?? 0, isAboutAccount(type) ? bulkSize : 0);
+    return {
+      data: { deliveryId: id },
+      group: { id: webhookId },
+      priority: -backlog,
+      expireInSeconds: 20,
+      retentionSeconds: DELIVERY_DAYS * 86_400,
+      ...retries,
+    };
+  });
   await addJobs(tx, jobs);
 }
 
@@ -61,9 +66,10 @@ export async function queueEvents(tx: Db, events: WebhookEvent[]): Promise<void>
     .from(webhooks)
     .where(eq(webhooks.enabled, true))
     .for("key share");
-  const wanted = endpoints.flatMap(({ id, events: types }) =>
-    events.filter(({ type }) => (types ?? KEY_EVENTS).some((name) => name === type)).map((event) => ({ id, event })),
-  );
+  const wanted = endpoints.flatMap((endpoint) => {
+    const types: readonly string[] = endpoint.events ?? KEY_EVENTS;
+    return events.filter(({ type }) => types.includes(type)).map((event) => ({ id: endpoint.id, event }));
+  });
   await queueDeliveries(tx, wanted);
 }
 

@@ -27,7 +27,10 @@ export async function sealSecrets({ secret, authorization }: Secrets): Promise<S
   };
 }
 
-/** Opens an endpoint's secrets with any listed server secret, and moves them under the first. Null if none fits. */
+/**
+ * Decrypts an endpoint's secrets with any listed server secret, and encrypts them again with the first if that is
+ * another. Null if none fits.
+ */
 export async function openSecrets({
   id,
   sealedSecret,
@@ -50,7 +53,7 @@ export async function openSecrets({
   return secrets;
 }
 
-/** Moves every endpoint's secrets under the first server secret, so that the others can be dropped. */
+/** Encrypts every endpoint's secrets with the first server secret, so that the others can be dropped. */
 export async function resealSigningSecrets(): Promise<void> {
   if (settings().API_KEY_HMAC_SECRET.length === 1) return;
   for (const endpoint of await query((db) => db.select().from(webhooks))) await openSecrets(endpoint);
