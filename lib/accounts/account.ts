@@ -6,7 +6,7 @@ import { accounts } from "@/supabase/schema/accounts";
 
 export type { Account };
 
-/** They need `termsOfAccount` and `authUsers` joined. */
+/** A query that selects these must join `termsOfAccount` and `authUsers`. */
 export const accountColumns = {
   id: accounts.id,
   email: authUsers.email,
@@ -45,7 +45,7 @@ function findOrAdd(where: SQL | undefined, add: (db: Db) => PromiseLike<unknown>
   });
 }
 
-/** A Supabase user's account, made at first sight so that a sign-up needs no trigger. */
+/** A Supabase user's account. It is made when it is first asked for, so that a sign-up needs no trigger. */
 export function accountOfUser(userId: string): Promise<Account | undefined> {
   return findOrAdd(eq(accounts.id, userId), (db) => adoptUsers(db, eq(authUsers.id, userId)));
 }
@@ -68,7 +68,7 @@ export function findSubject(kind: "clerk" | "wallet", subject: string): Promise<
   return query((db) => selectAccount(db, isSubject(kind, subject)));
 }
 
-/** The account of a Clerk subject or a wallet, made at first sight. It is never merged with another. */
+/** The account of a Clerk subject or a wallet, made when it is first asked for. It is never merged with another. */
 export function accountOfSubject(
   kind: "clerk" | "wallet",
   subject: string,

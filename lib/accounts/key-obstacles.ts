@@ -22,7 +22,7 @@ async function blockedAmong(ids: string[]): Promise<Set<string>> {
   return new Set(rows.map(({ id }) => id));
 }
 
-/** In the order in which a verification would meet them. */
+/** The first obstacle that a verification of this key would meet. */
 function obstacleOf(key: StoredKey, account: AccountView, blocked: Set<string | null>): Obstacle | undefined {
   if (key.status !== "active") return undefined;
   if (blocked.has(account.id)) return "accountBlocked";

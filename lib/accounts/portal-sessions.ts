@@ -2,7 +2,7 @@ import { and, eq, sql } from "drizzle-orm";
 import type { Db } from "@/lib/db/client";
 import { portalSessions } from "@/supabase/schema/portal";
 
-/** Ends a session and keeps its row, which leads its link and its cookie back to `returnUrl`. */
+/** The update that ends a session. Its row is kept, so that its link and cookie can still lead back to `returnUrl`. */
 export const ENDED = { expiresAt: sql`now() - interval '1 second'` };
 
 /** Ends an account's portal links and sessions. */

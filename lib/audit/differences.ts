@@ -1,13 +1,16 @@
 import { isDeepStrictEqual } from "node:util";
 
-/** What is left of a quota is not a setting. */
+/** A quota is compared by its limit and refill alone, since what remains of it is not a setting. */
 function settingOf(field: string, value: unknown): unknown {
   if (field !== "quota" || value === null) return value;
   const { limit, refill } = value as { limit: number; refill: string | null };
   return { limit, refill };
 }
 
-/** The fields that changed, as `{field: {from, to}}`, or null. Metadata is the owner's own data, so its values are left out. */
+/**
+ * The fields that changed, as `{field: {from, to}}`, or null. Metadata is the owner's own data, so its values are left
+ * out.
+ */
 export function differences<T>(
   before: T,
   after: T,

@@ -9,7 +9,10 @@ const NOTICES_LOOKED_AT = 50;
 /** The quota in force. `keyward.terms_of` says the same, but for every account at once it takes twice as long. */
 const quota = sql`coalesce(a.quota, p.quota)`;
 
-/** The standings `low` and `out` of `standingOf`, in SQL. The period is worked out last, for the few that get so far. */
+/**
+ * The standings `low` and `out` of `standingOf`, in SQL: a fifth or less is left of both the credits and the quota.
+ * Whether the quota has refilled since is checked last, so that it is worked out for few accounts.
+ */
 const isNearLimit = sql`greatest(c.credits, 0) * 5 <= coalesce(c.credits_granted, 0)
   and case
     when jsonb_typeof(${quota} -> 'limit') is distinct from 'number' then false
@@ -31,8 +34,9 @@ export function accountsNearLimit(limit: number, offset: number): Promise<{ acco
 }
 
 /**
- * A few such accounts. Those with the latest notices are found at once. Where they are too few, every account is read,
- * since a lowered quota and a prepaid account with no credits raise no notice.
+ * Up to `count` accounts that are running low or have run out. Those with the latest notices are quick to find. If they
+ * are too few, every account is read, since neither a lowered quota nor a prepaid account without credits raises a
+ * notice.
  */
 export async function someNearLimit(count: number): Promise<AccountView[]> {
   const noticed = await query(async (db) => {
@@ -46,5 +50,7 @@ export async function someNearLimit(count: number): Promise<AccountView[]> {
     return selectAccountViews(db, ids);
   });
   const near = noticed.filter(({ standing }) => standing === "low" || standing === "out");
-  return near.length >= count ? near.slice(0, count) : (await accountsNearLimit(count, 0)).accounts;
+  if (near.length >= count) return near.slice(0, count);
+  const { accounts } = await accountsNearLimit(count, 0);
+  return accounts;
 }

@@ -10,11 +10,12 @@ export function ownReport(): Report {
   return { ...counts(), bufferedUsage: bufferedUsage() };
 }
 
-/** The latest report of Next's thread, where the front has one beside it. */
+/** The latest report from Next's thread. There is none where Next has no thread of its own. */
 export const otherThread: () => { report?: Report } = shared("other-thread", () => ({}));
 
 function reports(): Report[] {
-  return [ownReport(), otherThread().report ?? []].flat();
+  const { report } = otherThread();
+  return report ? [ownReport(), report] : [ownReport()];
 }
 
 /** Counters with no labels, by the tally that each reads. */

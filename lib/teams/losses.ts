@@ -4,12 +4,14 @@ import { withDistinctNames } from "@/lib/policy/team-names";
 import { listMembers, type MemberView } from "./members";
 import { DELETED_TEAM_DAYS, listTeams } from "./membership";
 
-/** What the deletion of a member's account does to a team. One that would be left with no owner holds the deletion up. */
+/**
+ * What the deletion of a member's account does to a team. A team that would be left `ownerless` blocks the deletion.
+ */
 export type TeamFate = "deleted" | "left" | "ownerless";
 
 export type Holdings = { keys: number; credits: number };
 
-/** All that goes when an account is deleted. */
+/** Everything that is lost when an account is deleted. */
 export type Losses = Holdings & {
   /** The teams that it is a member of. */
   teams: (Holdings & { id: string; name: string; fate: TeamFate })[];

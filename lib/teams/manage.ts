@@ -22,14 +22,18 @@ export const teamFieldsSchema = z.strictObject({
 
 type TeamFields = z.output<typeof teamFieldsSchema>;
 
-/** A team is no way around limits: with no default plan, that of a limited creator can spend nothing yet. */
-async function startingTerms(tx: Db, creatorId: string): Promise<Partial<typeof accounts.$inferInsert>> {
+/**
+ * A new team starts on the default plan. If there is none and its creator has limits, it gets their scopes and a quota
+ * of 0 until an admin gives it more. Otherwise, making a team would be a way around one's limits.
+ */
+async function startingLimits(tx: Db, creatorId: string): Promise<Partial<typeof accounts.$inferInsert>> {
   const { planId } = onlyRow(
     await tx.execute<{ planId: string | null }>(sql`select keyward.default_plan() as "planId"`),
   );
   const { plan, scopes, rateLimit, quota, maxActiveKeys } = await selectAccountView(tx, creatorId);
   const isLimited = [plan, scopes, rateLimit, quota, maxActiveKeys].some((limit) => limit !== null);
-  return planId || !isLimited ? { planId } : { planId, scopes, quota: { limit: 0, refill: null }, awaitsPlan: true };
+  if (planId || !isLimited) return { planId };
+  return { planId, scopes, quota: { limit: 0, refill: null }, awaitsPlan: true };
 }
 
 export function createTeam(person: Actor, { name }: TeamFields): Promise<TeamView> {
@@ -39,11 +43,11 @@ export function createTeam(person: Actor, { name }: TeamFields): Promise<TeamVie
   return accountTransaction(memberId, (tx) =>
     once(tx, person, "create a team", { name }, async () => {
       await requireRoomToOwn(tx, memberId, "You");
-      const terms = await startingTerms(tx, memberId);
+      const limits = await startingLimits(tx, memberId);
       const { id } = onlyRow(
         await tx
           .insert(accounts)
-          .values({ ...terms, kind: "team", name })
+          .values({ ...limits, kind: "team", name })
           .returning(),
       );
       await tx.insert(teamMembers).values({ teamId: id, accountId: memberId, role: "owner" });
@@ -62,7 +66,7 @@ export function renameTeam(member: Member, { name }: TeamFields): Promise<void> 
   });
 }
 
-/** Its keys end with it. Its daily totals stay, as any account's do. */
+/** The team's keys end with it. Its daily totals stay, as any account's do. */
 export function deleteTeam(member: Member): Promise<void> {
   return changeTeam(member, async (tx, actor, team) => {
     requirePower(actor, "delete the team");

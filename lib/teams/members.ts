@@ -66,11 +66,17 @@ async function requireMember(tx: Db, teamId: string, accountId: string): Promise
   return member;
 }
 
-/** One who is suspended or banned cannot act, and so does not count. */
+/**
+ * Throws if `member` is the team's last owner. An owner who is suspended or banned cannot act, and so does not count.
+ */
 async function requireAnotherOwner(tx: Db, teamId: string, member: MemberView): Promise<void> {
   if (member.role !== "owner") return;
-  for (const { accountId } of await selectMembers(tx, teamId, eq(teamMembers.role, "owner")))
-    if (accountId !== member.accountId && !(await selectAccount(tx, eq(accounts.id, accountId)))?.blocked) return;
+  const owners = await selectMembers(tx, teamId, eq(teamMembers.role, "owner"));
+  for (const { accountId } of owners) {
+    if (accountId === member.accountId) continue;
+    const owner = await selectAccount(tx, eq(accounts.id, accountId));
+    if (!owner?.blocked) return;
+  }
   throw new ApiError("last_owner", "A team needs an owner. Make someone else one first.");
 }
 
@@ -78,7 +84,7 @@ function endInvitations(tx: Db, teamId: string, where: SQL | undefined): Promise
   return tx.delete(teamInvitations).where(and(eq(teamInvitations.teamId, teamId), where));
 }
 
-/** A second invitation must not let someone back in, or in as more than they were last made. */
+/** Call it when someone joins or leaves. A leftover invitation would let them back in, perhaps with a higher role. */
 export async function endInvitationsTo(tx: Db, teamId: string, email: string | null): Promise<void> {
   if (email) await endInvitations(tx, teamId, eq(teamInvitations.email, email.toLowerCase()));
 }
@@ -90,11 +96,11 @@ async function setRoleIn(tx: Db, actor: Actor, before: MemberView, role: Role): 
     .update(teamMembers)
     .set({ role })
     .where(and(eq(teamMembers.teamId, actor.accountId), isAccount(before.accountId)));
-  const beyondThem = ROLES.filter((offered) => !may(role, powerOver(offered)));
+  const rolesTheyCannotOffer = ROLES.filter((offered) => !may(role, powerOver(offered)));
   await endInvitations(
     tx,
     actor.accountId,
-    and(eq(teamInvitations.senderId, before.accountId), inArray(teamInvitations.role, beyondThem)),
+    and(eq(teamInvitations.senderId, before.accountId), inArray(teamInvitations.role, rolesTheyCannotOffer)),
   );
   const details = { member: memberLabel(before), role: { from: before.role, to: role } };
   await writeAudit(tx, actor, [{ type: "member.updated", details }]);
@@ -110,7 +116,10 @@ export function setRole(member: Member, accountId: string, role: Role): Promise<
   });
 }
 
-/** For the operator's admin, who may give anyone a role, member or not, whatever the cap. A team with no owner needs that. */
+/**
+ * Lets the operator's admin give anyone a role in a team, whether or not they are a member, and regardless of
+ * MAX_TEAMS. This is how a team that has lost its owner gets a new one.
+ */
 export async function appoint(admin: Actor, accountId: string, role: Role): Promise<MemberView> {
   const person = await getAccount(accountId);
   if (person.kind === "team") throw new ApiError("conflict", "A team cannot be a member of a team.");
@@ -149,7 +158,7 @@ export async function removeMemberIn(tx: Db, actor: Actor, accountId: string): P
   return revokedKeys;
 }
 
-/** Their own keys are revoked and their invitations end with it. Returns how many keys that was. */
+/** Removes a member, which also revokes their own keys and ends their invitations. Returns how many keys it revoked. */
 export function removeMember(given: Actor, accountId: string): Promise<number> {
   return changeTeam(given, (tx, actor) => removeMemberIn(tx, actor, accountId));
 }
