@@ -1,7 +1,8 @@
 import { verify } from "../support/api";
 import { monthly } from "../support/billing";
-import { expect, press, signIn, test } from "../support/fixtures";
+import { expect, press } from "../support/fixtures";
 import { inspect } from "../support/inspect";
+import { test } from "./account-page";
 
 /** Lets the server act on the grant of `amount`, and keeps its answer from the page. */
 async function loseAnswer(page, amount) {
@@ -20,11 +21,11 @@ async function addCredits(page, amount) {
 
 test("a grant whose answer was lost applies once, also when it is sent again after a reload", async ({
   page,
-  admin,
+  dialog,
+  openAccount,
   operator,
   user,
 }) => {
-  const dialog = page.getByRole("dialog");
   const balance = async () => (await operator.view(user)).credits;
   async function addAndLoseAnswer(amount) {
     await loseAnswer(page, amount);
@@ -33,8 +34,7 @@ test("a grant whose answer was lost applies once, also when it is sent again aft
     await page.unrouteAll();
     await page.reload();
   }
-  await signIn(page, admin);
-  await page.goto(`/admin/accounts/${user.id}`);
+  await openAccount();
   await addAndLoseAnswer(100);
   await press(page, "Add credits");
   await expect
@@ -59,28 +59,32 @@ test("a grant whose answer was lost applies once, also when it is sent again aft
   expect(await balance()).toBe(207);
 });
 
-test("credits for an account with no quota are said to lie unspent", async ({ page, admin, operator, user }) => {
+test("credits for an account with no quota are said to lie unspent", async ({
+  page,
+  dialog,
+  openAccount,
+  operator,
+  user,
+}) => {
   await operator.grant(user, 50);
-  await signIn(page, admin);
-  await page.goto(`/admin/accounts/${user.id}`);
+  await openAccount();
   await expect.soft(page.getByRole("main")).not.toContainText("Credits pay once the quota is used up");
   await press(page, "Add credits");
-  await expect(page.getByRole("dialog")).toContainText("has no quota, so it is unlimited and will not spend credits");
+  await expect(dialog).toContainText("has no quota, so it is unlimited and will not spend credits");
   await inspect(page, "dialog-credits-no-quota");
 });
 
 test("the dialog shows the balance before and after, and a take-back is not shown as use", async ({
   page,
-  admin,
+  dialog,
+  openAccount,
   operator,
   user,
 }) => {
-  const dialog = page.getByRole("dialog");
   await operator.subscribe(user, monthly(0));
   await operator.grant(user, 1200);
   await operator.grant(user, -1100);
-  await signIn(page, admin);
-  await page.goto(`/admin/accounts/${user.id}`);
+  await openAccount();
   await expect.soft(page.getByRole("meter", { name: "Credits used" })).toHaveAttribute("value", "0");
   await verify(user.key, { cost: 10 });
   await press(page, "Add credits");

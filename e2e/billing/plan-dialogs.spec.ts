@@ -1,22 +1,22 @@
 import { signUpAdmin, verify } from "../support/api";
 import { monthly, operator as operatorOf } from "../support/billing";
-import { expect, fillLogin, press, signIn, test } from "../support/fixtures";
+import { expect, fillLogin, press } from "../support/fixtures";
 import { inspect } from "../support/inspect";
 import { startStack } from "../support/stack";
+import { test } from "./account-page";
 
 const DAILY = { quota: { limit: 100, refill: "day" }, rateLimit: { limit: 1000, windowSeconds: 3600 } };
 
 test("an account's own limits start with its plan's periods, and keep what was spent", async ({
   page,
-  admin,
+  dialog,
+  openAccount,
   operator,
   user,
 }) => {
-  const dialog = page.getByRole("dialog");
   await operator.subscribe(user, DAILY);
   await verify(user.key, { cost: 80 });
-  await signIn(page, admin);
-  await page.goto(`/admin/accounts/${user.id}`);
+  await openAccount();
   await press(page, "Edit plan");
   await dialog.getByLabel("Quota", { exact: true }).fill("200");
   await dialog.getByLabel("Rate limit").fill("2000");
@@ -30,15 +30,14 @@ test("an account's own limits start with its plan's periods, and keep what was s
 
 test("periods follow the chosen plan, and one that is changed without an amount is refused", async ({
   page,
-  admin,
+  dialog,
+  openAccount,
   operator,
   user,
 }) => {
-  const dialog = page.getByRole("dialog");
   const daily = await operator.newPlan(DAILY);
   await operator.subscribe(user, monthly(50));
-  await signIn(page, admin);
-  await page.goto(`/admin/accounts/${user.id}`);
+  await openAccount();
   await press(page, "Edit plan");
   await dialog.getByLabel("Plan", { exact: true }).selectOption(daily.id);
   await expect.soft(dialog.getByLabel("Refills")).toHaveValue("day");
@@ -59,15 +58,14 @@ test("periods follow the chosen plan, and one that is changed without an amount 
 
 test("moving an account to another plan says which limits of its own will still bind", async ({
   page,
-  admin,
+  dialog,
+  openAccount,
   operator,
   user,
 }) => {
-  const dialog = page.getByRole("dialog");
   const bigger = await operator.newPlan({ name: "Scale", ...monthly(1_000_000) });
   await operator.set(user, monthly(100));
-  await signIn(page, admin);
-  await page.goto(`/admin/accounts/${user.id}`);
+  await openAccount();
   await press(page, "Edit plan");
   await dialog.getByLabel("Plan", { exact: true }).selectOption(bigger.id);
   await expect(dialog.getByRole("status")).toContainText("It keeps its own quota, in place of Scale's");
@@ -76,11 +74,10 @@ test("moving an account to another plan says which limits of its own will still 
   await expect(dialog.getByRole("status")).toHaveCount(0);
 });
 
-test("editing a plan keeps another admin's changes, and losing the default is warned of", async ({ page }) => {
+test("editing a plan keeps another admin's changes, and losing the default is warned of", async ({ page, dialog }) => {
   await using own = await startStack();
   const admin = await signUpAdmin(own.url, own.env);
   const { api } = operatorOf(admin, own.url);
-  const dialog = page.getByRole("dialog");
   await api("PUT /api/admin/plans/free", { name: "Free", ...monthly(100) });
   await page.goto(`${own.url}/admin/plans`);
   await fillLogin(page, admin.email);
