@@ -1,4 +1,4 @@
-import { inDays, inParallel, ok, stack, status, tally } from "../support/api";
+import { call, inDays, inParallel, ok, stack, status, tally } from "../support/api";
 import { expect, test } from "../support/fixtures";
 import { addKeys } from "../support/rows";
 import { openDatabase } from "../support/stack";
@@ -55,4 +55,25 @@ test("at the cap, an expired key can be extended while its predecessor holds the
   const { id } = await ok(`POST /api/keys/${old.id}/rotate`, { as: user.token });
   await sql`update keyward.user_api_keys set expires_at = now() - interval '1 second' where id = ${id}`;
   expect(await status(`PATCH /api/keys/${id}`, { as: user.token, body: { expiresAt: null } })).toBe(200);
+});
+
+test("30 parallel creates over two instances leave exactly 10 active keys", async ({ user }) => {
+  const answers = await inParallel(30, (on) => call("POST /api/keys", { as: user.key, on }));
+  expect(tally(answers.map((answer) => answer.status))).toEqual({ 201: 9, 409: 21 });
+  expect(answers.find((answer) => answer.status === 409).body).toEqual({
+    code: "key_limit",
+    error: "You may only have 10 active API keys. Revoke one before creating a new key.",
+  });
+  expect(await user.listKeys()).toHaveLength(10);
+});
+
+test("neither disabling nor reviving an expired key gets round the cap", async ({ user, sql }) => {
+  const [expired, disabled] = await inParallel(9, () => user.createKey());
+  await ok(`PATCH /api/keys/${disabled.id}`, { as: user.key, body: { enabled: false } });
+  expect(await status("POST /api/keys", { as: user.key })).toBe(409);
+  await sql`update keyward.user_api_keys set expires_at = now() - interval '1 second' where id = ${expired.id}`;
+  await user.createKey();
+  expect((await call(`PATCH /api/keys/${expired.id}`, { as: user.key, body: { expiresAt: null } })).body.code).toBe(
+    "key_limit",
+  );
 });

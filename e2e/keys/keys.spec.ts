@@ -1,16 +1,8 @@
-import { once } from "node:events";
-import { request } from "node:http";
-import { call, inDays, inParallel, ok, signUp, stack, status, tally, verify } from "../support/api";
+import { call, ok, signUp, status, verify } from "../support/api";
 import { expect, test } from "../support/fixtures";
+import { POLICY } from "./policy";
 
 const NOT_FOUND = { status: 404, body: { error: "Key not found or already revoked" } };
-const POLICY = {
-  scopes: ["orders:read"],
-  expiresAt: "2999-01-01T00:00:00.000Z",
-  allowedIps: ["127.0.0.0/8", "::1"],
-  rateLimit: { limit: 100, windowSeconds: 60 },
-  quota: { limit: 10, refill: "month" },
-};
 
 test("a key is created, listed newest first without its secret, and revoked for good", async ({ user }) => {
   const { status: created, body } = await call("POST /api/keys", { as: user.key, body: { name: "  CI  " } });
@@ -49,27 +41,6 @@ test("no body, no name or a blank one is an unnamed key, and a name may have 100
     expect((await ok("POST /api/keys", { as: user.key, body })).name).toBe("Unnamed Key");
   for (const name of ["😀".repeat(100), "'); drop table x; --"])
     expect((await user.createKey({ name })).name).toBe(name);
-});
-
-test("30 parallel creates over two instances leave exactly 10 active keys", async ({ user }) => {
-  const answers = await inParallel(30, (on) => call("POST /api/keys", { as: user.key, on }));
-  expect(tally(answers.map((answer) => answer.status))).toEqual({ 201: 9, 409: 21 });
-  expect(answers.find((answer) => answer.status === 409).body).toEqual({
-    code: "key_limit",
-    error: "You may only have 10 active API keys. Revoke one before creating a new key.",
-  });
-  expect(await user.listKeys()).toHaveLength(10);
-});
-
-test("neither disabling nor reviving an expired key gets round the cap", async ({ user, sql }) => {
-  const [expired, disabled] = await inParallel(9, () => user.createKey());
-  await ok(`PATCH /api/keys/${disabled.id}`, { as: user.key, body: { enabled: false } });
-  expect(await status("POST /api/keys", { as: user.key })).toBe(409);
-  await sql`update keyward.user_api_keys set expires_at = now() - interval '1 second' where id = ${expired.id}`;
-  await user.createKey();
-  expect((await call(`PATCH /api/keys/${expired.id}`, { as: user.key, body: { expiresAt: null } })).body.code).toBe(
-    "key_limit",
-  );
 });
 
 test("the list filters by status and pages by cursor", async ({ user }) => {
@@ -156,125 +127,4 @@ test("PATCH keeps absent fields, lifts with null, and cannot change the space", 
     status: "active",
   });
   expect(await status("POST /api/keys", { as: key })).toBe(201);
-});
-
-for (const [field, value] of Object.entries(POLICY)) {
-  test(`a key with ${field} cannot manage keys on any surface, but can revoke itself`, async ({ user }) => {
-    const { id, key } = await user.createKey({ [field]: value });
-    const serial = (await ok("GET /me/api-keys", { as: user.key })).items.at(-1).id;
-    const routes = [
-      "POST /api/keys",
-      `PATCH /api/keys/${id}`,
-      `POST /api/keys/${id}/rotate`,
-      `DELETE /api/keys/${user.keyId}`,
-      "POST /me/api-keys",
-      `DELETE /me/api-keys/${serial}`,
-    ];
-    for (const route of routes) {
-      const answer = await call(route, { as: key, body: route.includes("rotate") ? {} : { name: "x" } });
-      expect([answer.status, answer.body.code ?? answer.body.error.code], route).toEqual([403, "restricted_key"]);
-    }
-    expect(await ok("DELETE /api/keys/self", { as: key })).toEqual({ success: true });
-    expect((await verify(key)).code).toBe("revoked");
-  });
-}
-
-test("any active key revokes itself, whatever its space, addresses or quota; a user has no such key", async ({
-  user,
-}) => {
-  const { key } = await user.createKey({ space: "data", scopes: [], allowedIps: ["192.0.2.1"], quota: { limit: 0 } });
-  expect(await status("DELETE /api/keys/self", { as: key })).toBe(200);
-  expect(await status("DELETE /api/keys/self", { as: key })).toBe(401);
-  expect((await call("DELETE /api/keys/self", { as: user.token })).body.code).toBe("key_required");
-});
-
-test("reading keys needs keys:read, spends nothing and counts as a use", async ({ user }) => {
-  const reader = await user.createKey({ scopes: ["keys:read"], quota: { limit: 1 } });
-  const blind = await user.createKey({ scopes: [] });
-  for (const route of ["GET /api/keys", "GET /api/audit", `GET /api/keys/${reader.id}/usage`]) {
-    expect(await status(route, { as: reader.key })).toBe(200);
-    expect(await call(route, { as: blind.key })).toMatchObject({
-      status: 403,
-      body: { code: "insufficient_scope", error: expect.stringContaining("keys:read") },
-    });
-  }
-  expect(await status("GET /api/me", { as: blind.key })).toBe(200);
-  await expect
-    .poll(async () => (await user.listKeys())[1])
-    .toMatchObject({ lastUsedAt: expect.any(String), quota: { remaining: 1 } });
-});
-
-test("rotation keeps the name, the policy and the remaining quota, which both keys share during the grace", async ({
-  user,
-}) => {
-  const old = await user.createKey({ ...POLICY, name: "Billing" });
-  const use = async (key, cost) => (await verify(key, { ip: "::1", cost })).quota.remaining;
-  await use(old.key, 4);
-  const rotated = await call(`POST /api/keys/${old.id}/rotate`, { as: user.key });
-  expect(rotated).toMatchObject({ status: 201, body: { name: "Billing" } });
-  expect([await use(rotated.body.key, 1), await use(old.key, 1)]).toEqual([5, 4]);
-  const [fresh, ending] = await user.listKeys();
-  expect(fresh).toMatchObject(POLICY);
-  expect(Date.parse(ending.expiresAt) - Date.parse(fresh.createdAt)).toBeCloseTo(86_400_000, -1);
-  expect(await status(`PATCH /api/keys/${old.id}`, { as: user.key, body: { expiresAt: null } })).toBe(409);
-});
-
-test("the grace is 0 to 7 days and never passes the key's own expiry", async ({ user }) => {
-  const expiresAt = inDays(0.1);
-  const old = await user.createKey({ expiresAt });
-  const rotate = (id, graceSeconds) => call(`POST /api/keys/${id}/rotate`, { as: user.key, body: { graceSeconds } });
-  for (const bad of [-1, 604_801, 1.5]) expect((await rotate(old.id, bad)).status).toBe(400);
-  const { body: second } = await rotate(old.id, 604_800);
-  expect((await verify(old.key)).expiresAt).toBe(expiresAt);
-  await rotate(second.id, 0);
-  expect((await verify(second.key)).code).toBe("expired");
-});
-
-test("rotation works at the cap and cannot pile up working keys", async ({ user }) => {
-  const [first] = await inParallel(9, () => user.createKey());
-  const racing = await inParallel(6, (on) => call(`POST /api/keys/${first.id}/rotate`, { as: user.key, on }));
-  expect(tally(racing.map((answer) => answer.status))).toEqual({ 201: 1, 409: 5 });
-  let latest = racing.find((answer) => answer.status === 201).body;
-  for (let round = 0; round < 3; round++) latest = await ok(`POST /api/keys/${latest.id}/rotate`, { as: user.key });
-  expect((await ok("GET /api/keys?status=active", { as: user.key })).keys).toHaveLength(11);
-  await ok(`DELETE /api/keys/${latest.id}`, { as: user.key });
-  expect(await status("POST /api/keys", { as: user.key })).toBe(409);
-});
-
-test("a leak report revokes the keys that exist, and answers the same either way", async ({ user }) => {
-  const data = await user.createKey({ space: "data" });
-  const known = await call("POST /api/keys/leaked", { body: { keys: [user.key, ` ${data.key}\n`, "\0"] } });
-  const unknown = await call("POST /api/keys/leaked", {
-    body: { keys: Array.from({ length: 1000 }, (_, index) => `sf_live_${index}`) },
-  });
-  expect([known.status, known.text]).toEqual([202, unknown.text]);
-  expect(await user.listKeys()).toMatchObject(Array(2).fill({ status: "revoked", leakedAt: expect.any(String) }));
-  expect(await status("POST /api/keys/leaked", { body: { keys: Array(1001).fill("x") } })).toBe(400);
-});
-
-test("a request held open past its key's revocation changes nothing", async ({ user }) => {
-  const revokeStarter = {
-    jsonrpc: "2.0",
-    id: 1,
-    method: "tools/call",
-    params: { name: "revoke_key", arguments: { id: user.keyId } },
-  };
-  for (const [path, body] of [
-    ["/api/keys", { name: "Late" }],
-    ["/me/api-keys", { name: "Late" }],
-    ["/mcp", revokeStarter],
-  ]) {
-    const stolen = await user.createKey();
-    const headers = {
-      "x-api-key": stolen.key,
-      "content-type": "application/json",
-      accept: "application/json, text/event-stream",
-    };
-    const held = request(stack.url + path, { method: "POST", headers });
-    await new Promise((resolve) => held.write(" ", resolve));
-    await ok(`POST ${path === "/mcp" ? "/api/keys" : path}`, { as: stolen.key, body: { name: "In time" } });
-    await ok(`DELETE /api/keys/${stolen.id}`, { as: user.key });
-    const [response] = await once(held.end(JSON.stringify(body)), "response");
-    expect(response.resume().statusCode, path).toBe(401);
-  }
 });

@@ -53,3 +53,14 @@ test("1,000 keys of the longest format fit one report, and a larger body is refu
     body: { error: expect.stringContaining("128 KiB") },
   });
 });
+
+test("a leak report revokes the keys that exist, and answers the same either way", async ({ user }) => {
+  const data = await user.createKey({ space: "data" });
+  const known = await call("POST /api/keys/leaked", { body: { keys: [user.key, ` ${data.key}\n`, "\0"] } });
+  const unknown = await call("POST /api/keys/leaked", {
+    body: { keys: Array.from({ length: 1000 }, (_, index) => `sf_live_${index}`) },
+  });
+  expect([known.status, known.text]).toEqual([202, unknown.text]);
+  expect(await user.listKeys()).toMatchObject(Array(2).fill({ status: "revoked", leakedAt: expect.any(String) }));
+  expect(await status("POST /api/keys/leaked", { body: { keys: Array(1001).fill("x") } })).toBe(400);
+});
