@@ -179,7 +179,7 @@ test("SQL and TypeScript agree on every period, and a short month refills on its
 test("a receipt can be settled for 24 hours", async () => {
   const { id } = await newCustomer("small");
   const settleAfter = (hours) => {
-    const spent = { spentAtMs: Date.now() - hours * 3_600_000, creditsSpent: 0, period: null };
+    const spent = { spentAtMs: Date.now() - hours * 3_600_000, creditsSpent: 0, quotaPeriod: null };
     return post("/api/verify/settle", { receipt: writeReceipt(id, undefined, 0, spent), cost: 5 });
   };
   await expect(settleAfter(24.01)).rejects.toMatchObject({ status: 410 });

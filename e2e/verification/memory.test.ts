@@ -5,9 +5,8 @@ import { afterAll, beforeAll, expect, test } from "vitest";
 import { deleteExpiredRows } from "../../lib/jobs/retention";
 import { digestOf } from "../../lib/policy/hash";
 import { verifyKey } from "../../lib/verification/decide";
-import { findKeyById } from "../../lib/verification/find";
+import { findKey, findKeyById } from "../../lib/verification/find";
 import { memory } from "../../lib/verification/memory";
-import { findKey } from "../../lib/verification/path";
 import { insertKey, startBareDatabase } from "../support/bare-database";
 
 let database;
@@ -65,7 +64,8 @@ const STATEMENTS = {
   rollback: () => "rollback",
 };
 
-const stateOf = (key) => key && { ...key, goodUntilMs: 0, readAt: 0, size: 0, answer: undefined };
+const stateOf = (key) =>
+  key && { ...key, goodUntilMs: 0, readAtVersion: 0, jsonLength: 0, validAnswerStart: undefined };
 const DEMAND = { scopes: [], ip: null, cost: 1 };
 
 /** Both ways of finding the key, at once, against a direct read. */

@@ -45,5 +45,6 @@ export async function issueToken(
   await countManagement(caller, () => requireNoToken(caller));
 
   const expiresAtMs = Math.min(Date.now() + ttlSeconds * 1000, key.expiresAt?.getTime() ?? Infinity);
-  return { token: writeToken([key.id, expiresAtMs, scopes]), expiresAt: new Date(expiresAtMs).toISOString() };
+  const token = writeToken({ keyId: key.id, expiresAtMs, scopes });
+  return { token, expiresAt: new Date(expiresAtMs).toISOString() };
 }

@@ -11,7 +11,7 @@ import { originOf } from "@/lib/http/origin";
 import { createKeyIn } from "@/lib/keys/create";
 import { revokeToMakeRoom } from "@/lib/keys/revoke";
 import { releaseKey } from "@/lib/keys/update";
-import { findKey } from "@/lib/verification/path";
+import { findKey } from "@/lib/verification/find";
 import { cliLogins } from "@/supabase/schema/cli-logins";
 import { keys } from "@/supabase/schema/keys";
 import { loginCode, type loginOptionsSchema, sealingKey, tokenHash } from "./token";

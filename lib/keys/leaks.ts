@@ -7,7 +7,7 @@ import { asAccount, type Tenant } from "@/lib/db/client";
 import { throttle } from "@/lib/db/throttle";
 import type { Exchange } from "@/lib/http/exchange";
 import type { StoredKey } from "@/lib/policy/view";
-import { findKey } from "@/lib/verification/path";
+import { findKey } from "@/lib/verification/find";
 import { keys } from "@/supabase/schema/keys";
 import { revokeKey } from "./revoke";
 import { selectKeys } from "./rows";

@@ -6,7 +6,7 @@ import { isStorable } from "@/lib/http/input";
 import { keyHints } from "@/lib/policy/format";
 import { parseKeyId } from "@/lib/policy/ids";
 import { type StoredKey, UNNAMED } from "@/lib/policy/view";
-import { findKey } from "@/lib/verification/path";
+import { findKey } from "@/lib/verification/find";
 import { keys } from "@/supabase/schema/keys";
 import { isUsable, selectKeys } from "./rows";
 

@@ -40,5 +40,5 @@ export async function tokenToTry(user: Caller, keyId: string): Promise<string> {
       "not_found",
       "That key is no longer active, or no longer yours to use. Reload the page to pick another.",
     );
-  return writeToken([keyId, Date.now() + TOKEN_SECONDS * 1000, null]);
+  return writeToken({ keyId, expiresAtMs: Date.now() + TOKEN_SECONDS * 1000, scopes: null });
 }

@@ -2,7 +2,7 @@ import { sql } from "drizzle-orm";
 import type { PlanRef } from "@/lib/policy/view";
 import type { Quota, RateLimit } from "@/supabase/schema/base";
 
-/** What deciding a request needs to know of an account. Its limits are those in force: its own, else its plan's. */
+/** What deciding a request needs to know of an account. Its limits are the effective ones: its own, or else its plan's. */
 export type Account = {
   id: string;
   email: string | null;
@@ -14,9 +14,11 @@ export type Account = {
   scopes: readonly string[] | null;
   rateLimit: RateLimit | null;
   quota: Quota | null;
+  /** The day of the month on which a monthly quota refills. Null is the first. */
   refillDay: number | null;
+  /** Its plan is invoiced by usage. */
   billable: boolean;
-  /** As it was when the row was read. Of a remembered row, it says only whether the account has credits at all. */
+  /** The balance when the row was read. Spending does not make a row stale, so rely only on whether this is null. */
   credits: number | null;
   /** Suspended by an admin, or banned or deleted in Supabase Auth. */
   blocked: boolean;

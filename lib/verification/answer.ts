@@ -1,3 +1,5 @@
+// The routes that an operator's backend calls with the service token. Their answers are joined from strings, so that
+// the part that never changes for a key is serialized only once.
 import { z } from "zod";
 import { ApiError, errorBody, toApiError } from "@/lib/base/errors";
 import { normalizeIp } from "@/lib/base/ip";
@@ -7,7 +9,7 @@ import { mainSpace } from "@/lib/policy/format";
 import { costSchema, spaceSchema } from "@/lib/policy/schemas";
 import { metadataViewSchema, planRefSchema, verifyCodeSchema } from "@/lib/policy/view";
 import { allowanceJson } from "./allowance";
-import { scopesInForce, verifyKey } from "./decide";
+import { type Demand, scopesInForce, type Verdict, verifyKey } from "./decide";
 import type { LiveKey } from "./live-key";
 import { writeReceipt } from "./receipt";
 import { settle } from "./settle";
@@ -85,65 +87,77 @@ export const settlementSchema = z
   .object({ cost: z.int(), quota: allowanceSchema, credits: z.int().nullable() })
   .meta({ id: "Settlement" });
 
-/** All of a valid answer but its limits, without the closing brace. It is written once for each reading of the row. */
-function describeKey(key: LiveKey): string {
-  const { id: keyId, account, name, space, metadata, expiresAt, createdBy } = key;
-  const owner = {
-    accountId: account.id,
-    externalId: account.externalId,
-    plan: account.plan,
-    accountMetadata: account.metadata,
-  };
-  const policy = { scopes: scopesInForce(account, key), metadata, expiresAt };
-  return JSON.stringify({ valid: true, code: "valid", keyId, ...owner, createdBy, name, space, ...policy }).slice(
-    0,
-    -1,
-  );
-}
-
-function tokenFor(key: LiveKey): Promise<string> {
-  return signSupabaseToken(key.account.id, {
-    keyId: key.id,
-    scopes: scopesInForce(key.account, key),
-    createdBy: key.createdBy,
-  });
-}
+type VerifyRequest = z.output<typeof verifyRequestSchema>;
 
 /** Answers the body of `POST /api/verify` with the JSON of `verifyResultSchema`. */
 async function answerVerify(body: unknown): Promise<string> {
-  const {
-    key: secret,
-    space,
-    scopes,
-    ip,
-    cost,
-    settle,
-    spend,
-    resource,
-    supabaseToken,
-  } = parseInput(verifyRequestSchema, body);
-  if (supabaseToken && !settings().SUPABASE_SIGNING_KEY) throw new ApiError("invalid_body", NO_SIGNING_KEY);
-  if (spend === false && (cost || settle))
+  const request = parseInput(verifyRequestSchema, body);
+  if (request.supabaseToken && !settings().SUPABASE_SIGNING_KEY) throw new ApiError("invalid_body", NO_SIGNING_KEY);
+  const demand = toDemand(request);
+
+  const found = await verifyKey(request.key, request.space ?? mainSpace(), demand);
+  if (!found) return '{"valid":false,"code":"not_found"}';
+  const { key, verdict } = found;
+  if (verdict.code !== "valid") return refusalJson(verdict);
+
+  key.validAnswerStart ??= validAnswerStart(key);
+  let answer = `${key.validAnswerStart},${limitFields(verdict)}`;
+  if (request.settle) answer += `,"receipt":"${writeReceipt(key.account.id, key, demand.cost ?? 0, verdict)}"`;
+  if (request.supabaseToken) answer += `,"supabaseToken":"${await supabaseTokenFor(key)}"`;
+  return `${answer}}`;
+}
+
+function toDemand({ scopes, ip, cost, settle, spend, resource }: VerifyRequest): Demand {
+  if (spend === false && (cost || settle)) {
     throw new ApiError("invalid_body", "spend: cannot be false beside a cost or settle");
-  const demand = {
+  }
+  return {
     scopes: scopes ?? [],
     ip: ip ? normalizeIp(ip) : null,
     cost: spend === false ? null : (cost ?? 1),
     settle: settle ?? false,
     resource: resource ?? undefined,
   };
-  const found = await verifyKey(secret, space ?? mainSpace(), demand);
-  if (!found) return '{"valid":false,"code":"not_found"}';
-  const { key, verdict } = found;
-  const limits = `"rateLimit":${allowanceJson(verdict.rateLimit)},"quota":${allowanceJson(verdict.quota)},"credits":${verdict.credits}`;
-  if (verdict.code === "valid") {
-    key.answer ??= describeKey(key);
-    const receipt = settle ? `,"receipt":"${writeReceipt(key.account.id, key, demand.cost ?? 0, verdict)}"` : "";
-    const token = supabaseToken ? `,"supabaseToken":"${await tokenFor(key)}"` : "";
-    return `${key.answer},${limits}${receipt}${token}}`;
-  }
+}
+
+/** The fields of a valid answer that are the same for every request, as a JSON object with no closing brace. */
+function validAnswerStart(key: LiveKey): string {
+  const { account } = key;
+  const json = JSON.stringify({
+    valid: true,
+    code: "valid",
+    keyId: key.id,
+    accountId: account.id,
+    externalId: account.externalId,
+    plan: account.plan,
+    accountMetadata: account.metadata,
+    createdBy: key.createdBy,
+    name: key.name,
+    space: key.space,
+    scopes: scopesInForce(account, key),
+    metadata: key.metadata,
+    expiresAt: key.expiresAt,
+  });
+  return json.slice(0, -1);
+}
+
+function limitFields({ rateLimit, quota, credits }: Verdict): string {
+  return `"rateLimit":${allowanceJson(rateLimit)},"quota":${allowanceJson(quota)},"credits":${credits}`;
+}
+
+function refusalJson(verdict: Verdict): string {
   const { code, limitedBy, retryAfterSeconds } = verdict;
-  return `{"valid":false,"code":"${code}"${limitedBy ? `,${limits},"limitedBy":"${limitedBy}","retryAfterSeconds":${retryAfterSeconds}` : ""}}`;
+  if (!limitedBy) return `{"valid":false,"code":"${code}"}`;
+  const retryFields = `"limitedBy":"${limitedBy}","retryAfterSeconds":${retryAfterSeconds}`;
+  return `{"valid":false,"code":"${code}",${limitFields(verdict)},${retryFields}}`;
+}
+
+function supabaseTokenFor(key: LiveKey): Promise<string> {
+  return signSupabaseToken(key.account.id, {
+    keyId: key.id,
+    scopes: scopesInForce(key.account, key),
+    createdBy: key.createdBy,
+  });
 }
 
 async function answerSettle(body: unknown): Promise<string> {
@@ -153,22 +167,24 @@ async function answerSettle(body: unknown): Promise<string> {
 }
 
 /**
- * Answers `POST /api/verify/batch`. An entry that fails has its error in its place, since the others may have spent.
- * Only when Postgres decided none of them is the whole request a 503.
+ * Answers `POST /api/verify/batch`. An entry that fails is answered with its error, since the others may have spent.
+ * The whole request fails only if no entry was decided, and an outage or a fault of ours is among the reasons.
  */
 async function answerBatch(body: unknown, requestId: string): Promise<string> {
   const { requests } = parseInput(batchRequestSchema, body);
   const results = await Promise.all(
     requests.map((entry) => answerVerify(entry).catch((error) => toApiError(error, requestId))),
   );
-  const outage = results.find((result) => typeof result !== "string" && result.status >= 500);
-  if (outage && results.every((result) => typeof result !== "string")) throw outage;
-  return `{"results":[${results.map((result) => (typeof result === "string" ? result : JSON.stringify(errorBody(result))))}]}`;
+  const errors = results.filter((result) => typeof result !== "string");
+  const outage = errors.find((error) => error.status >= 500);
+  if (outage && errors.length === results.length) throw outage;
+  const entries = results.map((result) => (typeof result === "string" ? result : JSON.stringify(errorBody(result))));
+  return `{"results":[${entries.join()}]}`;
 }
 
 export type Answer = (body: unknown, requestId: string) => Promise<string>;
 
-/** The routes that take the service token and a JSON body, for the front and plain Next alike. */
+/** `server/front.ts` answers these itself. Under plain Next, the route handlers call the same functions. */
 export const SERVICE_ROUTES = {
   "/api/verify": answerVerify,
   "/api/verify/batch": answerBatch,

@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { batched } from "./batch";
 
-function controlled(pacing = { lanes: 1 }) {
+function controlled(pacing = { maxStatements: 1 }) {
   const sent = [];
   const ask = batched(
     pacing,
@@ -26,8 +26,8 @@ test("calls of one turn share a statement, and a later call never joins one that
   await expect(late).rejects.toThrow("down");
 });
 
-test("enough calls leave before the turn ends, but only on a free lane", async () => {
-  const { sent, ask } = controlled({ lanes: 2, leaveAt: 2 });
+test("enough calls are sent before the turn ends, but never in more statements at once than allowed", async () => {
+  const { sent, ask } = controlled({ maxStatements: 2, sendAtSize: 2 });
   const answers = Promise.all([1, 2, 3, 4, 5, 6, 7].map((input) => ask(input)));
   expect(sent.map((batch) => batch.inputs.join())).toEqual(["1,2", "3,4"]);
   await nextTurn();

@@ -3,96 +3,108 @@ import { LEAST_TIME_MS } from "@/lib/db/pool";
 
 const MAX_BATCH_SIZE = 500;
 const MAX_WAITING = 10_000;
-// A verification is seldom more than a read and then a write, and an outage must be reported within 5 s.
+/** The pool refuses a statement that has less than `LEAST_TIME_MS` left. The margin covers the way there. */
+const LEAST_TIME_TO_JOIN_MS = LEAST_TIME_MS + 50;
+
+/** The time for one step. A verification is seldom more than a read and a write, and must report an outage within 5 s. */
 export const STEP_TIMEOUT_MS = 2400;
 
-type Waiter<In, Out> = { input: In; deadline: number; resolve(output: Out): void; reject(error: unknown): void };
+type Call<In, Out> = { input: In; deadline: number; resolve(output: Out): void; reject(error: unknown): void };
 
 type Pacing = {
   /** How many statements may be under way at once. */
-  lanes: number;
-  /** This many calls leave without waiting for the turn to end, so that Postgres works while the rest are read. */
-  leaveAt?: number;
-  /** Another lane opens only once the last statement has been out this long. Near Postgres, fewer and fuller ones are faster. */
+  maxStatements: number;
+  /** Once this many calls wait, they are sent at once, so that Postgres works while more requests are being read. */
+  sendAtSize?: number;
+  /**
+   * A statement is sent beside another only once that one has been out this long. When Postgres is near, fewer and
+   * fuller statements are faster.
+   */
   staggerMs?: number;
 };
 
 /**
- * Lets calls that arrive together share one statement. A call only ever joins a statement that has
- * not been sent, so it sees all that was committed before it began. Nothing waits for a batch to
- * fill: one leaves at the end of the current event-loop turn, or as soon as a lane is free.
- * `send` answers in the order of its inputs.
+ * Lets calls that arrive together share one statement. `send` must answer in the order of its inputs.
+ *
+ * A call only ever joins a statement that has not been sent, so it sees all that was committed before it began. Nothing
+ * waits for a batch to fill: it is sent at the end of this turn of the event loop, or as soon as an earlier one returns.
+ * A deadline is a time by `performance.now()`.
  */
 export function batched<In, Out>(
-  { lanes, leaveAt = Infinity, staggerMs = 0 }: Pacing,
+  { maxStatements, sendAtSize = Infinity, staggerMs = 0 }: Pacing,
   send: (inputs: In[], timeoutMs: number) => Promise<Out[]>,
 ): (input: In, deadline?: number) => Promise<Out> {
-  const waiting: Waiter<In, Out>[] = [];
-  let busyLanes = 0;
-  let scheduled = false;
-  let lastSentAt = 0;
+  const waiting: Call<In, Out>[] = [];
+  let statementsUnderWay = 0;
+  let isSendScheduled = false;
+  let lastSentAtMs = 0;
 
-  function hasFreeLane(): boolean {
-    return busyLanes === 0 || (busyLanes < lanes && performance.now() - lastSentAt >= staggerMs);
+  function maySend(): boolean {
+    if (statementsUnderWay === 0) return true;
+    return statementsUnderWay < maxStatements && performance.now() - lastSentAtMs >= staggerMs;
   }
 
-  function schedule(): void {
-    if (scheduled || waiting.length === 0 || !hasFreeLane()) return;
-    scheduled = true;
+  function sendAtEndOfTurn(): void {
+    if (isSendScheduled || waiting.length === 0 || !maySend()) return;
+    isSendScheduled = true;
     setImmediate(() => {
-      scheduled = false;
-      void dispatch();
+      isSendScheduled = false;
+      void sendNextBatch();
     });
   }
 
-  async function dispatch(): Promise<void> {
-    if (!hasFreeLane()) return;
-    // A batch has only as long as its most pressed call, so calls with too little time left are shed on their own.
-    const cutoff = performance.now() + LEAST_TIME_MS + 50;
-    const batch: Waiter<In, Out>[] = [];
+  /** A batch has only as long as its most urgent call. So a call with too little time left is refused on its own. */
+  function takeBatch(): Call<In, Out>[] {
+    const earliestUsefulDeadline = performance.now() + LEAST_TIME_TO_JOIN_MS;
+    const batch: Call<In, Out>[] = [];
     let taken = 0;
-    let deadline = Infinity;
-    for (const waiter of waiting) {
+    for (const call of waiting) {
       if (batch.length === MAX_BATCH_SIZE) break;
       taken++;
-      if (waiter.deadline < cutoff) waiter.reject(unavailable("the database is overloaded"));
-      else {
-        batch.push(waiter);
-        deadline = Math.min(deadline, waiter.deadline);
-      }
+      if (call.deadline < earliestUsefulDeadline) call.reject(unavailable("the database is overloaded"));
+      else batch.push(call);
     }
     waiting.splice(0, taken);
-    if (batch.length === 0) return;
-    busyLanes++;
-    lastSentAt = performance.now();
-    schedule();
-    let settle: () => void;
-    try {
-      const outputs = await send(
-        batch.map((waiter) => waiter.input),
-        deadline - performance.now(),
-      );
-      settle = () => {
-        for (const [index, waiter] of batch.entries()) waiter.resolve(outputs[index] as Out);
-      };
-    } catch (error) {
-      settle = () => {
-        for (const waiter of batch) waiter.reject(error);
-      };
-    }
-    busyLanes--;
-    if (waiting.length === 0) return settle();
-    // The next statement leaves first, so that Postgres works while these are answered. The driver writes it in an
-    // immediate that it sets from a microtask, and the tick puts ours behind that.
-    void dispatch();
-    process.nextTick(() => setImmediate(settle));
+    return batch;
   }
 
-  return (input, latest = Infinity) =>
+  async function sendNextBatch(): Promise<void> {
+    if (!maySend()) return;
+    const batch = takeBatch();
+    if (batch.length === 0) return;
+    statementsUnderWay++;
+    lastSentAtMs = performance.now();
+    // A full batch may have left calls behind.
+    sendAtEndOfTurn();
+
+    const inputs = batch.map((call) => call.input);
+    const deadline = batch.reduce((earliest, call) => Math.min(earliest, call.deadline), Infinity);
+    let answerCalls: () => void;
+    try {
+      const outputs = await send(inputs, deadline - performance.now());
+      answerCalls = () => {
+        for (const [index, call] of batch.entries()) call.resolve(outputs[index] as Out);
+      };
+    } catch (error) {
+      answerCalls = () => {
+        for (const call of batch) call.reject(error);
+      };
+    }
+    statementsUnderWay--;
+    if (waiting.length === 0) return answerCalls();
+
+    // The next statement is sent first, so that Postgres works while these calls are answered. The driver writes to its
+    // socket in an immediate, which it sets from a microtask. Waiting for the next tick puts our immediate behind that.
+    void sendNextBatch();
+    process.nextTick(() => setImmediate(answerCalls));
+  }
+
+  return (input, callersDeadline = Infinity) =>
     new Promise((resolve, reject) => {
       if (waiting.length >= MAX_WAITING) return reject(unavailable("too many verifications are waiting"));
-      waiting.push({ input, deadline: Math.min(latest, performance.now() + STEP_TIMEOUT_MS), resolve, reject });
-      if (waiting.length >= leaveAt) void dispatch();
-      else schedule();
+      const deadline = Math.min(callersDeadline, performance.now() + STEP_TIMEOUT_MS);
+      waiting.push({ input, deadline, resolve, reject });
+      if (waiting.length >= sendAtSize) void sendNextBatch();
+      else sendAtEndOfTurn();
     });
 }

@@ -1,92 +1,63 @@
-// The one statement that changes the books. Requests and settlements share it, and so a commit.
+// The books are the counters of rate limits, quotas and credits, and the journal of billed units. Requests and
+// settlements that arrive together change them in one statement, and so share one commit.
 import { shared } from "@/lib/base/per-thread";
-import { onlyRow } from "@/lib/db/client";
+import { askAndSpend } from "./ask-and-spend";
 import { batched } from "./batch";
-import { memory, type News } from "./memory";
-import { verificationQuery } from "./pool";
-import { type Claim, type Corrected, claimLiteral } from "./receipt";
-import { type Charge, NUMBERS_PER_METER, rateCost, type Spending, STALE, toSpending } from "./spending";
+import { memory } from "./memory";
+import type { Claim, ClaimResult } from "./receipt";
+import { type Charge, toVerdict, type Verdict } from "./spending";
 
-type Answer = [askedMs: number, news: News, nowMs: number, readings: (number | null)[], corrected: Corrected[] | null];
-type Outcome = Spending | [nowMs: number, Corrected] | undefined;
+type Entry = Charge | Claim;
+type SettledClaim = ClaimResult & { settledAtMs: number };
 
-const ASK_AND_SPEND = `select keyward.ask_and_spend($1, $2, $3,
-  $4::text::text[], $5::text::text[], $6::text::text[], $7::text::float8[], $8::text::bigint[], $9::text::boolean[],
-  $10::text::int[], $11::text::text[], $12::text::bigint[], $13::text::int[], $14::text::bigint[], $15::text::bigint[],
-  $16::text::text[], $17::text::int[], $18::text::keyward.claim[], $19::text::boolean[])`;
+// Only one statement is under way at a time. A second would mostly wait for the first one's row locks, and cost
+// another commit.
+const addToBatch = shared("books", () => batched({ maxStatements: 1, sendAtSize: 16 }, writeBatch));
 
-/** Only for numbers and for texts that Keyward made, which need no escaping. */
-function arrayLiteral<T>(items: T[], pick: (item: T) => string | number | boolean | null | undefined): string {
-  return `{${items.map((item) => pick(item) ?? "null").join()}}`;
+/**
+ * Spends from all of the charge's counters, or refuses and spends from none. It is exact across instances, and has been
+ * committed when it returns. If the key's row was remembered and turns out stale, it spends nothing and returns undefined.
+ */
+export function spend(charge: Charge, deadline?: number): Promise<Verdict | undefined> {
+  return addToBatch()(charge, deadline) as Promise<Verdict | undefined>;
 }
 
-function argumentsOf(charges: Charge[]): string[] {
-  const all = charges.flatMap((charge) => charge.meters.map((meter) => ({ charge, meter })));
-  return [
-    arrayLiteral(charges, ({ key }) => key?.id),
-    arrayLiteral(charges, ({ account }) => account.id),
-    arrayLiteral(charges, ({ key }) => key?.holderId),
-    arrayLiteral(charges, ({ key, isRemembered }) => (isRemembered ? key?.goodUntilMs : null)),
-    arrayLiteral(charges, ({ cost }) => cost),
-    arrayLiteral(charges, ({ isBilled }) => isBilled),
-    arrayLiteral(charges, ({ meters }) => meters.length),
-    arrayLiteral(all, ({ meter }) => meter.counterId),
-    arrayLiteral(all, ({ meter }) => meter.rateLimit?.limit),
-    arrayLiteral(all, ({ meter }) => meter.rateLimit?.windowSeconds),
-    arrayLiteral(all, ({ meter, charge }) => rateCost(meter, charge.cost)),
-    arrayLiteral(all, ({ meter }) => meter.quota?.limit),
-    arrayLiteral(all, ({ meter }) => meter.quota?.refill),
-    arrayLiteral(all, ({ meter, charge }) => (meter.of === "account" ? (charge.account.refillDay ?? 1) : null)),
-  ];
+/** Applies a claim, unless its receipt has been settled before. Returns undefined if the receipt is too old. */
+export function applyClaim(claim: Claim): Promise<SettledClaim | undefined> {
+  return addToBatch()(claim) as Promise<SettledClaim | undefined>;
 }
 
-function isClaim(entry: Charge | Claim): entry is Claim {
-  return "receipt" in entry;
-}
+/** Answers each entry, in order. An entry past the end of the list is answered with undefined. */
+async function writeBatch(entries: Entry[], timeoutMs: number): Promise<(Verdict | SettledClaim | undefined)[]> {
+  const claims = entries.filter(isClaim);
+  const charges = entries.filter((entry): entry is Charge => !isClaim(entry) && !isKnownToBeStale(entry));
+  if (charges.length === 0 && claims.length === 0) return [];
 
-async function writeBatch(all: (Charge | Claim)[], timeoutMs: number): Promise<Outcome[]> {
-  const { question, learn, isFresh } = memory();
-  const claims = all.filter(isClaim);
-  // The statement sees only changes that are news to this instance.
-  const charges = all.filter(
-    (entry): entry is Charge => !isClaim(entry) && (!(entry.isRemembered && entry.key) || isFresh(entry.key)),
-  );
-  if (charges.length + claims.length === 0) return [];
-  const values = [
-    ...question().since,
-    ...argumentsOf(charges),
-    arrayLiteral(claims, claimLiteral),
-    arrayLiteral(charges, ({ isEstimate }) => isEstimate),
-  ];
-  const [[askedMs, news, nowMs, readings, corrected]] = onlyRow(
-    await verificationQuery<[Answer]>(ASK_AND_SPEND, values, timeoutMs),
-  );
-  learn(askedMs, news);
-  let position = 0;
-  let next = 0;
-  return all.map((entry): Outcome => {
-    if (isClaim(entry)) return [nowMs, corrected?.shift() ?? null];
-    if (entry !== charges[position]) return undefined;
-    position++;
-    const first = next++;
-    if (readings[first] === STALE) return undefined;
-    next += entry.meters.length * NUMBERS_PER_METER;
-    return toSpending(entry, readings.slice(first, next), nowMs);
+  const result = await askAndSpend({ checkpoint: memory().checkpoint(), charges, claims }, timeoutMs);
+  memory().learn(result.askedAtMs, result.changes);
+
+  let nextClaim = 0;
+  let nextCharge = 0;
+  return entries.map((entry) => {
+    if (isClaim(entry)) {
+      const claimResult = result.claims[nextClaim++];
+      return claimResult && { ...claimResult, settledAtMs: result.spentAtMs };
+    }
+    const wasSent = entry === charges[nextCharge];
+    if (!wasSent) return undefined;
+    const chargeResult = result.charges[nextCharge++];
+    return chargeResult && toVerdict(entry, chargeResult, result.spentAtMs);
   });
 }
 
-// One lane: a second batch would mostly wait for the first one's row locks, and cost another commit.
-const inBatch = shared("books", () => batched({ lanes: 1, leaveAt: 16 }, writeBatch));
-
-/**
- * Spends from every meter or from none. It is exact across instances, and committed on return. For a remembered row
- * that turns out stale, it spends nothing and returns undefined.
- */
-export function spend(charge: Charge, deadline?: number): Promise<Spending | undefined> {
-  return inBatch()(charge, deadline) as Promise<Spending | undefined>;
+function isClaim(entry: Entry): entry is Claim {
+  return "receipt" in entry;
 }
 
-/** Applies a claim unless its receipt has been settled, and returns the database's time and how the books stand. */
-export function correct(claim: Claim): Promise<[nowMs: number, Corrected]> {
-  return inBatch()(claim) as Promise<[number, Corrected]>;
+/**
+ * A change to the key may have been reported while the charge waited for its batch. The statement looks only for
+ * changes since that report, so it would miss this one and spend. Such a charge is not sent.
+ */
+function isKnownToBeStale({ key, isRemembered }: Charge): boolean {
+  return isRemembered && key !== undefined && !memory().isFresh(key);
 }

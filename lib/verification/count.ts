@@ -1,3 +1,6 @@
+// Usage: how many requests each key made, by outcome and hour. Requests are counted in memory and written every few
+// seconds, so a crash loses the last few. Units that money depends on are safe from that: the statement that spends them
+// writes them to the journal, and each flush moves the journal into the same tables.
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { sql } from "drizzle-orm";
@@ -7,48 +10,56 @@ import { query } from "@/lib/db/client";
 
 const FLUSH_INTERVAL_MS = 3000;
 const STOP_PATIENCE_MS = 3000;
+const STOP_RETRY_MS = 250;
 const HOUR_MS = 3_600_000;
 const ROWS_PER_BATCH = 5000;
-/** While Postgres refuses writes, this many batches are kept; past that the oldest counts are dropped. */
+/** While Postgres refuses writes, this many batches are kept. Past that, the oldest are dropped. */
 const MAX_UNSENT_BATCHES = 100;
 
 /**
- * A valid call that no invoice shows, such as one that manages keys, is counted under this code too. It is no outcome
- * of a verification, and readers that go by those pass it over.
+ * A valid call that no invoice shows, such as one that manages keys, is counted twice: as `valid`, and under this code.
+ * No verification has it as its outcome, so whatever lists outcomes leaves it out.
  */
 export const UNMETERED = "unmetered";
 
-/** As `keyward.tally`. */
+/** The requests of one key that had one outcome in one hour. It becomes a `keyward.tally`. */
 type Tally = {
+  /** Null for an unknown key. */
   accountId: string | null;
+  /** Null for an unknown key, and for a user who has none. */
   keyId: string | null;
   code: string;
   hourMs: number;
   count: number;
+  /** The part of `count` that an invoice shows. */
   requests: number;
   units: number;
-  lastMs: number;
-  ip: string | null;
+  lastAtMs: number;
+  lastIp: string | null;
+  /** The same key's tally for another outcome or hour. Walking this list spares building a map key for each request. */
   next?: Tally;
 };
+
 type Batch = { id: string; tallies: Tally[] };
 
-type Buffer = {
-  /** By key id, else by account id. A key's other outcomes and hours hang off `next`, which spares building a map key per request. */
+type UsageBuffer = {
+  /** The first tally of each key's list. A user with no key has a list under their account's id. */
   tallies: Map<string, Tally>;
   unsent: Batch[];
-  sending: Promise<void>;
-  due: Promise<void> | null;
+  /** The flush that began last. Each waits for the one before it. */
+  latestFlush: Promise<void>;
+  /** Set while a flush waits for its timer. It resolves when that flush has ended. */
+  scheduledFlush: Promise<void> | null;
 };
 
 const buffer = shared(
   "usage",
-  (): Buffer => ({ tallies: new Map(), unsent: [], sending: Promise.resolve(), due: null }),
+  (): UsageBuffer => ({ tallies: new Map(), unsent: [], latestFlush: Promise.resolve(), scheduledFlush: null }),
 );
 
 /**
- * Counts one request in memory. It reaches Postgres within a few seconds. `units` is null for a refusal and for key
- * management. A request that is in the journal already adds only its time and address.
+ * Counts one request in memory. `units` is its cost, or null for a refusal and for a call that manages keys. It is
+ * "journalled" if the journal has the request already, and then only its time and IP address are noted here.
  */
 export function recordUse(
   accountId: string | null,
@@ -58,98 +69,128 @@ export function recordUse(
   units: number | null | "journalled",
 ): void {
   if (units === null && code === "valid") recordUse(accountId, keyId, UNMETERED, null, null);
-  const { tallies, due } = buffer();
-  const now = Date.now();
-  const owner = keyId ?? accountId ?? "";
-  const hourMs = now - (now % HOUR_MS);
-  const first = tallies.get(owner);
-  let tally = first;
-  while (tally && (tally.code !== code || tally.hourMs !== hourMs)) tally = tally.next;
-  if (!tally) {
-    tally = { accountId, keyId, code, hourMs, count: 0, requests: 0, units: 0, lastMs: now, ip, next: first };
-    tallies.set(owner, tally);
-  }
-  tally.lastMs = now;
-  tally.ip = ip ?? tally.ip;
+
+  const nowMs = Date.now();
+  const tally = tallyFor(accountId, keyId, code, nowMs - (nowMs % HOUR_MS));
+  tally.lastAtMs = nowMs;
+  tally.lastIp = ip ?? tally.lastIp;
   if (units !== "journalled") tally.count++;
   if (typeof units === "number") {
     tally.requests++;
     tally.units += units;
   }
-  if (!due) scheduleFlush();
+  scheduleFlush();
 }
 
-/** Has what is counted, and what is in the journal, written within a few seconds. */
+function tallyFor(accountId: string | null, keyId: string | null, code: string, hourMs: number): Tally {
+  const { tallies } = buffer();
+  const owner = keyId ?? accountId ?? "";
+  const first = tallies.get(owner);
+  for (let tally = first; tally; tally = tally.next) {
+    if (tally.code === code && tally.hourMs === hourMs) return tally;
+  }
+  const added: Tally = {
+    accountId,
+    keyId,
+    code,
+    hourMs,
+    count: 0,
+    requests: 0,
+    units: 0,
+    lastAtMs: hourMs,
+    lastIp: null,
+    next: first,
+  };
+  tallies.set(owner, added);
+  return added;
+}
+
+/** Makes sure that a flush follows within a few seconds. */
 export function scheduleFlush(): void {
-  buffer().due ??= new Promise((resolve) => {
+  buffer().scheduledFlush ??= new Promise((resolve) => {
     setTimeout(() => {
-      buffer().due = null;
+      buffer().scheduledFlush = null;
       resolve(flushUsage());
     }, FLUSH_INTERVAL_MS).unref();
   });
 }
 
-/** Resolves once what has been counted so far has had its turn to be written. */
+/** Resolves once a flush has tried to write all that is counted by now. */
 export function usageFlushed(): Promise<void> {
-  return buffer().due ?? buffer().sending;
+  return buffer().scheduledFlush ?? buffer().latestFlush;
 }
 
-/** Idempotent by the batch's id. */
-async function send({ id, tallies }: Batch): Promise<void> {
-  const rows = JSON.stringify(
-    tallies.map(({ accountId, keyId, code, hourMs, count, requests, units, lastMs, ip }) => ({
-      ...{ account_id: accountId, key_id: keyId, code, count, requests, units },
-      ...{ hour: new Date(hourMs), last_at: new Date(lastMs), last_ip: ip },
-    })),
-  );
-  await query((db) =>
-    db.execute(sql`
-      with claimed as (insert into keyward.usage_batches (id) values (${id}) on conflict do nothing returning id)
-      select keyward.add_usage(array(select t from json_populate_recordset(null::keyward.tally, ${rows}::json) t)) from claimed`),
-  );
+/** Flushes now, for a process that will get no later chance. It keeps trying through a short outage. */
+export async function flushUsageBeforeStop(): Promise<void> {
+  const giveUpAt = performance.now() + STOP_PATIENCE_MS;
+  await flushUsage();
+  while (bufferedUsage() > 0 && performance.now() < giveUpAt) {
+    await sleep(STOP_RETRY_MS);
+    await flushUsage();
+  }
 }
 
-/** Adds the units that were committed with their spending, by any instance, to the tables that usage is read from. */
+/** About how many tallies have yet to be written. */
+export function bufferedUsage(): number {
+  const { tallies, unsent } = buffer();
+  return unsent.reduce((sum, batch) => sum + batch.tallies.length, tallies.size);
+}
+
+/** Moves the units in the journal, whichever instance spent them, into the tables that usage is read from. */
 export async function foldJournal(timeoutMs?: number): Promise<void> {
   await query((db) => db.execute(sql`select keyward.fold_journal()`), timeoutMs);
 }
 
-async function sendAll(): Promise<void> {
+/** Writes what is buffered, and folds the journal. It never rejects: what could not be written is tried again later. */
+function flushUsage(): Promise<void> {
   const state = buffer();
-  const tallies: Tally[] = [];
-  for (const first of state.tallies.values()) {
-    for (let tally: Tally | undefined = first; tally; tally = tally.next) tallies.push(tally);
-  }
-  state.tallies = new Map();
-  while (tallies.length > 0) state.unsent.push({ id: randomUUID(), tallies: tallies.splice(0, ROWS_PER_BATCH) });
+  state.latestFlush = state.latestFlush.then(writeBuffer);
+  return state.latestFlush;
+}
+
+async function writeBuffer(): Promise<void> {
+  const { unsent } = buffer();
+  const tallies = takeTallies();
+  while (tallies.length > 0) unsent.push({ id: randomUUID(), tallies: tallies.splice(0, ROWS_PER_BATCH) });
   try {
-    for (let batch = state.unsent[0]; batch; batch = state.unsent[0]) {
-      await send(batch);
-      state.unsent.shift();
+    while (unsent[0]) {
+      await writeBatch(unsent[0]);
+      unsent.shift();
     }
     await foldJournal();
   } catch (error) {
-    const dropped = state.unsent.splice(0, state.unsent.length - MAX_UNSENT_BATCHES).length;
-    log().warn({ error, unsent: state.unsent.length, dropped }, "could not write usage");
+    const dropped = unsent.splice(0, unsent.length - MAX_UNSENT_BATCHES).length;
+    log().warn({ error, unsent: unsent.length, dropped }, "could not write usage");
     scheduleFlush();
   }
 }
 
-/** Writes what is buffered. It never rejects: what could not be written is tried again later. */
-function flushUsage(): Promise<void> {
-  const state = buffer();
-  state.sending = state.sending.then(sendAll);
-  return state.sending;
+function takeTallies(): Tally[] {
+  const taken: Tally[] = [];
+  for (const first of buffer().tallies.values()) {
+    for (let tally: Tally | undefined = first; tally; tally = tally.next) taken.push(tally);
+  }
+  buffer().tallies = new Map();
+  return taken;
 }
 
-/** As `flushUsage`, for a process that will get no later chance: it outwaits a short outage. */
-export async function flushUsageBeforeStop(): Promise<void> {
-  const giveUpAt = performance.now() + STOP_PATIENCE_MS;
-  await flushUsage();
-  while (bufferedUsage() > 0 && performance.now() < giveUpAt) await sleep(250).then(flushUsage);
-}
-
-export function bufferedUsage(): number {
-  const { tallies, unsent } = buffer();
-  return unsent.reduce((sum, batch) => sum + batch.tallies.length, tallies.size);
+/** Postgres records the batch's id, so a batch that is sent again after a timeout counts only once. */
+async function writeBatch({ id, tallies }: Batch): Promise<void> {
+  const rows = tallies.map((tally) => ({
+    account_id: tally.accountId,
+    key_id: tally.keyId,
+    code: tally.code,
+    hour: new Date(tally.hourMs),
+    count: tally.count,
+    requests: tally.requests,
+    units: tally.units,
+    last_at: new Date(tally.lastAtMs),
+    last_ip: tally.lastIp,
+  }));
+  const statement = sql`
+    with new_batch as (insert into keyward.usage_batches (id) values (${id}) on conflict do nothing returning id)
+    select keyward.add_usage(array(
+      select tally from json_populate_recordset(null::keyward.tally, ${JSON.stringify(rows)}::json) tally))
+    from new_batch`;
+  await query((db) => db.execute(statement));
 }

@@ -1,3 +1,5 @@
+// A verification, from top to bottom: find the key's row, check its policy, spend its limits, and count the outcome.
+// Start reading at `verifyKey`. docs/architecture.md says why a remembered row can never give a stale answer.
 import { REQUEST_TIMEOUT_MS } from "@/lib/base/deadline";
 import { ipInRanges } from "@/lib/base/ip";
 import { countVerification } from "@/lib/base/tallies";
@@ -7,104 +9,74 @@ import type { VerifyCode } from "@/lib/policy/view";
 import type { Account } from "./account";
 import { spend } from "./books";
 import { recordUse } from "./count";
-import { confirmKey } from "./find";
+import { type Audience, findCurrentRow, finderFor } from "./find";
 import type { LiveKey } from "./live-key";
-import { type Audience, follow, pathOf } from "./path";
-import type { Charge, Meter, Spending } from "./spending";
+import { confirmKey } from "./read";
+import { chargeFor, nothingSpent, type Verdict } from "./spending";
 
 /** What a request asks of a key. */
 export type Demand = {
+  /** The key must have every one of these. */
   scopes: readonly string[];
   ip: string | null;
-  /** Skips the address allowlist. */
+  /** Skips the check of the key's allowed IP addresses. */
   fromAnywhere?: boolean;
-  /** Null leaves limits untouched and unreported. */
+  /** The units to spend. Null neither checks nor reports any limit, as for a call that manages keys. */
   cost: number | null;
-  /** The cost is an estimate, to be settled. */
+  /** The cost is an estimate, which will be settled later. */
   settle?: boolean;
-  /** If it passes, whoever asked counts it, since they may still refuse it. */
+  /** A request that passes is not counted in usage here. The caller may still refuse it, and counts it then. */
   isCountedLater?: boolean;
-  /** The operator's MCP server that asks. An OAuth token that was issued for it then counts. */
+  /** The operator's MCP server that is asking. An OAuth access token that was issued for it then stands for its key. */
   resource?: string;
 };
 
-export type Verdict = Omit<Spending, "code"> & { code: VerifyCode };
+export type { Verdict };
 
-function unmetered(code: VerifyCode): Verdict {
-  return {
-    code,
-    rateLimit: null,
-    quota: null,
-    credits: null,
-    limitedBy: null,
-    retryAfterSeconds: null,
-    spentAtMs: 0,
-    period: null,
-    creditsSpent: 0,
-  };
-}
+/** Decides one request that presents a key or a token. Undefined if the secret is unknown or of another space. */
+export async function verifyKey(
+  secret: string,
+  space: string,
+  demand: Demand,
+): Promise<{ key: LiveKey; verdict: Verdict } | undefined> {
+  const deadline = performance.now() + REQUEST_TIMEOUT_MS;
+  const finder = finderFor(secret, audienceOf(demand));
 
-export function scopesInForce(account: Account, key: LiveKey | undefined): Scopes {
-  return commonScopes(key?.scopes ?? null, account.scopes);
-}
+  // A key that is in memory takes one round trip. Its policy is checked on the remembered row, and Postgres then says
+  // whether that row still holds. With limits to spend, the same statement spends them, but only if it does.
+  const remembered = finder.recall();
+  if (remembered?.space === space) {
+    const { account } = remembered;
+    const code = checkPolicy(account, remembered, demand);
+    const charge = code === "valid" ? chargeFor(account, remembered, demand, "remembered") : undefined;
+    let verdict: Verdict | undefined;
+    if (charge) verdict = await spend(charge, deadline);
+    else if (await confirmKey(remembered, deadline)) verdict = nothingSpent(code);
 
-/** Whether a key would pass as far as its state and its account's go. */
-export function isLive(key: LiveKey | undefined): boolean {
-  return key?.status === "active" && !key.account.blocked;
-}
-
-/** The order of these checks is part of the API. */
-export function checkPolicy(account: Account, key: LiveKey | undefined, demand: Demand): VerifyCode {
-  if (key && key.status !== "active") return key.status;
-  if (account.blocked) return "account_suspended";
-  if (key?.allowedIps && !demand.fromAnywhere && !ipInRanges(demand.ip, key.allowedIps)) return "ip_not_allowed";
-  const scopes = scopesInForce(account, key);
-  return demand.scopes.every((scope) => allowsScope(scopes, scope)) ? "valid" : "insufficient_scope";
-}
-
-/** What a request must spend, if its policy lets it through and anything needs writing or reading. */
-function chargeOf(
-  account: Account,
-  key: LiveKey | undefined,
-  code: VerifyCode,
-  { cost, settle = false }: Demand,
-  isRemembered: boolean,
-): Charge | undefined {
-  if (code !== "valid") return undefined;
-  const meters: Meter[] = [];
-  const hasCredits = account.credits !== null;
-  const isMetered = cost !== null;
-  if (isMetered && key && (key.rateLimit || key.quota))
-    meters.push({ of: "key", counterId: key.lineageId, rateLimit: key.rateLimit, quota: key.quota });
-  if (isMetered && (account.rateLimit || account.quota))
-    meters.push({ of: "account", counterId: account.id, rateLimit: account.rateLimit, quota: account.quota });
-  // Only to read the balance.
-  else if (hasCredits) meters.push({ of: "account", counterId: account.id, rateLimit: null, quota: null });
-  const isBilled = isMetered && (settle || account.billable || hasCredits || account.quota !== null);
-  return meters.length > 0 || isBilled
-    ? { account, key, meters, cost: cost ?? 0, isBilled, isEstimate: settle, isRemembered }
-    : undefined;
-}
-
-function counted(
-  account: Account,
-  key: LiveKey | undefined,
-  verdict: Verdict,
-  { ip, cost, isCountedLater }: Demand,
-  charge: Charge | undefined,
-): Verdict {
-  if (key) countVerification(verdict.code);
-  if (isCountedLater && verdict.code === "valid") return verdict;
-  if (key || cost !== null) {
-    const units = verdict.code === "valid" ? cost : null;
-    recordUse(account.id, key?.id ?? null, verdict.code, ip, units !== null && charge?.isBilled ? "journalled" : units);
+    if (verdict) {
+      countOutcome(account, remembered, demand, verdict.code, charge?.isBilled);
+      return { key: remembered, verdict };
+    }
   }
-  return verdict;
+
+  // The key was not in memory, or its row has changed. Nothing has been spent, so read the row and decide on that.
+  const key = await finder.read(deadline);
+  if (key?.space !== space) {
+    countUnknownKey();
+    return undefined;
+  }
+  return { key, verdict: await admit(key.account, key, demand, deadline) };
+}
+
+function audienceOf(demand: Demand): Audience | undefined {
+  if (demand.resource === undefined) return undefined;
+  const resource = toOperatorResource(demand.resource);
+  return resource ? (issuedFor) => issuedFor === resource : undefined;
 }
 
 /**
- * Applies a key's policy and its account's to one request, spends their limits and counts the outcome.
- * A user with no key is still held to the account's, or revoking every key would lift a plan's limits.
+ * Decides one request on rows that were read or confirmed for it: checks the policy, spends the limits and counts the
+ * outcome. A user with no key is still held to the account's limits, or revoking every key would lift a plan's.
  */
 export async function admit(
   account: Account,
@@ -113,48 +85,66 @@ export async function admit(
   deadline?: number,
 ): Promise<Verdict> {
   const code = checkPolicy(account, key, demand);
-  const charge = chargeOf(account, key, code, demand, false);
-  return counted(account, key, (charge && (await spend(charge, deadline))) ?? unmetered(code), demand, charge);
+  const charge = code === "valid" ? chargeFor(account, key, demand, "current") : undefined;
+  const spent = charge && (await spend(charge, deadline));
+  const verdict = spent ?? nothingSpent(code);
+  countOutcome(account, key, demand, verdict.code, charge?.isBilled);
+  return verdict;
 }
 
-function inSpace(key: LiveKey | undefined, space: string | null): LiveKey | undefined {
-  if (key && (space === null || key.space === space)) return key;
+/** Every check but those of limits. The first that fails gives the code, so their order is part of the API. */
+export function checkPolicy(account: Account, key: LiveKey | undefined, demand: Demand): VerifyCode {
+  if (key && key.status !== "active") return key.status;
+  if (account.blocked) return "account_suspended";
+  if (key?.allowedIps && !demand.fromAnywhere && !ipInRanges(demand.ip, key.allowedIps)) return "ip_not_allowed";
+  const scopes = scopesInForce(account, key);
+  return demand.scopes.every((scope) => allowsScope(scopes, scope)) ? "valid" : "insufficient_scope";
+}
+
+/** The scopes that the key and its account both allow. */
+export function scopesInForce(account: Account, key: LiveKey | undefined): Scopes {
+  return commonScopes(key?.scopes ?? null, account.scopes);
+}
+
+/** Whether the key is active and its account is not blocked. */
+export function isLive(key: LiveKey | undefined): boolean {
+  return key?.status === "active" && !key.account.blocked;
+}
+
+/** Counts a decided request twice over: in the metrics of `/metrics`, and in the account's usage. */
+function countOutcome(
+  account: Account,
+  key: LiveKey | undefined,
+  { ip, cost, isCountedLater }: Demand,
+  code: VerifyCode,
+  isBilled: boolean = false,
+): void {
+  if (key) countVerification(code);
+
+  if (code === "valid" && isCountedLater) return;
+  // With neither a key nor a cost, a signed-in user is only managing their account.
+  if (!key && cost === null) return;
+  const keyId = key?.id ?? null;
+  if (code !== "valid") recordUse(account.id, keyId, code, ip, null);
+  else recordUse(account.id, keyId, code, ip, isBilled ? "journalled" : cost);
+}
+
+function countUnknownKey(): void {
   countVerification("not_found");
   recordUse(null, null, "not_found", null, null);
-  return undefined;
 }
 
-/** The row of a presented key or token, unless it is unknown or of another space. A null `space` takes any. */
+/**
+ * Only the first step of a verification: the current row of a presented key or token, whatever its status. Undefined if
+ * the secret is unknown or of another space. A null `space` takes any.
+ */
 export async function findKeyInSpace(
   secret: string,
   space: string | null,
   audience?: Audience,
 ): Promise<LiveKey | undefined> {
-  return inSpace(await follow(pathOf(secret, audience)), space);
-}
-
-/**
- * `findKeyInSpace` and then `admit`. A remembered key is decided first, and one round trip both confirms its row and
- * spends its limits. If the row has changed, that decision is thrown away unspent, and the key is read again.
- */
-export async function verifyKey(
-  secret: string,
-  space: string,
-  demand: Demand,
-): Promise<{ key: LiveKey; verdict: Verdict } | undefined> {
-  const resource = demand.resource === undefined ? undefined : toOperatorResource(demand.resource);
-  const path = pathOf(secret, resource ? (issuedFor) => issuedFor === resource : undefined);
-  const deadline = performance.now() + REQUEST_TIMEOUT_MS;
-  const remembered = path.recall();
-  if (remembered?.space === space) {
-    const { account } = remembered;
-    const code = checkPolicy(account, remembered, demand);
-    const charge = chargeOf(account, remembered, code, demand, true);
-    const verdict = charge
-      ? await spend(charge, deadline)
-      : (await confirmKey(remembered, deadline)) && unmetered(code);
-    if (verdict) return { key: remembered, verdict: counted(account, remembered, verdict, demand, charge) };
-  }
-  const key = inSpace(await path.read(deadline), space);
-  return key && { key, verdict: await admit(key.account, key, demand, deadline) };
+  const key = await findCurrentRow(finderFor(secret, audience));
+  if (key && (space === null || key.space === space)) return key;
+  countUnknownKey();
+  return undefined;
 }

@@ -1,111 +1,116 @@
-import { shared } from "@/lib/base/per-thread";
+// From a presented secret to its key's row. The secret is a key, a short-lived token or an OAuth access token. All
+// three lead to the same kind of row, and are decided alike from there.
+import { REQUEST_TIMEOUT_MS } from "@/lib/base/deadline";
 import { onlyRow } from "@/lib/db/client";
-import { lookupOf } from "@/lib/policy/hash";
+import { digestOf, lookupOf } from "@/lib/policy/hash";
 import { parseKeyId } from "@/lib/policy/ids";
-import { batched, STEP_TIMEOUT_MS } from "./batch";
+import { STEP_TIMEOUT_MS } from "./batch";
 import { type LiveKey, SELECT_KEY, toLiveKey } from "./live-key";
-import { memory, type News } from "./memory";
+import { memory } from "./memory";
 import { verificationQuery } from "./pool";
 import { isProven, prove } from "./proof";
+import { confirmKey, readByLookup, readForToken } from "./read";
+import { narrowedBy, readToken, type TokenClaims } from "./short-lived";
 
-// While the snapshot is the one last seen, nothing at all has been committed, and there is no need to look.
-const ASK = `date_part('epoch', now()) * 1000,
-  case when pg_current_snapshot()::text = $1 and keyward.server_run() = $2 then null else keyward.changes_since($1, $2, $3) end`;
+/** Whether to accept an OAuth access token that was issued for this resource. Without one, none is accepted. */
+export type Audience = (resource: string) => boolean;
 
-const ASK_ONLY = `select ${ASK}`;
+/** The two ways to the row of one secret. */
+export type KeyFinder = {
+  /** From memory. Postgres has yet to confirm this row, so nothing may be answered from it alone. */
+  recall(): LiveKey | undefined;
+  /** From Postgres. The row is remembered for the next request. */
+  read(deadline: number): Promise<LiveKey | undefined>;
+};
 
-// The inner subselect hides the array's length from the planner, which then keeps one plan for every batch.
-const ASK_AND_READ = `select ${ASK}, array_to_string(array(
-  select (${SELECT_KEY} where k.lookup = wanted.lookup)
-  from unnest((select $4::text::uuid[])) with ordinality wanted (lookup, position) order by position), chr(10), '')`;
+const ACCESS_TOKEN_FORMAT = /^[\w-]{43}$/;
 
-// Each of `wanted` is a key's id, or the digest of an access token. That one's row is followed by a tab and its own facts.
-const ASK_AND_READ_FOR_TOKENS = `select ${ASK}, array_to_string(array(
-  select (${SELECT_KEY} where k.id = coalesce(access.key_id, wanted.name collate "C")) || coalesce(chr(9) || access.facts, '')
-  from unnest((select $4::text::text[])) with ordinality wanted (name, position) left join lateral (
-    select g.key_id, json_build_array(r.payload -> 'aud', r.payload -> 'clientId', date_part('epoch', r.expires_at) * 1000)::text as facts
-    from keyward.oauth_records r join keyward.oauth_grants g on g.id = r.grant_id
-    where r.model = 'AccessToken' and r.id_hash = wanted.name and r.expires_at > now() limit 1) access on true
-  order by position), chr(10), '')`;
+/** A row that `findOne` reads is never remembered. This version would make it stale if it were. */
+const BEFORE_ANY_VERSION = -1;
 
-function parseLine(line: string, tick: number): LiveKey {
-  const tab = line.indexOf("\t");
-  if (tab === -1) return toLiveKey(line, tick);
-  const key = toLiveKey(line.slice(0, tab), tick);
-  const [resource, clientId, expiresAtMs] = JSON.parse(line.slice(tab));
+export function finderFor(secret: string, audience?: Audience): KeyFinder {
+  const token = readToken(secret);
+  if (token) return finderForShortLivedToken(token);
+  if (audience && ACCESS_TOKEN_FORMAT.test(secret)) return finderForAccessToken(secret, audience);
+  return finderForKey(secret);
+}
+
+/** A key's row is remembered under the key's SHA-256. */
+function finderForKey(secret: string): KeyFinder {
+  const digest = digestOf(secret);
   return {
-    ...key,
-    standIn: { kind: "oauth", resource, clientId, expiresAtMs },
-    goodUntilMs: Math.min(key.goodUntilMs, expiresAtMs),
+    recall: () => memory().recall(digest),
+    read: (deadline) => readAndProveKey(secret, digest, deadline),
   };
 }
 
-/** A name gets its row by `read`, and a remembered row gets itself if it is still fresh. */
-async function readBatch(
-  read: string,
-  wanted: (string | LiveKey)[],
-  timeoutMs: number,
-): Promise<(LiveKey | undefined)[]> {
-  const { question, learn, isFresh } = memory();
-  const names = wanted.filter((item) => typeof item === "string");
-  const { since, tick } = question();
-  const [statement, values] = names.length > 0 ? [read, [...since, `{${names.join()}}`]] : [ASK_ONLY, since];
-  const [nowMs, news, lines = ""] = onlyRow(
-    await verificationQuery<[number, News | null, string?]>(statement, values, timeoutMs),
-  );
-  learn(nowMs, news);
-  const rows = lines.split("\n").values();
-  return wanted.map((item) => {
-    if (typeof item !== "string") return isFresh(item) ? item : undefined;
-    const line = rows.next().value;
-    return line ? parseLine(line, tick) : undefined;
-  });
+async function readAndProveKey(secret: string, digest: string, deadline: number): Promise<LiveKey | undefined> {
+  const key = await readByLookup(lookupOf(digest), deadline);
+  if (!key) return undefined;
+  const matchesStoredHash = isProven(digest, key) || (await prove(key.id, secret, digest, key));
+  if (!matchesStoredHash) return undefined;
+  // A key that matched an outdated hash does not count as proven. It is read each time, until its hash is replaced.
+  if (isProven(digest, key)) memory().keep(digest, key);
+  return key;
 }
 
-const reads = shared("key-reads", () =>
-  batched({ lanes: 2, leaveAt: 16, staggerMs: 4 }, (wanted: (string | LiveKey)[], timeoutMs) =>
-    readBatch(ASK_AND_READ, wanted, timeoutMs),
-  ),
-);
-
-const readsForTokens = shared("token-reads", () =>
-  batched({ lanes: 1, leaveAt: 16 }, (wanted: string[], timeoutMs) =>
-    readBatch(ASK_AND_READ_FOR_TOKENS, wanted, timeoutMs),
-  ),
-);
-
-/** Reads the row of a key's id or of an access token's digest, and remembers it as `slot`. */
-export async function readForToken(name: string, slot: string, deadline: number): Promise<LiveKey | undefined> {
-  const found = await readsForTokens()(name, deadline);
-  if (found) memory().keep(slot, found);
-  return found;
+/** The token's signature has proven it. All of a key's tokens share one row, remembered under the key's id. */
+function finderForShortLivedToken(token: TokenClaims): KeyFinder {
+  const { keyId } = token;
+  return {
+    recall() {
+      const key = memory().recall(keyId);
+      return key && narrowedBy(key, token);
+    },
+    async read(deadline) {
+      const key = await readForToken(keyId, deadline);
+      if (!key) return undefined;
+      memory().keep(keyId, key);
+      return narrowedBy(key, token);
+    },
+  };
 }
 
-/** Asks Postgres whether a remembered row still holds. Undefined if it does not. */
-export function confirmKey(key: LiveKey, deadline: number): Promise<LiveKey | undefined> {
-  return reads()(key, deadline);
+/** An imported key may look just like an access token, so the secret is tried as a key if it is no token for here. */
+function finderForAccessToken(secret: string, audience: Audience): KeyFinder {
+  const digest = digestOf(secret);
+  // Under the bare digest, the token would be recalled as a key, with no check of its resource.
+  const nameInMemory = `oauth ${digest}`;
+  return {
+    recall() {
+      const key = memory().recall(nameInMemory);
+      return isIssuedFor(audience, key) ? key : memory().recall(digest);
+    },
+    async read(deadline) {
+      const key = await readForToken(digest, deadline);
+      if (key) memory().keep(nameInMemory, key);
+      return isIssuedFor(audience, key) ? key : readAndProveKey(secret, digest, deadline);
+    },
+  };
 }
 
-/** Reads a presented key's row, and remembers it once the key has matched a hash that is up to date. */
-export async function readKey(key: string, digest: string, deadline: number): Promise<LiveKey | undefined> {
-  const found = await reads()(lookupOf(digest), deadline);
-  if (!found || !(isProven(digest, found) || (await prove(found.id, key, digest, found)))) return undefined;
-  if (isProven(digest, found)) memory().keep(digest, found);
-  return found;
+function isIssuedFor(audience: Audience, key: LiveKey | undefined): boolean {
+  return key?.standIn?.kind === "oauth" && audience(key.standIn.resource);
 }
 
-async function findOne(condition: string, values: string[]): Promise<LiveKey | undefined> {
-  // `server_run` fails on a standby.
-  const statement = `select (${SELECT_KEY} where ${condition} limit 1), keyward.server_run()`;
-  const [found] = onlyRow(await verificationQuery<[string | null]>(statement, values, STEP_TIMEOUT_MS));
-  return found ? toLiveKey(found, -1) : undefined;
+/** The row as it is now, whatever its status: the remembered one if Postgres confirms it, or else a new reading. */
+export async function findCurrentRow(finder: KeyFinder): Promise<LiveKey | undefined> {
+  const deadline = performance.now() + REQUEST_TIMEOUT_MS;
+  const remembered = finder.recall();
+  if (remembered && (await confirmKey(remembered, deadline))) return remembered;
+  return finder.read(deadline);
+}
+
+/** The row of a key itself, whatever its status. No token will do. */
+export function findKey(secret: string): Promise<LiveKey | undefined> {
+  return findCurrentRow(finderForKey(secret));
 }
 
 export function findKeyById(id: string): Promise<LiveKey | undefined> {
   return findOne("k.id = $1", [id]);
 }
 
-/** The key that a user acts through: the one they chose if it is theirs and active, else their oldest. */
+/** The key that a user acts through: the one they chose if it is theirs and active, or else their oldest active one. */
 export function findDefaultKey(
   accountId: string,
   space: string,
@@ -117,4 +122,12 @@ export function findDefaultKey(
     order by k.id = $3 desc, k.id`,
     [accountId, space, parseKeyId(chosenId ?? "") ?? ""],
   );
+}
+
+/** Reads one row in a statement of its own, without the memory. */
+async function findOne(condition: string, values: string[]): Promise<LiveKey | undefined> {
+  // `server_run` is called only because it fails on a standby, where the row could be out of date.
+  const statement = `select (${SELECT_KEY} where ${condition} limit 1), keyward.server_run()`;
+  const [json] = onlyRow(await verificationQuery<[json: string | null]>(statement, values, STEP_TIMEOUT_MS));
+  return json ? toLiveKey(json, BEFORE_ANY_VERSION) : undefined;
 }

@@ -1,3 +1,5 @@
+// Forward auth: a gateway such as nginx, Caddy or Traefik asks here whether to let a request through. It says what the
+// route needs in the query or in the first segment of the path.
 import querystring from "node:querystring";
 import { z } from "zod";
 import { ApiError, errorBody, type HeaderFields } from "@/lib/base/errors";
@@ -19,6 +21,9 @@ export const forwardQuerySchema = z.object({
     .describe("One of MCP_RESOURCES. An OAuth token for it then counts as its key."),
 });
 
+/** What the gateway's route needs of a key. */
+type Needs = z.output<typeof forwardQuerySchema>;
+
 export const FORWARD_PATH = "/api/auth/forward";
 
 // Strict, and only known scopes: a mistyped name, or a scope cut short at a slash, must not ask for less.
@@ -35,8 +40,11 @@ function scopesIn(params: URLSearchParams): string[] {
     .filter(Boolean);
 }
 
-/** The first `space` and `resource` and every `scope` count, so a caller's query, which some gateways append, can only ask for more. */
-function readQuery(target: string): z.output<typeof forwardQuerySchema> {
+/**
+ * Some gateways append their caller's query to their own. Only the first `space` and `resource` count, and every
+ * `scope` does, so a caller can add to what the route needs but never take from it.
+ */
+function readQuery(target: string): Needs {
   const query = new URLSearchParams(target);
   const given = {
     space: query.get("space") || undefined,
@@ -48,17 +56,16 @@ function readQuery(target: string): z.output<typeof forwardQuerySchema> {
 
 /** Only the first segment is the gateway's. The rest is its caller's, and is never decoded or resolved. */
 function readPath(target: string): z.output<typeof forwardPathSchema> {
+  const firstSegment = target.split(/[/?]/, 2)[1] ?? "";
   // A client made from the OpenAPI document escapes the segment as a whole.
-  const params = new URLSearchParams(querystring.unescape(target.split(/[/?]/, 2)[1] ?? ""));
+  const params = new URLSearchParams(querystring.unescape(firstSegment));
   if (!params.has("space"))
     throw new ApiError("not_found", `no such route; the path must begin like ${FORWARD_PATH}/space=${mainSpace()}`);
   const given = { ...Object.fromEntries(params), space: params.get("space"), scope: scopesIn(params) };
   return parseInput(forwardPathSchema, given, "invalid_query");
 }
 
-type Needs = z.output<typeof forwardQuerySchema>;
-
-async function decide(
+async function verifyForGateway(
   headers: Pick<Headers, "get">,
   { space = mainSpace(), scope, resource }: Needs,
   ip: string | null,
@@ -86,7 +93,7 @@ function repeatInHeader(error: unknown): never {
 }
 
 /**
- * Answers a gateway's subrequest: the headers of a 200, or a thrown error. Only a key counts.
+ * Answers a gateway's subrequest: the headers of a 200, or a thrown error. A session is not accepted.
  * `target` is what follows `FORWARD_PATH` in the URL, undecoded.
  */
 export async function answerForward(
@@ -97,7 +104,7 @@ export async function answerForward(
   let needs: Needs | undefined;
   try {
     needs = target.startsWith("/") ? readPath(target) : readQuery(target);
-    return await decide(headers, needs, ip);
+    return await verifyForGateway(headers, needs, ip);
   } catch (error) {
     const resource = needs?.resource && toOperatorResource(needs.resource);
     return repeatInHeader(resource ? withChallenge(error, resource, needs?.scope) : error);

@@ -1,81 +1,92 @@
+// The rows of keys that this instance has seen. It never trusts one on its own: every verification waits for a report
+// from Postgres of what has changed, and that report decides whether the remembered row still holds.
 import { LRUCache } from "lru-cache";
 import { shared } from "@/lib/base/per-thread";
+import { type ChangeReport, type Checkpoint, NO_CHECKPOINT, type Watched } from "./changes";
 import type { LiveKey } from "./live-key";
 
 const MAX_KEYS = 50_000;
-/** In characters of stored rows. A row takes about twice that in memory. */
-const MAX_SIZE = 24_000_000;
-const MAX_CHANGES = 100_000;
-
-/** What the database's triggers cover. `keys` leaves out bans, deletions and emails in `auth.users`. */
-export type Watched = "all" | "keys" | "nothing";
-
-/** An answer of `keyward.changes_since`. Null `subjects` means that anything may have changed. */
-export type News = [place: string, run: string, triggers: string, watched: Watched, subjects: string[] | null];
-
-/** What a statement asks with, and how many answers had been taken in when it was sent. */
-type Question = { since: [place: string, run: string, triggers: string]; tick: number };
+/** The most JSON that the rows may add up to. A row takes about twice its length in bytes of memory. */
+const MAX_JSON_LENGTH = 24_000_000;
+const MAX_CHANGED_IDS = 100_000;
+/** If the database's time moves by more than this, its clock was set. A late answer is never this late. */
+const CLOCK_JUMP_MS = 10_000;
 
 export type Memory = {
-  question(): Question;
-  /** Takes in an answer: the database's time, and its news unless nothing at all has been committed. */
-  learn(nowMs: number, news: News | null): void;
-  /** A row that may have gone stale. It counts only once `isFresh` holds after an answer to a later question. */
-  recall(slot: string): LiveKey | undefined;
-  keep(slot: string, key: LiveKey): void;
-  /** Whether the answers so far leave the row as it was read. */
+  /** What the next statement sends, to be told of the changes since. */
+  checkpoint(): Checkpoint;
+  /** How many reports have been taken in. A row is stamped with the version at which its statement was sent. */
+  version(): number;
+  /** Takes in the database's time and its report. The report is null if nothing at all has been committed. */
+  learn(databaseNowMs: number, report: ChangeReport | null): void;
+  /** The row kept under `name`, unless it is known to be stale. Postgres must still confirm it for this request. */
+  recall(name: string): LiveKey | undefined;
+  /** Remembers a row, unless a change to it could go unreported. */
+  keep(name: string, key: LiveKey): void;
+  /** Whether the reports so far leave the row as it was read. */
   isFresh(key: LiveKey): boolean;
 };
 
 /**
- * The rows of keys that have been proven, and what Postgres has since said of them. Answers may come in any order:
- * each covers all that was committed since an earlier one, and a row is stale if a change to it was taken in after
- * the statement that read it was sent.
+ * Reports may arrive in any order, because each covers all that was committed since some earlier one. A row is stale
+ * if a change to it was reported after the statement that read it was sent. That errs only toward reading it again.
  */
 export function createMemory(): Memory {
-  const rows = new LRUCache<string, LiveKey>({ max: MAX_KEYS, maxSize: MAX_SIZE });
-  const changedAt = new Map<string, number>();
-  let since: Question["since"] = ["", "", ""];
+  const rows = new LRUCache<string, LiveKey>({ max: MAX_KEYS, maxSize: MAX_JSON_LENGTH });
+  /** For the id of a key or an account, the version whose report last named it. */
+  const changedAtVersion = new Map<string, number>();
+  /** Every row that was read before this version is stale. */
+  let oldestTrustedVersion = 0;
+  let version = 0;
+  let checkpoint = NO_CHECKPOINT;
   let watched: Watched = "nothing";
-  let tick = 0;
-  let forgottenAt = 0;
-  let databaseMs = 0;
-  let learntAtMs = 0;
+  /** The database's clock at its latest answer, and this process's own clock at that moment. */
+  let databaseTimeMs = 0;
+  let answeredAtMs = 0;
 
-  function isFresh({ id, account, holderId, readAt, goodUntilMs }: LiveKey): boolean {
-    if (readAt < forgottenAt || goodUntilMs <= databaseMs) return false;
-    if (changedAt.size === 0) return true;
-    const lastChange = Math.max(changedAt.get(id) ?? 0, changedAt.get(account.id) ?? 0);
-    return lastChange <= readAt && (holderId === null || (changedAt.get(holderId) ?? 0) <= readAt);
+  function learn(databaseNowMs: number, report: ChangeReport | null): void {
+    // Two statements may answer out of order, and the time must not go back for that.
+    const hasClockJumped = Math.abs(databaseNowMs - databaseTimeMs) > CLOCK_JUMP_MS;
+    databaseTimeMs = hasClockJumped ? databaseNowMs : Math.max(databaseNowMs, databaseTimeMs);
+    answeredAtMs = performance.now();
+    if (!report) return;
+
+    checkpoint = report.checkpoint;
+    watched = report.watched;
+    version++;
+    if (report.changedIds && changedAtVersion.size < MAX_CHANGED_IDS) {
+      for (const id of report.changedIds) changedAtVersion.set(id, version);
+    } else {
+      oldestTrustedVersion = version;
+      changedAtVersion.clear();
+    }
   }
 
-  return {
-    isFresh,
-    question: () => ({ since, tick }),
-    learn(nowMs, news) {
-      // Two statements under way may answer out of order, and time must not go back for that.
-      databaseMs = Math.abs(nowMs - databaseMs) > 10_000 ? nowMs : Math.max(nowMs, databaseMs);
-      learntAtMs = performance.now();
-      if (!news) return;
-      const [place, run, triggers, covered, subjects] = news;
-      since = [place, run, triggers];
-      watched = covered;
-      tick++;
-      if (subjects && changedAt.size < MAX_CHANGES) for (const subject of subjects) changedAt.set(subject, tick);
-      else {
-        forgottenAt = tick;
-        changedAt.clear();
-      }
-    },
-    recall(slot) {
-      const key = rows.get(slot);
-      // After an idle spell the row has probably aged out, and asking about it would cost a second round trip.
-      return key && isFresh(key) && key.goodUntilMs > databaseMs + performance.now() - learntAtMs ? key : undefined;
-    },
-    keep(slot, key) {
-      if (watched === "all" || (watched === "keys" && !key.isOfUser)) rows.set(slot, key, { size: key.size });
-    },
-  };
+  function hasChangedSinceRead(id: string, key: LiveKey): boolean {
+    return (changedAtVersion.get(id) ?? 0) > key.readAtVersion;
+  }
+
+  function isFresh(key: LiveKey): boolean {
+    if (key.readAtVersion < oldestTrustedVersion || key.goodUntilMs <= databaseTimeMs) return false;
+    if (changedAtVersion.size === 0) return true;
+    if (hasChangedSinceRead(key.id, key) || hasChangedSinceRead(key.account.id, key)) return false;
+    return key.holderId === null || !hasChangedSinceRead(key.holderId, key);
+  }
+
+  function recall(name: string): LiveKey | undefined {
+    const key = rows.get(name);
+    if (!key || !isFresh(key)) return undefined;
+    // After an idle spell the row has probably grown too old, and learning that would cost a second round trip.
+    const estimatedDatabaseTimeMs = databaseTimeMs + performance.now() - answeredAtMs;
+    return key.goodUntilMs > estimatedDatabaseTimeMs ? key : undefined;
+  }
+
+  function keep(name: string, key: LiveKey): void {
+    const areChangesReported = watched === "all" || (watched === "keys" && !key.isOfSupabaseUser);
+    if (areChangesReported) rows.set(name, key, { size: key.jsonLength });
+  }
+
+  return { checkpoint: () => checkpoint, version: () => version, learn, recall, keep, isFresh };
 }
 
 export const memory: () => Memory = shared("key-memory", createMemory);

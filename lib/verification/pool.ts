@@ -4,7 +4,7 @@ import { createPool, type Pool } from "@/lib/db/pool";
 
 /** Verification has its own connections, so that a slow dashboard query never delays an API call. */
 export const verificationPool: () => Pool = shared("verification-pool", () =>
-  // It opens no transactions, so it may prepare; `verificationQuery` decides whether it does.
+  // Preparing is unsafe only for a transaction's COMMIT, and this pool opens no transactions.
   createPool(3, { prepare: true, fetch_types: false }),
 );
 
@@ -15,6 +15,7 @@ export function verificationQuery<Row extends unknown[]>(
   timeoutMs: number,
 ): Promise<Row[]> {
   return verificationPool().run(timeoutMs, (sql, direct) => {
+    // A pooler may lose a prepared statement, so only a direct connection prepares.
     const prepare = direct && settings().DATABASE_PREPARE;
     return sql.unsafe(text, values, { prepare }).values() as unknown as PromiseLike<Row[]>;
   });

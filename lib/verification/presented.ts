@@ -2,8 +2,12 @@ import { ApiError } from "@/lib/base/errors";
 import { settings } from "@/lib/base/settings";
 import { hasKeyPrefix } from "@/lib/policy/format";
 
-/** A secret from a request's headers. `claimsKey` decides how its failure is worded. */
-export type Presented = { secret: string; claimsKey: boolean };
+/** A secret from a request's headers. */
+export type Presented = {
+  secret: string;
+  /** It came in a header for keys, or has a key's prefix. If it is no good, the error then says "api key", not "token". */
+  claimsKey: boolean;
+};
 
 export function unauthenticated(): ApiError {
   return new ApiError("unauthenticated", "missing or malformed Authorization header");
@@ -27,12 +31,13 @@ const PROXY_SCHEME = /^(basic|digest|negotiate|ntlm) /i;
 /** A browser can set no other header on a WebSocket, so there the key is offered as the subprotocol `key.<key>`. */
 function keyInHeader(headers: Pick<Headers, "get">, name: string): string | null | undefined {
   const value = headers.get(name);
-  return name === "sec-websocket-protocol" ? /(?:^|,)\s*key\.([^\s,]+)/.exec(value ?? "")?.[1] : value;
+  if (name !== "sec-websocket-protocol") return value;
+  return /(?:^|,)\s*key\.([^\s,]+)/.exec(value ?? "")?.[1];
 }
 
 /**
- * The first credential present decides: `x-api-key`, each of `KEY_HEADERS`, then `Authorization`. An empty header is
- * absent. Null when there is none, and a cookie may be tried.
+ * The first credential present decides: `x-api-key`, each of `KEY_HEADERS`, then `Authorization`. An empty header counts
+ * as absent. Returns null when there is none, and the caller may then try a cookie.
  */
 export function readPresented(headers: Pick<Headers, "get">): Presented | null {
   for (const name of ["x-api-key", ...(settings().KEY_HEADERS ?? [])]) {

@@ -1,63 +1,81 @@
+// A request whose cost is an estimate gets a receipt, which is later settled at the true cost. The receipt is signed and
+// holds all that its settlement needs, so an estimate writes no row of its own.
 import { v7 } from "uuid";
 import { shared } from "@/lib/base/per-thread";
 import { createSigner } from "@/lib/base/sign";
 import type { Quota } from "@/supabase/schema/base";
 import type { LiveKey } from "./live-key";
-import type { Spending } from "./spending";
+import type { Verdict } from "./spending";
 
+/** For how long a receipt can be settled. */
 export const RECEIPT_HOURS = 24;
 
-/** A receipt holds all that its settlement needs, so an estimate writes no row of its own. */
-type Receipt = [
+type Receipt = {
+  id: string;
+  spentAtMs: number;
+  accountId: string;
+  keyId: string | null;
+  estimate: number;
+  /** How much of the estimate credits paid. A refund goes back to credits first. */
+  creditsSpent: number;
+  /** The number of the period that the account's quota was in. A later period gets no refund. */
+  quotaPeriod: number | null;
+  /** These two are set if the key had a quota of its own at the time. */
+  keyCounterId: string | null;
+  keyQuota: Quota | null;
+};
+
+/** A receipt, and the true cost to settle it at. */
+export type Claim = { receipt: Receipt; cost: number };
+
+/** How the books stand after a claim. */
+export type ClaimResult = {
+  /** The cost at which the receipt is settled. It is not the claim's if an earlier claim settled it at another. */
+  settledCost: number;
+  keyQuotaUsed: number | null;
+  accountQuota: Quota | null;
+  refillDay: number | null;
+  accountQuotaUsed: number | null;
+  credits: number | null;
+};
+
+/** What is signed. Instances of other releases write and read these positions too, so they cannot move. */
+type SignedReceipt = [
   id: string,
   spentAtMs: number,
   accountId: string,
   keyId: string | null,
   estimate: number,
   creditsSpent: number,
-  period: number | null,
-  line: [counterId: string, quota: Quota] | null,
+  quotaPeriod: number | null,
+  keyCounter: [id: string, quota: Quota] | null,
 ];
 
-export type Claim = { receipt: Receipt; cost: number };
-
-/** One of the results of `keyward.settle`. Null if the receipt has run out. */
-export type Corrected =
-  | [
-      cost: number,
-      keyUsed: number | null,
-      quota: Quota | null,
-      refillDay: number | null,
-      used: number | null,
-      credits: number | null,
-    ]
-  | null;
-
-const receipts = shared("receipts", () => createSigner<Receipt>("receipt"));
+const signer = shared("receipts", () => createSigner<SignedReceipt>("receipt"));
 
 export function writeReceipt(
   accountId: string,
   key: LiveKey | undefined,
   estimate: number,
-  { spentAtMs, creditsSpent, period }: Omit<Spending, "code">,
+  { spentAtMs, creditsSpent, quotaPeriod }: Verdict,
 ): string {
-  const line: Receipt[7] = key?.quota ? [key.lineageId, key.quota] : null;
-  const id = v7({ msecs: spentAtMs });
-  return receipts().sign([id, spentAtMs, accountId, key?.id ?? null, estimate, creditsSpent, period, line]);
+  return signer().sign([
+    v7({ msecs: spentAtMs }),
+    spentAtMs,
+    accountId,
+    key?.id ?? null,
+    estimate,
+    creditsSpent,
+    quotaPeriod,
+    key?.quota ? [key.lineageId, key.quota] : null,
+  ]);
 }
 
+/** Undefined for anything but a receipt that this installation signed, however old. */
 export function readReceipt(text: string): Receipt | undefined {
-  return receipts().open(text);
-}
-
-/** The quota that the key had at the estimate. */
-export function keyQuotaOf(receipt: Receipt): Quota | null {
-  return receipt[7]?.[1] ?? null;
-}
-
-/** As an element of an array of `keyward.claim`. */
-export function claimLiteral({ receipt, cost }: Claim): string {
-  const [id, spentAtMs, accountId, keyId, estimate, creditsSpent, period, line] = receipt;
-  const times = [spentAtMs, spentAtMs + RECEIPT_HOURS * 3_600_000].map((ms) => new Date(ms).toISOString());
-  return `"(${[id, ...times, accountId, keyId, estimate, creditsSpent, period, line?.[0], line?.[1].refill, cost].join()})"`;
+  const signed = signer().open(text);
+  if (!signed) return undefined;
+  const [id, spentAtMs, accountId, keyId, estimate, creditsSpent, quotaPeriod, keyCounter] = signed;
+  const [keyCounterId = null, keyQuota = null] = keyCounter ?? [];
+  return { id, spentAtMs, accountId, keyId, estimate, creditsSpent, quotaPeriod, keyCounterId, keyQuota };
 }

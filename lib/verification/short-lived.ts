@@ -1,3 +1,4 @@
+// A short-lived token stands for a key, for less time and perhaps fewer scopes. It is signed, and stored nowhere.
 import { shared } from "@/lib/base/per-thread";
 import { createSigner } from "@/lib/base/sign";
 import { commonScopes, type Scopes } from "@/lib/policy/scopes";
@@ -5,28 +6,36 @@ import type { LiveKey } from "./live-key";
 
 const PREFIX = "sf_token_";
 
-/** All that there is of a token: nothing about it is stored. */
-export type TokenClaims = [keyId: string, expiresAtMs: number, scopes: Scopes];
+export type TokenClaims = { keyId: string; expiresAtMs: number; scopes: Scopes };
 
-const signer = shared("short-lived-tokens", () => createSigner<TokenClaims>("short-lived token"));
+/** What is signed. Instances of other releases write and read these positions too, so they cannot move. */
+type SignedClaims = [keyId: string, expiresAtMs: number, scopes: Scopes];
 
-export function writeToken(claims: TokenClaims): string {
-  return PREFIX + signer().sign(claims);
+const signer = shared("short-lived-tokens", () => createSigner<SignedClaims>("short-lived token"));
+
+export function writeToken({ keyId, expiresAtMs, scopes }: TokenClaims): string {
+  return PREFIX + signer().sign([keyId, expiresAtMs, scopes]);
 }
 
 /** Undefined for anything but a token that this installation signed, expired or not. */
 export function readToken(text: string): TokenClaims | undefined {
-  return text.startsWith(PREFIX) ? signer().open(text.slice(PREFIX.length)) : undefined;
+  if (!text.startsWith(PREFIX)) return undefined;
+  const signed = signer().open(text.slice(PREFIX.length));
+  if (!signed) return undefined;
+  const [keyId, expiresAtMs, scopes] = signed;
+  return { keyId, expiresAtMs, scopes };
 }
 
-/** The key as its token may use it: for less time, and perhaps fewer scopes. */
-export function narrowedBy(key: LiveKey, [, expiresAtMs, scopes]: TokenClaims): LiveKey {
+/** A copy of the key's row, with the earlier of the two expiries and only the scopes that both have. */
+export function narrowedBy(key: LiveKey, token: TokenClaims): LiveKey {
+  const hasTokenExpired = token.expiresAtMs <= Date.now();
+  const keyExpiresFirst = key.expiresAt !== null && key.expiresAt.getTime() < token.expiresAtMs;
   return {
     ...key,
-    status: key.status === "active" && expiresAtMs <= Date.now() ? "expired" : key.status,
-    expiresAt: key.expiresAt && key.expiresAt.getTime() < expiresAtMs ? key.expiresAt : new Date(expiresAtMs),
-    scopes: commonScopes(key.scopes, scopes),
+    status: key.status === "active" && hasTokenExpired ? "expired" : key.status,
+    expiresAt: keyExpiresFirst ? key.expiresAt : new Date(token.expiresAtMs),
+    scopes: commonScopes(key.scopes, token.scopes),
     standIn: { kind: "token" },
-    answer: undefined,
+    validAnswerStart: undefined,
   };
 }

@@ -3,12 +3,12 @@ import { sql } from "drizzle-orm";
 import { ipInRanges } from "@/lib/base/ip";
 import { rootCause } from "@/lib/base/log";
 import { appUrl, parseSettings, settings } from "@/lib/base/settings";
-import { asAccount, query, transaction, underRls } from "@/lib/db/client";
+import { asAccount, onlyRow, query, transaction, underRls } from "@/lib/db/client";
 import { isUsable } from "@/lib/keys/rows";
 import { serverSecretIds } from "@/lib/policy/hash";
 import { adminScopes, knownScopes } from "@/lib/policy/scopes";
 import { readProjectSettings } from "@/lib/sign-in/project-settings";
-import type { Watched } from "@/lib/verification/memory";
+import { type ChangeReportJson, toChangeReport } from "@/lib/verification/changes";
 import { attach } from "../attach";
 import { describeOrphanedSpaces } from "../key-spaces";
 import { MIGRATIONS, pendingMigrations } from "../schema-version";
@@ -104,11 +104,12 @@ const checkSpacesAndScopes: Check = async () => {
 };
 
 const checkChangeNotes: Check = async () => {
-  const [row] = await query((db) =>
-    db.execute<{ watched: Watched }>(sql`select keyward.changes_since('', '', '') ->> 3 as watched`),
+  const rows = await query((db) =>
+    db.execute<{ report: ChangeReportJson }>(sql`select keyward.changes_since('', '', '') as report`),
   );
-  if (row?.watched === "all") return "triggers note every change, so verification remembers keys";
-  if (row?.watched === "keys")
+  const { watched } = toChangeReport(onlyRow(rows).report);
+  if (watched === "all") return "triggers note every change, so verification remembers keys";
+  if (watched === "keys")
     return {
       warn: "auth.users has no working trigger keyward_note_row, so Supabase users' keys are read at every verification, which is slower; `keyward migrate` adds it if its role may, and docs/architecture.md has the SQL",
     };
