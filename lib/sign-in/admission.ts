@@ -1,4 +1,4 @@
-// Who may sign up, by SIGN_UP.
+// Who may sign up, according to the setting SIGN_UP.
 
 import type { Session } from "@supabase/supabase-js";
 import { eq } from "drizzle-orm";
@@ -27,19 +27,23 @@ export function signUpClosed(): ApiError {
   );
 }
 
-/** The invitation that admits a newcomer. Undefined if none does, or none can. */
+/** The invitation with this token, if sign-up is by invitation and the invitation is still good. */
 export async function admittingOffer(token: string | undefined): Promise<Offer | undefined> {
   return settings().SIGN_UP === "invited" && token ? findOffer(token) : undefined;
 }
 
-function claimOn({ id }: Offer): string {
+/** The name of the row in `throttles` that counts an invitation's sign-ups. */
+function signUpCounterOf({ id }: Offer): string {
   return `sign-ups by ${id}`;
 }
 
-/** An invitation that names no email admits one newcomer. One who never confirmed their email gives way to the next. */
-async function claim(offer: Offer | undefined): Promise<void> {
+/**
+ * An invitation that names no email lets one person sign up. This reserves it, or throws. If the person who reserved it
+ * before never confirmed their email, their user is deleted and this one takes it over.
+ */
+async function reserveInvitation(offer: Offer | undefined): Promise<void> {
   if (!offer || offer.email) throw signUpClosed();
-  const { attempts } = await query((db) => countAttempt(db, claimOn(offer), LIFETIME_DAYS * 86_400));
+  const { attempts } = await query((db) => countAttempt(db, signUpCounterOf(offer), LIFETIME_DAYS * 86_400));
   if (attempts > 1 && !(await removeUnconfirmedNewcomer(offer)))
     throw new ApiError(
       "sign_up_closed",
@@ -47,14 +51,20 @@ async function claim(offer: Offer | undefined): Promise<void> {
     );
 }
 
-async function releaseClaim(offer: Offer): Promise<void> {
-  await query((db) => db.delete(throttles).where(eq(throttles.bucket, claimOn(offer))));
+async function releaseInvitation(offer: Offer): Promise<void> {
+  await query((db) => db.delete(throttles).where(eq(throttles.bucket, signUpCounterOf(offer))));
 }
 
-/** `session` is null while the email awaits its link. `newUserId` is undefined if the email already had a user. */
+/**
+ * What a sign-up with Auth gave. `session` is null until the email is confirmed. `newUserId` is undefined if the email
+ * already had a user.
+ */
 export type Registration = { session: Session | null; newUserId: string | undefined };
 
-/** A sign-up that makes no user, as for a weak password or a known email, leaves the invitation as it was. */
+/**
+ * Calls `register` if this email may sign up, with the invitation `token` if there is one. A sign-up that makes no
+ * user, as for a weak password or a known email, does not use the invitation up.
+ */
 export async function admitEmail(
   email: string,
   token: string | undefined,
@@ -63,20 +73,22 @@ export async function admitEmail(
   const { SIGN_UP } = settings();
   if (SIGN_UP === "closed") throw signUpClosed();
   const offer = token ? await findOffer(token) : undefined;
-  const needsClaim = SIGN_UP === "invited" && offer?.email !== email;
-  if (needsClaim) await claim(offer);
+  const needsReservation = SIGN_UP === "invited" && offer?.email !== email;
+  if (needsReservation) await reserveInvitation(offer);
   if (!offer || !token) return register();
 
   const { session, newUserId } = await register().catch(async (error) => {
-    if (needsClaim) await releaseClaim(offer);
+    if (needsReservation) await releaseInvitation(offer);
     throw error;
   });
   if (session) return { session, newUserId };
-  if (needsClaim && !newUserId) await releaseClaim(offer);
-  if (isMeantFor(offer, { email })) await noteNewcomer(offer, token, email, needsClaim && newUserId !== undefined);
+  if (needsReservation && !newUserId) await releaseInvitation(offer);
+  if (isMeantFor(offer, { email }))
+    await noteNewcomer(offer, token, email, needsReservation && newUserId !== undefined);
   return { session, newUserId };
 }
 
+/** Throws unless a new wallet may sign up. A wallet has no email, so only an invitation that names none will do. */
 export async function admitWallet(token: string | undefined): Promise<void> {
-  if (settings().SIGN_UP !== "open") await claim(await admittingOffer(token));
+  if (settings().SIGN_UP !== "open") await reserveInvitation(await admittingOffer(token));
 }

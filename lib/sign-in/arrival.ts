@@ -1,3 +1,4 @@
+// What the ways of signing in through Supabase Auth have in common, once a visitor arrives with a link or a code.
 import type { Session } from "@supabase/supabase-js";
 import { sql } from "drizzle-orm";
 import { accountOfUser } from "@/lib/accounts/account";
@@ -24,11 +25,14 @@ import {
 } from "./auth-tables";
 import { noteMailCheck } from "./mail-checks";
 
-/** What a visitor brings from Auth: a link from Keyward's mail templates, or else a code. */
+/** What a visitor signs in with: the token of a link from Keyward's mail templates, or a code from Auth's redirect. */
 export type Proof = MailLink | { code: string };
 
-/** A project's tokens come from short codes, and a look tells whether a guess is right. It gets a fifth of the usual attempts. */
-const LOOKS_SHARE = 1 / 5;
+/**
+ * Hosted Auth derives a link's token from a short code, and looking a link up shows whether a guess is right. So
+ * look-ups get a fifth of the usual attempts.
+ */
+const LOOK_UP_ATTEMPTS_FACTOR = 1 / 5;
 
 /** Where Auth sends people back to. It is the one redirect that a project has to allow. */
 export function landingUrl({ headers }: Exchange, type: MailLinkType | "provider"): string {
@@ -39,16 +43,16 @@ export function linkSpent(): ApiError {
   return new ApiError("expired", LINK_SPENT);
 }
 
-/** The same request with empty cookies that go nowhere, for a session that the browser must not get. */
+/** A copy of the request whose cookies start empty and are never sent, for a session that the browser must not get. */
 export function apartFrom(exchange: Exchange): Exchange {
   return { ...exchange, cookies: headerJar(new Headers(), new Headers()) };
 }
 
-/** As `findLinkOwner`, for a page to say what its link is for. Undefined also after too many looks. */
+/** As `findLinkOwner`, for a page that says what its link is for. It also returns undefined after too many look-ups. */
 export async function lookAtLink({ ip }: Exchange, link: MailLink): Promise<LinkOwner | null | undefined> {
   const tables = await query(describeAuthTables);
   try {
-    if (tables.isHosted) await throttle("look at a link", ip, LOOKS_SHARE);
+    if (tables.isHosted) await throttle("look at a link", ip, LOOK_UP_ATTEMPTS_FACTOR);
   } catch (error) {
     if (error instanceof ApiError && error.code === "rate_limited") return undefined;
     throw error;
@@ -56,21 +60,27 @@ export async function lookAtLink({ ip }: Exchange, link: MailLink): Promise<Link
   return findLinkOwner(link, tables);
 }
 
-/** The last step of every way in through Auth. Embedded Auth lets banned users in, and no Auth knows of suspensions. */
+/**
+ * The last step of every sign-in through Auth. It refuses a blocked account, because embedded Auth lets banned users
+ * in, and no Auth knows about Keyward's suspensions.
+ */
 export async function admitSession(exchange: Exchange, { user }: Session): Promise<void> {
   const account = await accountOfUser(user.id);
   if (!account || account.blocked) {
     await endSupabaseSession(exchange);
     throw new ApiError("invalid_credentials", SUSPENDED);
   }
-  // Either would leave this browser in another account than the one that has just signed in.
+  // A wallet or portal session would keep this browser in another account than the one that has just signed in.
   await endWalletSession(exchange.cookies);
   await endPortalSession(exchange.cookies);
 }
 
 /**
- * Signs in by a proof, which works once. Any link confirms its email, and so would switch on the password of whoever
- * signed that email up. That password is removed first, unless `keepsPassword` says that it is this visitor's own.
+ * Signs in with a link or a code, each of which works once.
+ *
+ * Opening any link also confirms its email. That would switch on the password of whoever signed that email up, who may
+ * be a stranger. So an unconfirmed user's password is removed first, unless `keepsPassword` says that this visitor
+ * chose it.
  */
 export async function redeem(
   exchange: Exchange,

@@ -1,4 +1,5 @@
-// What Auth's API has no call for, done in its tables: reading a mailed link without spending it, and ending one.
+// Auth's API cannot read a mailed link without spending it, end a link, or remove a password. This file does those
+// things directly in Auth's tables.
 
 import { type SQL, sql } from "drizzle-orm";
 import { log } from "@/lib/base/log";
@@ -17,7 +18,10 @@ const COLUMNS: Record<MailLinkType, { tokens: string[]; sentAt: string }> = {
   email_change: { tokens: ["email_change_token_new", "email_change_token_current"], sentAt: "email_change_sent_at" },
 };
 
-/** Only hosted Auth has `auth.one_time_tokens`. A project's `postgres` role may do everything here; a narrower one may not. */
+/**
+ * Which Auth this is, and what the database's role may do in its tables. Only hosted Auth has `auth.one_time_tokens`. A
+ * project's `postgres` role may do everything here, but a narrower role may not.
+ */
 export type AuthTables = { isHosted: boolean; mayReadTokens: boolean; mayWrite: boolean };
 
 export async function describeAuthTables(db: Db): Promise<AuthTables> {
@@ -32,7 +36,7 @@ export async function describeAuthTables(db: Db): Promise<AuthTables> {
 
 function holdsLink({ type, tokenHash }: MailLink, { isHosted }: AuthTables): SQL {
   const { tokens, sentAt } = COLUMNS[type];
-  // A project chooses how long its links last, so that is left to its Auth.
+  // A hosted project chooses how long its links last, so their expiry is left for its Auth to check.
   if (isHosted)
     return sql`id in (select user_id from auth.one_time_tokens where token_hash = ${tokenHash} and token_type::text in ${tokens})`;
   // The test of the length lets Postgres use embedded Auth's partial indexes.
@@ -60,7 +64,7 @@ export async function findLinkOwner(link: MailLink, knownTables?: AuthTables): P
   });
 }
 
-/** Returns false, having changed nothing, if the role may not write to Auth's tables. */
+/** Runs `work` and returns true. If the role may not write to Auth's tables, it changes nothing and returns false. */
 function write(work: (db: Db, tables: AuthTables) => PromiseLike<unknown>): Promise<boolean> {
   return query(async (db) => {
     const tables = await describeAuthTables(db);
@@ -70,7 +74,7 @@ function write(work: (db: Db, tables: AuthTables) => PromiseLike<unknown>): Prom
   });
 }
 
-/** Ends a user's links of these types. Hosted Auth cannot read a null token, so they become empty texts. */
+/** Ends a user's links of these types. The tokens are set to empty texts, since hosted Auth fails on a null one. */
 export function endMailLinks(userId: string, types: MailLinkType[]): Promise<boolean> {
   const tokens = types.flatMap((type) => COLUMNS[type].tokens);
   const changes = tokens.map((name) => `${name} = ''`);
@@ -84,12 +88,12 @@ export function endMailLinks(userId: string, types: MailLinkType[]): Promise<boo
   });
 }
 
-/** Leaves the users that match `where` with no password, until whoever reads their mail chooses one. */
+/** Removes the password of the users that match `where`. Whoever reads their mail can then choose one. */
 export async function forgetPassword(where: SQL): Promise<void> {
   await write((db) => db.execute(sql`update auth.users set encrypted_password = '' where ${where}`));
 }
 
-/** A condition on `auth.users`: nobody has shown, by mail or by phone, that the user is theirs. */
+/** A condition on `auth.users`: the user has confirmed neither an email nor a phone number. */
 export const isUnconfirmed: SQL = sql`confirmed_at is null`;
 
 export async function passwordHashOf(userId: string): Promise<string> {

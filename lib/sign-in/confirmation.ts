@@ -1,5 +1,7 @@
-// Confirming the email of a sign-up. Anyone can sign any email up, and Auth keeps the first password that it was given.
-// So a password survives the confirmation only in the browser that chose it. Elsewhere, the mail's reader chooses one.
+// Confirming the email of a sign-up.
+//
+// Anyone can sign any email up, and Auth keeps the first password that it was given. So that password is kept only if
+// the email is confirmed in the browser that chose it. In any other browser, whoever reads the mail chooses a new one.
 
 import { createHmac, randomBytes } from "node:crypto";
 import { sql } from "drizzle-orm";
@@ -23,7 +25,7 @@ import { takeReturnPath } from "./return-path";
 
 const COOKIE = "keyward_sign_up";
 const COOKIE_SECONDS = 86_400;
-/** Twice as long as Auth's code lasts. */
+/** An email counts as just confirmed for this long, which is twice as long as Auth's code lasts. */
 const JUST_CONFIRMED_MS = 600_000;
 
 function fingerprintOf(passwordHash: string): string {
@@ -36,16 +38,20 @@ export function wasChosenHere(cookies: CookieJar, passwordHash: string): boolean
   return passwordHash !== "" && readCookie(cookies, COOKIE) === fingerprintOf(passwordHash);
 }
 
-/** Call it after a sign-up that awaits its link. `newUserId` is undefined if the email already had a user. */
+/**
+ * Call this after a sign-up whose email has yet to be confirmed. It sets the cookie that marks this browser as the one
+ * that chose the password. `newUserId` is undefined if the email already had a user.
+ */
 export async function awaitConfirmation(
   { cookies }: Exchange,
   email: string,
   newUserId: string | undefined,
 ): Promise<void> {
-  // A known email gets a cookie too, or the answer would give it away.
+  // A known email gets a cookie too, or the answer would show that it has an account.
   const passwordHash = newUserId ? await passwordHashOf(newUserId) : randomBytes(32).toString("hex");
   cookies.set?.(COOKIE, fingerprintOf(passwordHash), cookieOptions(COOKIE_SECONDS));
-  // A second sign-up leaves nobody's password. It goes now, since a project's default link confirms before Keyward sees it.
+  // After two sign-ups of one unconfirmed email, neither password is kept. It is removed now, because a project's
+  // default link confirms the email before Keyward sees the visitor.
   if (!newUserId) await forgetPassword(sql`${hasEmail(email)} and ${isUnconfirmed}`);
 }
 
@@ -58,7 +64,10 @@ export async function confirmSignUp(exchange: Exchange, tokenHash: string): Prom
   await redeem(exchange, { type: "signup", tokenHash }, requireOwnPassword);
 }
 
-/** Signs in by the code that a project's default link leads to. Returns whether a password has yet to be chosen. */
+/**
+ * Signs in with the code that a project's default sign-up link redirects with. Returns whether the visitor must still
+ * choose a password.
+ */
 export async function confirmByCode(exchange: Exchange, code: string): Promise<{ needsPassword: boolean }> {
   const { user } = await redeem(exchange, { code }).catch((error) => {
     if (error.code !== "expired") throw error;
@@ -67,7 +76,8 @@ export async function confirmByCode(exchange: Exchange, code: string): Promise<{
   });
   await noteMailCheck("sign-up template", false);
   if (wasChosenHere(exchange.cookies, await passwordHashOf(user.id))) return { needsPassword: false };
-  // Anyone can edit `type` in the URL, so this may be a reset's or a provider's code for a user of long standing.
+  // Anyone can edit `type` in the URL, so this code may really be from a password reset or a provider. A user who
+  // confirmed their email earlier must keep their password.
   const isJustConfirmed = Date.now() - Date.parse(user.email_confirmed_at ?? "") < JUST_CONFIRMED_MS;
   if (!isJustConfirmed) return { needsPassword: false };
   await forgetPassword(sql`id = ${user.id}`);
@@ -75,7 +85,10 @@ export async function confirmByCode(exchange: Exchange, code: string): Promise<{
   return { needsPassword: true };
 }
 
-/** Where the person was going. Only their own browser knows that, but an invitation is found again in any. */
+/**
+ * The path that the person was on their way to. A cookie holds it, so it is known only in the browser that signed up.
+ * In another browser, they go to the invitation that they signed up from, if there is one.
+ */
 export async function pathAfterConfirming(exchange: Exchange): Promise<string> {
   const path = takeReturnPath(exchange.cookies);
   if (path !== safeReturnPath(null)) return path;
@@ -83,7 +96,7 @@ export async function pathAfterConfirming(exchange: Exchange): Promise<string> {
   return (standing && (await invitationAwaiting(standing.account.id))?.path) ?? path;
 }
 
-/** Answers the same for unknown, unconfirmed and confirmed addresses. */
+/** Sends the sign-up link again. It answers the same for unknown, unconfirmed and confirmed addresses. */
 export async function resendConfirmation(exchange: Exchange, email: string, captchaToken?: string): Promise<void> {
   await throttle("sign-up", exchange.ip);
   await throttle("sign-up", email);

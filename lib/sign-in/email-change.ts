@@ -31,13 +31,15 @@ function mailFailed({ code }: { code?: string }): ApiError {
   return new ApiError("conflict", "We could not send the mail, so nothing has changed. Try again later.");
 }
 
-/** Whoever still reads the old address must not get back in through it. */
-async function leaveAddress(userId: string, from: string | null | undefined, to: string): Promise<void> {
+/**
+ * Ends the links that were sent to the old address, so that its reader cannot get back in, and tells it of the change.
+ */
+async function retireOldEmail(userId: string, from: string | null | undefined, to: string): Promise<void> {
   await endMailLinks(userId, ["signup", "recovery"]);
   if (from) await query((db) => queueMail(db, [{ to: from, ...emailChangedMessage(to) }]));
 }
 
-/** Where emails are confirmed, it is `pending` until a link that Auth mails is opened. */
+/** Returns `pending` if the project confirms emails. The change then waits until the link that Auth mails is opened. */
 export async function changeEmail(
   exchange: Exchange,
   user: Caller,
@@ -47,7 +49,7 @@ export async function changeEmail(
   if (email === user.email) throw fieldError("invalid_body", "email", "That is your email already.");
   await throttle("email change", user.id);
   await requirePasswordIfAny(exchange, user, change);
-  const grant = await beginEmailRequest(user.id, email);
+  const grantRequest = await beginEmailRequest(user.id, email);
   const emailRedirectTo = landingUrl(exchange, "email_change");
   const { error } = await callAuth(exchange, (auth) => auth.updateUser({ email }, { emailRedirectTo }), {
     sendsMail: true,
@@ -55,10 +57,10 @@ export async function changeEmail(
   if (error) throw failedToMail(error) ? mailFailed(error) : toRefusal(error);
   const method = await signInMethodOf(user);
   if (!method?.newEmail) {
-    await leaveAddress(user.id, user.email, email);
+    await retireOldEmail(user.id, user.email, email);
     return "changed";
   }
-  if (!(await grant())) {
+  if (!(await grantRequest())) {
     await endMailLinks(user.id, ["email_change"]);
     throw new ApiError("conflict", "That request was cancelled while its mail was on its way. Reload the page.");
   }
@@ -78,7 +80,7 @@ export async function cancelEmailChange(user: Caller): Promise<void> {
   await recordOwnChange(actorOf(user), { type: "email.cancelled", details: { email } });
 }
 
-/** Why a link that Auth would still take must not be used. Undefined if it may. */
+/** Returns the error for a link to a new email that Auth would accept but Keyward must not. Undefined if it is good. */
 export async function refusalOfNewEmail({ id, newEmail }: LinkOwner): Promise<ApiError | undefined> {
   if (!newEmail || (await isEmailRequestRefused(id, newEmail))) return linkSpent();
   if ((await accountOfUser(id))?.blocked) return new ApiError("auth_refused", SUSPENDED);
@@ -86,8 +88,9 @@ export async function refusalOfNewEmail({ id, newEmail }: LinkOwner): Promise<Ap
 }
 
 /**
- * Spends a link to a new email. Auth answers with a session, which is ended at once: reading one mail must not be
- * enough to get in. A project may want a link opened at each address, and answers the first with no session.
+ * Spends a link that confirms a new email. Auth answers with a session, which is ended at once, because reading one
+ * mail must not be enough to get in. A project may mail a link to both the old and the new address. For the first of
+ * those that is opened, this returns `one of two`.
  */
 export async function confirmEmailChange(exchange: Exchange, tokenHash: string): Promise<"changed" | "one of two"> {
   await throttle("mail link", exchange.ip);
@@ -95,13 +98,13 @@ export async function confirmEmailChange(exchange: Exchange, tokenHash: string):
   if (owner === null) throw linkSpent();
   const refusal = owner && (await refusalOfNewEmail(owner));
   if (refusal) throw refusal;
-  const apart = apartFrom(exchange);
-  const { data } = await askAuth(apart, (auth) => auth.verifyOtp({ token_hash: tokenHash, type: "email_change" }), {
+  const separate = apartFrom(exchange);
+  const { data } = await askAuth(separate, (auth) => auth.verifyOtp({ token_hash: tokenHash, type: "email_change" }), {
     sendsMail: true,
   });
   await noteMailCheck("new-email template", true);
   if (!data.session) return "one of two";
-  await leaveAddress(data.session.user.id, owner?.email, data.session.user.email ?? "");
-  await endSupabaseSession(apart);
+  await retireOldEmail(data.session.user.id, owner?.email, data.session.user.email ?? "");
+  await endSupabaseSession(separate);
   return "changed";
 }

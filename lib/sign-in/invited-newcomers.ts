@@ -12,7 +12,11 @@ import { isUnconfirmed } from "./auth-tables";
 
 const PURPOSE = "invitation of a sign-up";
 
-/** Only for an unconfirmed user, so that signing a known email up puts nothing on its owner's page. */
+/**
+ * Records that this email signed up from the invitation. It does so only for an unconfirmed user, so that a stranger
+ * who signs a known email up cannot put an invitation on its owner's page. `isAdmitted` means that the sign-up used the
+ * invitation up.
+ */
 export async function noteNewcomer(offer: Offer, token: string, email: string, isAdmitted: boolean): Promise<void> {
   const sealedToken = await sealForServer(token, PURPOSE);
   await query((db) =>

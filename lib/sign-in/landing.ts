@@ -1,3 +1,4 @@
+// `/auth/confirm`, where Auth's mails and the sign-in providers send people back to.
 import { LINK_SPENT, SUSPENDED, toRefusal } from "@/lib/auth/auth-refusals";
 import { ApiError } from "@/lib/base/errors";
 import { type CookieJar, cookieOptions, readCookie } from "@/lib/http/cookies";
@@ -7,15 +8,18 @@ import { confirmByCode } from "./confirmation";
 import { grantPermit } from "./password-permit";
 import { takeReturnPath } from "./return-path";
 
-// A cookie rather than the query, so that no link can put its own words on our page.
+// The notice is in a cookie and not in the query, so that no link can put its own words on our page.
 const NOTICE_COOKIE = "keyward_notice";
 
-/** Why the visitor was sent to the page, when its query has `notice`. */
+/** The sentence that says why signing in failed. A page reads it when its query has `notice`. */
 export function readNotice(cookies: CookieJar): string | undefined {
   return readCookie(cookies, NOTICE_COOKIE);
 }
 
-/** What Auth said in its redirect. Its words are believed only if this browser began the flow. */
+/**
+ * The error in Auth's redirect. Anyone can write such a URL, so its words are shown only if this browser began the
+ * flow, which its PKCE cookie proves.
+ */
 function refusalIn(query: URLSearchParams, { cookies }: Exchange): ApiError {
   const code = query.get("error_code") || undefined;
   const message = query.get("error_description");
@@ -26,22 +30,26 @@ function refusalIn(query: URLSearchParams, { cookies }: Exchange): ApiError {
   return toRefusal({ code, message: message ?? "Signing in did not work. Try again." });
 }
 
-/** A link from Keyward's templates is passed on unspent, to a page with a button, so that a mail scanner changes nothing. */
+/**
+ * The page for a link from Keyward's mail templates. Only a button there spends the link, so a mail scanner that opens
+ * it changes nothing.
+ */
 function pageOfLink(type: string | null, tokenHash: string): string {
   const query = new URLSearchParams({ token_hash: tokenHash });
   if (type === "recovery") return `/reset-password?${query}`;
   return type === "email_change" ? `/new-email?${query}` : `/confirm-email?${query}`;
 }
 
-async function arrive(exchange: Exchange, query: URLSearchParams): Promise<string> {
+async function signInOrForward(exchange: Exchange, query: URLSearchParams): Promise<string> {
   const type = query.get("type");
   const code = query.get("code");
   if (query.has("error")) throw refusalIn(query, exchange);
-  // With a project's own link to a new email, Auth has done its part by now, and its code would only sign in.
+  // This is a project's default link to a new email. Auth has already handled it, and its code would only sign in.
   if (type === "email_change" && !query.has("token_hash"))
     return query.has("message") ? "/new-email?opened=first" : "/dashboard/account";
   if (!code) return pageOfLink(type, query.get("token_hash") ?? "");
-  // A code lasts only minutes, and works only in the browser that asked for it.
+  // A code can be spent at once, with no button: it lasts only minutes, and works only in the browser that asked for
+  // it.
   if (type === "signup") {
     const { needsPassword } = await confirmByCode(exchange, code);
     return needsPassword ? "/confirm-email" : takeReturnPath(exchange.cookies);
@@ -52,10 +60,10 @@ async function arrive(exchange: Exchange, query: URLSearchParams): Promise<strin
   return "/reset-password";
 }
 
-/** Takes in a visitor whom Auth's mail or a provider has sent back, and returns the path to send them on to. */
+/** Handles a visitor whom Auth's mail or a provider has sent back. Returns the path to redirect them to. */
 export async function land(exchange: Exchange, query: URLSearchParams): Promise<string> {
   try {
-    return await arrive(exchange, query);
+    return await signInOrForward(exchange, query);
   } catch (error) {
     if (!(error instanceof ApiError)) throw error;
     exchange.cookies.set?.(

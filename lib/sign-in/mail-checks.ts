@@ -1,5 +1,5 @@
-// Auth's API does not show a project's mail templates, nor whether it asks the old address about a new email.
-// So Keyward notes what it sees as people use them.
+// Auth's API does not show a project's mail templates, nor whether it asks the old address to confirm a new email. So
+// Keyward records what it sees as people use their links, for `keyward doctor` to report.
 
 import { log } from "@/lib/base/log";
 import { query } from "@/lib/db/client";

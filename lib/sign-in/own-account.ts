@@ -27,9 +27,12 @@ export const passwordChangeSchema = proofSchema.extend({
   factor: secondFactorSchema.optional(),
 });
 
-type Proof = z.output<typeof proofSchema>;
+type PasswordProof = z.output<typeof proofSchema>;
 
-/** `newEmail` has been asked for, and awaits its link. `isOldEmailAsked` if a link sent to the present one is awaited too. */
+/**
+ * `newEmail` is an address that the user has asked for but not yet confirmed. `isOldEmailAsked` is true if a link that
+ * was sent to their present address must be opened too.
+ */
 export type SignInMethod = { hasPassword: boolean; newEmail: string | null; isOldEmailAsked: boolean };
 
 /** Undefined for an account that is not a Supabase user's. */
@@ -48,13 +51,14 @@ export function recordOwnChange(actor: Actor, entry: AuditEntry): Promise<void> 
 }
 
 /**
- * A borrowed browser must not be enough. Auth checks a password only by signing in, so this returns a fresh session that
- * the browser does not have. The caller must end it, or hand it over.
+ * Checks the current password, so that a borrowed browser is not enough to take an account over. Auth can check a
+ * password only by signing in, so this returns a request with a new session that the browser does not have. The caller
+ * must end that session, or hand it to the browser.
  */
 async function checkPassword(
   exchange: Exchange,
   user: Caller,
-  { currentPassword, captchaToken }: Proof,
+  { currentPassword, captchaToken }: PasswordProof,
 ): Promise<Exchange> {
   await throttle("sign-in", user.email);
   const fresh = apartFrom(exchange);
@@ -66,7 +70,7 @@ async function checkPassword(
   throw fieldError("invalid_body", "currentPassword", "That is not your current password.");
 }
 
-export async function requirePasswordIfAny(exchange: Exchange, user: Caller, proof: Proof): Promise<void> {
+export async function requirePasswordIfAny(exchange: Exchange, user: Caller, proof: PasswordProof): Promise<void> {
   if ((await signInMethodOf(user))?.hasPassword) await endSupabaseSession(await checkPassword(exchange, user, proof));
 }
 
@@ -76,9 +80,11 @@ async function handOverSession(from: Exchange, to: Exchange): Promise<void> {
 }
 
 /**
- * It ends the user's other sessions; keys are not affected. A project may refuse the change to a session that is over a
- * day old. The password check's fresh session then makes it, and takes the old one's place. If that needs a second
- * factor and none was given, nothing changes, and the factors that would do are returned.
+ * Changes the password and ends the user's other sessions. Keys are not affected.
+ *
+ * A project may refuse the change to a session that is over a day old. The new session from the password check then
+ * makes the change, and replaces the old one. If that session needs a second factor and none was given, nothing
+ * changes, and the user's factors are returned. Otherwise the returned list is empty.
  */
 export async function changePassword(
   exchange: Exchange,
@@ -108,14 +114,14 @@ export async function changePassword(
   }
 }
 
-/** Ends every session, this one too. Keys and connected apps go on. */
+/** Ends every session, this one too. Keys and connected apps keep working. */
 export async function signOutEverywhere(exchange: Exchange, user: Caller): Promise<void> {
   await endOtherSessions(exchange, user.id);
   await recordOwnChange(actorOf(user), { type: "sessions.ended" });
   await signOut(exchange);
 }
 
-export async function closeAccount(exchange: Exchange, user: Caller, proof: Proof): Promise<void> {
+export async function closeAccount(exchange: Exchange, user: Caller, proof: PasswordProof): Promise<void> {
   await requirePasswordIfAny(exchange, user, proof);
   await deleteOwnAccount(actorOf(user));
   await signOut(exchange);

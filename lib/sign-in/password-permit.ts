@@ -1,5 +1,5 @@
-// A link works once, but choosing a password may take several tries. This cookie says that the session came from a
-// link, so that no other session can set a password without knowing the old one.
+// A permit is a cookie that lets a session set a password without knowing the old one. Only a session that began with a
+// mailed link gets one. It is needed because a link works once, and choosing a password may take several tries.
 
 import { hash } from "node:crypto";
 import { type Standing, sessionStanding } from "@/lib/auth/supabase";
@@ -12,11 +12,14 @@ import { linkSpent } from "./arrival";
 const COOKIE = "keyward_reset";
 const PERMIT_SECONDS = 3600;
 
-/** `email` is the address that the link went to. The permit ends when the account has another. */
+/**
+ * `link` is the hash of the link's token, and `until` is in milliseconds since 1970. `email` is the address that the
+ * link went to: the permit ends if the account's email changes.
+ */
 type Permit = { sessionId: string; link: string | null; until: number; email?: string | null };
 
 const permitKey = (): Buffer => deriveKey(settings().API_KEY_HMAC_SECRET[0], "password reset");
-const linkOf = (tokenHash: string | null): string | null => tokenHash && hash("sha256", tokenHash);
+const hashOfLink = (tokenHash: string | null): string | null => tokenHash && hash("sha256", tokenHash);
 
 /** Lets the session that a link has just begun choose a password. */
 export async function grantPermit(exchange: Exchange, tokenHash: string | null): Promise<Standing> {
@@ -24,7 +27,7 @@ export async function grantPermit(exchange: Exchange, tokenHash: string | null):
   if (!standing) throw linkSpent();
   const permit: Permit = {
     sessionId: standing.sessionId,
-    link: linkOf(tokenHash),
+    link: hashOfLink(tokenHash),
     until: Date.now() + PERMIT_SECONDS * 1000,
     email: standing.account.email,
   };
@@ -32,13 +35,14 @@ export async function grantPermit(exchange: Exchange, tokenHash: string | null):
   return standing;
 }
 
-/** This browser's session, if it may choose a password: by this link, or by any if `tokenHash` is null. */
+/** Returns this browser's session if it has a permit from this link. With a null `tokenHash`, any link's will do. */
 export async function permittedSession(exchange: Exchange, tokenHash: string | null): Promise<Standing | undefined> {
   const permit: Permit | undefined = await unseal(readCookie(exchange.cookies, COOKIE) ?? "", permitKey()).then(
     JSON.parse,
     () => undefined,
   );
-  if (!permit || permit.until < Date.now() || (tokenHash && permit.link !== linkOf(tokenHash))) return undefined;
+  if (!permit || permit.until < Date.now()) return undefined;
+  if (tokenHash && permit.link !== hashOfLink(tokenHash)) return undefined;
   const standing = await sessionStanding(exchange);
   // A permit from release 0.2.0 names no email.
   const isSameEmail = permit.email === undefined || permit.email === standing?.account.email;

@@ -10,7 +10,7 @@ import { dropPermit, grantPermit, permittedSession } from "./password-permit";
 import { passSecondFactor, type SecondFactor } from "./second-factor";
 import { endOtherSessions } from "./sign-out";
 
-/** `tokenHash` is null where the link was Auth's own, and has already been spent. */
+/** `tokenHash` is null if the visitor came by a project's default link, which Auth has already spent. */
 type PasswordChoice = {
   type: "recovery" | "signup";
   tokenHash: string | null;
@@ -18,7 +18,7 @@ type PasswordChoice = {
   factor?: SecondFactor;
 };
 
-/** Answers the same for known and unknown addresses. */
+/** Mails a reset link. It answers the same for known and unknown addresses. */
 export async function requestPasswordReset(exchange: Exchange, email: string, captchaToken?: string): Promise<void> {
   await throttle("password reset", exchange.ip);
   await throttle("password reset", email);
@@ -27,13 +27,14 @@ export async function requestPasswordReset(exchange: Exchange, email: string, ca
     guarded: true,
     sendsMail: true,
   });
-  // Auth judges an address only when it has an account to mail.
+  // Auth calls an address invalid only if it has an account, so that error would give the account away too.
   if (error && !failedToMail(error) && error.code !== "email_address_invalid") throw toRefusal(error);
 }
 
 /**
- * Spends a reset or sign-up link, sets the password and ends the user's other sessions; keys are not affected. If a
- * second factor is needed and was not given, it changes nothing and returns those that would do.
+ * Spends a reset or sign-up link, sets the password and ends the user's other sessions. Keys are not affected. If a
+ * second factor is needed and was not given, the password stays and the user's factors are returned. Otherwise the
+ * returned list is empty.
  */
 export async function choosePassword(
   exchange: Exchange,
@@ -51,7 +52,7 @@ export async function choosePassword(
   }
   const { error } = await callAuth(exchange, (auth) => auth.updateUser({ password }), { sendsMail: true });
   if (error && error.code !== "same_password") throw toRefusal(error);
-  // The permit goes last, so that pressing again after a failure here finishes the job.
+  // The permit is dropped last, so that after a failure here the user can submit the form again.
   await endOtherSessions(exchange, account.id);
   if (type === "recovery")
     await recordOwnChange(actorOf(toCaller({ credential: "cookie", account }, exchange)), { type: "password.reset" });

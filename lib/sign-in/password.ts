@@ -15,7 +15,7 @@ import { admitSession, landingUrl } from "./arrival";
 import { awaitConfirmation } from "./confirmation";
 import { endOtherSessions } from "./sign-out";
 
-// Auth's bcrypt reads only 72 bytes, and embedded Auth would take 6 characters.
+// Keyward checks the length itself: Auth's bcrypt reads only 72 bytes, and embedded Auth would accept 6 characters.
 export const passwordSchema = z
   .string()
   .refine((text) => [...text].length >= 8, "must be at least 8 characters")
@@ -54,24 +54,27 @@ async function register(exchange: Exchange, { email, password, captchaToken }: L
     sendsMail: true,
   });
   if (error && !failedToMail(error)) throw toSignUpRefusal(error);
-  // Not `data.user`, which for a known email is a decoy.
+  // `data.user` cannot tell whether the user is new, because for a known email Auth makes one up.
   const newUserId = (await usersOfEmail(email)).find((id) => !known.includes(id));
   return { session: data.session, newUserId };
 }
 
-/** Auth kept the password of the earlier, unconfirmed sign-up, which may have been a stranger's. */
+/**
+ * For an email that had signed up before without confirming. Auth kept that earlier password, which may be a
+ * stranger's.
+ */
 async function replacePassword(exchange: Exchange, userId: string, password: string): Promise<void> {
   const { error } = await callAuth(exchange, (auth) => auth.updateUser({ password }), { sendsMail: true });
   if (error && error.code !== "same_password") throw toRefusal(error);
   await endOtherSessions(exchange, userId);
 }
 
-/** Null when the address must be confirmed first, whether or not it is known. */
+/** Signs up, and makes the first key. Returns null if the email must be confirmed first, whether or not it is known. */
 export async function signUp(exchange: Exchange, login: Login): Promise<SignedUp | null> {
   await throttle("sign-up", exchange.ip);
   const { session, newUserId } = await admitEmail(login.email, login.invitation, () => register(exchange, login)).catch(
     async (error) => {
-      // Auth answers the loser of two racing sign-ups with a 500. Asked again, it gives its usual answer.
+      // When two sign-ups of one email race, Auth answers the slower with a 500. A second try gets its usual answer.
       if (error.reason === "auth_down" && (await usersOfEmail(login.email)).length > 0)
         return register(exchange, login);
       throw error;
@@ -84,7 +87,8 @@ export async function signUp(exchange: Exchange, login: Login): Promise<SignedUp
   const account = await accountOfUser(session.user.id);
   if (!account)
     throw new Error("Auth's new user is not in this database: DATABASE_URL and SUPABASE_URL name different projects");
-  // Where it confirms no emails, Auth also answers with a session for a known user who never confirmed theirs.
+  // A project that confirms no emails also gives a session for an existing user who never confirmed theirs. If that
+  // user is blocked or has a second factor, the sign-up must not get in.
   const user = await accountOfAccessToken(session.access_token, exchange.ip).catch((error) => {
     if (error.code !== "mfa_required") throw error;
   });
@@ -97,7 +101,7 @@ export async function signUp(exchange: Exchange, login: Login): Promise<SignedUp
   return { account, session, starterKey: await createKey(actor, { name: "Starter key" }) };
 }
 
-/** The session may still owe a second factor, which the login page then asks for. */
+/** Signs in with a password. The user may still have to give a second factor, which the login page then asks for. */
 export async function signIn(exchange: Exchange, { email, password, captchaToken }: Login): Promise<void> {
   await throttle("sign-in", exchange.ip);
   await throttle("sign-in", email);

@@ -4,7 +4,8 @@ import { shared } from "@/lib/base/per-thread";
 import { settings } from "@/lib/base/settings";
 import { fetchService } from "@/lib/http/outbound";
 
-const KEPT_MS = 30_000;
+const CACHE_MS = 30_000;
+const RETRY_MS = 1000;
 const TIMEOUT_MS = 3000;
 
 const projectSchema = z.object({
@@ -41,17 +42,17 @@ export async function readProjectSettings(): Promise<ProjectSettings> {
   return projectSchema.parse(await response.json());
 }
 
-const kept = shared("project-settings", (): { until: number; value?: Promise<ProjectSettings> } => ({ until: 0 }));
+const cache = shared("project-settings", (): { untilMs: number; value?: Promise<ProjectSettings> } => ({ untilMs: 0 }));
 
-/** As `readProjectSettings`, at most half a minute old. While Auth is down, the last that was read. */
+/** As `readProjectSettings`, but cached for half a minute. While Auth is down, it returns the last settings it read. */
 export function projectSettings(): Promise<ProjectSettings> {
-  const state = kept();
-  if (state.value && performance.now() < state.until) return state.value;
+  const state = cache();
+  if (state.value && performance.now() < state.untilMs) return state.value;
   const last = state.value;
-  state.until = performance.now() + KEPT_MS;
+  state.untilMs = performance.now() + CACHE_MS;
   state.value = readProjectSettings().catch((error) => {
     log().warn({ error }, "could not read the project's sign-in settings");
-    state.until = performance.now() + 1000;
+    state.untilMs = performance.now() + RETRY_MS;
     return last ?? projectSchema.parse({});
   });
   return state.value;

@@ -8,10 +8,10 @@ import { type ProjectSettings, projectSettings } from "./project-settings";
 
 export type SocialProvider = { id: string; name: string };
 
-/** Listed among the providers, though no button can start them. WorkOS needs to be told an organisation. */
+/** Auth lists these among its providers, but no button can start them. WorkOS would need to be told an organisation. */
 const NOT_SOCIAL = ["email", "phone", "anonymous_users", "workos"];
 
-/** Where capitalising the id does not give the name. */
+/** The names that are not just the id with a capital letter. */
 const NAMES: Record<string, string> = {
   azure: "Microsoft",
   github: "GitHub",
@@ -27,15 +27,15 @@ function nameOf(id: string): string {
   return NAMES[id] ?? word.charAt(0).toUpperCase() + word.slice(1);
 }
 
-/** Those that Auth says are on, and those in `SIGN_IN_PROVIDERS`, since Auth does not list every kind. */
+/** The providers that Auth says are on, and those in `SIGN_IN_PROVIDERS`, since Auth does not list every kind. */
 export function socialProviders({ external }: ProjectSettings): SocialProvider[] {
-  const further = settings().SIGN_IN_PROVIDERS ?? [];
+  const configured = settings().SIGN_IN_PROVIDERS ?? [];
   const listed = Object.keys(external)
-    .filter((id) => external[id] === true && !NOT_SOCIAL.includes(id) && !further.some((given) => given.id === id))
+    .filter((id) => external[id] === true && !NOT_SOCIAL.includes(id) && !configured.some((given) => given.id === id))
     .sort()
     .map((id) => ({ id, name: nameOf(id) }));
-  const named = [...listed, ...further.map(({ id, name }) => ({ id, name: name ?? nameOf(id) }))];
-  // Where a provider is on in an old form and a new, the new one comes last and wins.
+  const named = [...listed, ...configured.map(({ id, name }) => ({ id, name: name ?? nameOf(id) }))];
+  // Each name appears once. If both `linkedin` and `linkedin_oidc` are on, the newer sorts last and wins.
   return [...new Map(named.map((provider) => [provider.name, provider])).values()];
 }
 

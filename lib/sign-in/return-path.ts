@@ -1,7 +1,7 @@
 import { type CookieJar, cookieOptions, readCookie } from "@/lib/http/cookies";
 import { safeReturnPath } from "@/lib/http/origin";
 
-// A cookie rather than part of the mail's link, because the path may hold a CLI login's token.
+// The path is kept in a cookie and not in the mail's link, because it may hold a CLI login's token.
 const COOKIE = "keyward_return";
 
 /** Keeps where someone was going while they fetch a link from their mail. */

@@ -6,7 +6,7 @@ import { throttle } from "@/lib/db/throttle";
 import type { Exchange } from "@/lib/http/exchange";
 
 /** A code has only a million values, so an account gets a third of the usual attempts. */
-const ATTEMPTS_SHARE = 1 / 3;
+const ATTEMPTS_FACTOR = 1 / 3;
 
 export const secondFactorSchema = z.object({
   factorId: z.guid(),
@@ -18,12 +18,12 @@ export const secondFactorSchema = z.object({
 
 export type SecondFactor = z.output<typeof secondFactorSchema>;
 
-/** Raises the cookie's session to the level that its user's factors ask for. */
+/** Checks a code from the user's authenticator app. The session in the cookie then counts as signed in. */
 export async function passSecondFactor(exchange: Exchange, given: SecondFactor): Promise<void> {
   await throttle("code", exchange.ip);
   const standing = await sessionStanding(exchange);
   if (!standing) throw toRefusal({ code: "session_not_found", message: "" });
   if (standing.owes.length === 0) return;
-  await throttle("code", standing.account.id, ATTEMPTS_SHARE);
+  await throttle("code", standing.account.id, ATTEMPTS_FACTOR);
   await askAuth(exchange, (auth) => auth.mfa.challengeAndVerify(given));
 }

@@ -12,7 +12,7 @@ import { endEmailRequests } from "./email-requests";
 /** Ends whichever sessions the request's cookies hold. */
 export async function signOut(exchange: Exchange): Promise<void> {
   requireOwnOrigin(exchange.headers);
-  // A Supabase session beside it may be that of the operator's own app.
+  // After a portal session, nothing more is ended: a Supabase cookie beside it may belong to the operator's own app.
   if (await endPortalSession(exchange.cookies)) return;
   await endWalletSession(exchange.cookies);
   await endSupabaseSession(exchange);

@@ -78,7 +78,7 @@ function signerOf(message: string, signature: string): string | undefined {
   }
 }
 
-/** One conditional update, so that of two racing verifies exactly one wins. */
+/** Uses the message up, or throws. One conditional update does it, so of two racing sign-ins exactly one wins. */
 async function spendNonce(message: string, claimedExpiry: Date | undefined): Promise<void> {
   const issued = eq(walletNonces.messageHash, hash("sha256", message));
   const spent = await query((db) =>
@@ -92,7 +92,10 @@ async function spendNonce(message: string, claimedExpiry: Date | undefined): Pro
   throw signatureInvalid();
 }
 
-/** Takes signatures of ordinary accounts. A contract wallet's could only be checked by asking a chain. */
+/**
+ * Signs in with a message that an ordinary wallet signed. A contract wallet is refused, since only a blockchain could
+ * check its signature.
+ */
 export async function signInWithWallet(
   exchange: Exchange,
   signed: z.output<typeof signedMessageSchema>,
@@ -100,10 +103,10 @@ export async function signInWithWallet(
   requireOwnOrigin(exchange.headers);
   await throttle("wallet sign-in", exchange.ip);
   const { address, message } = signed;
-  // Bounded, because the parser's patterns backtrack.
+  // A long message is not parsed, because the parser's regular expressions would be slow on it.
   const fields = message.length <= 2000 ? parseMessage(message) : {};
-  const claimed = [signerOf(message, signed.signature), fields.address];
-  if (!claimed.every((other) => other?.toLowerCase() === address.toLowerCase())) throw signatureInvalid();
+  const namedAddresses = [signerOf(message, signed.signature), fields.address];
+  if (!namedAddresses.every((other) => other?.toLowerCase() === address.toLowerCase())) throw signatureInvalid();
   await spendNonce(message, fields.expirationTime);
   if (!(await findSubject("wallet", address.toLowerCase()))) await admitWallet(signed.invitation);
   const account = await accountOfSubject("wallet", address.toLowerCase(), address);
