@@ -2,7 +2,10 @@ import { z } from "zod";
 import { deriveKey } from "@/lib/base/seal";
 import { lineOfText } from "@/lib/http/input";
 
-/** No vowels, so that a code never spells a word, and no digits to mistake for letters. */
+/**
+ * The letters of a login's code. With no vowels it never spells a word, and with no digits none is mistaken for a
+ * letter.
+ */
 const CODE_LETTERS = "BCDFGHJKLMNPQRSTVWXZ";
 
 export const loginTokenSchema = z.object({
@@ -27,10 +30,12 @@ export const loginOptionsSchema = z.object({
     .describe("The whole key of an earlier login. At the key cap, approval revokes it to make room."),
 });
 
+/** What a login's row is found by. The token itself is never stored. */
 export function tokenHash(token: string): string {
   return deriveKey(token, "cli login row").toString("hex");
 }
 
+/** Encrypts the new API key while it waits in the row, so that only whoever has the token can read it. */
 export function sealingKey(token: string): Buffer {
   return deriveKey(token, "cli login key");
 }

@@ -4,13 +4,13 @@ import type { Caller } from "@/lib/auth/caller";
 
 export type Tool<Input extends z.ZodObject = z.ZodObject, Output extends z.ZodObject = z.ZodObject> = {
   description: string;
-  /** What the tool's action needs. The caller also needs `mcp` or `mcp:<tool>`. */
+  /** The scopes that the tool's work needs. The caller also needs `mcp` or `mcp:<tool>`. */
   scopes?: string[];
   /** Hides the tool from restricted keys. */
   managesKeys?: boolean;
   annotations?: ToolAnnotations;
   input: Input;
-  /** Whatever else `run` returns is stripped. */
+  /** Any field of `run`'s result that this schema lacks is removed. */
   output: Output;
   /** Throw an `ApiError` to tell the client why it failed. Any other error is logged and hidden. */
   run(input: z.output<Input>, caller: Caller): z.input<Output> | Promise<z.input<Output>>;

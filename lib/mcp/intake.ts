@@ -9,11 +9,14 @@ type Fields = Record<string, unknown>;
 const MESSAGE_FIELDS = ["jsonrpc", "id", "method", "params", "result", "error"];
 const OPTIONAL_PARAMS = ["arguments", "cursor", "_meta"];
 
+/** Matches an `Accept` header that names event streams, unless it refuses them with `q=0`. */
+const ACCEPTS_EVENT_STREAM = /text\/event-stream(?!\s*;\s*q=0(\.0*)?\s*(,|$))/i;
+
 function isObject(value: unknown): value is Fields {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
-/** What serializers write for an absent or an empty object. */
+/** Whether this is `null` or `[]`, which some clients' serializers write for an absent or an empty object. */
 function isBlank(value: unknown): boolean {
   return value === null || (Array.isArray(value) && value.length === 0);
 }
@@ -35,7 +38,7 @@ function usedFields(sent: unknown): unknown {
   return message;
 }
 
-/** A message, or a batch of the 2025 revisions, in which every request will get its own answer. */
+/** Cleans a message, or a batch of them as MCP's 2025 revisions allow. Each request in a batch needs its own id. */
 export function usedMessages(body: unknown): unknown {
   if (!Array.isArray(body)) return usedFields(body);
   const messages = body.map(usedFields);
@@ -56,12 +59,14 @@ export function forSdk({ url, method, headers: sent, signal }: Request): Request
   return new Request(url, { method, headers, signal });
 }
 
-/** Waits for the SDK's whole answer. It stays an event stream only for a client that names that type. */
+/**
+ * Waits for the SDK's whole answer. An event stream is turned into plain JSON, unless the client's `Accept` names
+ * streams.
+ */
 export async function inAcceptedForm(answer: Response, request: Request, isBatch: boolean): Promise<Response> {
   if (!answer.headers.get("content-type")?.startsWith("text/event-stream")) return answer;
   const events = await answer.text();
-  if (/text\/event-stream(?!\s*;\s*q=0(\.0*)?\s*(,|$))/i.test(request.headers.get("accept") ?? ""))
-    return new Response(events, answer);
+  if (ACCEPTS_EVENT_STREAM.test(request.headers.get("accept") ?? "")) return new Response(events, answer);
   const messages = events
     .split("\n")
     .filter((line) => line.startsWith("data: {"))

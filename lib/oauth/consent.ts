@@ -21,10 +21,15 @@ import { INTERACTION_COOKIE, providerFor } from "./provider";
 
 type Browser = Pick<Exchange, "headers" | "cookies">;
 
-/** A key, or with a null `keyId` a new one, of a team or with a null `teamId` of the user. */
-type KeyPick = { keyId: string | null; teamId: string | null; isForMcpOnly: boolean };
+/**
+ * The key that the user chose for the app. A null `keyId` asks for a new one. A null `teamId` means their own account.
+ */
+type KeyChoice = { keyId: string | null; teamId: string | null; isForMcpOnly: boolean };
 
-/** `clientName` is the app's own claim. `returnsTo` and `publishedBy` are not, so the page shows them too. */
+/**
+ * What the consent page shows. An app can claim any `clientName`, so the page also shows two things that it cannot
+ * fake: the host that it `returnsTo`, and the host that its metadata is `publishedBy`.
+ */
 export type ConsentRequest = {
   clientName: string;
   returnsTo: string;
@@ -32,7 +37,7 @@ export type ConsentRequest = {
   isLocal: boolean;
   /** The operator's MCP server that the app asks for. Null is Keyward's own. */
   resource: string | null;
-  /** The scopes that it asks for besides `mcp`, as it does once a tool has been refused. */
+  /** The scopes that the app asks for besides `mcp`. It asks for more after one of its tool calls was refused. */
   extraScopes: string[];
 };
 
@@ -43,7 +48,7 @@ async function findInteraction({ headers, cookies }: Browser, uid: string): Prom
   return interaction?.result ? undefined : interaction;
 }
 
-async function describe({ headers }: Browser, { params }: Interaction): Promise<ConsentRequest> {
+async function describeRequest({ headers }: Browser, { params }: Interaction): Promise<ConsentRequest> {
   const clientId = String(params.client_id);
   const client = await providerFor(originOf(headers)).Client.find(clientId);
   const redirect = new URL(String(params.redirect_uri));
@@ -61,10 +66,11 @@ async function describe({ headers }: Browser, { params }: Interaction): Promise<
 
 export async function findConsentRequest(browser: Browser, uid: string): Promise<ConsentRequest | undefined> {
   const interaction = await findInteraction(browser, uid);
-  return interaction && describe(browser, interaction);
+  return interaction && describeRequest(browser, interaction);
 }
 
-async function decide(
+/** Stores the user's answer to an app's request, and returns the URL that the browser goes to next. */
+async function recordDecision(
   browser: Browser,
   uid: string,
   decision: (interaction: Interaction) => Promise<InteractionResults>,
@@ -77,8 +83,9 @@ async function decide(
 }
 
 /**
- * The keys that a user may let an app act as, oldest first, which puts the default key on top. A team's shared key would
- * keep the app connected after its user has left, and a key that was rotated is about to stop.
+ * The keys that a user may let an app act as. The oldest come first, so the default key is on top. Two kinds are left
+ * out: a team's shared key, which would keep the app connected after its user has left, and a rotated key, which is
+ * about to stop working.
  */
 export function keysToActAs(
   userId: string,
@@ -90,7 +97,10 @@ export function keysToActAs(
   return keysToPick(tenant, where, search);
 }
 
-/** The scopes of a key that is made for one app: as much of MCP, and of what else the app asks for, as the account has. */
+/**
+ * The scopes for a key that is made for one app: MCP and whatever else the app asks for, as far as the account has
+ * them.
+ */
 export function mcpScopes(accountScopes: Scopes, extraScopes: string[]): string[] {
   const beyondMcp = extraScopes.filter((scope) => !allowsScope([OAUTH_SCOPE], scope));
   return [...(commonScopes([OAUTH_SCOPE, ...beyondMcp], accountScopes) ?? [])];
@@ -98,7 +108,7 @@ export function mcpScopes(accountScopes: Scopes, extraScopes: string[]): string[
 
 async function chooseKey(
   person: Actor,
-  { keyId, teamId, isForMcpOnly }: KeyPick,
+  { keyId, teamId, isForMcpOnly }: KeyChoice,
   { clientName, extraScopes }: ConsentRequest,
 ): Promise<string> {
   const actor = teamId === null ? person : await asMember(person, teamId);
@@ -118,19 +128,20 @@ async function chooseKey(
 }
 
 /** Lets the app act as the key. Returns where the browser goes next. */
-export function allowApp(browser: Browser, uid: string, actor: Actor, pick: KeyPick): Promise<string> {
-  return decide(browser, uid, async (interaction) => {
-    const request = await describe(browser, interaction);
+export function allowApp(browser: Browser, uid: string, actor: Actor, choice: KeyChoice): Promise<string> {
+  return recordDecision(browser, uid, async (interaction) => {
+    const request = await describeRequest(browser, interaction);
     const { clientName, returnsTo, resource } = request;
     const grantId = randomUUID();
     await addGrant(actor, {
       id: grantId,
-      keyId: await chooseKey(actor, pick, request),
+      keyId: await chooseKey(actor, choice, request),
       clientName,
       returnsTo,
       resource,
     });
-    const grant = new (providerFor(originOf(browser.headers)).Grant)({
+    const { Grant } = providerFor(originOf(browser.headers));
+    const grant = new Grant({
       accountId: actor.accountId,
       clientId: String(interaction.params.client_id),
     });
@@ -142,7 +153,7 @@ export function allowApp(browser: Browser, uid: string, actor: Actor, pick: KeyP
 }
 
 export function denyApp(browser: Browser, uid: string): Promise<string> {
-  return decide(browser, uid, async () => ({
+  return recordDecision(browser, uid, async () => ({
     error: "access_denied",
     error_description: "the user denied the request",
   }));

@@ -12,8 +12,9 @@ const TIMEOUT_MS = 2500;
 const MAX_BYTES = 5 * 1024;
 
 /**
- * Fetches a client ID metadata document, whose URL a stranger chose. The name is resolved once, checked,
- * and connected to by that very address, so nothing is ever sent to a private one. Redirects are not followed.
+ * Fetches a client ID metadata document, whose URL a stranger chose. Nothing may be sent to a private address. So the
+ * host name is resolved once, its addresses are checked, and the connection goes to those same addresses. Redirects are
+ * not followed.
  */
 export async function fetchDocument(input: string | URL | Request): Promise<Response> {
   const url = new URL(String(input));
@@ -32,7 +33,7 @@ export async function fetchDocument(input: string | URL | Request): Promise<Resp
     headers: { accept: "application/json", "user-agent": "Keyward" },
     lookup: (_name, _options, done) => done(null, addresses),
   });
-  // A later failure surfaces through the response.
+  // An error with no listener would stop the process. Once the response has begun, reading it throws that error too.
   request.on("error", () => {});
   const [response] = (await once(request, "response")) as [IncomingMessage];
   const chunks: Buffer[] = [];

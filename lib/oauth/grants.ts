@@ -1,3 +1,4 @@
+// A grant is a user's permission for one app to act as one key. The dashboard calls it a connected app.
 import { and, desc, eq } from "drizzle-orm";
 import { type Actor, outsideActor } from "@/lib/audit/actor";
 import { writeAudit } from "@/lib/audit/write";
@@ -36,7 +37,7 @@ export function nameOfAppKey(clientName: string): string {
   return [...`MCP: ${clientName}`].slice(0, 100).join("");
 }
 
-/** It goes into the log of the key's account, which for a team's key is the team's. */
+/** Writes the event to the audit log of the key's account. For a team's key, that is the team's log. */
 async function audit(tx: Db, actor: Actor, type: "app.connected" | "app.disconnected", grant: Grant): Promise<void> {
   const { name, accountId } = onlyRow(
     await tx.select({ name: keys.name, accountId: keys.accountId }).from(keys).where(eq(keys.id, grant.keyId)),
@@ -72,7 +73,10 @@ export function disconnectApp(actor: Actor, id: string): Promise<void> {
   });
 }
 
-/** As `disconnectApp`, and revokes the app's own key. That comes first, since it ends the app too if the rest fails. */
+/**
+ * As `disconnectApp`, and also revokes the key that was made for the app. The key is revoked first, because that cuts
+ * the app off even if the rest fails.
+ */
 export async function disconnectAppWithKey(person: Actor, id: string): Promise<void> {
   const app = (await listConnectedApps(person.accountId)).find((connected) => connected.id === id);
   if (!app) throw alreadyDisconnected();
@@ -94,7 +98,7 @@ export function endGrant(id: string): Promise<void> {
 }
 
 export async function listConnectedApps(accountId: string): Promise<ConnectedApp[]> {
-  // Not under RLS, since the keys may be several teams'.
+  // This does not run under row level security, since the keys may belong to several teams.
   const rows = await accountTransaction(accountId, (tx) =>
     tx
       .select({ grant: oauthGrants, keyName: keys.name, owner: keys.accountId })

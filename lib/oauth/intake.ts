@@ -12,12 +12,12 @@ const USED_FIELDS = {
   revoke: ["client_id", "token"],
 };
 
-/** The parameter that carries the scopes which an app asked for through the provider. */
+/** Our own parameter, which carries the scopes that an app asked for through oidc-provider to the consent page. */
 export const ASKED_SCOPE = "asked_scope";
 
 export type TokenStep = "token" | "revoke";
 
-/** An empty value is no value. A repeat counts once, while two values that differ are left to be refused. */
+/** Drops empty and repeated values. Two values that differ are both kept, for the provider to refuse. */
 function valuesOf(sent: URLSearchParams, name: string): string[] {
   return [...new Set(sent.getAll(name))].filter(Boolean);
 }
@@ -26,13 +26,18 @@ function keepUsed(sent: URLSearchParams, step: keyof typeof USED_FIELDS): URLSea
   return new URLSearchParams(USED_FIELDS[step].flatMap((name) => valuesOf(sent, name).map((value) => [name, value])));
 }
 
-/** Those that are not Keyward's own endpoint, each under its listed name if it has one. */
+/**
+ * The requested resources other than Keyward's own endpoint. One that `MCP_RESOURCES` lists is spelled as it is there.
+ */
 function otherResources(sent: URLSearchParams): string[] {
   const others = valuesOf(sent, "resource").filter((resource) => !toOwnResource(resource));
   return [...new Set(others.map((resource) => toOperatorResource(resource) ?? resource))];
 }
 
-/** The key decides what a token may do, so every request is for one scope. Those asked for only guide the consent page. */
+/**
+ * The parameters of an authorization request. Its scope is always `mcp`, since the key decides what a token may do. The
+ * scopes that the app asked for only guide the consent page.
+ */
 export function authorizationParams(sent: URLSearchParams): URLSearchParams {
   const params = keepUsed(sent, "authorize");
   params.set("scope", OAUTH_SCOPE);
@@ -47,33 +52,41 @@ export function authorizationParams(sent: URLSearchParams): URLSearchParams {
   return params;
 }
 
-/** A form or a JSON object, whatever its media type. */
+/** Reads a body that is a form or a JSON object, whatever its `Content-Type` says. */
 export function readFields(body: Buffer, contentType: string | null): URLSearchParams {
   const text = body.toString().trim();
   if (!text.startsWith("{")) return new URLSearchParams(text);
-  const fields = Object.entries(parseJson(body, contentType) as object);
-  return new URLSearchParams(
-    fields.flatMap(([name, given]) => [given ?? []].flat().map((value) => [name, textOf(value)])),
-  );
+  const fields = new URLSearchParams();
+  for (const [name, given] of Object.entries(parseJson(body, contentType) as object)) {
+    if (given === null) continue;
+    for (const value of Array.isArray(given) ? given : [given]) fields.append(name, textOf(value));
+  }
+  return fields;
 }
 
 function textOf(value: unknown): string {
   return typeof value === "string" ? value : JSON.stringify(value);
 }
 
-/** Every client is public, so a credential proves nothing. It may be the only place that names the client, though. */
+/**
+ * Finds the client's id in its credential. Every client is public, so the credential proves nothing, but some clients
+ * name themselves nowhere else.
+ */
 function clientNamedBy(authorization: string | null, assertion: string | null): string | undefined {
   const basic = /^basic +(\S+)$/i.exec(authorization ?? "")?.[1];
   try {
     if (assertion) return textOf(decodeJwt(assertion).sub ?? "");
-    // The last colon, since not every client escapes those of an id that is a URL.
+    // The id ends at the last colon. It may be a URL, and not every client escapes the colons in that.
     return basic && decodeURIComponent(atob(basic).replace(/:[^:]*$/, ""));
   } catch {
     return undefined;
   }
 }
 
-/** The MCP endpoint's name is dropped too: a token is for the resource of its grant, however that was spelled. */
+/**
+ * The parameters of a token or revocation request. A `resource` that is Keyward's own endpoint is dropped, since a
+ * token is for the resource of its grant, however the client spells it now.
+ */
 export function tokenParams(step: TokenStep, body: Buffer, headers: Headers): URLSearchParams {
   const sent = readFields(body, headers.get("content-type"));
   const params = keepUsed(sent, step);
@@ -83,19 +96,23 @@ export function tokenParams(step: TokenStep, body: Buffer, headers: Headers): UR
   return params;
 }
 
-/** An app's name for itself, as one short line. */
+/** Turns the name that an app gives itself into one short line. */
 export function displayName(claimed: unknown): string | undefined {
   if (typeof claimed !== "string") return undefined;
   return [...claimed.replace(/[\p{Cc}\p{Cs}\s]+/gu, " ").trim()].slice(0, 100).join("") || undefined;
 }
 
-/** Of a registration or a metadata document, the name and the redirects. The rest is the same for every client. */
+/**
+ * Keeps only the name and the redirect URIs of a registration or a metadata document. The rest is fixed for all
+ * clients.
+ */
 export function clientMetadata({ client_name, redirect_uris }: Record<string, unknown>): object {
   const isWeb = Array.isArray(redirect_uris) && redirect_uris.every((uri) => /^https:/.test(textOf(uri)));
   return {
     client_name: displayName(client_name),
     redirect_uris,
-    // A native client may use loopback with any port and its own scheme, and a web client https://localhost.
+    // Only a native client may redirect to any loopback port or to its own scheme. Only a web client may redirect to
+    // https://localhost.
     application_type: isWeb ? "web" : "native",
     token_endpoint_auth_method: "none",
     grant_types: ["authorization_code", "refresh_token"],

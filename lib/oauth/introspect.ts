@@ -1,4 +1,4 @@
-// RFC 7662, for MCP frameworks that check tokens this way.
+// Token introspection (RFC 7662), for MCP frameworks that check tokens this way.
 import { unescape as percentDecode } from "node:querystring";
 import { z } from "zod";
 import { fieldError } from "@/lib/base/errors";
@@ -10,8 +10,10 @@ import { checkPolicy, findKeyInSpace, scopesInForce } from "@/lib/verification/d
 import { requireServiceToken } from "@/lib/verification/service-token";
 import { readFields } from "./intake";
 
-/** What is said of a key, which may end at any moment, so that a framework which caches does not do so for long. */
-const KEY_SECONDS = 60;
+/**
+ * A key can be revoked at any moment. It is said to expire this soon, so that no framework caches the answer for long.
+ */
+const KEY_ANSWER_SECONDS = 60;
 
 export const introspectionSchema = z.object({
   active: z.boolean(),
@@ -27,6 +29,13 @@ export const introspectionSchema = z.object({
   plan: z.string().nullable().optional(),
 });
 
+/** The operator's MCP servers that the asking server may be: the one with its URL, or any if it gave none. */
+function resourcesOf(serverUrl: string | null): string[] {
+  if (serverUrl === null) return settings().MCP_RESOURCES ?? [];
+  const resource = toOperatorResource(serverUrl);
+  return resource === undefined ? [] : [resource];
+}
+
 /** Checks the service token, which may be a Bearer value or a client's secret, and returns the client's id. */
 function authenticateServer(authorization: string | null, fields: URLSearchParams): string | null {
   const basic = /^basic +(\S+)$/i.exec(authorization ?? "")?.[1];
@@ -34,24 +43,27 @@ function authenticateServer(authorization: string | null, fields: URLSearchParam
     requireServiceToken(authorization ?? `Bearer ${fields.get("client_secret") ?? ""}`);
     return fields.get("client_id");
   }
-  // The last colon, and the secret both as it is and decoded, since not every client escapes them.
+  // Not every client escapes its id and secret. So the id ends at the last colon, and the secret is tried both as it is
+  // and decoded.
   const [, id = "", secret = ""] = /^(.*):([^:]*)$/s.exec(Buffer.from(basic, "base64").toString()) ?? [];
   requireServiceToken(`Bearer ${settings().KEYWARD_SERVICE_TOKEN?.includes(secret) ? secret : percentDecode(secret)}`);
   return percentDecode(id);
 }
 
 /**
- * A server that gives its URL, as `resource` or as its client id, is told only of OAuth tokens that are for it. Any other
- * must check `aud`. It spends nothing, and no IP address is known, so a key with an allowlist is not active.
+ * Says whether a key or a token is active, and spends nothing. A server that gives its URL, as `resource` or as its
+ * client id, is told only of the OAuth tokens that were issued for it. Any other server must check `aud` itself. The
+ * caller's IP address is not known here, so a key with allowed addresses is never active.
  */
 export async function introspect(body: Buffer, headers: Headers): Promise<z.output<typeof introspectionSchema>> {
   const fields = readFields(body, headers.get("content-type"));
   const clientId = authenticateServer(headers.get("authorization"), fields);
   const token = fields.get("token");
-  const named = fields.get("resource") ?? (/^https?:/i.test(clientId ?? "") ? clientId : null);
+  const isClientIdUrl = /^https?:/i.test(clientId ?? "");
+  const serverUrl = fields.get("resource") ?? (isClientIdUrl ? clientId : null);
   if (!token) throw fieldError("invalid_query", "token", "is missing");
-  const resources = named === null ? (settings().MCP_RESOURCES ?? []) : [toOperatorResource(named) ?? []].flat();
-  if (named !== null && resources.length === 0) return { active: false };
+  const resources = resourcesOf(serverUrl);
+  if (serverUrl !== null && resources.length === 0) return { active: false };
   const key = await findKeyInSpace(token, mainSpace(), (issuedFor) =>
     resources.some((resource) => resource === issuedFor),
   );
@@ -59,7 +71,7 @@ export async function introspect(body: Buffer, headers: Headers): Promise<z.outp
   const { account } = key;
   const oauth = key.standIn?.kind === "oauth" ? key.standIn : undefined;
   const endsAtMs = Math.min(
-    oauth?.expiresAtMs ?? Date.now() + KEY_SECONDS * 1000,
+    oauth?.expiresAtMs ?? Date.now() + KEY_ANSWER_SECONDS * 1000,
     key.expiresAt?.getTime() ?? Infinity,
   );
   return {

@@ -12,11 +12,12 @@ import { keyOfGrant } from "./grants";
 import { ASKED_SCOPE } from "./intake";
 import { storageFor } from "./storage";
 
-const HOUR = 3600;
-const DAY = 24 * HOUR;
+const HOUR_SECONDS = 3600;
+const DAY_SECONDS = 24 * HOUR_SECONDS;
 
 export const INTERACTION_COOKIE = "keyward_interaction";
 
+/** A grant's tokens are issued only while its key is active. The key's scopes are kept for `nameGrantedScopes`. */
 const findAccount: Configuration["findAccount"] = async (context, accountId, token) => {
   if (token?.grantId) {
     const key = await keyOfGrant(token.grantId);
@@ -26,7 +27,10 @@ const findAccount: Configuration["findAccount"] = async (context, accountId, tok
   return { accountId, claims: () => ({ sub: accountId }) };
 };
 
-/** A client asks its user for a scope only if its token is not said to have it already, so a narrow key's are named. */
+/**
+ * If the key lacks the scope `mcp`, the token's answer lists the key's real scopes. A client asks its user for another
+ * scope only if it believes that its token lacks it.
+ */
 function nameGrantedScopes(context: KoaContextWithOIDC): void {
   const scopes: Scopes = context.state.keyScopes ?? null;
   if (!allowsScope(scopes, OAUTH_SCOPE)) Object.assign(context.body as object, { scope: scopes?.join(" ") });
@@ -47,7 +51,7 @@ function features(origin: string): Configuration["features"] {
       defaultResource: (_context, _client, granted) => granted?.[0] ?? `${origin}/mcp`,
       useGrantedResource: () => true,
       getResourceServerInfo(context, resource) {
-        // The consent page names one.
+        // The consent page can show only one resource.
         if ([context.oidc.params?.resource].flat().length > 1)
           throw new errors.InvalidTarget("ask for one resource at a time");
         if (!toOwnResource(resource) && !toOperatorResource(resource))
@@ -88,13 +92,13 @@ function configuration(origin: string): Configuration {
     expiresWithSession: () => false,
     ttl: {
       AuthorizationCode: 60,
-      AccessToken: HOUR,
-      RefreshToken: 30 * DAY,
-      Grant: 365 * DAY,
-      Interaction: HOUR,
+      AccessToken: HOUR_SECONDS,
+      RefreshToken: 30 * DAY_SECONDS,
+      Grant: 365 * DAY_SECONDS,
+      Interaction: HOUR_SECONDS,
       Session: 60,
     },
-    // As JSON, which the authorization endpoint puts into words.
+    // Errors are JSON here. `endpoints.ts` adds advice for the person who sees them.
     renderError(context, error) {
       context.type = "json";
       context.body = error;

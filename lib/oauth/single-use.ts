@@ -4,7 +4,10 @@ import { oauthRecords } from "@/supabase/schema/oauth";
 import { endGrant } from "./grants";
 import { idHash } from "./records";
 
-/** An app's windows share a refresh token, and find it due at the same moment. Each gets new tokens of its own. */
+/**
+ * A refresh token still works for this long after its first use. An app's windows share one token, and may all refresh
+ * at the same moment.
+ */
 const REFRESH_GRACE_SECONDS = 30;
 
 /** Whether presenting this record again is reuse, which ends its grant. */
@@ -18,7 +21,9 @@ function isRecord(model: string, id: string): SQL | undefined {
   return and(eq(oauthRecords.model, model), eq(oauthRecords.idHash, idHash(id)));
 }
 
-/** Whether this use is the first. In a transaction, so that it cannot commit after its request has been told 503. */
+/**
+ * Returns whether this use is the first. It takes a transaction, so that it cannot commit after its request got a 503.
+ */
 async function markUsed(model: string, id: string): Promise<boolean> {
   const unused = and(isRecord(model, id), isNull(oauthRecords.consumedAt));
   const marked = await transaction((tx) =>
@@ -27,12 +32,12 @@ async function markUsed(model: string, id: string): Promise<boolean> {
   return marked.length > 0;
 }
 
-/** Starts the token's grace, which a later use does not prolong. */
+/** Starts the token's grace period. A later use does not prolong it. */
 export async function spendRefreshToken(token: string): Promise<void> {
   await markUsed("RefreshToken", token);
 }
 
-/** False if a racing request spent it first, which ends the grant. */
+/** Returns false if a racing request spent the code first. That counts as reuse, so the grant is ended. */
 export async function spendCode(code: string): Promise<boolean> {
   if (await markUsed("AuthorizationCode", code)) return true;
   const [record] = await query((db) => db.select().from(oauthRecords).where(isRecord("AuthorizationCode", code)));

@@ -1,4 +1,4 @@
-// Calls the operator's API for someone who is trying a key. All of the request but its host is theirs, and so untrusted.
+// Calls the operator's API for someone who is trying a key. They choose all but the host, so none of it is trusted.
 import { z } from "zod";
 import { ApiError, fieldError } from "@/lib/base/errors";
 import { settings } from "@/lib/base/settings";
@@ -16,17 +16,20 @@ export const trialSchema = z.strictObject({
 export type Trial = z.output<typeof trialSchema>;
 export type TrialAnswer = { status: number; headers: [string, string][]; body: string; isCut?: boolean };
 
-/** Some servers decode a path, or drop what follows a semicolon, before they resolve its dots. */
-const HIDDEN_STEP_UP = /(^|\/|%(25)*(2f|5c))(\.|%(25)*2e){2}/i;
+/**
+ * Matches a `..` that the URL parser leaves in place, such as `..;` or `%252e%252e`. Some servers decode a path, or
+ * drop what follows a semicolon, and then take it as a step up.
+ */
+const DISGUISED_DOT_DOT = /(^|\/|%(25)*(2f|5c))(\.|%(25)*2e){2}/i;
 
 function urlUnder(base: string, path: string): string {
   const url = URL.parse(`${base}/${path.replace(/^\/+/, "")}`);
-  if (url?.href.startsWith(`${base}/`) && !HIDDEN_STEP_UP.test(url.pathname)) return url.href;
+  if (url?.href.startsWith(`${base}/`) && !DISGUISED_DOT_DOT.test(url.pathname)) return url.href;
   throw fieldError("invalid_body", "path", `must stay under ${base}`);
 }
 
-/** What has come when the answer ends, grows too large or runs out of time. A stream of events may never end. */
-async function readSome({ body }: Response): Promise<{ text: string; isCut: boolean }> {
+/** Reads the answer until it ends, grows too large or runs out of time. A stream of events may never end by itself. */
+async function readUpToLimit({ body }: Response): Promise<{ text: string; isCut: boolean }> {
   const chunks: Uint8Array[] = [];
   let size = 0;
   let isCut = false;
@@ -46,11 +49,11 @@ async function readSome({ body }: Response): Promise<{ text: string; isCut: bool
 export async function callOperatorApi({ method, path, body }: Trial, token: string): Promise<TrialAnswer> {
   const { API_URL } = settings();
   if (!API_URL) throw new ApiError("not_found", "There is no API to try here.");
-  const sent = (method !== "GET" && body) || undefined;
+  const sentBody = (method !== "GET" && body) || undefined;
   const response = await fetchService(urlUnder(API_URL, path), {
     method,
-    body: sent,
-    headers: { authorization: `Bearer ${token}`, ...(sent && { "content-type": "application/json" }) },
+    body: sentBody,
+    headers: { authorization: `Bearer ${token}`, ...(sentBody && { "content-type": "application/json" }) },
     redirect: "manual",
     cache: "no-store",
     signal: AbortSignal.timeout(TIMEOUT_SECONDS * 1000),
@@ -59,7 +62,7 @@ export async function callOperatorApi({ method, path, body }: Trial, token: stri
       error.name === "TimeoutError" ? `did not answer within ${TIMEOUT_SECONDS} seconds` : "could not be reached";
     throw new ApiError("conflict", `The API ${why}.`);
   });
-  const { text, isCut } = await readSome(response);
+  const { text, isCut } = await readUpToLimit(response);
   const headers = [...response.headers].filter(([name]) => name !== "set-cookie");
   return { status: response.status, headers, body: text, isCut };
 }

@@ -2,7 +2,7 @@ import { settings } from "@/lib/base/settings";
 import { encodeUrl } from "@/lib/http/encode-url";
 import { mainSpace } from "@/lib/policy/format";
 
-/** A call that a key of this space can make: `base` is the operator's API, or else `origin`. */
+/** An example of a call that a key of this space can make. `base` is the operator's API, or Keyward's own `origin`. */
 export function exampleCall(origin: string, space: string = mainSpace()): { base: string; path: string } | undefined {
   const { API_URL, API_EXAMPLE_PATH } = settings();
   if (space === mainSpace()) return { base: API_URL ?? origin, path: API_EXAMPLE_PATH ?? (API_URL ? "/" : "/api/me") };
