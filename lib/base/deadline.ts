@@ -6,10 +6,11 @@ export const REQUEST_TIMEOUT_MS = 4800;
 
 const budgets = shared("request-budget", () => new AsyncLocalStorage<{ deadline: number }>());
 
-/** Makes the steps of `work` share one deadline, as far as they ask `timeLeft`. */
+/** Gives all of `work` one deadline. A step keeps to it by taking its timeout from `timeLeft`. */
 export function withOneDeadline<T>(work: () => Promise<T>): Promise<T> {
   const budget = { deadline: performance.now() + REQUEST_TIMEOUT_MS };
-  // Timers that a request starts inherit its context, and must not inherit a deadline that has passed.
+  // A timer that the request starts inherits this context and may outlive the request, so the deadline is lifted at the
+  // end.
   return budgets()
     .run(budget, work)
     .finally(() => {
@@ -22,7 +23,7 @@ export function outsideRequestDeadline<T>(work: () => T): T {
   return budgets().run({ deadline: Infinity }, work);
 }
 
-/** A step's own timeout, or what is left of the request's if that is less. */
+/** Returns a step's own timeout, or the time until the request's deadline if that is shorter. */
 export function timeLeft(timeoutMs: number): number {
   return Math.min(timeoutMs, Math.floor((budgets().getStore()?.deadline ?? Infinity) - performance.now()));
 }
@@ -31,17 +32,23 @@ export function timeLeft(timeoutMs: number): number {
 export function withDeadline<T>(work: PromiseLike<T>, timeoutMs: number, onTimeout: () => Error): Promise<T> {
   return new Promise((resolve, reject) => {
     let lastChance: NodeJS.Immediate | undefined;
-    // Timers run before I/O. After a busy spell the answer may be waiting, so it gets one more turn.
+    // Node runs timers before I/O. After a busy spell the answer may already be waiting, so I/O gets one more turn.
     const timer = setTimeout(() => {
       lastChance = setImmediate(() => reject(onTimeout()));
     }, timeoutMs);
-    const finish =
-      <V>(settle: (value: V) => void) =>
-      (value: V): void => {
-        clearTimeout(timer);
-        clearImmediate(lastChance);
-        settle(value);
-      };
-    work.then(finish(resolve), finish(reject));
+    function stopTimers(): void {
+      clearTimeout(timer);
+      clearImmediate(lastChance);
+    }
+    work.then(
+      (value) => {
+        stopTimers();
+        resolve(value);
+      },
+      (error) => {
+        stopTimers();
+        reject(error);
+      },
+    );
   });
 }

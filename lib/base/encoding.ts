@@ -1,6 +1,6 @@
 /**
- * The Unicode encoding that text's first bytes show: by a BOM, or by the zeros in an ASCII character.
- * Undefined if they show none.
+ * Tells a text's Unicode encoding from its first bytes: by a BOM, or by where the zero bytes of an ASCII character are.
+ * Returns undefined if they do not show it.
  */
 export function markedEncoding(bytes: Uint8Array): string | undefined {
   const first = bytes[0];

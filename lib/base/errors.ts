@@ -85,7 +85,7 @@ export class ApiError extends Error {
   readonly code: ErrorCode;
   readonly status: number;
   readonly headers: HeaderFields;
-  /** What the body has besides `error` and `code`. */
+  /** What the HTTP body has besides `error` and `code`, such as `limitedBy`. */
   readonly fields: object;
   /** What is wrong with the input, field by field. It is empty for an error that is not about input. */
   readonly problems: readonly Problem[];
@@ -111,7 +111,7 @@ export class ApiError extends Error {
     };
   }
 
-  // Each bundle has its own copy of this class, and errors cross between them through shared state.
+  // Each bundle has its own copy of this class, and errors pass between bundles. So `instanceof` goes by a symbol.
   static override [Symbol.hasInstance](value: unknown): boolean {
     return typeof value === "object" && value !== null && BRAND in value;
   }

@@ -7,4 +7,5 @@ type Runtime = {
   generalConnections?: number;
 };
 
+/** How this thread was started. `keyward serve` sets it. */
 export const runtime: () => Runtime = shared("runtime", () => ({ behindFront: false }));

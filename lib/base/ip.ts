@@ -20,13 +20,16 @@ function parseRange(text: string): Range | null {
   const [, host = "", bits] = /^([^/%]+)(?:\/(0|[1-9]\d{0,2}))?$/.exec(text) ?? [];
   const address = parseAddress(host);
   if (!address) return null;
+  // An IPv4-mapped range is written with 128 bits but parsed to 32, so its prefix length is counted from the right.
   const writtenWidth = isIP(host) === 4 ? 32 : 128;
   const hostBits = writtenWidth - Number(bits ?? writtenWidth);
   const width = address.kind() === "ipv4" ? 32 : 128;
   return hostBits >= 0 && hostBits <= width ? [address, width - hostBits] : null;
 }
 
-/** One spelling per address, with IPv4-mapped ones as IPv4. Null for anything else. */
+/**
+ * Writes an address in one standard way, and an IPv4-mapped one as IPv4. Returns null if the text is not an address.
+ */
 export function normalizeIp(text: string): string | null {
   return isIP(text) === 4 ? text : (parseAddress(text)?.toString() ?? null);
 }
@@ -47,7 +50,7 @@ export function ipInRanges(ip: string | null, ranges: readonly string[]): boolea
   });
 }
 
-/** What one subscriber controls: an IPv4 address, or the /64 around an IPv6 one. */
+/** The addresses that one internet connection has, as one text: an IPv4 address, or the /64 that an IPv6 one is in. */
 export function subscriberNetwork(ip: string): string {
   const address = parseAddress(ip);
   return address instanceof ipaddr.IPv6 ? address.parts.slice(0, 4).join(":") : ip;
@@ -58,7 +61,7 @@ export function isPublicIp(ip: string): boolean {
   return parseAddress(ip)?.range() === "unicast";
 }
 
-/** For a URL's `hostname`. */
+/** Whether a URL's `hostname` names this machine. */
 export function isLoopback(hostname: string): boolean {
   return /^(localhost|127\.[\d.]+|\[::1\])$/.test(hostname);
 }

@@ -14,10 +14,13 @@ function describeError(error: unknown): object {
   return { code: cause.code, stack: redact(cause.stack ?? cause.message) };
 }
 
-/** What may wait in memory for a slow reader of the log, on each thread. */
+/** How much of the log may wait in memory for a slow reader, on each thread. */
 const MAX_UNREAD_BYTES = 4 * 2 ** 20;
 
-/** Pino's own destination keeps every line for a reader that has stalled, and then will not let the process exit. */
+/**
+ * Writes to standard output, and drops lines while its reader has stalled. Pino's own destination would keep them all,
+ * and then not let the process exit.
+ */
 function boundedOutput(): DestinationStream {
   let dropped = 0;
   // A reader that has gone, or a full disk, must not stop the server.

@@ -119,6 +119,8 @@ export type GivenSettings = z.output<typeof schema>;
 
 const PROJECT = ["DATABASE_URL", "SUPABASE_URL", "SUPABASE_PUBLISHABLE_KEY"] as const;
 const REQUIRED = [...PROJECT, "API_KEY_HMAC_SECRET"] as const;
+/** Any of these means that a hosted project is used, so the embedded stack will not fill in the required ones. */
+const ONLY_FOR_HOSTED = [...PROJECT, "SUPABASE_SECRET_KEY", "CAPTCHA_SITE_KEY"] as const;
 
 export type Settings = GivenSettings & { [Name in (typeof REQUIRED)[number]]: NonNullable<GivenSettings[Name]> };
 
@@ -136,8 +138,8 @@ export function parseSettings(environment: Environment): GivenSettings {
     throw new Error(`${[...new Set(problems)].join("; ")}.`);
   }
   const given = result.data;
-  const project = [...PROJECT, "SUPABASE_SECRET_KEY" as const, "CAPTCHA_SITE_KEY" as const].find((name) => given[name]);
-  if (project) requireAll(given, REQUIRED, `along with ${project}`);
+  const hostedSetting = ONLY_FOR_HOSTED.find((name) => given[name]);
+  if (hostedSetting) requireAll(given, REQUIRED, `along with ${hostedSetting}`);
   if (given.CLERK_ISSUER) requireAll(given, ["CLERK_AUTHORIZED_PARTIES"], "along with CLERK_ISSUER");
   if (given.CLERK_AUTHORIZED_PARTIES) requireAll(given, ["CLERK_ISSUER"], "along with CLERK_AUTHORIZED_PARTIES");
   return given;

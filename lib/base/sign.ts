@@ -8,7 +8,7 @@ export type Signer<Claims> = {
   open(text: string): Claims | undefined;
 };
 
-/** For texts that Keyward hands out and must trust when they come back. Whoever holds one can read its claims. */
+/** Signs texts that Keyward hands out and must trust when they come back. Whoever holds one can read its claims. */
 export function createSigner<Claims>(purpose: string): Signer<Claims> {
   // Node takes several times longer over an HMAC whose key is a plain buffer.
   const keys = settings().API_KEY_HMAC_SECRET.map((secret) => createSecretKey(deriveKey(secret, purpose)));
@@ -20,6 +20,7 @@ export function createSigner<Claims>(purpose: string): Signer<Claims> {
       return body + signature(body, keys[0] as KeyObject);
     },
     open(text) {
+      // The signature is the last 43 characters: a SHA-256 in base64url.
       const [, body = "", given] = /^([\w-]+)([\w-]{43})$/.exec(text) ?? [];
       if (!given || !keys.some((key) => timingSafeEqual(Buffer.from(given), Buffer.from(signature(body, key)))))
         return undefined;

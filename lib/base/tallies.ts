@@ -7,7 +7,9 @@ export type Tallies = {
   failedWebhookEvents: number;
 };
 
-/** Plain numbers, because they change on every request. The metrics route reads them when it is scraped. */
+/**
+ * This thread's counters for `/metrics`. They are plain numbers, since they change on every request and must be cheap.
+ */
 export const counts: () => Tallies = shared("counts", () => ({
   verifications: {},
   outages: 0,

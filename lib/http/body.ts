@@ -11,7 +11,9 @@ const MAX_PATH_LENGTH = 200;
 
 const utf8 = new TextDecoder("utf-8", { fatal: true });
 
-/** The one route that takes more: 1,000 keys of the longest format, each on an indented line. */
+/**
+ * A leak report may be larger than other bodies: it has room for 1,000 of the longest keys, each on an indented line.
+ */
 export const MAX_LEAK_REPORT_BYTES = 128 * 1024;
 
 export function tooLarge(maxBytes: number = MAX_BODY_BYTES): ApiError {
@@ -50,7 +52,7 @@ export function parseJson(bytes: Uint8Array, contentType: string | null | undefi
   return parseText(decodeBody(bytes, contentType));
 }
 
-/** What these bodies hold is stored, so a number that parsing would change is refused. */
+/** Parses and validates a body. Its values will be stored, so a number that JSON parsing would round is refused. */
 function parseBody<T>(bytes: Uint8Array, request: Request, schema: z.ZodType<T>): T {
   const text = decodeBody(bytes, request.headers.get("content-type"));
   const body = parseInput(schema, parseText(text));

@@ -6,9 +6,9 @@ function parseHop(hop: string): string | null {
 }
 
 /**
- * The caller's address: the socket's peer, or the rightmost untrusted hop of `X-Forwarded-For` when
- * the peer is a trusted proxy. Null when it cannot be known. A host that shows no socket is believed
- * only when every address is trusted.
+ * The caller's IP address, or null if it cannot be known. It is the socket's `peer`, unless that is a trusted proxy.
+ * Then it is the rightmost address in `X-Forwarded-For` that is not a trusted proxy. Some hosts do not show the socket:
+ * there, the header is believed only if every address is trusted.
  */
 export function clientAddress(
   peer: string | undefined,
@@ -16,8 +16,8 @@ export function clientAddress(
   trustedProxies: readonly string[] = [],
 ): string | null {
   let address = peer ? normalizeIp(peer) : null;
-  const believed = peer ? ipInRanges(address, trustedProxies) : trustedProxies.includes("0.0.0.0/0");
-  if (!believed || !forwardedFor) return address;
+  const isPeerTrusted = peer ? ipInRanges(address, trustedProxies) : trustedProxies.includes("0.0.0.0/0");
+  if (!isPeerTrusted || !forwardedFor) return address;
   for (const hop of forwardedFor.split(",").reverse()) {
     address = parseHop(hop);
     if (!ipInRanges(address, trustedProxies)) break;

@@ -23,10 +23,11 @@ export function readCookie(jar: CookieJar, name: string): string | undefined {
 export function headerJar(incoming: Pick<Headers, "get">, outgoing: Headers): CookieJar {
   const written: Record<string, string> = {};
   return {
-    getAll: () =>
-      Object.entries({ ...parseCookie(incoming.get("cookie") ?? ""), ...written }).flatMap(([name, value]) =>
-        value ? [{ name, value }] : [],
-      ),
+    getAll() {
+      const values = { ...parseCookie(incoming.get("cookie") ?? ""), ...written };
+      // An empty value is a cookie that has been removed.
+      return Object.entries(values).flatMap(([name, value]) => (value ? [{ name, value }] : []));
+    },
     set(name, value, options) {
       written[name] = value;
       outgoing.append("Set-Cookie", stringifySetCookie({ name, value, ...options }));

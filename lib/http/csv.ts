@@ -15,15 +15,17 @@ const FORMAT: Options = {
   cast: { string: (value) => (SIGNED_NUMBER.test(value) ? { value, escape_formulas: false } : value) },
 };
 
-/** A file begins with its `header`, and with a BOM that makes Excel read it as UTF-8. */
+/**
+ * Writes rows as CSV. Pass `header` for a file's first rows: they also get a BOM, so that Excel reads them as UTF-8.
+ */
 export function csvRows(rows: unknown[][], header?: string[]): Buffer {
   return Buffer.from(header ? stringify([header, ...rows], { ...FORMAT, bom: true }) : stringify(rows, FORMAT));
 }
 
 /**
- * A CSV file that takes each batch only when the one before has been sent. The first is read before it returns, so that
- * an outage is still a 503. A later failure breaks the download off, after a last line that says why. That line opens
- * a quote and never closes it, so that the saved part is no valid CSV either.
+ * Streams a CSV file, and reads each batch only when the one before has been sent. The first batch is read before this
+ * returns, so that an outage can still be answered with a 503. A later failure breaks the download off, after a last
+ * line that says why. That line opens a quote and never closes it, so that the saved part cannot pass for valid CSV.
  */
 export async function csvStream<Item>(
   header: string[],
@@ -44,7 +46,7 @@ export async function csvStream<Item>(
       } catch (thrown) {
         const error = toApiError(thrown, "");
         controller.enqueue(Buffer.from(`"This file is incomplete: ${error.message}. Export it again.`));
-        // Breaking off throws away whatever has yet to be sent.
+        // Throwing discards whatever has not been sent yet, so the last line is given time to go out.
         await sleep(TIME_TO_SEND_MS);
         throw error;
       }

@@ -1,6 +1,6 @@
 /**
- * A URL as any program takes it. Beyond what a browser would encode, brackets and braces are encoded too, since curl
- * reads them as patterns. What is encoded already stays as it is.
+ * Encodes a URL so that any program accepts it. Brackets and braces are encoded too, which a browser would not do,
+ * since curl reads them as patterns. What is already encoded stays as it is.
  */
 export function encodeUrl(text: string): string {
   const url = URL.parse(text);

@@ -4,7 +4,10 @@ import { clientAddress } from "./client-address";
 import { type CookieJar, headerJar } from "./cookies";
 import { readStamp } from "./stamp";
 
-/** One request and the headers gathered for its response, whether it is a route, a page or an action. */
+/**
+ * What Keyward knows of one request, and the headers that it gathers for the response. Routes, pages and server actions
+ * each make one, so that `lib` can serve all three alike.
+ */
 export type Exchange = {
   requestId: string;
   ip: string | null;

@@ -19,7 +19,7 @@ export function readQuery<T>(request: Request, schema: z.ZodType<T>): T {
   return parseInput(schema, Object.fromEntries(given), "invalid_query");
 }
 
-/** Postgres stores neither NUL nor half a surrogate pair. */
+/** Whether Postgres can store this text. It can store neither NUL nor half a surrogate pair. */
 export function isStorable(text: string): boolean {
   return text.isWellFormed() && !text.includes("\0");
 }
@@ -42,7 +42,7 @@ export const emailSchema = z
   .max(254)
   .pipe(z.email({ pattern: z.regexes.html5Email, error: "must be an email address" }));
 
-/** An ISO 8601 time with an offset, in the years that both Postgres and ISO's short form cover. */
+/** An ISO 8601 time with an offset. Its year must have four digits, so that Postgres and JavaScript write it alike. */
 export const instant = z.iso
   .datetime({ offset: true, error: "must be an ISO 8601 time with an offset, such as 2030-01-31T12:00:00Z" })
   .transform((text) => new Date(text))

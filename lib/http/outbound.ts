@@ -3,7 +3,7 @@ import { shared } from "@/lib/base/per-thread";
 
 type Fetch = (url: string, init: RequestInit) => Promise<Response>;
 
-/** Lower case comes first, and a proxy with no scheme is HTTP, as in curl. */
+/** Reads the proxy as curl does: the lower-case variable comes first, and a proxy with no scheme speaks HTTP. */
 function proxyFor(scheme: "http" | "https"): string | undefined {
   const given = process.env[`${scheme}_proxy`] || process.env[`${scheme.toUpperCase()}_PROXY`];
   return given ? given.replace(/^(?!\w+:\/\/)/, "http://") : undefined;
@@ -13,7 +13,7 @@ const throughProxy = shared("outbound-proxy", async (): Promise<Fetch> => {
   const undici = await import("undici");
   const httpProxy = proxyFor("http") ?? "";
   const httpsProxy = proxyFor("https") ?? httpProxy;
-  // Many proxies allow a tunnel to port 443 alone, so plain HTTP is sent to them as a request.
+  // Many proxies open tunnels only to port 443, so plain HTTP is sent through them without a tunnel.
   const dispatcher = new undici.EnvHttpProxyAgent({ httpProxy, httpsProxy, proxyTunnel: false });
   return (url, init) => undici.fetch(url, { ...(init as object), dispatcher }) as unknown as Promise<Response>;
 });

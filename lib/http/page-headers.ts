@@ -3,5 +3,5 @@
 /** The id of the account that the page was shown for. */
 export const SHOWN_ACCOUNT_HEADER = "x-keyward-shown-account";
 
-/** The same for each try at one change, so that it is made once. */
+/** Its value is the same for every try at one change, so that the change is made only once. */
 export const IDEMPOTENCY_HEADER = "idempotency-key";

@@ -1,9 +1,9 @@
-/** Where an account's pages are: a team's, or with null the user's own. */
+/** The path that a team's pages are under. Without a team, it is that of the user's own pages. */
 export function homeOf(teamId: string | null | undefined): string {
   return teamId ? `/teams/${teamId}` : "/dashboard";
 }
 
-/** The token of the invitation that someone is on their way to, if they are. */
+/** Returns the invitation's token, if `path` is that of an invitation's page. */
 export function invitationIn(path: unknown): string | undefined {
   return /^\/invite\?token=([\w-]{1,100})$/.exec(String(path))?.[1];
 }

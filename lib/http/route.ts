@@ -9,11 +9,12 @@ export type RouteOptions = {
   formatError?: (error: ApiError) => unknown;
 };
 
+/** Adds what every answer has: the request id, `no-store`, the headers gathered in `exchange`, and those of CORS. */
 function withHeaders(request: Request, response: Response, exchange: Exchange): Response {
   try {
     response.headers.set("X-Request-Id", exchange.requestId);
   } catch {
-    // The headers of a redirect or a fetched response are immutable.
+    // The headers of a redirect or of a fetched response cannot be changed, so the response is copied.
     return withHeaders(request, new Response(response.body, response), exchange);
   }
   if (!response.headers.has("Cache-Control")) response.headers.set("Cache-Control", "no-store");
