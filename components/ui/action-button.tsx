@@ -20,7 +20,9 @@ type Props = {
 export function ActionButton({ action, done, goTo, variant, children }: Props): ReactNode {
   const router = useRouter();
   const { run, pending, error } = useAction();
-  useEffect(() => void (error && toast.error(error)), [error]);
+  useEffect(() => {
+    if (error) toast.error(error);
+  }, [error]);
   function finish(): void {
     if (done) toast(done);
     if (goTo) location.assign(goTo);

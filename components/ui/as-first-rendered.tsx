@@ -2,7 +2,10 @@
 
 import { type ReactNode, useState } from "react";
 
-/** Next renders a page again after an action that sets a cookie. A link's page would then say that its link is spent. */
+/**
+ * Keeps showing the children of its first render. Next renders a page again after an action that sets a cookie, and the
+ * page of a mailed link would then say that the link is spent.
+ */
 export function AsFirstRendered({ children }: { children: ReactNode }): ReactNode {
   return useState(children)[0];
 }

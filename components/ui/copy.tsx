@@ -14,7 +14,10 @@ type Props = {
   onCopied?(): void;
 };
 
-/** There is no clipboard API on plain http, and a browser may refuse it. The old command needs a selection. */
+/**
+ * Returns whether the text was copied. The clipboard API is missing on plain http, and a browser may refuse it. The
+ * fallback is `execCommand`, which copies what is selected.
+ */
 async function copy(text: string, element: HTMLElement | null): Promise<boolean> {
   try {
     await navigator.clipboard.writeText(text);
@@ -30,11 +33,10 @@ export function Copyable({ text, label, primary, onCopied }: Props): ReactNode {
   const code = useRef<HTMLElement>(null);
   const button = useRef<HTMLButtonElement>(null);
   const hydrated = useHydrated();
-  // A frame later, because the dialog that has just closed hands the focus back to its opener.
-  useEffect(
-    () => void (primary && hydrated && requestAnimationFrame(() => button.current?.focus())),
-    [primary, hydrated],
-  );
+  // The focus is taken a frame later, because a dialog that has just closed first hands it back to its opener.
+  useEffect(() => {
+    if (primary && hydrated) requestAnimationFrame(() => button.current?.focus());
+  }, [primary, hydrated]);
   const copied = result?.text === text ? result.copied : undefined;
   async function onClick(): Promise<void> {
     const worked = await copy(text, code.current);

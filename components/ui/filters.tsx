@@ -9,13 +9,15 @@ import { useHydrated } from "./use-hydrated";
 
 const TYPING_PAUSE_MS = 200;
 
-/** Long and unbroken enough to be a key, and neither part of an email nor a UUID. */
+/** Matches text that is long and unbroken enough to be a key, and is neither part of an email nor a UUID. */
 const MAYBE_SECRET = /(?<![\w.+/=@-])(?![\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\b)[\w.+/=-]{24,}(?![\w.+/=@-])/i;
 
-/** Gives what to search for in place of a text that holds a key. Any other text comes back as it is. */
+/** Asks the server what to search for in place of a text that holds a key. Any other text comes back as it is. */
 type Lookup = (text: string) => Promise<ActionResult<string>>;
 
-/** A pasted key must stay out of the URL. Returns false if the server could not say whether the box holds one. */
+/**
+ * Replaces a key in the search box, since it must stay out of the URL. Returns false if the server could not be asked.
+ */
 async function replaceSecret(box: HTMLInputElement, lookUp: Lookup): Promise<boolean> {
   const typed = box.value;
   if (!MAYBE_SECRET.test(typed)) return true;
@@ -37,8 +39,8 @@ function showQuery(form: HTMLFormElement, query: URLSearchParams): void {
 }
 
 /**
- * Keeps its fields and the page's query alike, whichever of them changes. A list shows its first option while the query
- * names none. One with a search box needs `lookUp`.
+ * Keeps its fields and the page's query in step, whichever of them changes. A `select` shows its first option while the
+ * query names none. Filters with a search box need `lookUp`.
  */
 export function Filters({ children, lookUp }: { children: ReactNode; lookUp?: Lookup }): ReactNode {
   const router = useRouter();
@@ -61,6 +63,7 @@ export function Filters({ children, lookUp }: { children: ReactNode; lookUp?: Lo
     const thisTimer = window.setTimeout(async () => {
       const box = form.querySelector<HTMLInputElement>("[type=search]");
       const isSafe = box && lookUp ? await replaceSecret(box, lookUp) : true;
+      // The fields changed again during the look-up, and the newer timer will send them.
       if (timer.current !== thisTimer) return;
       timer.current = undefined;
       if (!isSafe) return;

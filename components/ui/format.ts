@@ -28,7 +28,7 @@ export function formatWindow(seconds: number): string {
   return formatDuration(seconds).replace(/^1 /, "");
 }
 
-/** Quotas refill by UTC days, so this is the same date for everyone. */
+/** The date in UTC. Quotas refill by UTC days, so everyone must see the same date. */
 export function formatDate(time: string): string {
   return new Date(time).toLocaleDateString("en", { dateStyle: "long", timeZone: "UTC" });
 }
@@ -44,7 +44,7 @@ export function formatRateLimit(rateLimit: RateLimit | null): string {
   return `${counts === "requests" ? formatAmount(limit, "request") : formatCount(limit)} per ${formatWindow(windowSeconds)}`;
 }
 
-/** With `remaining`, what is left of it. */
+/** Such as "1,000 a month", or with `remaining`, "400 of 1,000 left this month". */
 export function formatQuota(quota: (Quota & { remaining?: number }) | null): string {
   if (!quota) return "Unlimited";
   const { limit, refill, remaining } = quota;

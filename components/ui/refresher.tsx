@@ -9,7 +9,9 @@ const INTERVAL_MS = 3000;
 export function Refresher(): null {
   const router = useRouter();
   useEffect(() => {
-    const timer = setInterval(() => document.hidden || router.refresh(), INTERVAL_MS);
+    const timer = setInterval(() => {
+      if (!document.hidden) router.refresh();
+    }, INTERVAL_MS);
     return () => clearInterval(timer);
   }, [router]);
   return null;

@@ -14,7 +14,9 @@ export function searchIn(query: Query): string | undefined {
     .toWellFormed();
 }
 
-/** What to read for the page that `query` asks for. It has one row more than is shown, to learn whether another page follows. */
+/**
+ * The rows to read for the page that `query` asks for. It is one more than are shown, to learn whether a page follows.
+ */
 export function windowIn(query: Query, pageSize: number): ListWindow {
   return { search: searchIn(query), offset: (pageNumber(query.page) - 1) * pageSize, limit: pageSize + 1 };
 }

@@ -13,13 +13,19 @@ const UNITS: [Intl.RelativeTimeFormatUnit, number][] = [
 
 function relative(time: Date): string {
   const seconds = (time.getTime() - Date.now()) / 1000;
-  const [unit, size] =
-    UNITS.find(([name, length]) => Math.abs(seconds) >= length * (name === "minute" ? 1 : 1.5)) ?? [];
-  if (!unit || !size) return seconds > 5 ? "in under a minute" : "just now";
-  return new Intl.RelativeTimeFormat("en").format(Math.round(seconds / size), unit);
+  for (const [unit, unitSeconds] of UNITS) {
+    // A unit is used from one and a half of it, so that 30 hours do not become "1 day". Minutes are used from one.
+    const leastSeconds = unit === "minute" ? unitSeconds : unitSeconds * 1.5;
+    if (Math.abs(seconds) >= leastSeconds)
+      return new Intl.RelativeTimeFormat("en").format(Math.round(seconds / unitSeconds), unit);
+  }
+  return seconds > 5 ? "in under a minute" : "just now";
 }
 
-/** Relative, with the exact local time on hover. The server knows neither the clock nor the zone, so it gives the date. */
+/**
+ * Shows a relative time, and the exact local one on hover. The server knows neither the reader's clock nor their time
+ * zone, so it renders only the date.
+ */
 export function Time({ value, exact }: { value: string | null; exact?: boolean }): ReactNode {
   const hydrated = useHydrated();
   if (value === null) return "Never";

@@ -1,11 +1,11 @@
 import { useSyncExternalStore } from "react";
 
-const never = (): (() => void) => () => {};
+const subscribeToNothing = (): (() => void) => () => {};
 
 /** False on the server and while the browser takes over its markup. */
 export function useHydrated(): boolean {
   return useSyncExternalStore(
-    never,
+    subscribeToNothing,
     () => true,
     () => false,
   );

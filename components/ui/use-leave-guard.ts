@@ -3,30 +3,34 @@ import { useEffect, useRef, useState } from "react";
 export type LeaveGuard = {
   isAsking: boolean;
   noteCopied(): void;
-  /** Asks the first time, unless the secret was copied. Otherwise it leaves. */
+  /** Leaves, unless the secret has not been copied and the user has not been asked yet. Then it asks instead. */
   leave(): void;
 };
 
 /**
- * The browser's Back cannot be cancelled, so a guard adds an entry to the history for Back to use up. An entry cannot be
- * removed either. This is the URL of one that was not used, and that the next Back to or from it skips.
+ * A page cannot cancel the browser's Back. So a guard adds a copy of the current entry to the history, for Back to use
+ * up. A page cannot remove an entry either. If the copy was never used, its URL is kept here, and the next Back that
+ * lands on that URL goes back once more.
  */
-let spareEntry: string | undefined;
+let spareEntryUrl: string | undefined;
 
 function skipSpareEntry(): void {
-  if (location.href !== spareEntry) return;
-  spareEntry = undefined;
+  if (location.href !== spareEntryUrl) return;
+  spareEntryUrl = undefined;
   history.back();
 }
 
-/** Calls `ask` in place of the first Back and of following a link, and lets the browser ask before it unloads the page. */
+/**
+ * Calls `ask` in place of the first Back and of following a link, and has the browser ask before it unloads the page.
+ * Returns the function that ends this.
+ */
 function holdPage(ask: () => void): () => void {
   const url = location.href;
   const held = new AbortController();
   const { signal } = held;
   let isEntryUsed = false;
   removeEventListener("popstate", skipSpareEntry);
-  if (spareEntry !== url) history.pushState(history.state, "");
+  if (spareEntryUrl !== url) history.pushState(history.state, "");
 
   function onBack(): void {
     isEntryUsed = true;
@@ -43,7 +47,7 @@ function holdPage(ask: () => void): () => void {
   return () => {
     if (signal.aborted) return;
     held.abort();
-    spareEntry = isEntryUsed ? undefined : url;
+    spareEntryUrl = isEntryUsed ? undefined : url;
     addEventListener("popstate", skipSpareEntry);
   };
 }
