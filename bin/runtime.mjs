@@ -11,8 +11,8 @@ const NODE = process.platform === "win32" ? "node.exe" : "node";
 // Under load V8 would grow its young generation by another 100 MB, for no gain in speed.
 const HEAP_FLAG = "--max-semi-space-size=16";
 
-// If a full collection finds no `nextTick` record alive, V8 drops their hidden class, and every later tick is six
-// times slower. A request takes several ticks, so one record is kept for good.
+// If a full garbage collection finds no `nextTick` record alive, V8 drops their hidden class, and every later tick is
+// six times slower. A request takes several ticks, so one record is kept alive for as long as the process runs.
 process.nextTick(() => Reflect.set(globalThis, Symbol.for("keyward.tick"), executionAsyncResource()));
 
 /**
@@ -27,7 +27,7 @@ export function stopWithParent() {
 }
 
 /**
- * Whether a program is the Node that npm installed with Keyward, which the machine's own updates never reach.
+ * Whether a program is the Node that npm installed with Keyward, which the machine's updates never reach.
  * @param {string} program
  * @returns {boolean}
  */
@@ -44,7 +44,7 @@ function isNewEnough(version) {
 }
 
 /**
- * The operator's own Node, if one on PATH is new enough. npm's scripts put the package's before it.
+ * The operator's Node, if one on PATH is new enough. It need not be first there, since npm puts the package's first.
  * @returns {string | undefined}
  */
 function findOwnNode() {
@@ -56,7 +56,8 @@ function findOwnNode() {
 }
 
 /**
- * The `node` package's program. It exits if the package's install script has not run, which npm 12 must be told to allow.
+ * The `node` package's program. It exits if the package's install script has not run, which npm 12 must be told to
+ * allow.
  * @returns {string}
  */
 function requirePackagedNode() {
@@ -69,25 +70,28 @@ function requirePackagedNode() {
 }
 
 /**
- * Returns once this is Node 24 or later, with our heap flag: the operator's own if they have one, else the `node`
- * package's. To get there it runs the same command again, in place where it can, and else passing signals on.
+ * Returns once this process is Node 24 or later and has the heap flag. The operator's Node is preferred to the `node`
+ * package's. To change Node or add the flag, the same command is run again: by replacing this process where that is
+ * possible, and otherwise as a child process, to which signals are passed on.
  * @returns {Promise<void>}
  */
 export async function ensureRuntime() {
   const args = [...process.execArgv, HEAP_FLAG, ...process.argv.slice(1)];
-  const canServe = isNewEnough(process.versions.node);
-  const hasChosen = process.execArgv.includes(HEAP_FLAG);
-  const own = hasChosen || (canServe && !isPackagedNode(process.execPath)) ? undefined : findOwnNode();
-  if (canServe && !hasChosen && process.platform !== "win32") {
-    const program = own ?? process.execPath;
+  const isThisNodeNewEnough = isNewEnough(process.versions.node);
+  const hasHeapFlag = process.execArgv.includes(HEAP_FLAG);
+  // A process with the heap flag has been started by this function, so its Node has been chosen already.
+  const isRightNode = hasHeapFlag || (isThisNodeNewEnough && !isPackagedNode(process.execPath));
+  const ownNode = isRightNode ? undefined : findOwnNode();
+  if (isThisNodeNewEnough && !hasHeapFlag && process.platform !== "win32") {
+    const program = ownNode ?? process.execPath;
     process.execve?.(program, [program, ...args]);
   }
-  if (canServe && !own) {
+  if (isThisNodeNewEnough && !ownNode) {
     if (process.env[RELAUNCHED]) stopWithParent();
     delete process.env[RELAUNCHED];
     return;
   }
-  const node = own ?? requirePackagedNode();
+  const node = ownNode ?? requirePackagedNode();
   const env = { ...process.env, [RELAUNCHED]: "1", PATH: `${dirname(node)}${delimiter}${process.env.PATH}` };
   const child = spawn(node, args, { stdio: "inherit", env });
   for (const signal of /** @type {const} */ (["SIGINT", "SIGTERM", "SIGHUP"]))

@@ -8,7 +8,7 @@ import { fileURLToPath } from "node:url";
 export const ROOT = fileURLToPath(new URL("..", import.meta.url));
 
 /**
- * Runs a program to its end, and exits if it fails. A `quiet` one is heard only then.
+ * Runs a program to its end, and exits if it fails. With `quiet`, its output is shown only if it fails.
  * @param {string} program
  * @param {string[]} args
  * @param {{ cwd?: string, env?: Record<string, string>, quiet?: boolean }} [options]
@@ -42,7 +42,10 @@ function filesOf(path) {
     .flatMap((name) => filesOf(join(path, name)));
 }
 
-/** @typedef {{ label: string, stamp: string, inputs: string[] }} Step */
+/**
+ * A step of installing or building. Its `stamp` file holds a digest of the `inputs` that it was last done for.
+ * @typedef {{ label: string, stamp: string, inputs: string[] }} Step
+ */
 
 /**
  * @param {Step} step
@@ -65,7 +68,7 @@ export function markDone(step, digest = digestOf(step)) {
 }
 
 /**
- * Does `work` unless it has been done for these very inputs.
+ * Does `work` unless it has been done for exactly these inputs.
  * @param {Step} step
  * @param {(digest: string) => unknown} work
  * @returns {Promise<void>}
