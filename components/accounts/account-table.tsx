@@ -34,25 +34,29 @@ export function AccountLink({ account }: { account: Pick<AccountView, "id" | "em
   );
 }
 
-/** What is left, in a few words. */
+/** What is left of an account's quota and credits, in a few words. */
 export function formatFunds({ quota, credits }: AccountView): string {
+  const isPrepaid = quota?.limit === 0;
   const parts = [
-    quota?.limit !== 0 && formatQuota(quota),
-    (credits !== null || quota?.limit === 0) && formatAmount(credits ?? 0, "credit"),
+    !isPrepaid && formatQuota(quota),
+    (credits !== null || isPrepaid) && formatAmount(credits ?? 0, "credit"),
   ];
   return parts.filter(Boolean).join(", ");
 }
+
+const ARROWS = { ascending: "↑", descending: "↓" };
 
 type Sort = AccountQuery["sort"];
 type Props = { accounts: AccountView[]; sort: Sort; sortedBy(sort: Sort): string };
 
 export function AccountTable({ accounts, sort, sortedBy }: Props): ReactNode {
   const heading = (label: string, by: Sort, className?: string): ReactNode => {
-    const isDescending = by === "usage" || by === "newest";
+    const direction = by === "usage" || by === "newest" ? "descending" : "ascending";
+    const isSorted = by === sort;
     return (
-      <th className={className} aria-sort={by !== sort ? undefined : isDescending ? "descending" : "ascending"}>
-        <Link href={sortedBy(by)} prefetch={false} className={by === sort ? "text-ink" : "hover:text-ink"}>
-          {label} <span aria-hidden>{by !== sort ? "↕" : isDescending ? "↓" : "↑"}</span>
+      <th className={className} aria-sort={isSorted ? direction : undefined}>
+        <Link href={sortedBy(by)} prefetch={false} className={isSorted ? "text-ink" : "hover:text-ink"}>
+          {label} <span aria-hidden>{isSorted ? ARROWS[direction] : "↕"}</span>
         </Link>
       </th>
     );

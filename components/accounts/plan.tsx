@@ -32,6 +32,7 @@ function Gauges({ account }: { account: AccountView }): ReactNode {
   const { quota, credits, creditsGranted } = account;
   const tone = TONES[account.standing];
   const isPrepaid = quota?.limit === 0;
+  const balance = credits ?? 0;
   if (!quota && credits === null) return null;
   return (
     <div className="flex flex-wrap gap-x-8 gap-y-4 border-b p-4">
@@ -47,11 +48,11 @@ function Gauges({ account }: { account: AccountView }): ReactNode {
       {(credits !== null || isPrepaid) && (
         <Gauge
           name="Credits"
-          value={(credits ?? 0) < 0 ? `${formatCount(-(credits ?? 0))} overdrawn` : `${formatCount(credits ?? 0)} left`}
+          value={balance < 0 ? `${formatCount(-balance)} overdrawn` : `${formatCount(balance)} left`}
           note={creditsNote(account)}
         >
           {creditsGranted !== null && creditsGranted > 0 && (
-            <Meter label="Credits used" used={creditsGranted - (credits ?? 0)} limit={creditsGranted} tone={tone} />
+            <Meter label="Credits used" used={creditsGranted - balance} limit={creditsGranted} tone={tone} />
           )}
         </Gauge>
       )}

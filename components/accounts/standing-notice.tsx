@@ -5,16 +5,24 @@ import { formatCount, formatDate } from "../ui/format";
 import { Notice } from "../ui/notice";
 import { TONES } from "./plan";
 
-/** Tells a customer that they are running out or have, and what to do. Nothing while all is well. */
+function nameFunds({ quota, credits }: AccountView): string {
+  if (quota?.limit === 0) return "credits";
+  return credits === null ? "quota" : "quota and credits";
+}
+
+/** Tells a customer that their quota or credits are low or used up, and what to do. It shows nothing otherwise. */
 export function StandingNotice({ account }: { account: AccountView }): ReactNode {
   const { standing, quota, credits, upgradeUrl } = account;
   if (standing === "fine" || !quota) return null;
-  const funds = quota.limit === 0 ? "credits" : credits === null ? "quota" : "quota and credits";
+  const funds = nameFunds(account);
   const left = formatCount(quota.remaining + Math.max(0, credits ?? 0));
-  const [headline, detail] = {
-    low: [`You are running out of ${funds}.`, `Units left: ${left}. After that, requests are refused.`],
-    onCredits: ["Your quota is used up.", "Requests now use your credits."],
-    out: [`You have no ${funds} left.`.replace(" and ", " or "), "Requests are being refused."],
+  const { headline, detail } = {
+    low: {
+      headline: `You are running out of ${funds}.`,
+      detail: `Units left: ${left}. After that, requests are refused.`,
+    },
+    onCredits: { headline: "Your quota is used up.", detail: "Requests now use your credits." },
+    out: { headline: `You have no ${funds.replace(" and ", " or ")} left.`, detail: "Requests are being refused." },
   }[standing];
   const refills = quota.resetAt && quota.limit > 0 && `Your quota refills on ${formatDate(quota.resetAt)}.`;
   const needsMore = standing !== "onCredits";

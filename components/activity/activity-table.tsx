@@ -21,7 +21,7 @@ const CREDENTIALS: Record<string, string> = {
   oauth: "Connected app",
 };
 
-/** A key that is not among `keys`, such as a member's personal one, has only its id to go by. */
+/** Who caused an event. A key that is not among `keys`, such as a member's personal one, is shown by its id. */
 function Who({ event: { actor, ip }, keys }: { event: AuditEvent; keys: StoredKey[] }): ReactNode {
   const key = keys.find(({ id }) => id === actor.keyId);
   return (
@@ -45,7 +45,7 @@ function Who({ event: { actor, ip }, keys }: { event: AuditEvent; keys: StoredKe
 
 type PlanChange = { from: string | null; to: string | null };
 
-/** A move between plans is stored by their ids. A plan that has been deleted since has only that. */
+/** A move between plans is stored with their ids, and this puts in their names. A deleted plan is shown by its id. */
 async function withPlanNames(events: AuditEvent[]): Promise<AuditEvent[]> {
   const isMove = ({ type, details }: AuditEvent): boolean => type === "account.updated" && "plan" in details;
   if (!events.some(isMove)) return events;

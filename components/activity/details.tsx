@@ -53,11 +53,8 @@ function describe(field: string, value: unknown, isOfAccount: boolean): ReactNod
   const isChange = typeof value === "object" && value !== null && "to" in value && "from" in value;
   const sentence = SENTENCES[field];
   if (sentence) return sentence((isChange ? value.to : value) as never);
-  const {
-    name,
-    unset = "Not set",
-    show = plainly,
-  } = WORDINGS[field] ?? { name: field.replace(/[A-Z]/g, " $&").toLowerCase() };
+  const wording = WORDINGS[field] ?? { name: field.replace(/[A-Z]/g, " $&").toLowerCase() };
+  const { name, unset = "Not set", show = plainly } = wording;
   const whenNull = isOfAccount && OVERRIDES.includes(field) ? "As the plan says" : unset;
   const shown = (item: unknown): ReactNode => (
     <bdi>{item === null || item === undefined ? whenNull : show(item as never)}</bdi>
@@ -75,7 +72,10 @@ function describe(field: string, value: unknown, isOfAccount: boolean): ReactNod
   );
 }
 
-/** A rotation says its grace once: by the real end, unless there was no grace or the event is too old to record that. */
+/**
+ * A rotation's event records both the length of its grace and its end, and only one is shown. That is the end, unless
+ * there was no grace, or the event is too old to have recorded it.
+ */
 function withoutRepeats(details: Record<string, unknown>): object {
   if (!("graceEndsAt" in details)) return details;
   const { graceSeconds, graceEndsAt, ...rest } = details;

@@ -4,7 +4,9 @@ import type { ReactNode } from "react";
 import type { ActionResult } from "@/lib/http/action-result";
 import { ActionButton } from "../ui/action-button";
 
-/** Not a server action, after which Next would render the page again, and so send them to be signed in anew. */
+/**
+ * This is not a server action. After one, Next would render the page again, which would send the user to sign in again.
+ */
 async function signOut(): Promise<ActionResult> {
   const { ok } = await fetch("/auth/logout", { method: "POST" });
   return ok ? { success: true, data: undefined } : { success: false, error: "You could not be signed out. Try again." };

@@ -8,7 +8,10 @@ import { Button } from "../ui/button";
 import { Notice } from "../ui/notice";
 import { useAction } from "../ui/use-action";
 
-/** EIP-1193 */
+/** EIP-1193's error code for a request that the user rejected. */
+const USER_REJECTED = 4001;
+
+/** A wallet, as EIP-1193 defines it. */
 type Provider = { request<T>(call: { method: string; params?: unknown[] }): Promise<T> };
 
 async function post(path: string, body: object): Promise<{ message: string }> {
@@ -33,7 +36,8 @@ async function signIn(invitation: string | undefined): Promise<ActionResult> {
     const { code, message } = error as { code?: number; message?: string };
     return {
       success: false,
-      error: code === 4001 ? "You declined in the wallet. Try again to sign in." : `Could not sign in: ${message}.`,
+      error:
+        code === USER_REJECTED ? "You declined in the wallet. Try again to sign in." : `Could not sign in: ${message}.`,
     };
   }
 }

@@ -24,7 +24,7 @@ function Row({ who, detail, children }: RowProps): ReactNode {
   );
 }
 
-/** Its totals outlive it, and so do its name and external id, to invoice by. */
+/** A deleted account's totals are kept, with its name and external id, so that it can still be invoiced. */
 function DeletedAccount({ total: { name, externalId } }: { total: AccountTotal }): ReactNode {
   const known = name ?? externalId;
   return (

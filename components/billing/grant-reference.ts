@@ -1,5 +1,5 @@
-// A grant that was given no reference gets one that lasts until the server has answered for it, also across a reload.
-// So sending it again after a lost answer cannot grant twice.
+// If an admin enters no reference for a grant, one is made up. It is kept, even across a reload, until the server has
+// answered. Sending the grant again after a lost answer then reuses it, and so cannot grant twice.
 
 /** For a browser that keeps no storage. */
 const inMemory = new Map<string, string>();

@@ -4,7 +4,10 @@ import { type ReactNode, useState } from "react";
 import { Choice, Textarea } from "../ui/field";
 import { textOf } from "../ui/form";
 
-/** An empty list, which the API can set, allows no address. An empty box allows any, so that list has a box to tick. */
+/**
+ * An empty text box allows any address. An empty list, which only the API can set, allows none, so a key that has one
+ * gets a checkbox to show it.
+ */
 export function AddressField({ allowedIps }: { allowedIps: string[] | null | undefined }): ReactNode {
   const wasClosed = allowedIps?.length === 0;
   const [isClosed, setClosed] = useState(wasClosed);

@@ -6,12 +6,14 @@ import { Input, Select } from "../ui/field";
 import { textOf } from "../ui/form";
 
 const DAY_MS = 86_400_000;
-const TERMS = [7, 30, 90, 365];
+const LIFETIMES_IN_DAYS = [7, 30, 90, 365];
 
-/** The usual terms in days, and the one that `key` was given. */
-function termsLike({ createdAt, expiresAt }: KeyView): number[] {
+/** The usual lifetimes in days, together with the one that this key was given. */
+function lifetimesWithThatOf({ createdAt, expiresAt }: KeyView): number[] {
   const own = expiresAt ? Math.round((Date.parse(expiresAt) - Date.parse(createdAt)) / DAY_MS) : 0;
-  return own < 1 || own > 3650 ? TERMS : [...new Set([...TERMS, own])].sort((left, right) => left - right);
+  return own < 1 || own > 3650
+    ? LIFETIMES_IN_DAYS
+    : [...new Set([...LIFETIMES_IN_DAYS, own])].sort((left, right) => left - right);
 }
 
 /** With `isForSuccessor`, it asks about the key that replaces `existing`. */
@@ -34,7 +36,7 @@ export function ExpiryField({ existing, isForSuccessor }: { existing?: KeyView; 
           </option>
         )}
         <option value="never">Never</option>
-        {(existing && isForSuccessor ? termsLike(existing) : TERMS).map((days) => (
+        {(existing && isForSuccessor ? lifetimesWithThatOf(existing) : LIFETIMES_IN_DAYS).map((days) => (
           <option key={days} value={days}>
             In {days} {days === 1 ? "day" : "days"}
           </option>
@@ -54,7 +56,6 @@ export function readExpiry(data: FormData): string | null | undefined {
   const choice = data.get("expiry") ?? "keep";
   if (choice === "keep") return undefined;
   if (choice === "never") return null;
-  return new Date(
-    choice === "custom" ? textOf(data, "expiryTime") : Number(data.get("openedAt")) + Number(choice) * DAY_MS,
-  ).toISOString();
+  if (choice === "custom") return new Date(textOf(data, "expiryTime")).toISOString();
+  return new Date(Number(data.get("openedAt")) + Number(choice) * DAY_MS).toISOString();
 }

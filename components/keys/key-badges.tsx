@@ -18,7 +18,7 @@ function hoursSince(time: string): number {
   return (Date.now() - Date.parse(time)) / HOUR_MS;
 }
 
-/** A rate limit refused its latest request, and that was lately. */
+/** Whether a rate limit refused the key's latest request, within the last hour. */
 function isThrottled({ lastThrottledAt, lastUsedAt }: StoredKey): boolean {
   if (!lastThrottledAt || hoursSince(lastThrottledAt) >= 1) return false;
   return lastUsedAt === null || lastThrottledAt >= lastUsedAt;

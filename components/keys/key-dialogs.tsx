@@ -19,7 +19,7 @@ import { RotationFields } from "./rotation-fields";
 
 type Issued = { apiKey: KeyRecord; plaintext: string };
 
-/** One account's: the user's own, or the one that an admin is looking at. */
+/** The server actions for the keys of the account that the page shows. */
 type KeyActions = {
   create(label: string, policy: object): Promise<ActionResult<Issued>>;
   update(id: string, changes: object): Promise<ActionResult>;

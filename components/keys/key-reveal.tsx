@@ -16,7 +16,10 @@ type Props = {
   onFinish(): void;
 };
 
-/** Shows a new key. One that is disabled, as a disabled key's successor is, gets its command once it can be used. */
+/**
+ * Shows a new key. A disabled key's replacement starts disabled too, and its example command appears only once it is
+ * enabled.
+ */
 export function KeyReveal({ apiKey, secret, exampleUrl, enable, onFinish }: Props): ReactNode {
   const [isEnabled, setEnabled] = useState(apiKey.enabled);
   async function enableKey(): Promise<ActionResult> {

@@ -22,7 +22,7 @@ function groupOf(scope: string): string {
   return scope === "keys:read" ? "This account" : "The API";
 }
 
-/** The scopes that an account with these may give a key. With no account, those that a plan may have. */
+/** The scopes that this account may give a key. With no account, the scopes that a plan may have. */
 export async function scopeOptions(account?: Holder): Promise<ScopeOption[]> {
   const hints: Record<string, string> = {
     ...HINTS,
@@ -39,7 +39,10 @@ export async function scopeOptions(account?: Holder): Promise<ScopeOption[]> {
   ];
 }
 
-/** A key with scopes can never use a tool that manages keys. And where the operator has a server, its tools are the product. */
+/**
+ * The scopes of Keyward's own tools that are not worth offering. A key with scopes can never use a tool that manages
+ * keys. And if the operator has an MCP server, customers come for its tools, so none of Keyward's is offered.
+ */
 async function pointlessScopes(): Promise<string[]> {
   const tools = (await loadTools()).filter((tool) => tool.managesKeys || settings().MCP_RESOURCES);
   return tools.map(({ name }) => `mcp:${name}`).filter((scope) => !operatorScopes().some(({ name }) => name === scope));

@@ -4,7 +4,7 @@ import { type ReactNode, useEffect, useState } from "react";
 import { Time } from "../ui/time";
 import { type LookUp, useLookUp } from "../ui/use-look-up";
 
-/** A use is written within this long. */
+/** A key's use reaches the database within this time. */
 const USAGE_LAG_MS = 5000;
 
 /** When a key was last used, as of now. It asks once more, for a use that was still being written. */

@@ -47,7 +47,8 @@ function nameOf({ key, isForMcpOnly }: KeyChoice): string {
 function preselect({ resource, extraScopes }: ConsentRequest, choices: Props["choices"]): KeyChoice {
   if (extraScopes.length > 0) return choices.find(({ missingScopes }) => missingScopes.length === 0) ?? choices[0];
   // At Keyward's own endpoint, an app has always acted as the default key unless told otherwise.
-  return (!resource && choices.find(({ isForMcpOnly }) => !isForMcpOnly)) || choices[0];
+  const defaultKey = resource ? undefined : choices.find(({ isForMcpOnly }) => !isForMcpOnly);
+  return defaultKey ?? choices[0];
 }
 
 /** What the app could do as this key. */

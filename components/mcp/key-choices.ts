@@ -9,7 +9,7 @@ import { toKeyView } from "@/lib/policy/view";
 import { listTeams, type TeamView } from "@/lib/teams/membership";
 import type { KeyChoice } from "./consent";
 
-/** Keyward knows the operator's tools only by their scopes, and `mcp` allows those without one too. */
+/** Keyward knows the operator's tools only by their scopes. The scope `mcp` also allows tools that have no scope. */
 function operatorTools(scopes: Scopes): KeyChoice["tools"] {
   const named = operatorScopes()
     .filter(({ name }) => name.startsWith("mcp:") && allowsScope(scopes, name))
@@ -41,8 +41,10 @@ async function choicesIn(
     const tools = usable.map(({ name, description }) => ({ name, description }));
     return { tools, managesKeys: usable.some((tool) => tool.managesKeys), missingScopes };
   }
-  const fresh = (isForMcpOnly: boolean): KeyChoice => ({
-    ...{ key: null, team, isForMcpOnly },
+  const newKeyChoice = (isForMcpOnly: boolean): KeyChoice => ({
+    key: null,
+    team,
+    isForMcpOnly,
     ...allowedBy(isForMcpOnly ? mcpScopes(account.scopes, extraScopes) : null, isForMcpOnly || team !== null),
   });
   const existing = keys.map((key) => ({
@@ -52,8 +54,10 @@ async function choicesIn(
     ...allowedBy(key.scopes, isRestricted(key)),
   }));
   if (account.activeKeys >= account.keyCap && existing.length > 0) return { choices: existing, isCut };
-  // Keyward's own tools need more than the scope `mcp`.
-  return { choices: [fresh(true), ...existing, ...(resource || team ? [] : [fresh(false)])], isCut };
+  const choices = [newKeyChoice(true), ...existing];
+  // Some of Keyward's own tools need more than the scope `mcp`, so for those a new unrestricted key is offered too.
+  if (!resource && !team) choices.push(newKeyChoice(false));
+  return { choices, isCut };
 }
 
 /** What an app may act as: a new key or one of the user's that match `search`, and the same in each of their teams. */

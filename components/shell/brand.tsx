@@ -5,14 +5,16 @@ import { createContext, type ReactNode, use } from "react";
 
 type Brand = { name: string; docsUrl?: string; supportUrl?: string };
 
-// A context, since the error page is rendered in the browser and has a logo too.
+// The brand is passed in a context, since the error page is rendered in the browser and has a logo too.
 const BrandContext = createContext<Brand>({ name: "" });
 
 export function BrandProvider({ brand, children }: { brand: Brand; children: ReactNode }): ReactNode {
   return <BrandContext value={brand}>{children}</BrandContext>;
 }
 
-/** A short name always stays whole. A compact one leaves a long name out on a phone, to make room beside it. */
+/**
+ * A short name is always shown whole. With `isCompact`, a long name is hidden on a phone, to make room beside the logo.
+ */
 export function Logo({ isCompact = false }: { isCompact?: boolean }): ReactNode {
   const { name } = use(BrandContext);
   const isLong = name.length > 8;

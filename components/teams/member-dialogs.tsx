@@ -37,7 +37,7 @@ function RoleField({ roles, chosen }: { roles: readonly Role[]; chosen: Role }):
   );
 }
 
-const LINK_TERMS = "It works once, for 7 days, and will not be shown again.";
+const LINK_DESCRIPTION = "It works once, for 7 days, and will not be shown again.";
 
 type Sent = { url: string; email: string | null };
 type InviteProps = { roles: Role[]; canMail: boolean; invite(fields: object): Promise<ActionResult<Sent>> };
@@ -69,7 +69,7 @@ export function InviteButton({ roles, canMail, invite }: InviteProps): ReactNode
         </ActionDialog>
       )}
       {typeof step === "object" && canMail && step.email && (
-        <Dialog title="The invitation is on its way" description={LINK_TERMS} onClose={close}>
+        <Dialog title="The invitation is on its way" description={LINK_DESCRIPTION} onClose={close}>
           <Copyable primary text={step.url} label="link" />
           <Button className="self-end" onClick={close}>
             Done
@@ -79,7 +79,7 @@ export function InviteButton({ roles, canMail, invite }: InviteProps): ReactNode
       {typeof step === "object" && !(canMail && step.email) && (
         <RevealDialog
           title="Send them this link"
-          description={LINK_TERMS}
+          description={LINK_DESCRIPTION}
           noun="link"
           secret={step.url}
           onFinish={close}
@@ -149,7 +149,7 @@ type RemoveProps = {
   remove(): Promise<ActionResult<number>>;
 };
 
-/** It looks at their keys when it is pressed, so that the list is not as old as the page. */
+/** The member's keys are read when the button is pressed, so that the list is not as old as the page. */
 export function RemoveButton({ name, isSelf, look, remove }: RemoveProps): ReactNode {
   const [keys, setKeys] = useState<KeysAtStake>();
   const { run, pending, error } = useAction();

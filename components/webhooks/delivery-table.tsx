@@ -6,7 +6,11 @@ import { Empty } from "../ui/layout";
 import { Badge } from "../ui/notice";
 import { Time } from "../ui/time";
 
-const STATES = { pending: ["warn", "Pending"], delivered: ["good", "Delivered"], failed: ["bad", "Failed"] } as const;
+const STATES = {
+  pending: { tone: "warn", label: "Pending" },
+  delivered: { tone: "good", label: "Delivered" },
+  failed: { tone: "bad", label: "Failed" },
+} as const;
 
 export function DeliveryTable({
   deliveries,
@@ -44,7 +48,7 @@ export function DeliveryTable({
                   </p>
                 </td>
                 <td className="min-w-24">
-                  <Badge tone={STATES[status][0]}>{STATES[status][1]}</Badge>
+                  <Badge tone={STATES[status].tone}>{STATES[status].label}</Badge>
                   {lastError && <p className="text-xs text-muted wrap-anywhere first-letter:uppercase">{lastError}</p>}
                 </td>
                 <td className="text-muted max-sm:hidden">{attempts}</td>

@@ -9,19 +9,21 @@ import { Time } from "../ui/time";
 /** The server stops counting here. */
 const MOST_COUNTED = 1000;
 
-function stateOf({ enabled, paused, health }: WebhookView): [Tone, ReactNode] {
-  if (!enabled) return ["warn", "Switched off"];
-  if (paused) return ["warn", "Paused"];
-  if (health.heldUntil)
-    return [
-      "warn",
+function stateOf({ enabled, paused, health }: WebhookView): { tone: Tone; label: ReactNode } {
+  if (!enabled) return { tone: "warn", label: "Switched off" };
+  if (paused) return { tone: "warn", label: "Paused" };
+  if (health.heldUntil) {
+    const label = (
       <>
         Held until <Time exact value={health.heldUntil} />
-      </>,
-    ];
-  if (!health.lastAttemptAt) return ["neutral", "Nothing sent yet"];
-  if (health.lastError) return ["bad", "Failing"];
-  return health.failed > 0 ? ["neutral", "Working again"] : ["good", "Healthy"];
+      </>
+    );
+    return { tone: "warn", label };
+  }
+  if (!health.lastAttemptAt) return { tone: "neutral", label: "Nothing sent yet" };
+  if (health.lastError) return { tone: "bad", label: "Failing" };
+  if (health.failed > 0) return { tone: "neutral", label: "Working again" };
+  return { tone: "good", label: "Healthy" };
 }
 
 function orMore(count: number): string {
@@ -29,11 +31,11 @@ function orMore(count: number): string {
 }
 
 export function Health({ webhook }: { webhook: WebhookView }): ReactNode {
-  const [tone, state] = stateOf(webhook);
+  const { tone, label } = stateOf(webhook);
   const { waiting, failed, heldUntil, lastAttemptAt, lastError } = webhook.health;
   return (
     <span className="flex flex-wrap items-center gap-x-2 gap-y-1 text-xs text-muted">
-      <Badge tone={tone}>{state}</Badge>
+      <Badge tone={tone}>{label}</Badge>
       {failed > 0 && (
         <Link href={`/admin/webhooks/${webhook.id}?status=failed`} prefetch={false} className="py-1 text-bad underline">
           {orMore(failed) + formatAmount(failed, "event")} failed
