@@ -2,7 +2,7 @@ import type { ReactNode } from "react";
 import { getAccount } from "@/lib/accounts/view";
 import { auditQuerySchema, listAudit } from "@/lib/audit/list";
 import { getKey, searchKeys } from "@/lib/keys/list";
-import type { Place } from "../keys/place";
+import type { AccountContext } from "../keys/account-context";
 import { buttonStyle } from "../ui/button-style";
 import { Filters } from "../ui/filters";
 import { PageHeader, Pager, withQuery } from "../ui/layout";
@@ -13,25 +13,25 @@ const PAGE_SIZE = 25;
 const PERIODS = { "1": "Last 24 hours", "7": "Last 7 days", "30": "Last 30 days" };
 
 /** `exportPath` is the route that gives the same log as CSV. */
-type Props = { place: Place; query: Record<string, string | undefined>; exportPath: string };
+type Props = { context: AccountContext; query: Record<string, string | undefined>; exportPath: string };
 
-export async function ActivityPage({ place, query, exportPath }: Props): Promise<ReactNode> {
+export async function ActivityPage({ context, query, exportPath }: Props): Promise<ReactNode> {
   const { type, keyId, cursor } = auditQuerySchema.safeParse(query).data ?? {};
   const days = Object.keys(PERIODS).find((count) => count === query.days);
   const from = days ? new Date(Date.now() - Number(days) * 86_400_000) : undefined;
   const [account, page, recentKeys, chosenKey] = await Promise.all([
-    getAccount(place.accountId),
-    listAudit(place, place.reader, { type, keyId, from, cursor, limit: PAGE_SIZE }),
-    searchKeys(place, { offset: 0, limit: 30 }),
-    keyId ? getKey(place, keyId) : undefined,
+    getAccount(context.accountId),
+    listAudit(context, context.reader, { type, keyId, from, cursor, limit: PAGE_SIZE }),
+    searchKeys(context, { offset: 0, limit: 30 }),
+    keyId ? getKey(context, keyId) : undefined,
   ]);
   const keys = chosenKey && !recentKeys.some((key) => key.id === keyId) ? [chosenKey, ...recentKeys] : recentKeys;
-  const link = (start?: string): string => withQuery(`${place.home}/activity`, { type, keyId, days, cursor: start });
+  const link = (start?: string): string => withQuery(`${context.home}/activity`, { type, keyId, days, cursor: start });
   return (
     <>
       <PageHeader
         title="Activity"
-        description={`Every change to ${place.names ? "the team's keys and members" : "your keys and account"}. Nobody can edit it.`}
+        description={`Every change to ${context.names ? "the team's keys and members" : "your keys and account"}. Nobody can edit it.`}
         actions={
           <a
             className={buttonStyle()}
@@ -69,7 +69,7 @@ export async function ActivityPage({ place, query, exportPath }: Props): Promise
             ))}
           </select>
         </Filters>
-        <ActivityTable tenant={place} events={page.items} home={place.home} />
+        <ActivityTable tenant={context} events={page.items} home={context.home} />
         <Pager links={{ Newest: cursor && link(), Older: page.nextCursor && link(page.nextCursor) }} />
       </div>
     </>

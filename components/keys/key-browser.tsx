@@ -4,15 +4,15 @@ import { keyStatusSchema, type StoredKey } from "@/lib/policy/view";
 import { Filters } from "../ui/filters";
 import { Empty } from "../ui/layout";
 import { PageLinks, windowIn } from "../ui/searched-list";
+import type { AccountContext } from "./account-context";
 import { STATUSES } from "./key-badges";
 import { CreateKeyButton } from "./key-controls";
 import { KeyTable } from "./key-table";
-import type { Place } from "./place";
 
 const PAGE_SIZE = 20;
 
 type Props = {
-  place: Place;
+  context: AccountContext;
   path: string;
   query: Record<string, string | undefined>;
   load?(search: KeySearch): Promise<StoredKey[]>;
@@ -20,10 +20,10 @@ type Props = {
 
 /** An account's keys, with search, a status filter and paging. */
 export async function KeyBrowser({
-  place,
+  context,
   path,
   query,
-  load = (search) => searchKeys(place, search),
+  load = (search) => searchKeys(context, search),
 }: Props): Promise<ReactNode> {
   const status = keyStatusSchema.safeParse(query.status).data;
   const wanted = windowIn(query, PAGE_SIZE);
@@ -41,7 +41,7 @@ export async function KeyBrowser({
   return (
     <div className="flex flex-col gap-3">
       <div className="flex flex-wrap justify-between gap-2">
-        <Filters lookUp={place.findKeyId}>
+        <Filters lookUp={context.findKeyId}>
           <input
             type="search"
             name="search"
@@ -62,7 +62,7 @@ export async function KeyBrowser({
         <CreateKeyButton />
       </div>
       {keys.length > 0 ? (
-        <KeyTable place={place} keys={keys.slice(0, PAGE_SIZE)} />
+        <KeyTable context={context} keys={keys.slice(0, PAGE_SIZE)} />
       ) : (
         <Empty title="No keys match" description="Try another search or status." />
       )}

@@ -10,14 +10,14 @@ import { keyUsage } from "@/lib/usage/read";
 import { ActivityTable } from "../activity/activity-table";
 import { PageHeader, Pager, Section } from "../ui/layout";
 import { UsageSection } from "../usage/usage-section";
+import { type AccountContext, makerOf } from "./account-context";
 import { KeyBadges, KeyHint } from "./key-badges";
 import { KeyButtons } from "./key-controls";
 import { KeyFacts, RotationNotice } from "./key-facts";
 import { ObstacleNotice } from "./obstacle";
-import { makerOf, type Place } from "./place";
 
 type Props = {
-  place: Place;
+  context: AccountContext;
   keyId: string;
   range: string | undefined;
   /** Whose key it is, for a reader who may not know. */
@@ -25,15 +25,15 @@ type Props = {
 };
 
 /** All about one key. It must be inside `KeyDialogs`. */
-export async function KeyPage({ place, keyId, range, owner }: Props): Promise<ReactNode> {
-  const keysPath = `${place.home}/keys`;
-  const readsActivity = !place.role || may(place.role, "read the activity");
-  const key = (await getKey(place, keyId)) ?? notFound();
+export async function KeyPage({ context, keyId, range, owner }: Props): Promise<ReactNode> {
+  const keysPath = `${context.home}/keys`;
+  const readsActivity = !context.role || may(context.role, "read the activity");
+  const key = (await getKey(context, keyId)) ?? notFound();
   const [account, history, predecessor, successor, remaining] = await Promise.all([
-    getAccount(place.accountId),
-    listAudit(place, place.reader, { keyId: key.id, limit: 10 }),
+    getAccount(context.accountId),
+    listAudit(context, context.reader, { keyId: key.id, limit: 10 }),
     getPredecessor(key),
-    key.replacedBy ? getKey(place, key.replacedBy) : undefined,
+    key.replacedBy ? getKey(context, key.replacedBy) : undefined,
     rateRemaining(key),
   ]);
   const obstacle = (await obstaclesOf(account, [key])).get(key.id);
@@ -53,12 +53,12 @@ export async function KeyPage({ place, keyId, range, owner }: Props): Promise<Re
       <ObstacleNotice obstacle={obstacle} apiKey={key} account={account} />
       {predecessor && <RotationNotice keysPath={keysPath} old={predecessor} current={key} isOldPage={false} />}
       {successor && <RotationNotice keysPath={keysPath} old={key} current={successor} isOldPage />}
-      <UsageSection path={`${keysPath}/${key.id}`} range={range} load={(query) => keyUsage(place, key.id, query)} />
-      <KeyFacts apiKey={key} account={account} rateRemaining={remaining} maker={makerOf(place, key)} />
+      <UsageSection path={`${keysPath}/${key.id}`} range={range} load={(query) => keyUsage(context, key.id, query)} />
+      <KeyFacts apiKey={key} account={account} rateRemaining={remaining} maker={makerOf(context, key)} />
       {readsActivity && (
         <Section title="History">
-          <ActivityTable tenant={place} events={history.items} />
-          <Pager links={{ "All of its history": history.nextCursor && `${place.home}/activity?keyId=${key.id}` }} />
+          <ActivityTable tenant={context} events={history.items} />
+          <Pager links={{ "All of its history": history.nextCursor && `${context.home}/activity?keyId=${key.id}` }} />
         </Section>
       )}
     </>

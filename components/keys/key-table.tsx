@@ -7,17 +7,17 @@ import { dailyUse } from "@/lib/usage/read";
 import { Label } from "../ui/label";
 import { Time } from "../ui/time";
 import { UsageBars } from "../usage/usage-bars";
+import { type AccountContext, accountOnPage, makerOf } from "./account-context";
 import { KeyBadges, KeyHint } from "./key-badges";
 import { KeyMenu } from "./key-controls";
-import { accountOnPage, makerOf, type Place } from "./place";
 
 const DAYS = 14;
 
-export async function KeyTable({ place, keys }: { place: Place; keys: StoredKey[] }): Promise<ReactNode> {
+export async function KeyTable({ context, keys }: { context: AccountContext; keys: StoredKey[] }): Promise<ReactNode> {
   const ids = keys.map((key) => key.id);
   const [usage, obstacles] = await Promise.all([
-    dailyUse(place, ids, DAYS),
-    accountOnPage(place.accountId).then((account) => obstaclesOf(account, keys)),
+    dailyUse(context, ids, DAYS),
+    accountOnPage(context.accountId).then((account) => obstaclesOf(account, keys)),
   ]);
   return (
     <div className="card">
@@ -40,7 +40,7 @@ export async function KeyTable({ place, keys }: { place: Place; keys: StoredKey[
             <tr key={key.id}>
               <td className="w-full min-w-32 max-w-0 md:w-[30%]">
                 <bdi className="font-medium">
-                  <Link href={`${place.home}/keys/${key.id}`} prefetch={false} className="hover:underline">
+                  <Link href={`${context.home}/keys/${key.id}`} prefetch={false} className="hover:underline">
                     {key.name}
                   </Link>
                 </bdi>
@@ -50,9 +50,9 @@ export async function KeyTable({ place, keys }: { place: Place; keys: StoredKey[
                     Stops working <Time value={key.expiresAt} />
                   </p>
                 )}
-                {place.names && (
+                {context.names && (
                   <p className="text-xs text-muted">
-                    {key.shared ? "Shared, made by" : "By"} <Label text={makerOf(place, key) ?? ""} />
+                    {key.shared ? "Shared, made by" : "By"} <Label text={makerOf(context, key) ?? ""} />
                   </p>
                 )}
                 {key.device && (

@@ -6,16 +6,16 @@ import { Plan } from "../accounts/plan";
 import { StandingNotice } from "../accounts/standing-notice";
 import { PageHeader, Section } from "../ui/layout";
 import { Notice } from "../ui/notice";
+import { accountOnPage, membershipIn } from "./account-context";
 import { KeyBrowser } from "./key-browser";
 import { LeakNotice } from "./leak-notice";
-import { accountOnPage, membershipIn } from "./place";
 
 type Props = Omit<ComponentProps<typeof KeyBrowser>, "path"> & { dismissLeaks(ids: string[]): Promise<ActionResult> };
 
 /** A customer's keys and plan, their own or their team's. It must be inside `KeyDialogs`. */
-export async function KeysPage({ place, query, load, dismissLeaks }: Props): Promise<ReactNode> {
-  const [account, allLeaks] = await Promise.all([accountOnPage(place.accountId), listLeaks(place)]);
-  const leaks = allLeaks.filter((key) => mayChangeKey(membershipIn(place), key));
+export async function KeysPage({ context, query, load, dismissLeaks }: Props): Promise<ReactNode> {
+  const [account, allLeaks] = await Promise.all([accountOnPage(context.accountId), listLeaks(context)]);
+  const leaks = allLeaks.filter((key) => mayChangeKey(membershipIn(context), key));
   const isTeam = account.kind === "team";
   const isMetered = account.plan !== null || account.quota !== null;
   const plan = (
@@ -51,7 +51,7 @@ export async function KeysPage({ place, query, load, dismissLeaks }: Props): Pro
       )}
       <LeakNotice
         leaks={leaks}
-        home={place.home}
+        home={context.home}
         dismiss={dismissLeaks.bind(
           null,
           leaks.map((key) => key.id),
@@ -59,7 +59,7 @@ export async function KeysPage({ place, query, load, dismissLeaks }: Props): Pro
       />
       <StandingNotice account={account} />
       {isMetered && plan}
-      <KeyBrowser place={place} path={`${place.home}/keys`} query={query} load={load} />
+      <KeyBrowser context={context} path={`${context.home}/keys`} query={query} load={load} />
       {!isMetered && plan}
     </>
   );

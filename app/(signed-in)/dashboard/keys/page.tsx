@@ -1,6 +1,6 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
-import { ownPlace } from "@/app/(signed-in)/places";
+import { ownContext } from "@/app/(signed-in)/account-contexts";
 import { KeysPage } from "@/components/keys/keys-page";
 import { InvitationNotice } from "@/components/teams/invitation-notice";
 import { type PageProps, readSearch } from "@/lib/http/page";
@@ -18,11 +18,11 @@ async function load(search: KeySearch): Promise<StoredKey[]> {
 }
 
 export default async function OwnKeysPage({ searchParams }: PageProps): Promise<ReactNode> {
-  const place = await ownPlace();
+  const context = await ownContext();
   return (
     <>
-      <InvitationNotice userId={place.accountId} />
-      <KeysPage place={place} query={await readSearch(searchParams)} load={load} dismissLeaks={dismissLeakNotice} />
+      <InvitationNotice userId={context.accountId} />
+      <KeysPage context={context} query={await readSearch(searchParams)} load={load} dismissLeaks={dismissLeakNotice} />
     </>
   );
 }

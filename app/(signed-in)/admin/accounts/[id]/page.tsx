@@ -1,6 +1,6 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
-import { adminPlace } from "@/app/(signed-in)/places";
+import { adminContext } from "@/app/(signed-in)/account-contexts";
 import { EditDetailsButton } from "@/components/accounts/account-dialogs";
 import { AccountBadges } from "@/components/accounts/account-table";
 import { EditPlanButton } from "@/components/accounts/edit-plan-button";
@@ -91,15 +91,15 @@ export default async function AccountPage({ params, searchParams }: PageProps<{ 
   const admin = await requireAdminUser();
   const account = await orNotFound(getAccount((await params).id));
   const { id } = account;
-  const [place, query, scopes, plans, ledger, history] = await Promise.all([
-    adminPlace(account),
+  const [context, query, scopes, plans, ledger, history] = await Promise.all([
+    adminContext(account),
     readSearch(searchParams),
     scopeOptions(),
     planChoices(),
     listCredits(id, { limit: 10 }),
     listAudit(id, "admin", { limit: 10 }),
   ]);
-  const path = place.home;
+  const path = context.home;
   return (
     <>
       <PageHeader
@@ -148,7 +148,7 @@ export default async function AccountPage({ params, searchParams }: PageProps<{ 
       <TeamRelations account={account} appoint={appointAction.bind(null, id)} />
       <UsageSection path={path} range={query.range} load={(period) => accountUsage(id, period)} />
       <Section title="Keys">
-        <KeyBrowser place={place} path={path} query={query} />
+        <KeyBrowser context={context} path={path} query={query} />
       </Section>
       {ledger.items.length > 0 && (
         <Section title="Recent credits">
@@ -157,7 +157,7 @@ export default async function AccountPage({ params, searchParams }: PageProps<{ 
         </Section>
       )}
       <Section title="Recent activity">
-        <ActivityTable tenant={place} events={history.items} home={path} />
+        <ActivityTable tenant={context} events={history.items} home={path} />
         <Pager links={{ "All of its activity": history.nextCursor && `${path}/activity` }} />
       </Section>
     </>

@@ -1,7 +1,7 @@
 import type { Metadata } from "next";
 import { notFound } from "next/navigation";
 import type { ReactNode } from "react";
-import { teamPlace } from "@/app/(signed-in)/places";
+import { teamContext } from "@/app/(signed-in)/account-contexts";
 import { ActivityPage } from "@/components/activity/activity-page";
 import { type PageProps, readSearch } from "@/lib/http/page";
 import { may } from "@/lib/policy/roles";
@@ -12,13 +12,13 @@ export default async function TeamActivityPage({
   params,
   searchParams,
 }: PageProps<{ teamId: string }>): Promise<ReactNode> {
-  const place = await teamPlace((await params).teamId);
-  if (!place.role || !may(place.role, "read the activity")) notFound();
+  const context = await teamContext((await params).teamId);
+  if (!context.role || !may(context.role, "read the activity")) notFound();
   return (
     <ActivityPage
-      place={place}
+      context={context}
       query={await readSearch(searchParams)}
-      exportPath={`/api/teams/${place.accountId}/audit`}
+      exportPath={`/api/teams/${context.accountId}/audit`}
     />
   );
 }

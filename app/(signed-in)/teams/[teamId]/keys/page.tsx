@@ -1,6 +1,6 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
-import { teamPlace } from "@/app/(signed-in)/places";
+import { teamContext } from "@/app/(signed-in)/account-contexts";
 import { KeysPage } from "@/components/keys/keys-page";
 import { type PageProps, readSearch } from "@/lib/http/page";
 import { dismissTeamLeaks } from "./actions";
@@ -11,12 +11,12 @@ export default async function TeamKeysPage({
   params,
   searchParams,
 }: PageProps<{ teamId: string }>): Promise<ReactNode> {
-  const place = await teamPlace((await params).teamId);
+  const context = await teamContext((await params).teamId);
   return (
     <KeysPage
-      place={place}
+      context={context}
       query={await readSearch(searchParams)}
-      dismissLeaks={dismissTeamLeaks.bind(null, place.accountId)}
+      dismissLeaks={dismissTeamLeaks.bind(null, context.accountId)}
     />
   );
 }

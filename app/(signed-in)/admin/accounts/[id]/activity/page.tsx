@@ -1,6 +1,6 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
-import { adminPlace } from "@/app/(signed-in)/places";
+import { adminContext } from "@/app/(signed-in)/account-contexts";
 import { ActivityPage } from "@/components/activity/activity-page";
 import { getAccount } from "@/lib/accounts/view";
 import { requireAdminUser } from "@/lib/auth/next";
@@ -10,6 +10,8 @@ export const metadata: Metadata = { title: "Activity" };
 
 export default async function AnyActivityPage({ params, searchParams }: PageProps<{ id: string }>): Promise<ReactNode> {
   await requireAdminUser();
-  const place = await adminPlace(await orNotFound(getAccount((await params).id)));
-  return <ActivityPage place={place} query={await readSearch(searchParams)} exportPath={`/api${place.home}/audit`} />;
+  const context = await adminContext(await orNotFound(getAccount((await params).id)));
+  return (
+    <ActivityPage context={context} query={await readSearch(searchParams)} exportPath={`/api${context.home}/audit`} />
+  );
 }

@@ -1,6 +1,6 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
-import { teamPlace } from "@/app/(signed-in)/places";
+import { teamContext } from "@/app/(signed-in)/account-contexts";
 import { KeyPage } from "@/components/keys/key-page";
 import { type PageProps, readSearch } from "@/lib/http/page";
 
@@ -11,5 +11,5 @@ export default async function TeamKeyPage({
   searchParams,
 }: PageProps<{ teamId: string; id: string }>): Promise<ReactNode> {
   const { teamId, id } = await params;
-  return <KeyPage place={await teamPlace(teamId)} keyId={id} range={(await readSearch(searchParams)).range} />;
+  return <KeyPage context={await teamContext(teamId)} keyId={id} range={(await readSearch(searchParams)).range} />;
 }

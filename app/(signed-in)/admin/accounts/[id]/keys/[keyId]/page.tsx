@@ -1,6 +1,6 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
-import { adminPlace } from "@/app/(signed-in)/places";
+import { adminContext } from "@/app/(signed-in)/account-contexts";
 import { AccountLink } from "@/components/accounts/account-table";
 import { KeyPage } from "@/components/keys/key-page";
 import { getAccount } from "@/lib/accounts/view";
@@ -18,7 +18,7 @@ export default async function AnyKeyPage({
   const account = await orNotFound(getAccount(id));
   return (
     <KeyPage
-      place={await adminPlace(account)}
+      context={await adminContext(account)}
       keyId={keyId}
       range={(await readSearch(searchParams)).range}
       owner={

@@ -6,7 +6,7 @@ import type { Membership } from "@/lib/policy/roles";
 import { listMembers, memberLabel } from "@/lib/teams/members";
 
 /** Whose keys a page shows, and to whom. It can be passed wherever a tenant is asked for. */
-export type Place = Partial<Membership> & {
+export type AccountContext = Partial<Membership> & {
   accountId: string;
   /** The path that its pages are under. */
   home: string;
@@ -20,7 +20,7 @@ export type Place = Partial<Membership> & {
 /** `getAccount`, read once for all the parts of a page. */
 export const accountOnPage: (id: string) => Promise<AccountView> = cache(getAccount);
 
-export function membershipIn({ memberId, role }: Place): Membership | undefined {
+export function membershipIn({ memberId, role }: AccountContext): Membership | undefined {
   return memberId && role ? { memberId, role } : undefined;
 }
 
@@ -29,7 +29,10 @@ export async function memberNames(teamId: string): Promise<Record<string, string
 }
 
 /** Who made a team's key. Undefined outside a team. */
-export function makerOf({ names, memberId }: Place, { createdBy }: { createdBy: string | null }): string | undefined {
+export function makerOf(
+  { names, memberId }: AccountContext,
+  { createdBy }: { createdBy: string | null },
+): string | undefined {
   if (!names) return undefined;
   if (createdBy === null) return "an administrator";
   return createdBy === memberId ? "you" : (names[createdBy] ?? "a former member");
