@@ -46,7 +46,7 @@ export function createKeyIn(tx: Db, actor: Actor, fields: NewKey & Pick<KeyField
     if (fields.shared && !isTeam) throw fieldError("invalid_body", "shared", "only a team's key can be");
     if (fields.shared) requirePower(member, "create shared keys");
     await requireRoomForKey(tx, change);
-    // A key that an outsider makes for a team is no member's.
+    // A key that a non-member, such as an admin, makes for a team belongs to no member, so it is shared.
     const shared = member ? fields.shared : isTeam;
     const issued = await insertKey(tx, actor.accountId, { ...fields, shared, createdBy: member?.memberId });
     change.record("key.created", issued.key);

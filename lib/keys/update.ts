@@ -29,6 +29,7 @@ export function updateKey(actor: Actor, id: string, { space, ...changes }: KeyCh
       requireWithinAccountScopes(change, changes.scopes);
       if (changes.expiresAt !== undefined) {
         if (before.replacedBy) throw new ApiError("conflict", "this key was rotated, so its expiry cannot change");
+        // A new expiry can bring an expired key back, and it then counts toward the cap again.
         await requireRoomForKey(tx, change, before.lineageId);
       }
       const { name, enabled = before.enabled } = changes;
@@ -44,7 +45,10 @@ export function updateKey(actor: Actor, id: string, { space, ...changes }: KeyCh
   );
 }
 
-/** Lifts the expiry that a key was given until its CLI fetched it. False if it has ended since. */
+/**
+ * Removes the short expiry that a CLI's key has until the CLI collects it. Returns false if the key has ended
+ * meanwhile.
+ */
 export function releaseKey(tx: Db, actor: Actor, id: string, provisionalExpiry: Date): Promise<boolean> {
   return changeKeys(tx, actor, async (change) => {
     const untouched = and(eq(keys.id, id), eq(keys.expiresAt, provisionalExpiry), isNull(keys.replacedBy), isUsable);
