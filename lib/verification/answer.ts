@@ -1,7 +1,7 @@
 // The routes that an operator's backend calls with the service token. Their answers are joined from strings, so that
 // the part that never changes for a key is serialized only once.
 import { z } from "zod";
-import { ApiError, errorBody, toApiError } from "@/lib/base/errors";
+import { errorBody, fieldError, toApiError } from "@/lib/base/errors";
 import { normalizeIp } from "@/lib/base/ip";
 import { settings } from "@/lib/base/settings";
 import { parseInput } from "@/lib/http/input";
@@ -13,7 +13,7 @@ import { type Demand, scopesInForce, type Verdict, verifyKey } from "./decide";
 import type { LiveKey } from "./live-key";
 import { writeReceipt } from "./receipt";
 import { settle } from "./settle";
-import { NO_SIGNING_KEY, signSupabaseToken } from "./supabase-token";
+import { signSupabaseToken } from "./supabase-token";
 
 // Strict, because a mistyped `scopes` would otherwise let every key through.
 export const verifyRequestSchema = z.strictObject({
@@ -92,7 +92,8 @@ type VerifyRequest = z.output<typeof verifyRequestSchema>;
 /** Answers the body of `POST /api/verify` with the JSON of `verifyResultSchema`. */
 async function answerVerify(body: unknown): Promise<string> {
   const request = parseInput(verifyRequestSchema, body);
-  if (request.supabaseToken && !settings().SUPABASE_SIGNING_KEY) throw new ApiError("invalid_body", NO_SIGNING_KEY);
+  if (request.supabaseToken && !settings().SUPABASE_SIGNING_KEY)
+    throw fieldError("invalid_body", "supabaseToken", "needs the setting SUPABASE_SIGNING_KEY");
   const demand = toDemand(request);
 
   const found = await verifyKey(request.key, request.space ?? mainSpace(), demand);
@@ -109,7 +110,7 @@ async function answerVerify(body: unknown): Promise<string> {
 
 function toDemand({ scopes, ip, cost, settle, spend, resource }: VerifyRequest): Demand {
   if (spend === false && (cost || settle)) {
-    throw new ApiError("invalid_body", "spend: cannot be false beside a cost or settle");
+    throw fieldError("invalid_body", "spend", "cannot be false beside a cost or settle");
   }
   return {
     scopes: scopes ?? [],

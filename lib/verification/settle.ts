@@ -1,4 +1,4 @@
-import { ApiError } from "@/lib/base/errors";
+import { fieldError } from "@/lib/base/errors";
 import { type Allowance, quotaAllowance, tighter } from "./allowance";
 import { applyClaim } from "./books";
 import { scheduleFlush } from "./count";
@@ -9,16 +9,16 @@ export type Settlement = { cost: number; quota: Allowance | null; credits: numbe
 /** Corrects quotas, credits and units from a receipt's estimate to `cost`. It applies once, so it is safe to repeat. */
 export async function settle(receiptText: string, cost: number): Promise<Settlement> {
   const receipt = readReceipt(receiptText);
-  if (!receipt) throw new ApiError("invalid_receipt", "receipt: is not one that this server issued");
+  if (!receipt) throw fieldError("invalid_receipt", "receipt", "is not one that this server issued");
 
   const result = await applyClaim({ receipt, cost });
   // The correction is now in the journal, and a flush is what moves it into the usage tables.
   scheduleFlush();
   if (!result) {
-    throw new ApiError("expired", `receipt: is over ${RECEIPT_HOURS} hours old, and can no longer be settled`);
+    throw fieldError("expired", "receipt", `is over ${RECEIPT_HOURS} hours old, and can no longer be settled`);
   }
   if (result.settledCost !== cost) {
-    throw new ApiError("conflict", `receipt: was already settled at a cost of ${result.settledCost}`);
+    throw fieldError("conflict", "receipt", `was already settled at a cost of ${result.settledCost}`);
   }
 
   const { keyQuota } = receipt;
