@@ -2,8 +2,8 @@ import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import { Toaster } from "sonner";
 import { BrandProvider } from "@/components/shell/brand";
-import { paletteOf } from "@/components/shell/palette";
 import { settings } from "@/lib/base/settings";
+import { paletteOf } from "@/lib/brand/palette";
 import "./globals.css";
 
 // Pages read settings and carry a CSP nonce, so none may be rendered at build time.

@@ -16,7 +16,7 @@ const ROWS = [
   ["notices"],
   ["webhooks", "mail"],
   ["audit"],
-  ["policy"],
+  ["policy", "brand"],
   ["db", "http"],
   ["base"],
 ];

@@ -1,5 +1,5 @@
-import { keyholeOn } from "@/components/shell/palette";
 import { settings } from "@/lib/base/settings";
+import { keyholeOn } from "@/lib/brand/palette";
 import { publicRoute } from "@/lib/http/route";
 
 export const GET = publicRoute(() => {
