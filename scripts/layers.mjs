@@ -3,10 +3,15 @@ import { globSync, readFileSync } from "node:fs";
 import { join, posix } from "node:path";
 import { ROOT } from "./steps.mjs";
 
+/** A subject's `operations.ts` joins its functions to callers and routes, so it stands above every subject's folder. */
+const DECLARATIONS = "declarations";
+
 const ROWS = [
   ["openapi"],
+  [DECLARATIONS],
   ["mcp", "compat", "jobs", "metrics"],
   ["sign-in", "cli-login", "try-it"],
+  ["operations"],
   ["auth"],
   ["oauth", "billing", "usage"],
   ["teams"],
@@ -22,11 +27,31 @@ const ROWS = [
 ];
 
 /**
- * @param {string | undefined} folder
+ * @param {string} path of a file in `lib`, with or without its ending
+ * @returns {string} its name in `ROWS`
+ */
+function layerOf(path) {
+  const [, folder = "", name = ""] = path.split("/");
+  return /(^|-)operations(\.ts)?$/.test(name) ? DECLARATIONS : folder;
+}
+
+/**
+ * @param {string} layer
  * @returns {number}
  */
-function rowOf(folder = "") {
-  return ROWS.findIndex((row) => row.includes(folder));
+function rowOf(layer) {
+  return ROWS.findIndex((row) => row.includes(layer));
+}
+
+/**
+ * @param {string} file
+ * @returns {string[]} the files of `lib` that it imports
+ */
+function importsOf(file) {
+  const imports = readFileSync(join(ROOT, file), "utf8").matchAll(/(?:from |import\(?\s*)"(@\/|\.)([^"]+)"/g);
+  return [...imports]
+    .map(([, start, rest = ""]) => (start === "@/" ? rest : posix.join(posix.dirname(file), `.${rest}`)))
+    .filter((path) => path.startsWith("lib/"));
 }
 
 /**
@@ -34,13 +59,11 @@ function rowOf(folder = "") {
  * @returns {string[]} what is wrong with it
  */
 function check(file) {
-  const own = file.split("/")[1];
+  const own = layerOf(file);
   if (rowOf(own) === -1) return [`${file} is in no folder that scripts/layers.mjs lists`];
-  const imports = readFileSync(join(ROOT, file), "utf8").matchAll(/(?:from |import\(?\s*)"(@\/|\.)([^"]+)"/g);
-  return [...imports]
-    .map(([, start, rest = ""]) => (start === "@/" ? rest : posix.join(posix.dirname(file), `.${rest}`)).split("/"))
-    .filter(([top, folder]) => top === "lib" && folder !== own && rowOf(folder) <= rowOf(own))
-    .map((path) => `${file} imports ${path.join("/")}, which is not below it`);
+  return importsOf(file)
+    .filter((path) => layerOf(path) !== own && rowOf(layerOf(path)) <= rowOf(own))
+    .map((path) => `${file} imports ${path}, which is not below it`);
 }
 
 const files = globSync("lib/**/*.ts", { cwd: ROOT }).map((file) => file.replaceAll("\\", "/"));
