@@ -21,7 +21,7 @@ export const issuedItemSchema = itemSchema
   .omit({ last_used_at: true })
   .extend({ ok: z.literal(true), key: z.string(), warning: z.string() });
 
-export const nestedErrorSchema = z
+const nestedErrorSchema = z
   .object({ ok: z.literal(false), error: z.object({ code: z.string(), message: z.string() }) })
   .meta({ id: "NestedError" });
 
@@ -46,6 +46,9 @@ export function parseItemId(text: string): number | null {
   return Number.isSafeInteger(Number(text)) ? Number(text) : null;
 }
 
-export function nestedError({ code, message }: ApiError): z.output<typeof nestedErrorSchema> {
+function nestedError({ code, message }: ApiError): z.output<typeof nestedErrorSchema> {
   return { ok: false, error: { code, message } };
 }
+
+/** The errors of these routes, and of a wallet's: `{ok: false, error: {code, message}}`. */
+export const NESTED_ERRORS = { schema: nestedErrorSchema, format: nestedError };

@@ -6,10 +6,14 @@ import { keys } from "@/supabase/schema/keys";
 import { changeKeys, hasRoomForKey, requireMayChange, requireUnrestricted } from "./change";
 import { selectKey, selectKeys, thisMoment } from "./rows";
 
-type Outcome = "revoked" | "already_revoked" | "not_found";
+export type Revocation = "revoked" | "already_revoked" | "not_found";
 
 /** Permanent. Any key may revoke itself. Once this returns, no instance accepts the key. */
-export function revokeKey(actor: Actor, id: string, { leaked = false }: { leaked?: boolean } = {}): Promise<Outcome> {
+export function revokeKey(
+  actor: Actor,
+  id: string,
+  { leaked = false }: { leaked?: boolean } = {},
+): Promise<Revocation> {
   if (actor.key?.id !== parseKeyId(id)) requireUnrestricted(actor);
   // A queue of its own, so that a thief who floods the account cannot keep its owner from ending the key.
   return accountTransaction(`${actor.memberId ?? actor.accountId} revocations`, (tx) =>

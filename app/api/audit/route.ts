@@ -1,3 +1,3 @@
-import { audit, forOwnAccount } from "@/app/api/keys/handlers";
+import { list } from "@/lib/audit/operations";
 
-export const GET = forOwnAccount(audit, ["keys:read"]);
+export const GET = list.owner.handler;

@@ -1,4 +1,4 @@
-import { create, forOwnAccount, list } from "@/app/api/keys/handlers";
+import { create, list } from "@/lib/keys/operations";
 
-export const GET = forOwnAccount(list, ["keys:read"]);
-export const POST = forOwnAccount(create);
+export const GET = list.owner.handler;
+export const POST = create.owner.handler;

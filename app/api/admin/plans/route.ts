@@ -1,4 +1,3 @@
-import { withAdmin } from "@/lib/auth/management";
-import { listPlans } from "@/lib/billing/plans";
+import { plans } from "@/lib/billing/operations";
 
-export const GET = withAdmin(async () => Response.json({ plans: await listPlans() }));
+export const GET = plans.handler;

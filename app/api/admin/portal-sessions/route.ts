@@ -1,12 +1,3 @@
-import { actorOf } from "@/lib/auth/caller";
-import { withAdmin } from "@/lib/auth/management";
-import { readBody } from "@/lib/http/body";
-import { createPortalLink, portalRequestSchema } from "@/lib/sign-in/portal";
+import { createPortalSession } from "@/lib/sign-in/operations";
 
-export const POST = withAdmin(
-  async (request, { caller }) =>
-    Response.json(await createPortalLink(actorOf(caller), await readBody(request, portalRequestSchema)), {
-      status: 201,
-    }),
-  ["admin:portal"],
-);
+export const POST = createPortalSession.handler;

@@ -1,4 +1,4 @@
-import { forOwnAccount, revoke, update } from "@/app/api/keys/handlers";
+import { revoke, update } from "@/lib/keys/operations";
 
-export const PATCH = forOwnAccount(update);
-export const DELETE = forOwnAccount(revoke);
+export const PATCH = update.owner.handler;
+export const DELETE = revoke.owner.handler;

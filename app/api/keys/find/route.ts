@@ -1,3 +1,3 @@
-import { find, forOwnAccount } from "@/app/api/keys/handlers";
+import { find } from "@/lib/keys/operations";
 
-export const POST = forOwnAccount(find, ["keys:read"]);
+export const POST = find.owner.handler;

@@ -1,12 +1,3 @@
-import { actorOf } from "@/lib/auth/caller";
-import { withManagement } from "@/lib/auth/management";
-import { revokeKey } from "@/lib/keys/revoke";
-import { unknownKey } from "@/lib/keys/rows";
+import { revokeMeKey } from "@/lib/compat/operations";
 
-export const DELETE = withManagement<{ id: string }>(
-  async (_request, { caller, params }) => {
-    if ((await revokeKey(actorOf(caller), params.id)) === "not_found") throw unknownKey();
-    return Response.json({ ok: true });
-  },
-  { userOnly: true },
-);
+export const DELETE = revokeMeKey.handler;

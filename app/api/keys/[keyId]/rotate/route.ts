@@ -1,3 +1,3 @@
-import { forOwnAccount, rotate } from "@/app/api/keys/handlers";
+import { rotate } from "@/lib/keys/operations";
 
-export const POST = forOwnAccount(rotate);
+export const POST = rotate.owner.handler;

@@ -1,3 +1,3 @@
-import { forOwnAccount, usage } from "@/app/api/keys/handlers";
+import { ofKey } from "@/lib/usage/operations";
 
-export const GET = forOwnAccount(usage, ["keys:read"]);
+export const GET = ofKey.owner.handler;

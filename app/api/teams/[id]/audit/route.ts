@@ -1,4 +1,3 @@
-import { audit } from "@/app/api/keys/handlers";
-import { forTeam } from "@/app/api/teams/for-team";
+import { list } from "@/lib/audit/operations";
 
-export const GET = forTeam(audit);
+export const GET = list.member.handler;

@@ -1,5 +1,4 @@
-import { create, list } from "@/app/api/keys/handlers";
-import { forTeam } from "@/app/api/teams/for-team";
+import { create, list } from "@/lib/keys/operations";
 
-export const GET = forTeam(list);
-export const POST = forTeam(create);
+export const GET = list.member.handler;
+export const POST = create.member.handler;

@@ -1,4 +1,3 @@
-import { forTeam } from "@/app/api/teams/for-team";
-import { members } from "@/app/api/teams/handlers";
+import { list } from "@/lib/teams/member-operations";
 
-export const GET = forTeam(members);
+export const GET = list.member.handler;

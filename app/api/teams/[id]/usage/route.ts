@@ -1,4 +1,3 @@
-import { wholeUsage } from "@/app/api/keys/handlers";
-import { forTeam } from "@/app/api/teams/for-team";
+import { ofAccount } from "@/lib/usage/operations";
 
-export const GET = forTeam(wholeUsage);
+export const GET = ofAccount.member.handler;

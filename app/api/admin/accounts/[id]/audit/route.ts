@@ -1,4 +1,3 @@
-import { forAccount } from "@/app/api/admin/accounts/for-account";
-import { audit } from "@/app/api/keys/handlers";
+import { list } from "@/lib/audit/operations";
 
-export const GET = forAccount(audit);
+export const GET = list.admin.handler;

@@ -1,5 +1,4 @@
-import { forAccount } from "@/app/api/admin/accounts/for-account";
-import { create, list } from "@/app/api/keys/handlers";
+import { create, list } from "@/lib/keys/operations";
 
-export const GET = forAccount(list);
-export const POST = forAccount(create);
+export const GET = list.admin.handler;
+export const POST = create.admin.handler;

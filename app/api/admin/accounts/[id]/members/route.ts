@@ -1,4 +1,3 @@
-import { forAccount } from "@/app/api/admin/accounts/for-account";
-import { members } from "@/app/api/teams/handlers";
+import { list } from "@/lib/teams/member-operations";
 
-export const GET = forAccount(members);
+export const GET = list.admin.handler;

@@ -1,4 +1,3 @@
-import { forAccount } from "@/app/api/admin/accounts/for-account";
-import { listTeams } from "@/lib/teams/membership";
+import { list } from "@/lib/teams/operations";
 
-export const GET = forAccount(async (_request, admin) => Response.json({ teams: await listTeams(admin.accountId) }));
+export const GET = list.admin.handler;

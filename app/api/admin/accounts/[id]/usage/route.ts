@@ -1,4 +1,3 @@
-import { forAccount } from "@/app/api/admin/accounts/for-account";
-import { wholeUsage } from "@/app/api/keys/handlers";
+import { ofAccount } from "@/lib/usage/operations";
 
-export const GET = forAccount(wholeUsage);
+export const GET = ofAccount.admin.handler;

@@ -1,7 +1,3 @@
-import { withAdmin } from "@/lib/auth/management";
-import { sendTestEvent } from "@/lib/webhooks/deliveries";
+import { sendTest } from "@/lib/webhooks/operations";
 
-export const POST = withAdmin<{ id: string }>(async (_request, { params }) => {
-  await sendTestEvent(params.id);
-  return Response.json({ success: true }, { status: 202 });
-});
+export const POST = sendTest.handler;

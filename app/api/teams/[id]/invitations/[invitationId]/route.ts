@@ -1,7 +1,3 @@
-import { forTeam } from "@/app/api/teams/for-team";
-import { withdrawInvitation } from "@/lib/teams/invitations";
+import { withdraw } from "@/lib/teams/member-operations";
 
-export const DELETE = forTeam<{ invitationId: string }>(async (_request, member, { invitationId }) => {
-  await withdrawInvitation(member, invitationId);
-  return Response.json({ success: true });
-});
+export const DELETE = withdraw.handler;

@@ -1,5 +1,4 @@
-import { revoke, update } from "@/app/api/keys/handlers";
-import { forTeam } from "@/app/api/teams/for-team";
+import { revoke, update } from "@/lib/keys/operations";
 
-export const PATCH = forTeam(update);
-export const DELETE = forTeam(revoke);
+export const PATCH = update.member.handler;
+export const DELETE = revoke.member.handler;

@@ -1,4 +1,3 @@
-import { find } from "@/app/api/keys/handlers";
-import { forTeam } from "@/app/api/teams/for-team";
+import { find } from "@/lib/keys/operations";
 
-export const POST = forTeam(find);
+export const POST = find.member.handler;

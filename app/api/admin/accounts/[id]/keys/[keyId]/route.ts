@@ -1,5 +1,4 @@
-import { forAccount } from "@/app/api/admin/accounts/for-account";
-import { revoke, update } from "@/app/api/keys/handlers";
+import { revoke, update } from "@/lib/keys/operations";
 
-export const PATCH = forAccount(update);
-export const DELETE = forAccount(revoke);
+export const PATCH = update.admin.handler;
+export const DELETE = revoke.admin.handler;

@@ -1,10 +1,4 @@
-import { forAccount } from "@/app/api/admin/accounts/for-account";
-import { remove } from "@/app/api/teams/handlers";
-import { readBody } from "@/lib/http/body";
-import { appoint, roleChangeSchema } from "@/lib/teams/members";
+import { giveRole, remove } from "@/lib/teams/member-operations";
 
-export const PUT = forAccount<{ accountId: string }>(async (request, admin, { accountId }) => {
-  return Response.json(await appoint(admin, accountId, (await readBody(request, roleChangeSchema)).role));
-});
-
-export const DELETE = forAccount(remove);
+export const PUT = giveRole.handler;
+export const DELETE = remove.admin.handler;

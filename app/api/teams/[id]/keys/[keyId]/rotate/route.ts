@@ -1,4 +1,3 @@
-import { rotate } from "@/app/api/keys/handlers";
-import { forTeam } from "@/app/api/teams/for-team";
+import { rotate } from "@/lib/keys/operations";
 
-export const POST = forTeam(rotate);
+export const POST = rotate.member.handler;

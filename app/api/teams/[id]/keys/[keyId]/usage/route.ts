@@ -1,4 +1,3 @@
-import { usage } from "@/app/api/keys/handlers";
-import { forTeam } from "@/app/api/teams/for-team";
+import { ofKey } from "@/lib/usage/operations";
 
-export const GET = forTeam(usage);
+export const GET = ofKey.member.handler;

@@ -1,4 +1,3 @@
-import { forAccount } from "@/app/api/admin/accounts/for-account";
-import { rotate } from "@/app/api/keys/handlers";
+import { rotate } from "@/lib/keys/operations";
 
-export const POST = forAccount(rotate);
+export const POST = rotate.admin.handler;

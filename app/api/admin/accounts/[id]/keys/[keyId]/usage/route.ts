@@ -1,4 +1,3 @@
-import { forAccount } from "@/app/api/admin/accounts/for-account";
-import { usage } from "@/app/api/keys/handlers";
+import { ofKey } from "@/lib/usage/operations";
 
-export const GET = forAccount(usage);
+export const GET = ofKey.admin.handler;
