@@ -1,10 +1,8 @@
-import { publicRoute } from "@/lib/http/route";
-import { answerMcp } from "@/lib/mcp/endpoint";
-import { keepAliveForUsage } from "@/lib/verification/keep-alive";
+import { mcp } from "@/lib/mcp/operations";
 
-const mcp = publicRoute((request, { exchange }) => {
-  keepAliveForUsage();
-  return answerMcp(request, exchange);
-});
-
-export { mcp as GET, mcp as POST, mcp as PUT, mcp as PATCH, mcp as DELETE };
+// The handler answers the other methods with a 405 that an MCP client understands.
+export const GET = mcp.handler;
+export const POST = mcp.handler;
+export const PUT = mcp.handler;
+export const PATCH = mcp.handler;
+export const DELETE = mcp.handler;

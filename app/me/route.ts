@@ -1,1 +1,3 @@
-export { GET } from "@/app/api/me/route";
+import { meAtRoot } from "@/lib/auth/operations";
+
+export const GET = meAtRoot.handler;

@@ -1,9 +1,3 @@
-import { publicRoute } from "@/lib/http/route";
-import { metrics } from "@/lib/metrics/registry";
-import { requireServiceToken } from "@/lib/verification/service-token";
+import { scrape } from "@/lib/metrics/operations";
 
-export const GET = publicRoute(async (request) => {
-  requireServiceToken(request.headers.get("authorization"));
-  const { registry } = metrics();
-  return new Response(await registry.metrics(), { headers: { "Content-Type": registry.contentType } });
-});
+export const GET = scrape.handler;

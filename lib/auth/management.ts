@@ -58,14 +58,3 @@ export function requireReach(caller: Caller, account: { isAdmin: boolean }): voi
   if (account.isAdmin && isNarrowAdmin(caller))
     throw new ApiError("insufficient_scope", "a key with admin scopes cannot be used on an admin's account");
 }
-
-/** For admins, signed in or with an unrestricted key, and for keys with one of `opening`. Any GET is open to `admin:read`. */
-export function withAdmin<Params = object>(
-  handler: CallerHandler<Params>,
-  opening: AdminScope[] = [],
-): RouteHandler<Params> {
-  return withManagement<Params>((request, context) => {
-    requireAdmin(context.caller, isWrite(request.method) ? opening : ["admin:read", ...opening]);
-    return handler(request, context);
-  });
-}

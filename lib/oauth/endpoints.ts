@@ -1,17 +1,15 @@
 import inject from "light-my-request";
 import { z } from "zod";
 import { withOneDeadline } from "@/lib/base/deadline";
-import type { ApiError } from "@/lib/base/errors";
 import { throttle } from "@/lib/db/throttle";
 import { readBody, readBytes } from "@/lib/http/body";
 import type { Exchange } from "@/lib/http/exchange";
 import { lineOfText } from "@/lib/http/input";
 import { originOf } from "@/lib/http/origin";
+import type { OAuthError } from "./errors";
 import { authorizationParams, clientMetadata, type TokenStep, tokenParams } from "./intake";
 import { providerFor } from "./provider";
 import { spendCode, spendRefreshToken } from "./single-use";
-
-type OAuthError = { error: string; error_description: string };
 
 /** Many users of one hosted MCP client refresh their tokens from the same few addresses. */
 const TOKEN_REQUESTS_PER_ATTEMPT = 20;
@@ -94,18 +92,4 @@ export async function exchangeToken(request: Request, exchange: Exchange): Promi
 export async function register(request: Request, exchange: Exchange): Promise<Response> {
   await throttle("client registration", exchange.ip);
   return callProvider(exchange, "/oauth/register", clientMetadata(await readBody(request, registrationSchema)));
-}
-
-/** Our own errors, in the shape of RFC 6749. */
-export function oauthError(error: ApiError): OAuthError {
-  const code =
-    error.status === 429 || error.status === 503
-      ? "temporarily_unavailable"
-      : error.code === "invalid_body"
-        ? "invalid_client_metadata"
-        : "invalid_request";
-  return {
-    error: { 401: "invalid_client", 500: "server_error" }[error.status] ?? code,
-    error_description: error.message,
-  };
 }

@@ -1,5 +1,3 @@
-import { originOf } from "@/lib/http/origin";
-import { publicRoute } from "@/lib/http/route";
-import { serverMetadata } from "@/lib/oauth/metadata";
+import { describeServer } from "@/lib/oauth/operations";
 
-export const GET = publicRoute((request) => Response.json(serverMetadata(originOf(request.headers))));
+export const GET = describeServer.handler;

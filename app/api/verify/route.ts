@@ -1,3 +1,3 @@
-import { serviceRoute } from "./handler";
+import { verify } from "@/lib/verification/operations";
 
-export const POST = serviceRoute("/api/verify");
+export const POST = verify.handler;

@@ -1,4 +1,3 @@
-import { publicRoute } from "@/lib/http/route";
-import { oauthError, register } from "@/lib/oauth/endpoints";
+import { register } from "@/lib/oauth/operations";
 
-export const POST = publicRoute((request, { exchange }) => register(request, exchange), { formatError: oauthError });
+export const POST = register.handler;

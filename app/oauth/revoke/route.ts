@@ -1,1 +1,3 @@
-export { POST } from "@/app/oauth/token/route";
+import { revoke } from "@/lib/oauth/operations";
+
+export const POST = revoke.handler;

@@ -1,6 +1,3 @@
-import { publicRoute } from "@/lib/http/route";
-import { exchangeToken, oauthError } from "@/lib/oauth/endpoints";
+import { token } from "@/lib/oauth/operations";
 
-export const POST = publicRoute((request, { exchange }) => exchangeToken(request, exchange), {
-  formatError: oauthError,
-});
+export const POST = token.handler;

@@ -1,4 +1,3 @@
-import { withAuth } from "@/lib/auth";
-import { describeCaller } from "@/lib/auth/caller";
+import { meInDataSpace } from "@/lib/auth/operations";
 
-export const GET = withAuth((_request, { caller }) => Response.json(describeCaller(caller)), { space: "data" });
+export const GET = meInDataSpace.handler;

@@ -1,11 +1,9 @@
-import { forward } from "./handler";
+import { forward } from "@/lib/verification/operations";
 
-export {
-  forward as GET,
-  forward as HEAD,
-  forward as POST,
-  forward as PUT,
-  forward as PATCH,
-  forward as DELETE,
-  forward as OPTIONS,
-};
+export const GET = forward.handler;
+export const HEAD = forward.handler;
+export const POST = forward.handler;
+export const PUT = forward.handler;
+export const PATCH = forward.handler;
+export const DELETE = forward.handler;
+export const OPTIONS = forward.handler;

@@ -1,3 +1,3 @@
-import { serviceRoute } from "../handler";
+import { verifyBatch } from "@/lib/verification/operations";
 
-export const POST = serviceRoute("/api/verify/batch");
+export const POST = verifyBatch.handler;

@@ -1,3 +1,3 @@
-import { serviceRoute } from "../handler";
+import { settle } from "@/lib/verification/operations";
 
-export const POST = serviceRoute("/api/verify/settle");
+export const POST = settle.handler;

@@ -1,8 +1,4 @@
 import { withErrorPage } from "@/components/shell/error-page";
-import { publicRoute } from "@/lib/http/route";
-import { authorize, oauthError } from "@/lib/oauth/endpoints";
+import { authorize } from "@/lib/oauth/operations";
 
-export const GET = withErrorPage(
-  "This app cannot be connected",
-  publicRoute((request, { exchange }) => authorize(request, exchange), { formatError: oauthError }),
-);
+export const GET = withErrorPage("This app cannot be connected", authorize.handler);
