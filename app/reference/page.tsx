@@ -8,8 +8,8 @@ import { PageHeader, Section } from "@/components/ui/layout";
 import { Snippets } from "@/components/ui/snippets";
 import { currentUser } from "@/lib/auth/next";
 import { pageOrigin } from "@/lib/http/page";
-import { customerOperations } from "@/lib/openapi/for-customers";
-import { OPERATIONS } from "@/lib/openapi/operations";
+import { OPERATIONS } from "@/lib/openapi/document";
+import { customerSections, operatorSections } from "@/lib/openapi/sections";
 import { exampleUrl } from "@/lib/try-it/example";
 
 export const metadata: Metadata = { title: "API reference" };
@@ -18,6 +18,7 @@ export default async function ReferencePage(): Promise<ReactNode> {
   // It can be read during an outage, as by a customer.
   const user = await currentUser().catch(() => null);
   const origin = await pageOrigin();
+  const sections = user?.isAdmin ? operatorSections(OPERATIONS) : customerSections(OPERATIONS);
   return (
     <Shell
       corner={
@@ -48,7 +49,7 @@ export default async function ReferencePage(): Promise<ReactNode> {
           <Snippets label="Language" snippets={requestSnippets({ method: "GET", url: exampleUrl(origin) ?? origin })} />
         </div>
       </Section>
-      {Object.entries(user?.isAdmin ? OPERATIONS : customerOperations()).map(([tag, operations]) => (
+      {Object.entries(sections).map(([tag, operations]) => (
         <Section key={tag} title={tag}>
           <div className="card divide-y">
             {operations.map((operation) => (

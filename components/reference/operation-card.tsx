@@ -1,8 +1,8 @@
 import type { ReactNode } from "react";
 import { z } from "zod";
-import { AUTH_LABELS } from "@/lib/openapi/document";
-import { hideInternalChoices, sampleBody } from "@/lib/openapi/for-customers";
-import type { Operation } from "@/lib/openapi/operation";
+import { describeAccess } from "@/lib/openapi/describe";
+import { hideInternalChoices } from "@/lib/openapi/document";
+import { type Access, type Operation, splitRoute } from "@/lib/operations/operation";
 import { curlOf } from "../try-it/request-snippets";
 import { Copyable } from "../ui/copy";
 import { Badge } from "../ui/notice";
@@ -43,13 +43,15 @@ function Shape({ title, schema, io, isForCustomer }: ShapeProps): ReactNode {
   );
 }
 
+/** The `curl` line sends a key, so it is shown only where one is taken. */
+const TAKES_A_KEY: Access["who"][] = ["key", "caller", "owner", "member", "admin"];
+
 type Props = { operation: Operation; origin: string; isForCustomer: boolean };
 
 export function OperationCard({ operation, origin, isForCustomer }: Props): ReactNode {
-  const { route, summary, auth, query, body, answers } = operation;
-  const [method = "", path] = route.split(" ");
-  const sample = sampleBody(operation);
-  const hasExample = ["caller", "key", "admin"].includes(auth) && (sample || !body);
+  const { route, summary, access, query, body, example, answers } = operation;
+  const { method, path } = splitRoute(route);
+  const hasExample = TAKES_A_KEY.includes(access.who);
   return (
     <details>
       <summary className="flex flex-wrap items-baseline gap-x-3 gap-y-1 px-4 py-3 -outline-offset-2">
@@ -61,10 +63,10 @@ export function OperationCard({ operation, origin, isForCustomer }: Props): Reac
       </summary>
       <div className="flex flex-col gap-3 px-4 pb-4">
         <p>
-          <span className="text-muted">Who may call it:</span> {AUTH_LABELS[auth]}
+          <span className="text-muted">Who may call it:</span> {describeAccess(operation)}
         </p>
         {hasExample && (
-          <Copyable label="command" text={curlOf({ method, url: origin + path, body: JSON.stringify(sample) })} />
+          <Copyable label="command" text={curlOf({ method, url: origin + path, body: JSON.stringify(example) })} />
         )}
         {query && <Shape title="Query" schema={query} io="input" />}
         {body && <Shape title="Body" schema={body} io="input" />}

@@ -1,92 +1,43 @@
 import { z } from "zod";
-import { createDocument, type ZodOpenApiOperationObject, type ZodOpenApiPathsObject } from "zod-openapi";
+import { createDocument } from "zod-openapi";
 import { settings } from "@/lib/base/settings";
+import { originOf } from "@/lib/http/origin";
+import { definePublicOperation } from "@/lib/operations/define-public";
+import type { Operation } from "@/lib/operations/operation";
 import manifest from "@/package.json";
-import { customerOperations, hideInternalChoices } from "./for-customers";
-import type { Operation } from "./operation";
-import { OPERATIONS } from "./operations";
+import { describePaths } from "./describe";
+import { customerSections, operatorSections } from "./sections";
+import { OPERATIONS_OF_SUBJECTS } from "./subjects";
 
-const errorSchema = z
-  .object({ error: z.string(), code: z.string(), limitedBy: z.enum(["key", "account"]).optional() })
-  .meta({ id: "Error" });
-
-const idempotencyHeader = z.object({
-  "Idempotency-Key": z
-    .string()
-    .max(255)
-    .optional()
-    .describe(
-      "A random text. For 24 hours, the same request with it again changes nothing, and gets the first answer.",
-    ),
+export const forOperators = definePublicOperation({
+  route: "GET /api/openapi.json",
+  summary: "This document",
+  access: { who: "anyone" },
+  answers: { 200: z.looseObject({}) },
+  run: async ({ request }) => Response.json(openApiDocument(originOf(request.headers))),
 });
 
-const SCHEMES: Record<Operation["auth"], string[]> = {
-  none: [],
-  caller: ["bearer", "apiKey", "cookie"],
-  admin: ["bearer", "apiKey", "cookie"],
-  user: ["bearer", "cookie"],
-  key: ["bearer", "apiKey"],
-  service: ["serviceToken"],
-};
+export const forCustomers = definePublicOperation({
+  route: "GET /reference/openapi.json",
+  summary: "The same document for customers, with their own routes alone",
+  access: { who: "anyone" },
+  answers: { 200: z.looseObject({}) },
+  run: async ({ request }) => Response.json(customerDocument(originOf(request.headers))),
+});
 
-export const AUTH_LABELS: Record<Operation["auth"], string> = {
-  none: "Public",
-  caller: "A key or a signed-in user",
-  admin: "An admin, signed in, with an unrestricted key or with an admin scope that covers it",
-  user: "A signed-in user",
-  key: "A key",
-  service: "The service token",
-};
+/** Every operation. A test fails when a route is missing, and every answer in the tests is checked against them. */
+export const OPERATIONS: Operation[] = [...OPERATIONS_OF_SUBJECTS, forOperators, forCustomers];
 
-function asJson(schema: z.ZodType): { "application/json": { schema: z.ZodType } } {
-  return { "application/json": { schema } };
-}
-
-function describe(
-  tag: string,
-  { route, summary, auth, query, body, answers, error = errorSchema, takesIdempotencyKey }: Operation,
-  schemes: string[],
-): ZodOpenApiOperationObject {
-  const pathNames = [...route.matchAll(/\{(\w+)\}/g)].map(([, name]) => [name, z.string()]);
-  const responses = Object.entries(answers).map(([status, schema]) => [
-    status,
-    { description: summary, content: schema ? asJson(schema) : undefined },
-  ]);
-  return {
-    operationId: route.toLowerCase().replace(/\W+(\w?)/g, (_, letter: string) => letter.toUpperCase()),
-    tags: [tag],
-    summary,
-    description: `Who may call it: ${AUTH_LABELS[auth].toLowerCase()}.`,
-    security: SCHEMES[auth].filter((scheme) => schemes.includes(scheme)).map((scheme) => ({ [scheme]: [] })),
-    requestParams: {
-      path: z.object(Object.fromEntries(pathNames)),
-      query: query ?? z.object({}),
-      ...(takesIdempotencyKey && { header: idempotencyHeader }),
-    },
-    requestBody: body && { required: !body.safeParse({}).success, content: asJson(body) },
-    responses: {
-      ...Object.fromEntries(responses),
-      "4XX": { description: "Refused", content: asJson(error) },
-      "5XX": { description: "Failed or unavailable", content: asJson(error) },
-    },
-  };
-}
-
-function pathsOf(sections: Record<string, Operation[]>, schemes: string[]): ZodOpenApiPathsObject {
-  const paths: ZodOpenApiPathsObject = {};
-  for (const [tag, operations] of Object.entries(sections)) {
-    for (const operation of operations) {
-      const [method = "", path = ""] = operation.route.split(" ");
-      paths[path] = { ...paths[path], [method.toLowerCase()]: describe(tag, operation, schemes) };
-    }
-  }
-  return paths;
+/** An account's `kind` names the services that sign people in. To a customer it is just a string. */
+export function hideInternalChoices({ jsonSchema }: { jsonSchema: { enum?: unknown[] } }): void {
+  if (jsonSchema.enum?.includes("supabase")) delete jsonSchema.enum;
 }
 
 const KEY_HEADER = { type: "apiKey", in: "header", name: "x-api-key" } as const;
 
 /** Every route, for the operator. */
 export function openApiDocument(origin: string): ReturnType<typeof createDocument> {
+  const sections = operatorSections(OPERATIONS);
   const securitySchemes = {
     bearer: { type: "http", scheme: "bearer", description: "A key, a Supabase access token or a Clerk session token." },
     apiKey: KEY_HEADER,
@@ -107,15 +58,15 @@ export function openApiDocument(origin: string): ReturnType<typeof createDocumen
       license: { name: "MIT", identifier: "MIT" },
     },
     servers: [{ url: origin }],
-    tags: Object.keys(OPERATIONS).map((name) => ({ name })),
-    paths: pathsOf(OPERATIONS, Object.keys(securitySchemes)),
+    tags: Object.keys(sections).map((name) => ({ name })),
+    paths: describePaths(sections, Object.keys(securitySchemes)),
     components: { securitySchemes },
   });
 }
 
 /** The routes that a customer calls, with no word of what the product is built on. */
-export function customerDocument(origin: string): ReturnType<typeof createDocument> {
-  const sections = customerOperations();
+function customerDocument(origin: string): ReturnType<typeof createDocument> {
+  const sections = customerSections(OPERATIONS);
   const securitySchemes = {
     bearer: { type: "http", scheme: "bearer", description: "An API key, or a signed-in user's access token." },
     apiKey: KEY_HEADER,
@@ -126,7 +77,7 @@ export function customerDocument(origin: string): ReturnType<typeof createDocume
       info: { title: settings().APP_NAME, version: manifest.version, description: "Manage your API keys and account." },
       servers: [{ url: origin }],
       tags: Object.keys(sections).map((name) => ({ name })),
-      paths: pathsOf(sections, Object.keys(securitySchemes)),
+      paths: describePaths(sections, Object.keys(securitySchemes)),
       components: { securitySchemes },
     },
     { override: hideInternalChoices },
