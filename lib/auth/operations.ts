@@ -2,7 +2,7 @@
 import { withOneDeadline } from "@/lib/base/deadline";
 import { readOptionalBody } from "@/lib/http/body";
 import { publicRoute } from "@/lib/http/route";
-import type { Operation } from "@/lib/operations/operation";
+import type { ServedOperation } from "@/lib/operations/operation";
 import { keepAliveForUsage } from "@/lib/verification/keep-alive";
 import { describeCaller, meSchema } from "./caller";
 import { issueToken, tokenRequestSchema, tokenSchema } from "./issue-token";
@@ -16,16 +16,16 @@ export const me = {
   answers: { 200: meSchema },
   errors: ["quota_exceeded", "read_only"],
   handler: withAuth((_request, { caller }) => Response.json(describeCaller(caller))),
-} satisfies Operation;
+} satisfies ServedOperation;
 
-export const meAtRoot = { ...me, route: "GET /me" } satisfies Operation;
+export const meAtRoot = { ...me, route: "GET /me" } satisfies ServedOperation;
 
 export const meInDataSpace = {
   ...me,
   route: "GET /v1/me",
   summary: "Who is calling, in the data space",
   handler: withAuth((_request, { caller }) => Response.json(describeCaller(caller)), { space: "data" }),
-} satisfies Operation;
+} satisfies ServedOperation;
 
 export const whoami = {
   route: "GET /api/whoami",
@@ -37,7 +37,7 @@ export const whoami = {
     const caller = await authenticateForWhoami(exchange);
     return Response.json(describeCaller(caller));
   }),
-} satisfies Operation;
+} satisfies ServedOperation;
 
 export const createToken = {
   route: "POST /api/tokens",
@@ -53,4 +53,4 @@ export const createToken = {
     const token = await withOneDeadline(() => issueToken(exchange, wanted));
     return Response.json(token, { status: 201 });
   }),
-} satisfies Operation;
+} satisfies ServedOperation;

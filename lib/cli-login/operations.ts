@@ -8,7 +8,7 @@ import { readJson } from "@/lib/http/body";
 import type { Exchange } from "@/lib/http/exchange";
 import { parseInput } from "@/lib/http/input";
 import { publicRoute } from "@/lib/http/route";
-import { type Operation, okSchema } from "@/lib/operations/operation";
+import { okSchema, type ServedOperation } from "@/lib/operations/operation";
 import { approveLogin, pollLogin, startLogin } from "./login";
 import { approvalSchema, loginOptionsSchema, loginTokenSchema } from "./token";
 
@@ -29,7 +29,7 @@ export const start = {
     const login = await startLogin(exchange, token, parseInput(loginOptionsSchema, body));
     return Response.json({ ok: true, ...login });
   }),
-} satisfies Operation;
+} satisfies ServedOperation;
 
 /** The signed-in user. A missing or bad credential, and a key, all get the one released error. */
 async function requireApprover(exchange: Exchange): Promise<Caller> {
@@ -60,7 +60,7 @@ export const approve = {
     });
     return Response.json({ ok: true });
   }),
-} satisfies Operation;
+} satisfies ServedOperation;
 
 export const poll = {
   route: "GET /api/auth/cli/poll",
@@ -80,4 +80,4 @@ export const poll = {
     const result = await pollLogin(exchange, token, request.headers.get("x-poll-verifier"));
     return Response.json(result, { status: result.status === "expired" ? 410 : 200 });
   }),
-} satisfies Operation;
+} satisfies ServedOperation;

@@ -1,5 +1,5 @@
 import { definePublicOperation } from "@/lib/operations/define-public";
-import { type Operation, succeeded, successSchema } from "@/lib/operations/operation";
+import { type ServedOperation, succeeded, successSchema } from "@/lib/operations/operation";
 import { runJobsOnce } from "./background";
 
 export const runJobs = definePublicOperation({
@@ -15,4 +15,4 @@ export const runJobsByGet = {
   ...runJobs,
   route: "GET /api/jobs",
   summary: "Run the background jobs once, for schedulers that can only send GET",
-} satisfies Operation;
+} satisfies ServedOperation;

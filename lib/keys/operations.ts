@@ -6,7 +6,7 @@ import { publicRoute } from "@/lib/http/route";
 import { keepAliveForNotices } from "@/lib/notices/keep-alive";
 import { defineAccountOperation } from "@/lib/operations/define";
 import { definePublicOperation } from "@/lib/operations/define-public";
-import { type Operation, succeeded, successSchema } from "@/lib/operations/operation";
+import { type ServedOperation, succeeded, successSchema } from "@/lib/operations/operation";
 import { keyChangesSchema, newKeySchema, rotationSchema } from "@/lib/policy/schemas";
 import {
   issuedKeySchema,
@@ -119,7 +119,7 @@ export const revokeSelf = {
     const outcome = await revokeKey(actorOf(caller), caller.key?.id ?? "");
     return Response.json(answerRevocation(outcome));
   }),
-} satisfies Operation;
+} satisfies ServedOperation;
 
 export const reportLeaked = definePublicOperation({
   route: "POST /api/keys/leaked",

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { errorBody } from "@/lib/base/errors";
 import { publicRoute } from "@/lib/http/route";
-import type { Operation } from "@/lib/operations/operation";
+import type { ServedOperation } from "@/lib/operations/operation";
 import { keepAliveForUsage } from "@/lib/verification/keep-alive";
 
 /** The MCP specification defines these bodies. */
@@ -22,6 +22,6 @@ export const mcp = {
     const { answerMcp } = await import("./endpoint");
     return answerMcp(request, exchange);
   }),
-} satisfies Operation;
+} satisfies ServedOperation;
 
-export const mcpUnderApi = { ...mcp, route: "POST /api/mcp", summary: "The same as /mcp" } satisfies Operation;
+export const mcpUnderApi = { ...mcp, route: "POST /api/mcp", summary: "The same as /mcp" } satisfies ServedOperation;

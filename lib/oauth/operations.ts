@@ -4,7 +4,7 @@ import { readBytes } from "@/lib/http/body";
 import { originOf } from "@/lib/http/origin";
 import { publicRoute, type RouteHandler } from "@/lib/http/route";
 import { definePublicOperation } from "@/lib/operations/define-public";
-import type { Operation } from "@/lib/operations/operation";
+import type { ServedOperation } from "@/lib/operations/operation";
 import { MCP_PATHS } from "@/lib/policy/resources";
 import { OAUTH_ERRORS } from "./errors";
 import { introspect, introspectionSchema } from "./introspect";
@@ -35,7 +35,7 @@ export const describeResource = {
     if (!MCP_PATHS.includes(path)) throw new ApiError("not_found", "no such resource");
     return Response.json(resourceMetadata(originOf(request.headers), path));
   }),
-} satisfies Operation;
+} satisfies ServedOperation;
 
 export const describeServer = definePublicOperation({
   route: "GET /.well-known/oauth-authorization-server",
@@ -52,7 +52,7 @@ export const authorize = {
   answers: { 303: null },
   errorFormat: OAUTH_ERRORS,
   handler: providerHandler("authorize"),
-} satisfies Operation;
+} satisfies ServedOperation;
 
 export const token = {
   route: "POST /oauth/token",
@@ -61,14 +61,14 @@ export const token = {
   answers: { 200: standardSchema },
   errorFormat: OAUTH_ERRORS,
   handler: providerHandler("exchangeToken"),
-} satisfies Operation;
+} satisfies ServedOperation;
 
 export const revoke = {
   ...token,
   route: "POST /oauth/revoke",
   summary: "Revoke a token (RFC 7009, form-encoded or JSON)",
   answers: { 200: null },
-} satisfies Operation;
+} satisfies ServedOperation;
 
 export const register = {
   route: "POST /oauth/register",
@@ -79,7 +79,7 @@ export const register = {
   answers: { 201: standardSchema },
   errorFormat: OAUTH_ERRORS,
   handler: providerHandler("register"),
-} satisfies Operation;
+} satisfies ServedOperation;
 
 /** It checks the service token itself, since the RFC lets a client send it as a password or in the body too. */
 export const introspectToken = {
@@ -91,4 +91,4 @@ export const introspectToken = {
   handler: publicRoute(async (request) => Response.json(await introspect(await readBytes(request), request.headers)), {
     formatError: OAUTH_ERRORS.format,
   }),
-} satisfies Operation;
+} satisfies ServedOperation;

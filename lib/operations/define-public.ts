@@ -1,10 +1,10 @@
 import type { z } from "zod";
 import { settings } from "@/lib/base/settings";
 import type { Exchange } from "@/lib/http/exchange";
-import { publicRoute, type RouteHandler } from "@/lib/http/route";
+import { publicRoute } from "@/lib/http/route";
 import { requireServiceToken } from "@/lib/verification/service-token";
 import { readInput, toResponse, type Work } from "./http";
-import type { Answers, Contract, Operation, PublicAccess, Route } from "./operation";
+import type { Answers, Contract, PublicAccess, Route, ServedOperation } from "./operation";
 
 type Context<Query, Body> = { request: Request; exchange: Exchange; query: Query; body: Body };
 
@@ -31,7 +31,7 @@ export function definePublicOperation<
   declaration: Declaration &
     Contract<Query, Body, Outputs> &
     Work<Context<z.output<Query>, z.output<Body>>, Result, Outputs>,
-): Operation & { handler: RouteHandler<object> } {
+): ServedOperation {
   const handler = publicRoute(
     async (request, { exchange }) => {
       declaration.requireSwitchedOn?.();

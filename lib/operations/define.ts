@@ -3,7 +3,6 @@ import type { Actor } from "@/lib/audit/actor";
 import type { Caller } from "@/lib/auth/caller";
 import { withManagement } from "@/lib/auth/management";
 import { parseInput } from "@/lib/http/input";
-import type { RouteHandler } from "@/lib/http/route";
 import type { Member } from "@/lib/teams/membership";
 import { actorFor, credentialOptions, requireRights } from "./access";
 import { type Input, readInput, toResponse, type Work } from "./http";
@@ -12,9 +11,9 @@ import {
   ADMIN_ACCOUNT_PATH,
   type Answers,
   type Contract,
-  type Operation,
   type PathParams,
   type Route,
+  type ServedOperation,
   splitRoute,
   TEAM_PATH,
 } from "./operation";
@@ -32,8 +31,7 @@ type Context<Access extends AccountAccess, Path extends string, Query, Body> = {
 /** What a server action passes on from the browser. It is checked as a request's input is. */
 export type ActionInput<Params> = { params?: Params; query?: unknown; body?: unknown };
 
-export type AccountOperation<Params, Result> = Operation & {
-  handler: RouteHandler<Params>;
+export type AccountOperation<Params, Result> = ServedOperation<Params> & {
   /** Runs the operation for a server action's signed-in user, with the checks that its route makes. */
   perform(user: Caller, input?: ActionInput<Params>): Promise<Result>;
 };

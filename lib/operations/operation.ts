@@ -76,16 +76,15 @@ export type Contract<
   errorFormat?: ErrorFormat;
 };
 
+/** An operation as the OpenAPI document and the permission tests see it. */
+export type Operation = Contract & { route: Route; access: Access };
+
 /**
- * An operation as a route file and the OpenAPI document see it. Most are made by `defineOperation`,
+ * An operation with the handler that its route file exports. Most are made by `defineOperation`,
  * `defineAccountOperation` or `definePublicOperation`. One whose protocol says how its credential and its input are
- * read, such as MCP, is written as this type directly, and brings its own handler.
+ * read, such as MCP, is written as this type directly.
  */
-export type Operation = Contract & {
-  route: Route;
-  access: Access;
-  handler: RouteHandler<never>;
-};
+export type ServedOperation<Params = object> = Operation & { handler: RouteHandler<Params> };
 
 /** The names in braces: `{ keyId: string }` for `DELETE /api/keys/{keyId}`. */
 export type PathParams<Path extends string> = Record<ParamNames<Path>, string>;

@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { readJson } from "@/lib/http/body";
 import { publicRoute, type RouteHandler } from "@/lib/http/route";
-import type { Operation } from "@/lib/operations/operation";
+import type { ServedOperation } from "@/lib/operations/operation";
 import {
   batchRequestSchema,
   SERVICE_ROUTES,
@@ -33,7 +33,7 @@ export const verify = {
   example: { key: "YOUR_CALLERS_KEY" },
   answers: { 200: verifyResultSchema },
   handler: serviceHandler("/api/verify"),
-} satisfies Operation;
+} satisfies ServedOperation;
 
 const failedEntrySchema = z.object({ error: z.string(), code: z.string() });
 
@@ -45,7 +45,7 @@ export const verifyBatch = {
   example: { requests: [verify.example] },
   answers: { 200: z.object({ results: z.array(z.union([verifyResultSchema, failedEntrySchema])) }) },
   handler: serviceHandler("/api/verify/batch"),
-} satisfies Operation;
+} satisfies ServedOperation;
 
 export const settle = {
   route: "POST /api/verify/settle",
@@ -56,7 +56,7 @@ export const settle = {
   answers: { 200: settlementSchema },
   errors: ["invalid_receipt", "expired", "conflict"],
   handler: serviceHandler("/api/verify/settle"),
-} satisfies Operation;
+} satisfies ServedOperation;
 
 export const forward = {
   route: "GET /api/auth/forward",
@@ -71,7 +71,7 @@ export const forward = {
     const target = pathname.slice(FORWARD_PATH.length) + search;
     return new Response(null, { headers: await answerForward(request.headers, target, exchange.ip) });
   }),
-} satisfies Operation;
+} satisfies ServedOperation;
 
 export const forwardWithPath = {
   route: "GET /api/auth/forward/{needs}",
@@ -80,4 +80,4 @@ export const forwardWithPath = {
   answers: { 200: null },
   errors: ["quota_exceeded", "invalid_query"],
   handler: forward.handler,
-} satisfies Operation;
+} satisfies ServedOperation;
