@@ -2,7 +2,7 @@ import { globSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import manifest from "../package.json" with { type: "json" };
 import { ROOT, run, whenChanged } from "./steps.mjs";
-import { toolFiles } from "./tool-files.mjs";
+import { toolFiles } from "./tool-files.cjs";
 
 /** Hundreds of small modules each, which Node takes over a second to find and load, on every thread. */
 const BUNDLED = ["drizzle-orm", "zod"];
@@ -15,7 +15,7 @@ const APP = [
   "proxy.ts",
   "instrumentation.ts",
   "instrumentation-client.ts",
-  "next.config.mjs",
+  "next.config.ts",
   "postcss.config.mjs",
 ];
 

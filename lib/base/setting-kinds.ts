@@ -146,7 +146,7 @@ const IMAGE_TYPES: Record<string, string> = {
   ".webp": "image/webp",
 };
 
-/** From the file, or where a host has left that behind, from the copy that `next.config.mjs` put in the build. */
+/** From the file, or where a host has left that behind, from the copy that `next.config.ts` put in the build. */
 function readImageBytes(path: string): Buffer {
   const [builtPath, base64] = process.env.KEYWARD_BUILT_LOGO?.split("\n") ?? [];
   return base64 && builtPath === path && !existsSync(path) ? Buffer.from(base64, "base64") : readFileSync(path);

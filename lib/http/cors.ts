@@ -1,7 +1,7 @@
 import type { HeaderFields } from "@/lib/base/errors";
 import { settings } from "@/lib/base/settings";
 
-/** Routes for the service token or a cookie, and OAuth's, which `next.config.mjs` opens to every origin. */
+/** Routes for the service token or a cookie, and OAuth's, which `next.config.ts` opens to every origin. */
 const NOT_FOR_BEARERS = /^\/(api\/(verify|jobs|auth\/forward)|metrics|auth|oauth|\.well-known)(\/|$)/;
 
 const EXPOSED = [

@@ -1,28 +1,25 @@
 import { readFileSync, statSync } from "node:fs";
-import { toolFiles } from "./scripts/tool-files.mjs";
+import type { NextConfig } from "next";
+import { toolFiles } from "./scripts/tool-files.cjs";
 
-/**
- * @param {string} source
- * @param {Record<string, string>} fields
- * @returns {{ source: string, headers: { key: string, value: string }[] }}
- */
-function headersFor(source, fields) {
+type HeaderRule = { source: string; headers: { key: string; value: string }[] };
+
+function headersFor(source: string, fields: Record<string, string>): HeaderRule {
   return { source, headers: Object.entries(fields).map(([key, value]) => ({ key, value })) };
 }
 
 /**
  * A serverless host copies into its functions only the files that code imports, and Next cannot be told to add one to
  * the proxy's. So the build holds a copy of the logo, for `lib/base/setting-kinds.ts` to use where the file is missing.
- * @returns {string} the logo's path, a line break and its bytes in base64; or nothing
+ * The copy is the logo's path, a line break and its bytes in base64. It is empty where there is no logo.
  */
-function builtLogo() {
+function builtLogo(): string {
   const path = process.env.APP_LOGO?.trim() ?? "";
   const file = statSync(path, { throwIfNoEntry: false });
   return file?.isFile() && file.size <= 2 ** 20 ? `${path}\n${readFileSync(path, "base64")}` : "";
 }
 
-/** @type {import("next").NextConfig} */
-export default {
+const nextConfig: NextConfig = {
   poweredByHeader: false,
   devIndicators: false,
   agentRules: false,
@@ -70,3 +67,5 @@ export default {
     }),
   ],
 };
+
+export default nextConfig;

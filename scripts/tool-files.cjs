@@ -1,0 +1,15 @@
+// This file is CommonJS because Next loads what `next.config.ts` imports with `require`, and hosts such as Vercel run
+// Node with a flag under which `require` cannot load an ES module.
+const { readdirSync } = require("node:fs");
+const { join } = require("node:path");
+
+/**
+ * The MCP tools' file names, for `lib/policy/tool-names.ts`.
+ * @returns {string}
+ */
+function toolFiles() {
+  const names = readdirSync(join(__dirname, "../lib/mcp/tools")).sort();
+  return names.flatMap((name) => /^([\w-]+)\.ts$/.exec(name)?.[1] ?? []).join();
+}
+
+module.exports = { toolFiles };
