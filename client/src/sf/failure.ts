@@ -1,7 +1,7 @@
 import { KeywardError } from "../error.js";
 import { configPath, type Flags, keySource } from "./config.js";
 import { AmbiguousKey } from "./key-reference.js";
-import { keyTable, plain, printJson } from "./output.js";
+import { keyTable, printable, printJson } from "./output.js";
 
 const FLAG_OF_FIELD: Record<string, string> = {
   name: "--name",
@@ -23,33 +23,36 @@ const REMEDIES: Record<ReturnType<typeof keySource>, string> = {
   "the saved login": "Run `sf login`.",
 };
 
-/** The server names a request's fields, and the user typed flags. */
-function inTermsOfFlags(message: string): string {
+/** The server's errors name a request's fields. This puts in their place the flags that the user typed. */
+function withFlagNames(message: string): string {
   return message.replace(/(?<=^|; )(\w+)[.\w]*(?=: )/g, (path, field) => FLAG_OF_FIELD[field] ?? path);
 }
 
 /** Whether Keyward turned down the credential, or the SDK would not send it. */
-export function refusesKey(error: unknown): error is KeywardError {
+export function isKeyRefusal(error: unknown): error is KeywardError {
   if (!(error instanceof KeywardError) || error.code === "bad_response") return false;
   return error.status === 401 || error.status === 403 || error.code === "invalid_api_key";
 }
 
 function explain(error: Error & { code?: string }, flags: Flags): string {
-  if (error.code === "invalid_body" || error.code === "invalid_query") return inTermsOfFlags(error.message);
-  if (!refusesKey(error) || error.code === "role_required") return error.message;
+  if (error.code === "invalid_body" || error.code === "invalid_query") return withFlagNames(error.message);
+  if (!isKeyRefusal(error) || error.code === "role_required") return error.message;
   const source = keySource(flags);
-  const place = source === "the saved login" ? configPath() : source;
-  return `${error.message}. The key came from ${place}.${error.status === 403 ? "" : ` ${REMEDIES[source]}`}`;
+  const origin = source === "the saved login" ? configPath() : source;
+  const explanation = `${error.message}. The key came from ${origin}.`;
+  // A key that gets a 403 still works, so there is no need to replace it.
+  return error.status === 403 ? explanation : `${explanation} ${REMEDIES[source]}`;
 }
 
 export function printFailure(error: Error & { code?: string }, flags: Flags): void {
   const message = explain(error, flags);
   const matches = error instanceof AmbiguousKey ? error.matches : undefined;
   if (flags.json) printJson({ event: "error", error: message, code: error.code ?? "failed", matches });
-  for (const line of [`sf: ${message}`, ...(matches ? keyTable(matches) : [])]) console.error(plain(line));
+  console.error(printable(`sf: ${message}`));
+  if (matches) for (const line of keyTable(matches)) console.error(printable(line));
 }
 
-/** The parser quotes what it cannot place, which may be a key. */
+/** commander quotes an argument that it does not understand. That may be a key, so every long word is hidden. */
 export function printUsageError(text: string, write: (text: string) => void): void {
-  write(text.replace(/[\w+/=-]{20,}/g, "[redacted]").replace(/.+/g, plain));
+  write(text.replace(/[\w+/=-]{20,}/g, "[redacted]").replace(/.+/g, printable));
 }

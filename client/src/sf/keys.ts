@@ -1,26 +1,35 @@
 import { KeywardError } from "../error.js";
-import type { IssuedKey, KeyStatus, Policy, UsageQuery } from "../types.js";
-import { clientFor, connect, type Flags, keySource, NotLoggedIn, save, savedFor, serverUrl } from "./config.js";
-import { refusesKey } from "./failure.js";
+import type { IssuedKey, KeyStatus, Policy, Usage, UsageQuery } from "../types.js";
+import {
+  clientFor,
+  connect,
+  type Flags,
+  keySource,
+  NotLoggedIn,
+  savedLoginFor,
+  saveLogin,
+  serverUrl,
+  tryWhoami,
+} from "./config.js";
+import { isKeyRefusal } from "./failure.js";
 import { allKeys, resolveKey } from "./key-reference.js";
-import { keyTable, plain, report, table } from "./output.js";
+import { keyTable, printable, report, table } from "./output.js";
 import { type PolicyFlags, toPolicy } from "./policy-flags.js";
 import { ownerOf } from "./teams.js";
 import { shortTime } from "./times.js";
 
 /** Only the key goes to standard output, so that `KEY=$(sf keys create)` works. */
 function printIssued(flags: Flags, issued: IssuedKey, expiresAt?: string | null): void {
-  const term = expiresAt ? `, which expires at ${shortTime(expiresAt)}` : "";
-  if (!flags.json) console.error(plain(`Created ${issued.id}${term}. Save this key: it will not be shown again.`));
+  const expiry = expiresAt ? `, which expires at ${shortTime(expiresAt)}` : "";
+  if (!flags.json)
+    console.error(printable(`Created ${issued.id}${expiry}. Save this key: it will not be shown again.`));
   report(flags.json, issued, [issued.key]);
 }
 
 export async function whoami(flags: Flags): Promise<void> {
   const me = await connect(flags).whoami();
-  const lines = [
-    `${me.email ?? me.id} on ${serverUrl(flags)}`,
-    ...(me.key ? [`Key: ${me.key.name} (${me.key.keyPrefix}…, ${me.key.id}), from ${keySource(flags)}`] : []),
-  ];
+  const lines = [`${me.email ?? me.id} on ${serverUrl(flags)}`];
+  if (me.key) lines.push(`Key: ${me.key.name} (${me.key.keyPrefix}…, ${me.key.id}), from ${keySource(flags)}`);
   report(flags.json, me, lines);
 }
 
@@ -34,7 +43,8 @@ export async function createKey(
   name?: string,
 ): Promise<void> {
   const policy = toPolicy(flags);
-  const issued = await (await ownerOf(flags)).apiKeys.create({
+  const owner = await ownerOf(flags);
+  const issued = await owner.apiKeys.create({
     ...policy,
     name: name ?? flags.name,
     space: flags.space,
@@ -44,57 +54,61 @@ export async function createKey(
 }
 
 export async function updateKey(flags: Flags, given: string, changes: Policy & { enabled?: boolean }): Promise<void> {
-  const key = await (await ownerOf(flags)).apiKeys.update(await resolveKey(flags, given), changes);
+  const owner = await ownerOf(flags);
+  const id = await resolveKey(flags, given);
+  const key = await owner.apiKeys.update(id, changes);
   report(flags.json, key, keyTable([key]));
 }
 
-/** Rotating the saved key also saves its successor, or the login would end with the grace. */
+/** Rotating the saved key also saves its replacement. Otherwise the login would end with the grace period. */
 export async function rotateKey(flags: Flags & PolicyFlags & { grace?: number }, given: string): Promise<void> {
   const id = await resolveKey(flags, given);
-  const saved = keySource(flags) === "the saved login" ? savedFor(serverUrl(flags)) : undefined;
-  const savedId =
-    saved &&
-    (
-      await connect(flags)
-        .whoami()
-        .catch(() => undefined)
-    )?.key?.id;
-  const issued = await (await ownerOf(flags)).apiKeys.rotate(id, {
+  const saved = keySource(flags) === "the saved login" ? savedLoginFor(serverUrl(flags)) : undefined;
+  const me = saved && (await tryWhoami(connect(flags)));
+  const owner = await ownerOf(flags);
+  const issued = await owner.apiKeys.rotate(id, {
     graceSeconds: flags.grace,
     expiresAt: flags.expires?.value,
   });
   printIssued(flags, issued, issued.expiresAt);
-  if (saved && savedId === id) save({ ...saved, apiKey: issued.key, fromBrowser: false });
+  if (saved && me?.key?.id === id) saveLogin({ ...saved, apiKey: issued.key, fromBrowser: false });
 }
 
 /** A key can revoke itself, so holding the whole of it is enough. Throws `failure` if `given` is no working key. */
 async function revokeAsHolder(flags: Flags, given: string, failure: unknown): Promise<void> {
-  const unknown = failure instanceof KeywardError && failure.code === "not_found";
-  if (!(unknown || refusesKey(failure) || failure instanceof NotLoggedIn)) throw failure;
+  const isNotFound = failure instanceof KeywardError && failure.code === "not_found";
+  const isNotLoggedIn = isKeyRefusal(failure) || failure instanceof NotLoggedIn;
+  if (!isNotFound && !isNotLoggedIn) throw failure;
   const revoked = await clientFor(serverUrl(flags), given.trim())
     .apiKeys.revokeSelf()
-    .catch((error) => Promise.reject(refusesKey(error) ? failure : error));
+    .catch((error) => Promise.reject(isKeyRefusal(error) ? failure : error));
   report(flags.json, revoked, ["Revoked the key, with the key itself as the credential."]);
 }
 
 export async function revokeKey(flags: Flags, given: string): Promise<void> {
-  const id = await resolveKey(flags, given).catch((failure) => revokeAsHolder(flags, given, failure));
-  if (id) report(flags.json, await (await ownerOf(flags)).apiKeys.revoke(id), [`Revoked ${id}.`]);
+  let id: string;
+  try {
+    id = await resolveKey(flags, given);
+  } catch (failure) {
+    return revokeAsHolder(flags, given, failure);
+  }
+  const owner = await ownerOf(flags);
+  const revoked = await owner.apiKeys.revoke(id);
+  report(flags.json, revoked, [`Revoked ${id}.`]);
+}
+
+function usageRow({ start, counts, unmetered = 0 }: Usage["buckets"][number]): string[] {
+  const { valid = 0, ...refusedByCode } = counts;
+  const refusals = Object.entries(refusedByCode).map(([code, count]) => `${count} ${code}`);
+  return [shortTime(start), String(valid - unmetered), refusals.join(", ") || "0"];
 }
 
 export async function keyUsage(flags: Flags & UsageQuery, given: string): Promise<void> {
   const { from, to, interval } = flags;
-  const usage = await (await ownerOf(flags)).apiKeys.usage(await resolveKey(flags, given), { from, to, interval });
-  const rows = usage.buckets.map(({ start, counts: { valid = 0, ...refused }, unmetered = 0 }) => [
-    shortTime(start),
-    String(valid - unmetered),
-    Object.entries(refused)
-      .map(([code, count]) => `${count} ${code}`)
-      .join(", ") || "0",
-  ]);
-  report(
-    flags.json,
-    usage,
-    rows.length > 0 ? table([["FROM", "ACCEPTED", "REFUSED"], ...rows]) : ["No requests in this time."],
-  );
+  const owner = await ownerOf(flags);
+  const id = await resolveKey(flags, given);
+  const usage = await owner.apiKeys.usage(id, { from, to, interval });
+  const rows = usage.buckets.map(usageRow);
+  const lines = rows.length > 0 ? table([["FROM", "ACCEPTED", "REFUSED"], ...rows]) : ["No requests in this time."];
+  report(flags.json, usage, lines);
 }

@@ -10,15 +10,16 @@ import {
   clientFor,
   configPath,
   type Flags,
-  forget,
+  forgetLogin,
   keySource,
-  requireSaved,
-  save,
-  savedFor,
+  requireSavedLogin,
+  savedLoginFor,
+  saveLogin,
   serverUrl,
+  tryWhoami,
 } from "./config.js";
-import { refusesKey } from "./failure.js";
-import { plain, report } from "./output.js";
+import { isKeyRefusal } from "./failure.js";
+import { printable, report } from "./output.js";
 import { serverAt } from "./proxy.js";
 
 const POLL_INTERVAL_MS = 1000;
@@ -27,35 +28,41 @@ const EXPIRED = "The login expired before it was approved. Run `sf login` again.
 
 type Started = { expiresAt: string; code: string; url?: string };
 
-/** Never waited for: there may be no opener, or one that does not return. */
+function browserCommand(): [program: string, ...args: string[]] {
+  if (process.env.BROWSER) return [process.env.BROWSER];
+  if (process.platform === "darwin") return ["open"];
+  if (process.platform === "win32") return ["rundll32", "url.dll,FileProtocolHandler"];
+  return ["xdg-open"];
+}
+
+/** The program is not waited for, since it may be missing, or may not return. */
 function openBrowser(url: string): void {
-  const openers: Record<string, string[]> = { darwin: ["open"], win32: ["rundll32", "url.dll,FileProtocolHandler"] };
-  const [program = "", ...args] = process.env.BROWSER
-    ? [process.env.BROWSER]
-    : (openers[process.platform] ?? ["xdg-open"]);
+  const [program, ...args] = browserCommand();
   spawn(program, [...args, url], { detached: true, stdio: "ignore" })
     .on("error", () => {})
     .unref();
 }
 
-/** Throttling, a gateway's error and a lost connection all pass; only the server's verdict or the clock ends it. */
+/** Polls for the key until the server decides or the login expires. It polls on after a 429, a 5xx or a lost connection. */
 async function awaitApproval(baseUrl: string, token: string, verifier: string): Promise<string> {
   const server = serverAt(baseUrl);
   const call = { query: { token }, headers: { "x-poll-verifier": verifier } };
-  for (const deadline = Date.now() + LOGIN_LIFETIME_MS; Date.now() < deadline; await sleep(POLL_INTERVAL_MS)) {
+  const deadlineMs = Date.now() + LOGIN_LIFETIME_MS;
+  while (Date.now() < deadlineMs) {
     try {
       const { apiKey } = await request<{ apiKey?: string }>(server, "GET", "/api/auth/cli/poll", call);
       if (apiKey) return apiKey;
     } catch (error) {
       if (!(error instanceof KeywardError)) throw error;
       const { status = 503, body, retryAfterSeconds = 0 } = error;
-      if (status === 410)
-        throw new Error(
-          (body as { reason?: string })?.reason === "denied" ? "The login was denied in the browser." : EXPIRED,
-        );
+      if (status === 410) {
+        const isDenied = (body as { reason?: string })?.reason === "denied";
+        throw new Error(isDenied ? "The login was denied in the browser." : EXPIRED);
+      }
       if (status !== 429 && status < 500) throw error;
       await sleep(Math.min(retryAfterSeconds, 30) * 1000);
     }
+    await sleep(POLL_INTERVAL_MS);
   }
   throw new Error(EXPIRED);
 }
@@ -73,8 +80,11 @@ async function keyFromBrowser(
     device: hostname().slice(0, 100),
     pollChallenge: createHash("sha256").update(verifier).digest("base64url"),
   };
-  const { code, expiresAt, url: page } = await request<Started>(serverAt(baseUrl), "POST", "/api/auth/cli", { body });
-  const url = `${page && /^https?:\/\//.test(page) ? page : `${baseUrl}/auth/cli`}?token=${sessionToken}`;
+  const started = await request<Started>(serverAt(baseUrl), "POST", "/api/auth/cli", { body });
+  const { code, expiresAt } = started;
+  // This is handed to another program, so only a web address is taken from the server.
+  const page = started.url && /^https?:\/\//.test(started.url) ? started.url : `${baseUrl}/auth/cli`;
+  const url = `${page}?token=${sessionToken}`;
   report(flags.json, { event: "started", url, code, expiresAt }, [
     "Open this page to log in:",
     "",
@@ -97,9 +107,9 @@ async function checkPasted(baseUrl: string, apiKey: string): Promise<Me | undefi
   try {
     return await clientFor(baseUrl, apiKey).whoami();
   } catch (error) {
-    // Release 0.1.0 meters the question, and only a good key gets as far as its limits.
+    // A server of release 0.1.0 counts this call against the limits. A key that they refuse has passed every other check.
     if (error instanceof KeywardError && ["rate_limited", "quota_exceeded"].includes(error.code)) return undefined;
-    if (!refusesKey(error)) throw error;
+    if (!isKeyRefusal(error)) throw error;
     throw Object.assign(new Error(`${error.message}. The key came from standard input.`), { code: error.code });
   }
 }
@@ -111,28 +121,25 @@ function warnOfVariable(flags: Flags): void {
 
 export async function login(flags: Flags & { browser: boolean; withKey?: boolean }): Promise<void> {
   const baseUrl = serverUrl(flags);
-  const earlier = savedFor(baseUrl);
+  const earlier = savedLoginFor(baseUrl);
   warnOfVariable(flags);
   const replaces = earlier?.fromBrowser ? earlier.apiKey : undefined;
   const apiKey = flags.withKey ? await keyFromStdin() : await keyFromBrowser(baseUrl, flags, replaces);
-  const pasted = flags.withKey ? await checkPasted(baseUrl, apiKey) : undefined;
-  save({ apiUrl: baseUrl, apiKey, fromBrowser: !flags.withKey });
-  // Nothing else holds the earlier login's key, and it would keep a place under the cap for good.
+  const pastedKeyOwner = flags.withKey ? await checkPasted(baseUrl, apiKey) : undefined;
+  saveLogin({ apiUrl: baseUrl, apiKey, fromBrowser: !flags.withKey });
+  // Nobody has the earlier login's key any more, and it would count toward the account's key cap for good.
   if (replaces && replaces !== apiKey) {
     await revoke(baseUrl, replaces).catch((error) =>
-      console.error(plain(`The earlier login's key is still live: ${error.message}`)),
+      console.error(printable(`The earlier login's key is still live: ${error.message}`)),
     );
   }
-  const me = flags.withKey
-    ? pasted
-    : await clientFor(baseUrl, apiKey)
-        .whoami()
-        .catch(() => undefined);
-  const lines = [`Logged in${me?.email ? ` as ${me.email}` : ""}. The key is in ${configPath()}.`];
+  const me = flags.withKey ? pastedKeyOwner : await tryWhoami(clientFor(baseUrl, apiKey));
+  const loggedIn = me?.email ? `Logged in as ${me.email}` : "Logged in";
+  const lines = [`${loggedIn}. The key is in ${configPath()}.`];
   report(flags.json, { event: "logged_in", apiUrl: baseUrl, email: me?.email, keyId: me?.key?.id }, lines);
 }
 
-/** False if the server already refuses the key. */
+/** Resolves to false if the server already refuses the key. */
 async function revoke(baseUrl: string, apiKey: string): Promise<boolean> {
   try {
     return (await clientFor(baseUrl, apiKey).apiKeys.revokeSelf()).success;
@@ -145,12 +152,12 @@ async function revoke(baseUrl: string, apiKey: string): Promise<boolean> {
 export async function logout(flags: Flags): Promise<void> {
   const baseUrl = serverUrl(flags);
   warnOfVariable(flags);
-  const revoked = await revoke(baseUrl, requireSaved(baseUrl).apiKey).catch((error) => {
+  const revoked = await revoke(baseUrl, requireSavedLogin(baseUrl).apiKey).catch((error) => {
     throw new Error(
       `The key is still live, and still saved: ${error.message}. Run \`sf logout\` again, or revoke it in the dashboard.`,
     );
   });
-  forget();
+  forgetLogin();
   report(flags.json, { event: "logged_out", revoked }, [
     revoked ? "Logged out. The key is revoked." : "Logged out. The server had already stopped accepting the key.",
   ]);

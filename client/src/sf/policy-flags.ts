@@ -4,10 +4,18 @@ import { parseDuration, parseTime } from "./times.js";
 
 const MAX_WINDOW_DAYS = 366;
 
-export type PolicyFlags = { name?: string; expires?: { value: string | null } } & Partial<
-  Record<"scopes" | "allowedIps" | "rateLimit" | "quota" | "metadata", { value: unknown }>
->;
+/** As `orNullFor` parses them. */
+export type PolicyFlags = {
+  name?: string;
+  scopes?: { value: string[] | null };
+  expires?: { value: string | null };
+  allowedIps?: { value: string[] | null };
+  rateLimit?: { value: RateLimit | null };
+  quota?: { value: Quota | null };
+  metadata?: { value: Policy["metadata"] };
+};
 
+/** A flag that is given again adds to its earlier list. */
 function parseList(text: string, earlier: unknown): string[] {
   return [...(Array.isArray(earlier) ? earlier : []), ...text.split(/[\s,]+/).filter(Boolean)];
 }
@@ -34,8 +42,11 @@ function parseMetadata(text: string): unknown {
   }
 }
 
-/** Values are boxed because commander turns a parsed null into an empty string. */
-function liftedBy(
+/**
+ * A flag's parser that gives null for `word`, which lifts the restriction, and otherwise what `parse` gives. The result
+ * is wrapped in `{ value }`, because commander turns a bare null into an empty string.
+ */
+function orNullFor(
   word: string,
   parse: (text: string, earlier: unknown) => unknown,
 ): (text: string, earlier?: { value: unknown }) => { value: unknown } {
@@ -44,26 +55,33 @@ function liftedBy(
 
 export function expiresOption(meaning: string): Option {
   return new Option("--expires <when>", `${meaning}: a duration such as 30d, a UTC date, a time, or "never"`).argParser(
-    liftedBy("never", (text) => parseTime(text, 1)),
+    orNullFor("never", (text) => parseTime(text, 1)),
   );
 }
 
 export function withPolicyFlags(command: Command): Command {
   return command
     .option("--name <name>", "what to call the key")
-    .option("--scopes <list>", 'scopes, comma-separated; "all" lifts the restriction', liftedBy("all", parseList))
+    .option("--scopes <list>", 'scopes, comma-separated; "all" lifts the restriction', orNullFor("all", parseList))
     .addOption(expiresOption("when the key ends"))
-    .option("--allowed-ips <list>", 'addresses or CIDRs, comma-separated, or "any"', liftedBy("any", parseList))
-    .option("--rate-limit <limit>", 'such as 100/1m, or "unlimited"', liftedBy("unlimited", parseRateLimit))
+    .option("--allowed-ips <list>", 'addresses or CIDRs, comma-separated, or "any"', orNullFor("any", parseList))
+    .option("--rate-limit <limit>", 'such as 100/1m, or "unlimited"', orNullFor("unlimited", parseRateLimit))
     .option(
       "--quota <limit>",
       'such as 1000, 1000/day or 1000/month, or "unlimited"',
-      liftedBy("unlimited", parseQuota),
+      orNullFor("unlimited", parseQuota),
     )
-    .option("--metadata <json>", 'a JSON object, or "null"', liftedBy("null", parseMetadata));
+    .option("--metadata <json>", 'a JSON object, or "null"', orNullFor("null", parseMetadata));
 }
 
 export function toPolicy({ name, scopes, expires, allowedIps, rateLimit, quota, metadata }: PolicyFlags): Policy {
-  const boxed = { scopes, expiresAt: expires, allowedIps, rateLimit, quota, metadata };
-  return { name, ...Object.fromEntries(Object.entries(boxed).map(([field, box]) => [field, box?.value])) };
+  return {
+    name,
+    scopes: scopes?.value,
+    expiresAt: expires?.value,
+    allowedIps: allowedIps?.value,
+    rateLimit: rateLimit?.value,
+    quota: quota?.value,
+    metadata: metadata?.value,
+  };
 }

@@ -1,6 +1,10 @@
 import { KeywardError } from "../error.js";
 import type { Server } from "../request.js";
 
+/** The variables that may name a proxy. The first that is set counts. */
+const HTTP_VARIABLES = ["http_proxy", "HTTP_PROXY"];
+const HTTPS_VARIABLES = ["https_proxy", "HTTPS_PROXY", ...HTTP_VARIABLES];
+
 const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
 
 function parseProxy(name: string): URL {
@@ -19,7 +23,7 @@ function causeOf(error: Error & { code?: string }): string {
 }
 
 async function fetchThrough({ href }: URL, url: URL, init: RequestInit): Promise<Response> {
-  // Loaded late, so that sf starts no slower where there is no proxy.
+  // undici is loaded only here, so that sf starts no slower where there is no proxy.
   const { EnvHttpProxyAgent } = await import("undici");
   // Most proxies refuse a tunnel to any port but 443, so plain HTTP goes without one.
   const dispatcher = new EnvHttpProxyAgent({ httpProxy: href, httpsProxy: href, proxyTunnel: false });
@@ -31,7 +35,7 @@ async function fetchThrough({ href }: URL, url: URL, init: RequestInit): Promise
 /** The server, to be reached as `HTTPS_PROXY`, `HTTP_PROXY` and `NO_PROXY` say. */
 export function serverAt(baseUrl: string): Server {
   const { protocol, hostname, origin } = new URL(baseUrl);
-  const names = [...(protocol === "https:" ? ["https_proxy", "HTTPS_PROXY"] : []), "http_proxy", "HTTP_PROXY"];
+  const names = protocol === "https:" ? HTTPS_VARIABLES : HTTP_VARIABLES;
   const name = names.find((candidate) => process.env[candidate]?.trim());
   if (!name) return { baseUrl };
   const proxy = parseProxy(name);

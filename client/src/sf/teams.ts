@@ -1,12 +1,13 @@
+import type { Keyward } from "../client.js";
 import { KeywardError } from "../error.js";
 import type { TeamCalls } from "../teams.js";
 import type { Role } from "../types.js";
 import { connect, type Flags } from "./config.js";
-import { plain, report, table } from "./output.js";
+import { printable, report, table } from "./output.js";
 import { shortTime } from "./times.js";
 
 /** What an account and a team both have. */
-export type Owner = Pick<TeamCalls, "apiKeys"> & { account: ReturnType<typeof connect>["account"] };
+export type Owner = Pick<TeamCalls, "apiKeys"> & Pick<Keyward, "account">;
 
 async function chosenTeam(flags: Flags): Promise<TeamCalls> {
   const wanted = flags.team?.trim().toLowerCase();
@@ -39,25 +40,27 @@ export async function createTeam(flags: Flags, name: string): Promise<void> {
 }
 
 export async function listMembers(flags: Flags): Promise<void> {
-  const { members } = await (await chosenTeam(flags)).members.list();
+  const team = await chosenTeam(flags);
+  const { members } = await team.members.list();
   const rows = members.map(({ accountId, role, email, name }) => [accountId, role, email ?? name ?? ""]);
   report(flags.json, { members }, table([["ID", "ROLE", "WHO"], ...rows]));
 }
 
 /** Only the link goes to standard output. */
 export async function inviteMember(flags: Flags & { role: Role }, email?: string): Promise<void> {
-  const invitation = await (await chosenTeam(flags)).invitations.create({ email, role: flags.role });
-  if (!flags.json) console.error(plain(`This link works once, until ${shortTime(invitation.expiresAt)}.`));
+  const team = await chosenTeam(flags);
+  const invitation = await team.invitations.create({ email, role: flags.role });
+  if (!flags.json) console.error(printable(`This link works once, until ${shortTime(invitation.expiresAt)}.`));
   report(flags.json, invitation, [invitation.url]);
 }
 
 export async function removeMember(flags: Flags, who: string): Promise<void> {
-  const { members } = await chosenTeam(flags);
-  const [member, ...others] = (await members.list()).members.filter(({ accountId, email }) =>
-    [accountId, email].includes(who.toLowerCase()),
-  );
+  const team = await chosenTeam(flags);
+  const { members } = await team.members.list();
+  const wanted = who.toLowerCase();
+  const [member, ...others] = members.filter(({ accountId, email }) => accountId === wanted || email === wanted);
   if (!member || others.length > 0)
     throw new KeywardError("not_found", "No one member has that email or id. See `sf teams members`.");
-  const removal = await members.remove(member.accountId);
+  const removal = await team.members.remove(member.accountId);
   report(flags.json, removal, [`Removed ${member.email ?? member.accountId}. Keys revoked: ${removal.revokedKeys}.`]);
 }
