@@ -3,7 +3,7 @@ import { type AccountKeys, accountKeys, type Done, type Send } from "./calls.js"
 import { type Call, request, type Server } from "./request.js";
 import { type TeamCalls, type Teams, teamCalls, teamsCalls } from "./teams.js";
 import type * as T from "./types.js";
-import { joinVerifications } from "./verify.js";
+import { batchVerifications } from "./verify.js";
 
 export type ClientOptions = Server & {
   /** A key or a user's JWT, for every call but `verify` and `settle`. Admin calls need an admin's. */
@@ -52,7 +52,7 @@ export function createClient(options: ClientOptions): Keyward {
     send("POST", path, { body, onResponse, token: options.serviceToken });
   const { batch = !isCloudflareWorker() } = options;
   return {
-    verify: batch === false ? (body) => post("/api/verify", body) : joinVerifications(post),
+    verify: batch === false ? (body) => post("/api/verify", body) : batchVerifications(post),
     settle: (body) => post("/api/verify/settle", body),
     me: () => send("GET", "/api/me"),
     whoami: () =>

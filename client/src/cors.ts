@@ -1,38 +1,42 @@
-type Fields = Record<string, string>;
+export type HeaderFields = Record<string, string>;
 
-export type Asked = { method?: string; header: (name: string) => string | null | undefined };
+/** A request's method and headers, whichever framework it came through. */
+export type RequestHead = { method?: string; header: (name: string) => string | null | undefined };
 
 const ALLOW_ORIGIN = "Access-Control-Allow-Origin";
+const EXPOSE_HEADERS = "Access-Control-Expose-Headers";
 const EXPOSED =
   "WWW-Authenticate, Retry-After, X-Should-Retry, X-RateLimit-Limit, X-RateLimit-Remaining, X-RateLimit-Reset";
 
 /**
- * The answer to a browser's preflight, which never has a key. Undefined for any other request.
- * It lets any origin send a request without cookies. Who may read the handler's answer stays the app's to say.
+ * The headers that answer a browser's preflight, or undefined for any other request. They let any origin send a
+ * request without cookies. The app still decides which origins may read its handler's answer.
  */
-export function preflightHeaders({ method, header }: Asked): Fields | undefined {
-  const wanted = header("access-control-request-method");
-  if (method !== "OPTIONS" || !header("origin") || !wanted) return undefined;
+export function preflightHeaders({ method, header }: RequestHead): HeaderFields | undefined {
+  const requestedMethod = header("access-control-request-method");
+  if (method !== "OPTIONS" || !header("origin") || !requestedMethod) return undefined;
   return {
     [ALLOW_ORIGIN]: "*",
-    "Access-Control-Allow-Methods": wanted,
+    "Access-Control-Allow-Methods": requestedMethod,
     "Access-Control-Allow-Headers": header("access-control-request-headers") ?? "",
     "Access-Control-Max-Age": "600",
   };
 }
 
-/** Lets a page read the limit headers, and the whole of a refusal, which depends on no cookie. */
-export function corsHeaders({ header }: Asked, refused: boolean): Fields {
+/** Lets a page read the limit headers. Any page may also read a refusal, since that depends on no cookie. */
+export function corsHeaders({ header }: RequestHead, isRefused: boolean): HeaderFields {
   if (!header("origin")) return {};
-  return { "Access-Control-Expose-Headers": EXPOSED, ...(refused && { [ALLOW_ORIGIN]: "*" }) };
+  const headers: HeaderFields = { [EXPOSE_HEADERS]: EXPOSED };
+  if (isRefused) headers[ALLOW_ORIGIN] = "*";
+  return headers;
 }
 
-/** `fields`, adjusted so that they take nothing away from the CORS headers that the app has set. */
-export function besideOwn(fields: Fields, own: (name: string) => unknown): Fields {
-  const merged = Object.entries(fields).map(([name, value]) => {
-    const set = name.startsWith("Access-Control-") && own(name);
-    if (!set) return [name, value];
-    return [name, name === "Access-Control-Expose-Headers" ? `${set}, ${value}` : String(set)];
-  });
-  return Object.fromEntries(merged);
+/** Our headers, adjusted so that setting them takes nothing away from the CORS headers that the app has set. */
+export function mergeWithAppHeaders(ours: HeaderFields, getAppHeader: (name: string) => unknown): HeaderFields {
+  const merged = { ...ours };
+  for (const [name, value] of Object.entries(ours)) {
+    const appValue = name.startsWith("Access-Control-") && getAppHeader(name);
+    if (appValue) merged[name] = name === EXPOSE_HEADERS ? `${appValue}, ${value}` : String(appValue);
+  }
+  return merged;
 }

@@ -1,117 +1,91 @@
+// Decides whether a request may reach its handler. Every framework's middleware, and `protectMcp`, goes through `decide`.
 import type { Keyward } from "./client.js";
-import { type Asked, corsHeaders, preflightHeaders } from "./cors.js";
+import { corsHeaders, type HeaderFields, preflightHeaders, type RequestHead } from "./cors.js";
 import { findKey, type KeyFrom } from "./credential.js";
 import { KeywardError } from "./error.js";
+import { type Answer, errorAnswer, limitHeaders, toRefusal, unauthorized } from "./guard-answers.js";
 import { type Admitted, admit } from "./settler.js";
 import type { Verification, VerifyRequest } from "./types.js";
 
-type Fields = Record<string, string>;
-
 type PerRequest<Source, Value> = Value | ((source: Source) => Value | Promise<Value>);
 
+/** `Source` is what the functions among these are given: the framework's request, or Hono's context. */
 export type GuardOptions<Source> = {
   space?: PerRequest<Source, string>;
   scopes?: PerRequest<Source, string[]>;
   cost?: PerRequest<Source, number>;
-  /** Takes `cost` as an estimate. The handler reports the true one with `key.settle`, and is refunded if it throws while its caller waits. */
+  /**
+   * Takes `cost` as an estimate. The handler reports the true cost with `key.settle`. If it throws before that, while
+   * its caller is still waiting, the estimate is refunded.
+   */
   settle?: boolean;
   /** Adds `key.supabaseToken`, to query the project's Data API with as the key's owner. */
   supabaseToken?: boolean;
-  /** The caller's address, from a source that you trust. Without one, keys with an allowlist are refused. */
+  /** The caller's IP address, from a source that you trust. Without one, keys with an allowlist are refused. */
   ip?: (source: Source) => string | undefined | Promise<string | undefined>;
   /** Where the key may be besides `x-api-key` and `Authorization`: header names, or a function, which is asked first. */
   keyFrom?: KeyFrom<Source>;
-  /** Told the cause when the caller gets a 500 or a 503, or a cost cannot be settled. Default: `console.error`. */
+  /** Is called with the cause when the caller gets a 500 or a 503, or a cost cannot be settled. Default: `console.error`. */
   onError?: (error: unknown) => void;
 };
 
+/** The user's options, and those that only `protectMcp` sets. */
 type Options<Source> = GuardOptions<Source> & {
   resource?: string;
   /** Takes a `cost` above 0 as an estimate, which the guard settles if the handler does not. */
   guardSettles?: boolean;
-  /** What `keyOf` gave, if it has been asked already. */
-  presented?: string | Answer;
-};
-type Demand = Omit<VerifyRequest, "key">;
-
-/** What the middleware answers in place of the handler. */
-export type Answer = { status: number; headers: Fields; body?: object };
-/** `verifyAgain` makes the same checks later, and spends nothing. */
-type Decision = (Admitted & { headers: Fields; verifyAgain(): Promise<Verification> }) | Answer;
-
-const RESULTS: Record<"space" | "scopes" | "cost", [expected: string, fits: (value: unknown) => boolean]> = {
-  space: ["a space's name", (value) => typeof value === "string"],
-  scopes: ["a list of scopes", Array.isArray],
-  cost: ["a whole number from 0", (value) => Number.isSafeInteger(value) && Number(value) >= 0],
+  /** The result of `readKey`, if it has been called already. */
+  presentedKey?: string | Answer;
 };
 
-const INTERNAL_ERROR: Answer = { status: 500, headers: {}, body: { error: "Internal error", code: "internal" } };
+/** What the route asks of a key. */
+type Requirements = Omit<VerifyRequest, "key">;
 
-const LONG_WAIT_SECONDS = 60;
-
-const REFUSALS: Record<string, [status: number, message: string]> = {
-  ip_not_allowed: [403, "this key may not be used from this address"],
-  insufficient_scope: [403, "this key lacks a scope that the request needs"],
-  rate_limited: [429, "rate limit exceeded"],
-  quota_exceeded: [429, "quota exceeded"],
+type Allowed = Admitted & {
+  /** To be added to the handler's response. */
+  headers: HeaderFields;
+  /** Makes the same checks later, and spends nothing. */
+  verifyAgain(): Promise<Verification>;
 };
 
-function unauthorized(code: string, error: string): Answer {
-  return { status: 401, headers: { "WWW-Authenticate": "Bearer" }, body: { error, code } };
-}
+type Decision = Allowed | Answer;
 
-/**
- * The `openai` and `@anthropic-ai/sdk` packages retry a 429, and may sleep through its whole `Retry-After` in silence,
- * unless `X-Should-Retry` tells them not to. With no seconds, waiting never helps.
- */
-function retryHeaders(seconds: number | null | undefined): Fields {
-  return {
-    ...(seconds ? { "Retry-After": String(seconds) } : {}),
-    ...((seconds ?? Infinity) > LONG_WAIT_SECONDS ? { "X-Should-Retry": "false" } : {}),
-  };
-}
+/** The options that may be functions of the request, and what each of those must return. */
+const COMPUTED_OPTIONS = [
+  { name: "space", expected: "a space's name", fits: (value: unknown) => typeof value === "string" },
+  { name: "scopes", expected: "a list of scopes", fits: Array.isArray },
+  {
+    name: "cost",
+    expected: "a whole number from 0",
+    fits: (value: unknown) => Number.isSafeInteger(value) && Number(value) >= 0,
+  },
+] as const;
 
-function limitHeaders(result: Verification): Fields {
-  // A used-up quota is left out while credits pay, since a client that heeds these would stop.
-  const quota = result.quota?.remaining === 0 && (result.credits ?? 0) > 0 ? null : result.quota;
-  const limit = result.code === "quota_exceeded" ? result.quota : (result.rateLimit ?? quota);
-  if (!limit) return {};
-  return {
-    "X-RateLimit-Limit": String(limit.limit),
-    "X-RateLimit-Remaining": String(limit.remaining),
-    ...(limit.resetAt ? { "X-RateLimit-Reset": String(Math.ceil(Date.parse(limit.resetAt) / 1000)) } : {}),
-    ...(result.valid ? {} : retryHeaders(result.retryAfterSeconds)),
-  };
-}
+const INTERNAL_ERROR = errorAnswer(500, "internal", "Internal error");
+const UNAVAILABLE = errorAnswer(503, "unavailable", "keys cannot be checked right now", { "Retry-After": "1" });
 
-function toRefusal(result: Verification): Answer {
-  if (result.valid !== false) throw new TypeError("the answer to /api/verify is not Keyward's");
-  const [status, error] = REFUSALS[result.code] ?? [];
-  if (!status || !error) return unauthorized("invalid_api_key", "invalid api key");
-  return { status, headers: limitHeaders(result), body: { error, code: result.code, limitedBy: result.limitedBy } };
-}
-
-/** A function that returns nothing is a mistake, and must not be taken for the option's default. */
-async function demandOf<Source>(options: Options<Source>, source: Source): Promise<Demand> {
-  const demand: Record<string, unknown> = {
+/** An option's function that returns nothing is a mistake, and must not be taken for the option's default. */
+async function requirementsOf<Source>(options: Options<Source>, source: Source): Promise<Requirements> {
+  const requirements: Record<string, unknown> = {
     ip: (await options.ip?.(source)) || undefined,
     settle: options.settle || undefined,
     supabaseToken: options.supabaseToken || undefined,
     resource: options.resource,
   };
-  for (const [name, [expected, fits]] of Object.entries(RESULTS)) {
-    const option = options[name as keyof typeof RESULTS];
-    demand[name] = typeof option === "function" ? await option(source) : option;
-    if (typeof option === "function" && !fits(demand[name])) throw new TypeError(`${name} must return ${expected}`);
+  for (const { name, expected, fits } of COMPUTED_OPTIONS) {
+    const option = options[name];
+    const value = typeof option === "function" ? await option(source) : option;
+    if (typeof option === "function" && !fits(value)) throw new TypeError(`${name} must return ${expected}`);
+    requirements[name] = value;
   }
-  if (options.guardSettles && demand.cost !== 0) demand.settle = true;
-  return demand;
+  if (options.guardSettles && requirements.cost !== 0) requirements.settle = true;
+  return requirements;
 }
 
 async function verifyAgain(
   keyward: Keyward,
   key: string,
-  { space, scopes, ip, resource }: Demand,
+  { space, scopes, ip, resource }: Requirements,
 ): Promise<Verification> {
   const request = { key, space, scopes, ip, resource };
   try {
@@ -124,13 +98,13 @@ async function verifyAgain(
 }
 
 /** The request's key, or the answer to a request that has none. */
-export async function keyOf<Source>(
-  asked: Asked,
+export async function readKey<Source>(
+  head: RequestHead,
   source: Source,
   { keyFrom, onError = console.error }: Pick<GuardOptions<Source>, "keyFrom" | "onError">,
 ): Promise<string | Answer> {
   try {
-    const key = await findKey(asked, source, keyFrom);
+    const key = await findKey(head, source, keyFrom);
     return key ?? unauthorized("unauthenticated", "missing or malformed Authorization header");
   } catch (error) {
     onError(error);
@@ -139,44 +113,49 @@ export async function keyOf<Source>(
 }
 
 /** Any failure to ask Keyward, a wrong service token included, is a 503 and never a 401. */
-async function check<Source>(
+async function checkKey<Source>(
   keyward: Keyward,
-  asked: Asked,
+  head: RequestHead,
   source: Source,
   options: Options<Source>,
 ): Promise<Decision> {
-  const key = options.presented ?? (await keyOf(asked, source, options));
+  const key = options.presentedKey ?? (await readKey(head, source, options));
   if (typeof key !== "string") return key;
   const { onError = console.error } = options;
-  const demand = await demandOf(options, source).catch((error) => void onError(error));
-  if (!demand) return INTERNAL_ERROR;
+  let requirements: Requirements;
   try {
-    const result = await keyward.verify({ key, ...demand });
+    requirements = await requirementsOf(options, source);
+  } catch (error) {
+    onError(error);
+    return INTERNAL_ERROR;
+  }
+  try {
+    const result = await keyward.verify({ key, ...requirements });
     if (result.valid !== true) return toRefusal(result);
     return {
       ...admit(keyward, result, onError),
       headers: limitHeaders(result),
-      verifyAgain: () => verifyAgain(keyward, key, demand),
+      verifyAgain: () => verifyAgain(keyward, key, requirements),
     };
   } catch (error) {
     onError(error);
-    return {
-      status: 503,
-      headers: { "Retry-After": "1" },
-      body: { error: "keys cannot be checked right now", code: "unavailable" },
-    };
+    return UNAVAILABLE;
   }
 }
 
-/** Decides one request. A preflight is answered, not passed on: anyone can send one, and a handler may take any method. */
+/**
+ * Decides one request. A CORS preflight is answered here and never passed on, since it has no key, anyone can send one,
+ * and a handler may accept every method.
+ */
 export async function decide<Source>(
   keyward: Keyward,
-  asked: Asked,
+  head: RequestHead,
   source: Source,
   options: Options<Source>,
 ): Promise<Decision> {
-  const preflight = preflightHeaders(asked);
+  const preflight = preflightHeaders(head);
   if (preflight) return { status: 204, headers: preflight };
-  const decision = await check(keyward, asked, source, options);
-  return { ...decision, headers: { ...decision.headers, ...corsHeaders(asked, !("key" in decision)) } };
+  const decision = await checkKey(keyward, head, source, options);
+  const isRefused = !("key" in decision);
+  return { ...decision, headers: { ...decision.headers, ...corsHeaders(head, isRefused) } };
 }

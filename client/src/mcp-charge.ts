@@ -1,4 +1,4 @@
-// In revision 2026-07-28 a tool may answer that it needs input, and the client then sends the whole call again. Nothing
+// In MCP's revision 2026-07-28 a tool may answer that it needs input, and the client then sends the whole call again. Nothing
 // in that second request proves that there was a first. So every request is charged, and one that ends by asking for
 // input is refunded, unless its tool has settled: only the server's own answer can make a request free.
 import { dataOf, END_OF_EVENT } from "./mcp-events.js";
@@ -19,8 +19,16 @@ export type CallCharge = {
   close(): void;
 };
 
-type Estimate = { id: unknown; cost: number; toolSettles: boolean; hasHungUp(): boolean };
+type Estimate = {
+  /** The call's JSON-RPC id, which its reply repeats. */
+  id: unknown;
+  cost: number;
+  /** Whether the tool is meant to report its true cost, with `key.settle`. */
+  toolSettles: boolean;
+  hasHungUp(): boolean;
+};
 
+/** Only a request of revision 2026-07-28 or later can be asked for input, and only those name their revision here. */
 export function mayAskForInput({ params }: Message): boolean {
   return "io.modelcontextprotocol/protocolVersion" in Object(params?._meta);
 }
@@ -40,7 +48,11 @@ function messageReader(): (part: Uint8Array | string) => Reply[] {
   return (part) => {
     if (unread.length > MAX_BODY_BYTES) return [];
     unread += typeof part === "string" ? part : decoder.decode(part, { stream: true });
-    if (/^\s*[[{]/.test(unread)) return /[\]}]$/.test(unread.trimEnd()) ? parseMessages(unread) : [];
+    const isJsonBody = /^\s*[[{]/.test(unread);
+    if (isJsonBody) {
+      const mayBeComplete = /[\]}]$/.test(unread.trimEnd());
+      return mayBeComplete ? parseMessages(unread) : [];
+    }
     const events = unread.split(END_OF_EVENT);
     unread = events.pop() ?? "";
     return events.flatMap((event) => parseMessages(dataOf(event)));
@@ -54,7 +66,7 @@ export function chargeCall(
   const messagesIn = messageReader();
   let isAnswered = false;
 
-  /** Undefined leaves the estimate open, for the tool to settle. */
+  /** The cost to settle at, or undefined to leave the estimate for the tool to settle. */
   function costOf({ error, result }: Reply): number | undefined {
     if (result?.resultType === "input_required") return 0;
     if (!toolSettles) return cost;
@@ -74,7 +86,7 @@ export function chargeCall(
       return Promise.race([settleUnlessReported(finalCost), waitInBackground(MAX_HOLD_MS)]);
     },
     close() {
-      // An estimate that stays open announces no threshold.
+      // Keyward sends no notice of a low quota or balance for an estimate, so even one that was right is settled.
       if (!toolSettles) void settleUnlessReported(cost);
     },
   };

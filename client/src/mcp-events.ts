@@ -20,11 +20,11 @@ function isResourceUpdate(event: string): boolean {
 }
 
 /**
- * In the 2025 revisions a subscription belongs to a session, and its updates go to whichever GET stream that session
- * has open. Ending the stream would not stop them, since the client opens another. So they are left out of it unless
- * `mayHear`. An answer that is no event stream passes unchanged.
+ * In MCP's 2025 revisions a subscription belongs to a session, and its updates go to whichever GET stream that session
+ * has open. Ending the stream would not stop them, since the client opens another. So they are left out of the stream
+ * while the key may not read resources. An answer that is no event stream passes unchanged.
  */
-export function filterResourceUpdates(mayHear: () => boolean): PartFilter {
+export function filterResourceUpdates(mayReadResources: () => boolean): PartFilter {
   const decoder = new TextDecoder();
   const encoder = new TextEncoder();
   let isStream: boolean | undefined;
@@ -37,7 +37,7 @@ export function filterResourceUpdates(mayHear: () => boolean): PartFilter {
     if (!isStream) return bytes;
     const events = unsent.split(END_OF_EVENT);
     unsent = events.pop() ?? "";
-    const allowed = mayHear() ? events : events.filter((event) => !isResourceUpdate(event));
+    const allowed = mayReadResources() ? events : events.filter((event) => !isResourceUpdate(event));
     return encoder.encode(allowed.map((event) => `${event}\n\n`).join(""));
   };
 }

@@ -1,10 +1,10 @@
 import type { Keyward } from "./client.js";
-import { besideOwn } from "./cors.js";
+import { mergeWithAppHeaders } from "./cors.js";
 import type { CallCharge } from "./mcp-charge.js";
 import type { PartFilter } from "./mcp-events.js";
-import { guardMcp, isMetadataPath, type McpOptions, type Passed, pathOf } from "./mcp-guard.js";
+import { type AllowedRequest, guardMcp, isMetadataPath, type McpOptions, pathOf } from "./mcp-guard.js";
 import { readText } from "./mcp-messages.js";
-import { type ExpressRequest, type ExpressResponse, readExpress } from "./middleware.js";
+import { type ExpressRequest, type ExpressResponse, headOfExpressRequest } from "./middleware.js";
 
 export type NodeRequest = ExpressRequest & {
   originalUrl?: string;
@@ -15,14 +15,22 @@ export type NodeRequest = ExpressRequest & {
 };
 export type NodeHandler<In, Out> = (request: In, response: Out) => unknown;
 
-type Write = (...given: unknown[]) => unknown;
+type Exchange = { request: NodeRequest; response: ExpressResponse; next: (error?: unknown) => void };
+
+type Write = (...args: unknown[]) => unknown;
 type NodeResponse = ExpressResponse & { write: Write; end: Write; destroyed?: boolean; destroy?(): unknown };
 
-/** While the stream is unread, `request.body` says nothing: Express 4's parsers put `{}` there when they pass a body over. */
+/**
+ * The body from the request's stream, or else from the parser that has read it. The stream comes first, because
+ * Express 4's parsers set `request.body` to `{}` even when they leave a body unread.
+ */
 async function readNodeBody(request: NodeRequest): Promise<unknown> {
-  const unread = request.readableEnded === false ? await readText(request as unknown as AsyncIterable<Uint8Array>) : "";
-  if (unread) return unread;
-  return request.body instanceof Uint8Array ? readText([request.body]) : (request.body ?? "");
+  if (request.readableEnded === false) {
+    const text = await readText(request as unknown as AsyncIterable<Uint8Array>);
+    if (text) return text;
+  }
+  if (request.body instanceof Uint8Array) return readText([request.body]);
+  return request.body ?? "";
 }
 
 /** The MCP SDK's transport reads `rawBody` when it is given no parsed body, and finds the stream already used up. */
@@ -31,16 +39,21 @@ function toRawBody(parsedBody: unknown): Uint8Array | undefined {
   return parsedBody === undefined ? undefined : Buffer?.from(JSON.stringify(parsedBody));
 }
 
-/** Shows `charge` all that the handler writes. While it settles, what is written waits, in order. */
+function isBodyPart(value: unknown): value is string | Uint8Array {
+  return typeof value === "string" || value instanceof Uint8Array;
+}
+
+/** Lets `charge` read all that the handler writes. Once it begins to settle, further writes queue up behind that. */
 function showAnswerTo(charge: CallCharge, response: NodeResponse): void {
-  let held: Promise<unknown> | undefined;
+  let queue: Promise<unknown> | undefined;
   for (const name of ["write", "end"] as const) {
     const send = response[name].bind(response);
-    response[name] = (...given) => {
-      const [part] = given;
-      if (typeof part === "string" || part instanceof Uint8Array) held ??= charge.read(part);
-      if (!held) return send(...given);
-      held = held.then(() => send(...given)).catch(() => response.destroy?.());
+    response[name] = (...args) => {
+      const [part] = args;
+      if (isBodyPart(part)) queue ??= charge.read(part);
+      if (!queue) return send(...args);
+      queue = queue.then(() => send(...args)).catch(() => response.destroy?.());
+      // These are what Node's own `write` and `end` return.
       return name === "write" ? true : response;
     };
   }
@@ -49,16 +62,15 @@ function showAnswerTo(charge: CallCharge, response: NodeResponse): void {
 function filterAnswer(filter: PartFilter, response: NodeResponse): void {
   for (const name of ["write", "end"] as const) {
     const send = response[name].bind(response);
-    response[name] = (part, ...rest) =>
-      send(typeof part === "string" || part instanceof Uint8Array ? filter(part) : part, ...rest);
+    response[name] = (part, ...rest) => send(isBodyPart(part) ? filter(part) : part, ...rest);
   }
 }
 
-/** Has the response settle its call's charge, and end with its key. */
-function supervise(response: NodeResponse, { charge, filter, keepChecking }: Passed): void {
+/** Watches the response, to settle the tool call's charge from it, and to cut it off once its key no longer passes. */
+function supervise(response: NodeResponse, { charge, filter, keepChecking }: AllowedRequest): void {
   if (filter) filterAnswer(filter, response);
   if (charge) showAnswerTo(charge, response);
-  // Destroyed, not ended: the handler does not know, and a write after the end would be an error.
+  // The response is destroyed rather than ended, since the handler may go on writing, which after an end is an error.
   const stopChecking = keepChecking(() => response.destroy?.());
   const close = (): void => {
     stopChecking();
@@ -72,26 +84,30 @@ export async function serveExpress(
   keyward: Keyward,
   handler: NodeHandler<NodeRequest, ExpressResponse>,
   options: McpOptions<NodeRequest>,
-  [request, response, next]: [NodeRequest, ExpressResponse, (error?: unknown) => void],
+  { request, response, next }: Exchange,
 ): Promise<void> {
   const path = pathOf(request.originalUrl ?? "");
-  // Under `app.use`, other paths are the app's own. On a route of its own, it guards whatever reaches it.
-  if (!request.route && path !== pathOf(options.resource) && !isMetadataPath(path, options.resource)) return next();
+  const isMcpPath = path === pathOf(options.resource) || isMetadataPath(path, options.resource);
+  // Under `app.use`, other paths belong to the app. On a route of its own, every request that arrives is guarded.
+  if (!request.route && !isMcpPath) return next();
   const hasHungUp = (): boolean => (response as NodeResponse).destroyed === true && !response.writableEnded;
   const outcome = await guardMcp(
     keyward,
-    { ...readExpress(request), source: request, path, body: () => readNodeBody(request), hasHungUp },
+    { ...headOfExpressRequest(request), source: request, path, body: () => readNodeBody(request), hasHungUp },
     { ip: () => request.ip, ...options },
   );
-  response.set(besideOwn(outcome.headers, (name) => response.getHeader?.(name)));
-  if ("status" in outcome) return void response.status(outcome.status).json(outcome.body);
+  response.set(mergeWithAppHeaders(outcome.headers, (name) => response.getHeader?.(name)));
+  if ("status" in outcome) {
+    response.status(outcome.status).json(outcome.body);
+    return;
+  }
   Object.assign(request, { auth: outcome.auth, body: outcome.parsedBody, rawBody: toRawBody(outcome.parsedBody) });
   response.locals.apiKey = outcome.auth.extra.key;
   supervise(response as NodeResponse, outcome);
   try {
     await handler(request, response);
   } catch (error) {
-    await outcome.handlerThrew();
+    await outcome.settleAfterThrow();
     throw error;
   }
 }

@@ -1,7 +1,7 @@
 import type { Keyward } from "./client.js";
-import { guardMcp, type McpAuth, type McpOptions, type Passed, pathOf } from "./mcp-guard.js";
+import { type AllowedRequest, guardMcp, type McpAuth, type McpOptions, pathOf } from "./mcp-guard.js";
 import { readText } from "./mcp-messages.js";
-import { read, toResponse, withHeaders } from "./middleware.js";
+import { headOfRequest, toResponse, withHeaders } from "./middleware.js";
 
 /** The second argument of the `fetch` of the MCP SDK's `createMcpHandler`. */
 export type FetchHandler = (
@@ -9,16 +9,16 @@ export type FetchHandler = (
   context: { authInfo: McpAuth; parsedBody: unknown },
 ) => Response | Promise<Response>;
 
-/** The handler's body, which settles its call's charge as it passes, and ends with its key. */
+/** Passes the handler's body on. It settles the tool call's charge from it, and ends it once its key no longer passes. */
 function supervise(
   body: ReadableStream<Uint8Array>,
-  { charge, filter, keepChecking }: Passed,
+  { charge, filter, keepChecking }: AllowedRequest,
   signal: AbortSignal,
 ): ReadableStream<Uint8Array> {
   const reader = body.getReader();
   // Cancelling tells the handler to stop, and ends the read below.
-  const end = (): void => void reader.cancel().catch(() => {});
-  const stopChecking = keepChecking(end);
+  const cancelBody = (): void => void reader.cancel().catch(() => {});
+  const stopChecking = keepChecking(cancelBody);
   const close = (): void => {
     stopChecking();
     charge?.close();
@@ -26,7 +26,7 @@ function supervise(
   // Not every server cancels the body of a response whose caller has gone.
   const abandon = (): void => {
     close();
-    end();
+    cancelBody();
   };
   if (signal.aborted) abandon();
   else signal.addEventListener("abort", abandon, { once: true });
@@ -60,16 +60,23 @@ export async function serveFetch(
 ): Promise<Response> {
   const { url, method, headers, signal } = request;
   const body = (): Promise<unknown> => readText((request.body as AsyncIterable<Uint8Array> | null) ?? []);
-  const incoming = { ...read(request), source: request, path: pathOf(url), body, hasHungUp: () => signal.aborted };
+  const incoming = {
+    ...headOfRequest(request),
+    source: request,
+    path: pathOf(url),
+    body,
+    hasHungUp: () => signal.aborted,
+  };
   const outcome = await guardMcp(keyward, incoming, options);
   if ("status" in outcome) return toResponse(outcome);
   const { auth: authInfo, parsedBody } = outcome;
-  const again = new Request(url, { method, headers, signal, body: JSON.stringify(parsedBody) });
+  // The guard has used up the body, so the handler gets a copy of the request.
+  const copy = new Request(url, { method, headers, signal, body: JSON.stringify(parsedBody) });
   let response: Response;
   try {
-    response = await handler(again, { authInfo, parsedBody });
+    response = await handler(copy, { authInfo, parsedBody });
   } catch (error) {
-    await outcome.handlerThrew();
+    await outcome.settleAfterThrow();
     throw error;
   }
   const isStream = response.headers.get("content-type")?.includes("text/event-stream");

@@ -1,5 +1,5 @@
 // What an MCP request holds, and which scopes that needs.
-import type { Answer } from "./guard.js";
+import { type Answer, errorAnswer } from "./guard-answers.js";
 
 export const MAX_BODY_BYTES = 4 * 1024 * 1024;
 const TOO_LARGE = Symbol("too large");
@@ -10,10 +10,6 @@ const MAX_MESSAGES = 100;
 export type Message = { id?: unknown; method?: string; params?: Record<string, unknown> | null };
 
 export type ToolCall = { name: string; input: unknown; message: Message };
-
-export function refuse(status: number, code: string, error: string): Answer {
-  return { status, headers: {}, body: { error, code } };
-}
 
 export async function readText(chunks: AsyncIterable<Uint8Array> | Uint8Array[]): Promise<string | typeof TOO_LARGE> {
   const decoder = new TextDecoder();
@@ -29,7 +25,8 @@ export async function readText(chunks: AsyncIterable<Uint8Array> | Uint8Array[])
 
 function isMessage(value: unknown): value is Message {
   if (typeof value !== "object" || value === null) return false;
-  return "method" in value ? typeof value.method === "string" : "result" in value || "error" in value;
+  if ("method" in value) return typeof value.method === "string";
+  return "result" in value || "error" in value;
 }
 
 /**
@@ -37,18 +34,18 @@ function isMessage(value: unknown): value is Message {
  * refused, since the handler might find a call in it that the guard did not.
  */
 export function readMessages(body: unknown): { parsed: unknown; messages: Message[] } | Answer {
-  if (body === TOO_LARGE) return refuse(413, "too_large", "request body is over the limit of 4 MiB");
+  if (body === TOO_LARGE) return errorAnswer(413, "too_large", "request body is over the limit of 4 MiB");
   let parsed: unknown;
   try {
     parsed = typeof body === "string" ? JSON.parse(body) : body;
   } catch {
-    return refuse(400, "invalid_json", "Invalid JSON");
+    return errorAnswer(400, "invalid_json", "Invalid JSON");
   }
   const messages = [parsed].flat();
   if (messages.length > MAX_MESSAGES)
-    return refuse(400, "invalid_body", `a batch holds at most ${MAX_MESSAGES} messages`);
+    return errorAnswer(400, "invalid_body", `a batch holds at most ${MAX_MESSAGES} messages`);
   if (messages.length === 0 || !messages.every(isMessage))
-    return refuse(400, "invalid_body", "the body must be a JSON-RPC message, or a batch of them");
+    return errorAnswer(400, "invalid_body", "the body must be a JSON-RPC message, or a batch of them");
   return { parsed, messages };
 }
 
@@ -66,7 +63,10 @@ function subscribesToResources({ method, params }: Message): boolean {
   return method === "subscriptions/listen" && [resourceSubscriptions ?? []].flat().length > 0;
 }
 
-/** Resources, prompts and events have no scopes of their own, and one tool's must not open them. Listing them is harmless. */
+/**
+ * Resources, prompts and events have no scopes of their own. A key with only one tool's scope must not read them,
+ * though it may list them.
+ */
 function readsContent({ method = "" }: Message): boolean {
   return /^(resources|prompts|completion|events)\/(?!(templates\/)?list$)/.test(method);
 }

@@ -5,24 +5,26 @@ export type Recheck = {
   verify(): Promise<Verification>;
   intervalSeconds: number;
   isToolCall: boolean;
-  /** Told the key's scopes after each check that it passes. */
+  /** Is called with the key's scopes after each check that it passes. */
   onScopes(scopes: readonly string[] | null): void;
   onError(error: unknown): void;
 };
 
-/** These come only to a key that passed every other check. */
-const LIMITED = ["rate_limited", "quota_exceeded"];
+/** Limits are checked last, so a key that is refused with one of these is still good. */
+const LIMIT_CODES = ["rate_limited", "quota_exceeded"];
 const MAX_FAILURES = 2;
 
+/** Whether a key has `mcp`, a tool's scope such as `mcp:search`, or no list of scopes at all. */
 export function allowsMcp(scopes: readonly string[] | null): boolean {
   return scopes?.some((scope) => /^mcp(:|$)/.test(scope)) ?? true;
 }
 
 /**
- * Calls `end` when the key behind an open response no longer passes, or Keyward cannot be asked twice running. A tool
- * call has been paid for and cannot be taken up again, so it outlasts an outage. It does not outlast its token: the
- * answer for one that has run out could hide a disconnected app or a suspended account.
- * Returns the function that stops the checks.
+ * Checks the key behind an open response at intervals, and returns the function that stops the checks. It calls `end`
+ * when the key no longer passes, or when Keyward could not be asked twice in a row.
+ *
+ * A tool call stays open through an outage, since it has been paid for and cannot be resumed. It does end when its
+ * OAuth token expires, because that refusal could hide a disconnected app or a suspended account.
  */
 export function keepChecking(
   { verify, intervalSeconds, isToolCall, onScopes, onError }: Recheck,
@@ -36,12 +38,13 @@ export function keepChecking(
     try {
       const result = await verify();
       failures = 0;
-      if (!result.valid) return LIMITED.includes(result.code);
+      if (!result.valid) return LIMIT_CODES.includes(result.code);
       onScopes(result.scopes);
       return allowsMcp(result.scopes);
     } catch (error) {
       onError(error);
-      return isToolCall || ++failures < MAX_FAILURES;
+      failures++;
+      return isToolCall || failures < MAX_FAILURES;
     }
   }
 

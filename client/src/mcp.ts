@@ -4,10 +4,14 @@ import { type FetchHandler, serveFetch } from "./mcp-fetch.js";
 import type { McpOptions } from "./mcp-guard.js";
 import type { ExpressResponse } from "./middleware.js";
 
+function isFetchRequest(request: Request | NodeRequest): request is Request {
+  return typeof request.headers.get === "function";
+}
+
 /**
  * Puts keys and OAuth in front of your own MCP server. It serves the resource's metadata, sends the challenge, refuses a
- * tool outside the key's scopes, and charges only tool calls. What it returns is called as `handler` is: with a `Request`,
- * or by Express, where the handler finds the messages in `request.body`.
+ * tool outside the key's scopes, and charges only tool calls. It returns a handler of the same kind as yours:
+ * one that takes a `Request`, or one for Express. Under Express, your handler finds the messages in `request.body`.
  */
 export function protectMcp(
   keyward: Keyward,
@@ -25,13 +29,11 @@ export function protectMcp(keyward: Keyward, handler: unknown, options: McpOptio
   const { recheckSeconds = 1 } = options;
   if (!(recheckSeconds > 0 && recheckSeconds <= 86_400))
     throw new TypeError("recheckSeconds must be over 0, and at most 86400");
-  return (request: Request | NodeRequest, response: ExpressResponse, next: (error?: unknown) => void) =>
-    typeof request.headers.get === "function"
-      ? serveFetch(keyward, handler as FetchHandler, options as McpOptions<Request>, request as Request)
-      : serveExpress(
-          keyward,
-          handler as NodeHandler<NodeRequest, ExpressResponse>,
-          options as McpOptions<NodeRequest>,
-          [request as NodeRequest, response, next],
-        ).catch(next);
+  return (request: Request | NodeRequest, response: ExpressResponse, next: (error?: unknown) => void) => {
+    if (isFetchRequest(request))
+      return serveFetch(keyward, handler as FetchHandler, options as McpOptions<Request>, request);
+    const nodeHandler = handler as NodeHandler<NodeRequest, ExpressResponse>;
+    const exchange = { request, response, next };
+    return serveExpress(keyward, nodeHandler, options as McpOptions<NodeRequest>, exchange).catch(next);
+  };
 }

@@ -1,12 +1,13 @@
 import type { Keyward } from "./client.js";
-import { type Asked, besideOwn } from "./cors.js";
-import { type Answer, decide, type GuardOptions } from "./guard.js";
+import { mergeWithAppHeaders, type RequestHead } from "./cors.js";
+import { decide, type GuardOptions } from "./guard.js";
+import type { Answer } from "./guard-answers.js";
 import type { GuardedKey } from "./settler.js";
 
 /** How long an Express handler that has answered with a 5xx has left to settle, before it is taken to have thrown. */
 const SETTLE_GRACE_MS = 3000;
 
-export function read({ method, headers }: Request): Asked {
+export function headOfRequest({ method, headers }: Request): RequestHead {
   return { method, header: (name) => headers.get(name) };
 }
 
@@ -14,10 +15,11 @@ export function toResponse({ body, ...init }: Answer): Response {
   return body ? Response.json(body, init) : new Response(null, init);
 }
 
+/** A copy of the response with these headers, since those of the handler's own may be immutable. */
 export function withHeaders(response: Response, headers: Record<string, string>): Response {
   const copy = new Response(response.body, response);
-  for (const [name, value] of Object.entries(besideOwn(headers, (own) => copy.headers.get(own))))
-    copy.headers.set(name, value);
+  const merged = mergeWithAppHeaders(headers, (name) => copy.headers.get(name));
+  for (const [name, value] of Object.entries(merged)) copy.headers.set(name, value);
   return copy;
 }
 
@@ -30,7 +32,7 @@ export function protect<Incoming extends Request, Rest extends unknown[]>(
   return async (request, ...rest) => {
     // Some servers watch for a hang-up only once the signal has been read.
     const signal = options.settle ? request.signal : undefined;
-    const decision = await decide(keyward, read(request), request, options);
+    const decision = await decide(keyward, headOfRequest(request), request, options);
     if (!("key" in decision)) return toResponse(decision);
     try {
       return withHeaders(await handler(request, decision.key, ...rest), decision.headers);
@@ -57,14 +59,18 @@ export function honoAuth<Context extends HonoContext>(
 ): (context: Context, next: () => Promise<void>) => Promise<Response | undefined> {
   return async (context, next) => {
     const signal = options.settle ? context.req.raw.signal : undefined;
-    const decision = await decide(keyward, read(context.req.raw), context, options);
+    const decision = await decide(keyward, headOfRequest(context.req.raw), context, options);
     if (!("key" in decision)) return toResponse(decision);
     context.set("apiKey", decision.key);
-    const refundIfWaiting = async (): Promise<unknown> => signal?.aborted || decision.refund();
-    await next().catch((error) => refundIfWaiting().then(() => Promise.reject(error)));
-    // Hono catches a handler's error itself.
-    if (context.error) await refundIfWaiting();
-    const headers = besideOwn(decision.headers, (name) => context.res?.headers.get(name));
+    try {
+      await next();
+    } catch (error) {
+      if (!signal?.aborted) await decision.refund();
+      throw error;
+    }
+    // Hono catches most of a handler's errors itself, and leaves them in the context.
+    if (context.error && !signal?.aborted) await decision.refund();
+    const headers = mergeWithAppHeaders(decision.headers, (name) => context.res?.headers.get(name));
     for (const [name, value] of Object.entries(headers)) context.header(name, value);
     return undefined;
   };
@@ -81,33 +87,42 @@ export type ExpressResponse = {
   status(code: number): { json(body: unknown): unknown };
 };
 
-export function readExpress({ method, headers }: ExpressRequest): Asked {
+export function headOfExpressRequest({ method, headers }: ExpressRequest): RequestHead {
   return { method, header: (name) => headers[name]?.toString() };
 }
 
 /**
- * Express shows no earlier middleware what a handler threw, only the status that came of it. A response that closes
- * before its end has lost its caller.
+ * Express does not tell earlier middleware that a handler threw, so a 5xx status stands for that. A response that
+ * closed before it was ended does not count: its caller hung up, and gets no refund.
  */
 function hasFailed({ statusCode = 0, writableEnded = true }: ExpressResponse): boolean {
   return statusCode >= 500 && writableEnded;
 }
 
-/** Express middleware. Handlers find the key at `response.locals.apiKey`. The address is `request.ip`, which follows `trust proxy`. */
+/**
+ * Express middleware. Handlers find the key at `response.locals.apiKey`. The caller's IP address is `request.ip`, which
+ * follows Express's `trust proxy`.
+ */
 export function expressAuth<Incoming extends ExpressRequest>(
   keyward: Keyward,
   options: GuardOptions<Incoming> = {},
 ): (request: Incoming, response: ExpressResponse, next: () => void) => Promise<void> {
   return async (request, response, next) => {
-    const decision = await decide(keyward, readExpress(request), request, {
+    const decision = await decide(keyward, headOfExpressRequest(request), request, {
       ...options,
       ip: options.ip ?? (() => request.ip),
     });
-    response.set(besideOwn(decision.headers, (name) => response.getHeader?.(name)));
-    if (!("key" in decision)) return void response.status(decision.status).json(decision.body);
+    response.set(mergeWithAppHeaders(decision.headers, (name) => response.getHeader?.(name)));
+    if (!("key" in decision)) {
+      response.status(decision.status).json(decision.body);
+      return;
+    }
     response.locals.apiKey = decision.key;
-    if (options.settle)
-      response.once?.("close", () => hasFailed(response) && setTimeout(decision.refund, SETTLE_GRACE_MS));
+    if (options.settle) {
+      response.once?.("close", () => {
+        if (hasFailed(response)) setTimeout(decision.refund, SETTLE_GRACE_MS);
+      });
+    }
     next();
   };
 }

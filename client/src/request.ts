@@ -6,19 +6,22 @@ export type Server = {
   /** Replaces the global `fetch`, to go through a proxy for instance. */
   fetch?: (url: URL, init: RequestInit) => Promise<Response>;
 };
+
+/** What a request has besides its method and path. */
 export type Call = {
   token?: string;
   query?: object;
+  /** A string is taken to be JSON already. */
   body?: object | string;
   headers?: Record<string, string>;
   once?: { idempotencyKey?: string };
   onResponse?(response: Response): void;
 };
 
-/** Above the 5 s in which the server reports its own outages. */
+/** The server reports an outage of its own within 5 s, and this leaves it the time to. */
 const DEFAULT_TIMEOUT_MS = 10_000;
 
-/** JSON writes these as null, which the server would take for "no restriction". */
+/** JSON writes an invalid date and a number that is not finite as null, which the server would take for "no restriction". */
 function requireWritable(name: string, value: unknown, code: "invalid_body" | "invalid_query"): void {
   if (value instanceof Date && Number.isNaN(value.getTime()))
     throw new KeywardError(code, `${name}: is an invalid date`);
@@ -70,7 +73,26 @@ function toResult<T>(response: Response, text: string): T {
   throw new KeywardError("bad_response", `the server answered ${status}, and not as Keyward does`, details);
 }
 
-/** One attempt, never repeated: a retry could spend a quota twice or create a second key. */
+function toHeaders({ token, body, headers: extraHeaders, once }: Call): Record<string, string> {
+  // `fetch` would refuse such a token too, but its error would quote the secret.
+  if (token && !/^[\x20-\x7e]+$/.test(token))
+    throw new KeywardError("invalid_api_key", "the key or token has characters that a header cannot carry");
+  const headers = { ...extraHeaders };
+  if (once?.idempotencyKey) headers["idempotency-key"] = once.idempotencyKey;
+  if (token) headers.authorization = `Bearer ${token}`;
+  if (body) headers["content-type"] = "application/json";
+  return headers;
+}
+
+function toNetworkError(error: unknown, url: URL): KeywardError {
+  // A `fetch` of the user's own may have a better explanation.
+  if (error instanceof KeywardError) return error;
+  const code = (error as { cause?: { code?: string } }).cause?.code;
+  const detail = code ? ` (${code})` : "";
+  return new KeywardError("network", `could not reach ${url.origin}${detail}`);
+}
+
+/** Makes one attempt, and never repeats it: a retry could spend a quota twice or create a second key. */
 export async function request<T>(
   { baseUrl, timeoutMs = DEFAULT_TIMEOUT_MS, fetch: send = fetch }: Server,
   method: string,
@@ -78,27 +100,20 @@ export async function request<T>(
   call: Call = {},
 ): Promise<T> {
   const url = toUrl(baseUrl, path, call.query);
-  // fetch's own complaint would quote the secret.
-  if (call.token && !/^[\x20-\x7e]+$/.test(call.token))
-    throw new KeywardError("invalid_api_key", "the key or token has characters that a header cannot carry");
-  const headers = {
-    ...call.headers,
-    ...(call.once?.idempotencyKey && { "idempotency-key": call.once.idempotencyKey }),
-    ...(call.token && { authorization: `Bearer ${call.token}` }),
-    ...(call.body && { "content-type": "application/json" }),
-  };
+  const headers = toHeaders(call);
   const body = typeof call.body === "object" ? toJson(call.body) : call.body;
   const signal = AbortSignal.timeout(timeoutMs);
-  const [response, text] = await send(url, { method, headers, body, signal, redirect: "manual" })
-    .then(async (answer) => [answer, await answer.text()] as const)
-    .catch((error) => {
-      if (signal.aborted) throw new KeywardError("timeout", `${url.origin} did not answer in ${timeoutMs} ms`);
-      if (error instanceof KeywardError) throw error;
-      throw new KeywardError(
-        "network",
-        `could not reach ${url.origin}${error.cause?.code ? ` (${error.cause.code})` : ""}`,
-      );
-    });
+  // A `fetch` that throws at once has a fault of its own, which is not reported as one of the network.
+  const sending = send(url, { method, headers, body, signal, redirect: "manual" });
+  let response: Response;
+  let text: string;
+  try {
+    response = await sending;
+    text = await response.text();
+  } catch (error) {
+    if (signal.aborted) throw new KeywardError("timeout", `${url.origin} did not answer in ${timeoutMs} ms`);
+    throw toNetworkError(error, url);
+  }
   call.onResponse?.(response);
   return toResult(response, text);
 }

@@ -5,19 +5,20 @@ import type { VerifiedKey } from "./types.js";
 /** What the middleware hands a handler. */
 export type GuardedKey = VerifiedKey & {
   /**
-   * With the option `settle`, reports the request's true cost, at any time, also after its response. It never rejects,
-   * so it need not be awaited: it resolves to whether the cost stands, and tells `onError` why not. In an outage it
-   * resolves to false, and goes on trying.
+   * Reports the request's true cost. It needs the option `settle`, and may be called after the response has been sent.
+   * It never rejects, so it need not be awaited. It resolves to whether Keyward took the cost, and if not, passes the
+   * cause to `onError`. In an outage it resolves to false, and goes on trying in the background.
    */
   settle(cost: number): Promise<boolean>;
 };
 
+/** A request whose key passed, with the means to settle its estimate. */
 export type Admitted = {
   key: GuardedKey;
-  /** Does nothing if there is no estimate, or a cost has been reported. */
-  settleUnlessReported(cost: number): Promise<unknown>;
-  /** The same, at a cost of 0. */
-  refund(): Promise<unknown>;
+  /** Settles at this cost. It does nothing if there is no estimate, or if a cost has been reported already. */
+  settleUnlessReported(cost: number): Promise<void>;
+  /** Calls `settleUnlessReported` with a cost of 0. */
+  refund(): Promise<void>;
 };
 
 export function admit(
@@ -37,12 +38,14 @@ export function admit(
       return false;
     }
   }
-  // Not enumerable, so that the key can still be cloned, and sent to its holder without giving them these.
+  // These three are not enumerable. So a handler can clone the key, or send it to its holder, and they are left out.
   const key = Object.defineProperties(verified, {
     settle: { value: report },
     receipt: { value: receipt },
     supabaseToken: { value: supabaseToken },
   }) as GuardedKey;
-  const settleUnlessReported = async (cost: number): Promise<unknown> => receipt && !isReported && report(cost);
+  async function settleUnlessReported(cost: number): Promise<void> {
+    if (receipt && !isReported) await report(cost);
+  }
   return { key, settleUnlessReported, refund: () => settleUnlessReported(0) };
 }

@@ -2,80 +2,86 @@ import { KeywardError } from "./error.js";
 import { toJson } from "./request.js";
 import type { Verification, VerifyRequest } from "./types.js";
 
-const MAX_ENTRIES = 100;
+const MAX_BATCH_ENTRIES = 100;
 /** The server takes 64 KiB, and a character is at most three bytes. */
-const MAX_CHARACTERS = 21_000;
+const MAX_BATCH_CHARACTERS = 21_000;
 const RETRY_BATCHING_MS = 60_000;
 
-type Post = <R>(path: string, body: string, onResponse?: (response: Response) => void) => Promise<R>;
-type Waiter = { json: string; resolve(result: Verification): void; reject(error: unknown): void };
-type Results = { results: (Verification | { error: string; code: string })[] };
+/** What a batch gets from an older server, or from a proxy that lets only /api/verify through. */
+const NO_BATCHING_STATUSES = [403, 404, 405];
 
-const STATUSES: Record<string, number> = { unavailable: 503, internal: 500 };
+/** An entry of a batch has no status of its own, so its error gets the one that a lone call would have: these, or 400. */
+const STATUS_OF_CODE: Record<string, number> = { unavailable: 503, internal: 500 };
 
-// Calls that a server makes for different requests share a turn of its event loop, but not a microtask.
-// It is taken now, so that a test's fake timers cannot hold a call back.
+type Post = <Result>(path: string, body: string, onResponse?: (response: Response) => void) => Promise<Result>;
+type PendingCall = { json: string; resolve(result: Verification): void; reject(error: unknown): void };
+type EntryResult = Verification | { error: string; code: string };
+
+// The calls that a server makes for different requests share a turn of its event loop, but not a microtask, so
+// `setImmediate` is used where there is one. It is looked up now, so that a test's fake timers cannot hold a call back.
 const atEndOfTurn: (work: () => void) => void =
   (globalThis as { setImmediate?: (work: () => void) => void }).setImmediate ?? ((work) => queueMicrotask(work));
 
-/** Returns a `verify` that sends the calls of one turn as one request. It never waits for more to come. */
-export function joinVerifications(post: Post): (request: VerifyRequest) => Promise<Verification> {
-  let waiting: Waiter[] = [];
-  let size = 0;
-  let singlyUntil = 0;
+function finishCall(call: PendingCall, result: EntryResult, requestId: string | undefined): void {
+  if ("valid" in result) {
+    call.resolve(result);
+    return;
+  }
+  const status = STATUS_OF_CODE[result.code] ?? 400;
+  call.reject(new KeywardError(result.code, result.error, { status, body: result, requestId }));
+}
 
-  function sendSingly(waiters: Waiter[]): void {
-    for (const { json, resolve, reject } of waiters) post<Verification>("/api/verify", json).then(resolve, reject);
+/** Rejects if the batch as a whole fails, and then leaves the calls pending. */
+async function sendBatch(post: Post, calls: PendingCall[]): Promise<void> {
+  let requestId: string | undefined;
+  const body = `{"requests":[${calls.map(({ json }) => json).join(",")}]}`;
+  const { results } = await post<{ results: EntryResult[] }>("/api/verify/batch", body, ({ headers }) => {
+    requestId = headers.get("x-request-id") ?? undefined;
+  });
+  if (results?.length !== calls.length) throw new KeywardError("bad_response", "the server did not answer every call");
+  for (const [index, call] of calls.entries()) finishCall(call, results[index] as EntryResult, requestId);
+}
+
+/** Returns a `verify` that sends the calls of one turn of the event loop as one request. It never waits for more. */
+export function batchVerifications(post: Post): (request: VerifyRequest) => Promise<Verification> {
+  let pending: PendingCall[] = [];
+  let pendingCharacters = 0;
+  let noBatchingUntilMs = 0;
+
+  function sendSingly(calls: PendingCall[]): void {
+    for (const { json, resolve, reject } of calls) post<Verification>("/api/verify", json).then(resolve, reject);
   }
 
-  async function sendTogether(waiters: Waiter[]): Promise<void> {
-    let requestId: string | undefined;
-    const noteId = ({ headers }: Response): void => {
-      requestId = headers.get("x-request-id") ?? undefined;
-    };
+  async function sendTogether(calls: PendingCall[]): Promise<void> {
     try {
-      const { results } = await post<Results>(
-        "/api/verify/batch",
-        `{"requests":[${waiters.map(({ json }) => json)}]}`,
-        noteId,
-      );
-      if (results?.length !== waiters.length)
-        throw new KeywardError("bad_response", "the server did not answer every call");
-      for (const [index, result] of results.entries()) {
-        if ("valid" in result) waiters[index]?.resolve(result);
-        else
-          waiters[index]?.reject(
-            new KeywardError(result.code, result.error, {
-              status: STATUSES[result.code] ?? 400,
-              body: result,
-              requestId,
-            }),
-          );
-      }
+      await sendBatch(post, calls);
     } catch (error) {
-      // An older server, or a proxy that lets only /api/verify through. Nothing has been spent.
-      if (![403, 404, 405].includes((error as KeywardError).status ?? 0))
-        for (const { reject } of waiters) reject(error);
-      else {
-        singlyUntil = Date.now() + RETRY_BATCHING_MS;
-        sendSingly(waiters);
+      if (NO_BATCHING_STATUSES.includes((error as KeywardError).status ?? 0)) {
+        // Nothing has been spent, so it is safe to send the calls again.
+        noBatchingUntilMs = Date.now() + RETRY_BATCHING_MS;
+        sendSingly(calls);
+      } else {
+        for (const { reject } of calls) reject(error);
       }
     }
   }
 
-  function send(): void {
-    const waiters = waiting;
-    waiting = [];
-    size = 0;
-    if (waiters.length < 2 || Date.now() < singlyUntil) sendSingly(waiters);
-    else void sendTogether(waiters);
+  function sendPending(): void {
+    const calls = pending;
+    pending = [];
+    pendingCharacters = 0;
+    if (calls.length < 2 || Date.now() < noBatchingUntilMs) sendSingly(calls);
+    else void sendTogether(calls);
   }
 
   return (request) =>
     new Promise((resolve, reject) => {
       const json = toJson(request);
-      if (waiting.length === MAX_ENTRIES || size + json.length > MAX_CHARACTERS) send();
-      size += json.length + 1;
-      if (waiting.push({ json, resolve, reject }) === 1) atEndOfTurn(send);
+      const isFull = pending.length === MAX_BATCH_ENTRIES || pendingCharacters + json.length > MAX_BATCH_CHARACTERS;
+      if (isFull) sendPending();
+      pending.push({ json, resolve, reject });
+      // One more for the comma between entries.
+      pendingCharacters += json.length + 1;
+      if (pending.length === 1) atEndOfTurn(sendPending);
     });
 }
