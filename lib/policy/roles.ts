@@ -5,7 +5,8 @@ export { type Power, ROLES, type Role, rolesThatMay } from "@/supabase/schema/ro
 /** Someone acting in a team. */
 export type Membership = { memberId: string; role: Role };
 
-type Ownership = { createdBy: string | null; shared: boolean };
+/** Whose a key is. Outside a team, `createdBy` is null and `shared` is false. */
+export type Ownership = { createdBy: string | null; shared: boolean };
 
 export function may(role: Role, power: Power): boolean {
   return rolesThatMay(power).includes(role);
