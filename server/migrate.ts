@@ -6,6 +6,7 @@ import { rootCause } from "@/lib/base/log";
 import type { Db } from "@/lib/db/client";
 import { installQueue } from "@/lib/webhooks/boss";
 import { connectNow } from "./database";
+import { inRunningOrder, type Migration } from "./migration-order";
 import { packagePath } from "./paths";
 import { fixQueueSearchPaths, replicaIdentityRepairs, restoreUserTrigger } from "./schema-repairs";
 import { hasTable, MIGRATIONS, pendingMigrations } from "./schema-version";
@@ -14,12 +15,6 @@ import { progress } from "./terminal";
 const LOCK_TIMEOUT_MS = 250;
 const RETRY_DELAY_MS = 1000;
 const GIVE_UP_AFTER_MS = 600_000;
-
-/**
- * Statements below this marker in a migration run after all pending migrations. It is for statements whose locks keep
- * verifications waiting, so that those locks are held as briefly as possible.
- */
-const RUN_LAST = /^--> run-last\r?$/m;
 
 /** Whether a statement failed on a lock timeout (55P03) or a deadlock (40P01). */
 function isLockConflict(error: unknown): boolean {
@@ -41,6 +36,10 @@ async function refuseUnrecordedSchema(tx: Db): Promise<void> {
   );
 }
 
+async function readMigration(name: string): Promise<Migration> {
+  return { name, text: await readFile(packagePath(`drizzle/${name}.sql`), "utf8") };
+}
+
 async function runStatements(tx: Db, migration: string, statements: string): Promise<void> {
   await tx.execute(sql.raw(statements)).catch((error) => {
     if (isLockConflict(error)) throw error;
@@ -56,15 +55,9 @@ async function applyMigrations(tx: Db, names: string[]): Promise<void> {
   await tx.execute(
     sql`create table if not exists keyward_migrations.applied (name text primary key, applied_at timestamptz not null default now())`,
   );
-  const deferred: { name: string; statements: string }[] = [];
-  for (const name of names) {
-    const text = await readFile(packagePath(`drizzle/${name}.sql`), "utf8");
-    const [statements = "", lastStatements] = text.split(RUN_LAST);
-    await runStatements(tx, name, statements);
-    await tx.execute(sql`insert into keyward_migrations.applied (name) values (${name})`);
-    if (lastStatements) deferred.push({ name, statements: lastStatements });
-  }
-  for (const { name, statements } of deferred) await runStatements(tx, name, statements);
+  for (const name of names) await tx.execute(sql`insert into keyward_migrations.applied (name) values (${name})`);
+  const migrations = await Promise.all(names.map(readMigration));
+  for (const { name, text } of inRunningOrder(migrations)) await runStatements(tx, name, text);
 }
 
 /** Runs `work` in a transaction that waits for any other instance's migration, but only briefly for a table's lock. */
@@ -95,7 +88,7 @@ async function retryUntilLocked<T>(db: Db, work: (tx: Db) => Promise<T>): Promis
   );
 }
 
-async function bringUpToDate(tx: Db): Promise<{ applied: string[]; isTriggerRestored: boolean }> {
+export async function bringUpToDate(tx: Db): Promise<{ applied: string[]; isTriggerRestored: boolean }> {
   const pending = await pendingMigrations(tx);
   if (pending.length > 0) await applyMigrations(tx, pending);
   if (!(await hasTable(tx, "keyward_jobs", "version"))) await installQueue(tx);

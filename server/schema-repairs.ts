@@ -2,7 +2,7 @@
 import { sql } from "drizzle-orm";
 import type { Db } from "@/lib/db/client";
 
-/** As migration 0007 makes it. */
+/** A copy of the one in supabase/sql/changes.sql. A test holds the two together. */
 const USER_TRIGGER = `create trigger keyward_note_row after update of email, banned_until, deleted_at on auth.users for each row
   when ((old.email, old.banned_until, old.deleted_at) is distinct from (new.email, new.banned_until, new.deleted_at))
   execute function keyward.note_user_change()`;
