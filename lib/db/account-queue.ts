@@ -8,10 +8,12 @@ import { createTurns, type Turns } from "./turns";
 const MAX_WAITING_PER_QUEUE = 256;
 const MAX_WAITING = 4096;
 const MAX_WAIT_MS = 3500;
-/** What a call needs of its request's time once its turn has come. */
+/** A call stops waiting for its turn when only this much of its request's time is left. */
 const TIME_TO_RUN_MS = 1300;
+/** The time that a call may need to get a connection, once it has its turn. */
 const TIME_FOR_POOL_MS = 250;
 
+/** `answered` counts the calls that the database has answered. It shows whether the queue is moving. */
 type Queue = { turns: Turns; answered: number };
 
 const state = shared("account-queues", () => ({ queues: new Map<string, Queue>(), waiting: 0 }));
@@ -29,28 +31,31 @@ function tooMany(): ApiError {
 
 async function waitForTurn(queue: Queue, hasMoved: () => boolean): Promise<void> {
   const waiting = queue.turns.waiting();
-  if (waiting >= MAX_WAITING_PER_QUEUE || (waiting > 0 && state().waiting >= MAX_WAITING)) throw tooMany();
+  if (waiting >= MAX_WAITING_PER_QUEUE) throw tooMany();
+  // When all queues together are full, an account that has no call waiting is still let in.
+  if (waiting > 0 && state().waiting >= MAX_WAITING) throw tooMany();
   state().waiting++;
   const hasTurn = await queue.turns.take(timeLeft(MAX_WAIT_MS + TIME_TO_RUN_MS) - TIME_TO_RUN_MS);
   state().waiting--;
-  // If the queue did not move at all, the fault is the database's.
+  // If the queue moved, the account sent too much. If it did not move at all, the database is at fault.
   if (!hasTurn) throw hasMoved() ? tooMany() : unavailable("the database did not answer in time");
 }
 
 /**
  * Runs `work` when the queue called `name` has room. A queue gets a quarter of this instance's connections at most,
- * so an account that floods it keeps only itself waiting, and alone gets the 429.
+ * so an account that sends a flood of calls keeps only itself waiting, and only that account gets a 429.
  */
 export async function inTurn<T>(name: string, work: () => Promise<T>): Promise<T> {
   const { queues } = state();
   const share = Math.max(1, Math.floor(settings().DATABASE_POOL_SIZE / 4));
   const queue = queues.get(name) ?? { turns: createTurns(share), answered: 0 };
   queues.set(name, queue);
-  const { answered } = queue;
-  const hasMoved = (): boolean => queue.answered > answered;
+  const answeredBefore = queue.answered;
+  const hasMoved = (): boolean => queue.answered > answeredBefore;
   await waitForTurn(queue, hasMoved);
   try {
-    // On a busy thread a turn can come before an overdue timer does. The wait was still the account's own doing.
+    // On a busy thread, the turn can come after the wait should have timed out. The pool would then refuse the call with
+    // a 503, though it was the account's own calls that held it up.
     if (hasMoved() && timeLeft(TIME_TO_RUN_MS) < LEAST_TIME_MS + TIME_FOR_POOL_MS) throw tooMany();
     const result = await work();
     queue.answered++;

@@ -14,13 +14,14 @@ import { pipeline, withoutTypeLookups } from "./round-trips";
 export type Db = PgDatabase<PostgresJsQueryResultHKT>;
 
 const TIMEOUT_MS = 4000;
+/** A transaction is committed only if at least this much of its time is left. */
 const COMMIT_TIME_MS = 200;
 
 export const generalPool: () => Pool = shared("pool", () =>
   createPool(runtime().generalConnections ?? settings().DATABASE_POOL_SIZE),
 );
 
-/** Runs as the tables' owner, whom RLS does not bind. Use the `db` given: nested calls can starve the pool. */
+/** Runs as the tables' owner, whom RLS does not bind. Inside `work` use its `db`: a nested `query` can starve the pool. */
 export function query<T>(work: (db: Db) => PromiseLike<T>, timeoutMs: number = TIMEOUT_MS): Promise<T> {
   return generalPool().run(
     timeLeft(timeoutMs),
@@ -34,7 +35,7 @@ export function transaction<T>(work: (tx: Db) => PromiseLike<T>, timeoutMs: numb
   const setTimeouts = sql`select
     set_config('statement_timeout', ${limit}, true),
     set_config('idle_in_transaction_session_timeout', ${limit}, true)`;
-  const lastCommit = performance.now() + timeLeft(timeoutMs) - COMMIT_TIME_MS;
+  const commitDeadline = performance.now() + timeLeft(timeoutMs) - COMMIT_TIME_MS;
   return query(
     (db) =>
       db.transaction(async (tx) => {
@@ -43,14 +44,14 @@ export function transaction<T>(work: (tx: Db) => PromiseLike<T>, timeoutMs: numb
           () => work(tx),
         );
         // The caller has been told 503, or is about to be. A rotation that committed now would lose its new key.
-        if (performance.now() > lastCommit) throw unavailable("the database did not answer in time");
+        if (performance.now() > commitDeadline) throw unavailable("the database did not answer in time");
         return result;
       }),
     timeoutMs,
   );
 }
 
-/** Whose rows to work on: an account's, or with `memberId` a team's, as far as that member may. */
+/** Whose rows to work on. With `memberId`, the account is a team, and the work has only that member's rights. */
 export type Tenant = string | { accountId: string; memberId?: string };
 
 function accountIdOf(tenant: Tenant): string {

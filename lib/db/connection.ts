@@ -6,7 +6,7 @@ import { type DatabaseTarget, readDatabaseUrl } from "./url";
 
 export type DriverOptions = { prepare?: boolean; fetch_types?: boolean };
 
-/** What Postgres, or a pooler, greets a connection with. */
+/** What Postgres or a pooler gives a new connection, and a request to cancel its statement must show. */
 export type BackendKey = { pid: number; secret: number };
 
 export type Connection = Sql & {
@@ -31,14 +31,21 @@ const CANCEL_TIMEOUT_MS = 1000;
 /** https://www.postgresql.org/docs/current/protocol-flow.html#PROTOCOL-FLOW-CANCELING-REQUESTS */
 function sendCancel(address: NetConnectOpts, { pid, secret }: BackendKey): void {
   const message = Buffer.alloc(16);
-  for (const [index, word] of [16, CANCEL_REQUEST, pid, secret].entries()) message.writeUInt32BE(word >>> 0, index * 4);
+  message.writeUInt32BE(message.length, 0);
+  message.writeUInt32BE(CANCEL_REQUEST, 4);
+  // The driver may have read these two as signed numbers.
+  message.writeUInt32BE(pid >>> 0, 8);
+  message.writeUInt32BE(secret >>> 0, 12);
   createConnection({ ...address, signal: AbortSignal.timeout(CANCEL_TIMEOUT_MS) })
     .on("error", () => {})
     .resume()
     .write(message);
 }
 
-/** The driver's own ROLLBACK follows a transaction's work, and must find a lost connection ended. */
+/**
+ * When a transaction's work fails, the driver sends a ROLLBACK. If the connection was lost, this holds that back until
+ * the driver has finished ending the connection.
+ */
 function holdRollback(sql: Sql, ending: () => Promise<void> | undefined): void {
   const { begin } = sql;
   sql.begin = ((...args: [Work] | [string, Work]): Promise<unknown> => {
@@ -54,15 +61,15 @@ function holdRollback(sql: Sql, ending: () => Promise<void> | undefined): void {
 }
 
 /**
- * One connection, opened at first need and never again. Left to itself, the driver redials a peer that hangs up
- * without a pause, and sends the rest of a lost transaction to the next socket, outside the transaction and its role.
+ * One connection, which is opened at first need and never reopened. Left to itself, the driver would reconnect without a
+ * pause, and send the rest of a lost transaction on the new socket, outside the transaction and its role.
  *
  * Nothing is prepared by default. The driver would prepare even its COMMIT, and when a pooler loses that, the
  * driver's retry ends the aborted transaction without an error: a change would be acknowledged and lost.
  */
 export function connect({ url, ssl }: DatabaseTarget = databaseTarget(), options: DriverOptions = {}): Connection {
   const gone = Promise.withResolvers<void>();
-  let dialled = 0;
+  let hostsTried = 0;
   let socket: Socket | undefined;
   let address: NetConnectOpts | undefined;
   let ended: Promise<void> | undefined;
@@ -75,7 +82,7 @@ export function connect({ url, ssl }: DatabaseTarget = databaseTarget(), options
 
   // Each host of the URL gets one try.
   function dial({ host, port, path }: Hosts): Socket {
-    const index = dialled++;
+    const index = hostsTried++;
     if (ended || index >= host.length) {
       sever();
       throw Object.assign(new Error("the server closed the connection"), { code: "CONNECTION_CLOSED" });
@@ -86,8 +93,16 @@ export function connect({ url, ssl }: DatabaseTarget = databaseTarget(), options
     return Object.assign(socket, { host: host[index], port: port[index] });
   }
 
-  const lifetime = { socket: dial, onclose: sever, connect_timeout: 5, max_lifetime: null, idle_timeout: 0 };
-  const sql = postgres(url, { ssl, max: 1, prepare: false, onnotice: () => {}, ...lifetime, ...options });
+  // These stand apart because the driver's types leave out its option `socket`.
+  const singleUse = { socket: dial, onclose: sever, connect_timeout: 5, max_lifetime: null, idle_timeout: 0 };
+  const sql = postgres(url, {
+    ssl,
+    max: 1,
+    prepare: false,
+    onnotice: () => {},
+    ...singleUse,
+    ...options,
+  });
   holdRollback(sql, () => ended);
   const cancel = (key: BackendKey): void => address && sendCancel(address, key);
   return Object.assign(sql, { gone: gone.promise, cancel, sever });

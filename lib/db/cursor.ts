@@ -23,17 +23,18 @@ async function fetchBatch<Row>(tx: Db): Promise<Row[]> {
   return rows;
 }
 
-async function pump<Row>(tx: Db, statement: SQL, writer: WritableStreamDefaultWriter<Row[]>): Promise<void> {
+async function writeAllBatches<Row>(tx: Db, statement: SQL, writer: WritableStreamDefaultWriter<Row[]>): Promise<void> {
   await tx.execute(sql`select set_config('idle_in_transaction_session_timeout', ${String(LONGEST_PAUSE_MS)}, true)`);
   await tx.execute(sql`declare batches no scroll cursor for ${statement}`);
   while (true) {
     const rows = await fetchBatch<Row>(tx);
     if (rows.length === 0) return;
-    const isWanted = await writer.write(rows).then(
-      () => true,
-      () => false,
-    );
-    if (!isWanted) return;
+    try {
+      await writer.write(rows);
+    } catch {
+      // The reader has cancelled the stream.
+      return;
+    }
   }
 }
 
@@ -47,7 +48,7 @@ export function readInBatches<Row>(statement: SQL): AsyncIterable<Row[]> {
   let hasBegun = false;
   function read(): Promise<void> {
     hasBegun = true;
-    return transaction((tx) => pump(tx, statement, writer), LONGEST_READ_MS);
+    return transaction((tx) => writeAllBatches(tx, statement, writer), LONGEST_READ_MS);
   }
   outsideRequestDeadline(() => inTurn("long reads", read))
     .then(

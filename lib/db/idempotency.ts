@@ -43,7 +43,7 @@ async function claim(tx: Db, id: string, actorId: string): Promise<boolean> {
 
 /**
  * Runs `work`, unless this requester has already done `operation` under the request's key. The answer, which must be
- * plain JSON, is stored in `tx`: so it is remembered exactly when the change is made, and a refusal never is.
+ * plain JSON, is stored in `tx`. So it is remembered exactly when the change is committed, and a refusal never is.
  */
 export async function once<T>(
   tx: Db,
@@ -55,21 +55,19 @@ export async function once<T>(
   const request = currentRequest().getStore();
   if (!request || !requester.id) return work();
   if (request.key.length > 255) throw fieldError("invalid_body", "Idempotency-Key", "must be at most 255 characters");
-  const id = hash(
-    "sha256",
-    JSON.stringify([request.key, requester.id, requester.key?.id, requester.accountId, operation]),
-  );
+  const identity = [request.key, requester.id, requester.key?.id, requester.accountId, operation];
+  const id = hash("sha256", JSON.stringify(identity));
   const purpose = `remembered answer ${request.key}`;
   const asked = JSON.stringify(input);
-  const isThis = eq(rememberedAnswers.id, id);
+  const isThisAnswer = eq(rememberedAnswers.id, id);
 
   if (await claim(tx, id, requester.id)) {
     const answer = await work();
     const sealed = await sealForServer(JSON.stringify({ asked, answer }), purpose);
-    await tx.update(rememberedAnswers).set({ sealed }).where(isThis);
+    await tx.update(rememberedAnswers).set({ sealed }).where(isThisAnswer);
     return answer;
   }
-  const [row] = await tx.select().from(rememberedAnswers).where(isThis);
+  const [row] = await tx.select().from(rememberedAnswers).where(isThisAnswer);
   const opened = await unsealForServer(row?.sealed ?? "", purpose);
   const first: { asked: string; answer: T } | null = opened && JSON.parse(opened.text);
   if (first?.asked !== asked) throw new ApiError("conflict", OTHER_REQUEST[request.sender]);

@@ -9,12 +9,18 @@ const FIRST_PAUSE_MS = 50;
 const LONGEST_PAUSE_MS = 1000;
 const IDLE_MS = 300_000;
 
-/** An open connection. It is not `direct` through a pooler, which may lose prepared statements. */
-export type Link = { sql: Connection; key: BackendKey; direct: boolean; usedAt: number };
+/** An open connection of a pool. */
+export type Link = {
+  sql: Connection;
+  key: BackendKey;
+  /** False through a pooler, which may lose prepared statements. */
+  direct: boolean;
+  usedAt: number;
+};
 
 export type Links = {
   takeIdle(): Link | undefined;
-  /** Opens one, or waits for another to be put back while opening fails. */
+  /** Opens a connection. While opening fails, it waits for one of those in use to be put back. */
   acquire(deadline: number): Promise<Link>;
   /** Keeps it for the next caller, unless it has ended. */
   putBack(link: Link): void;
@@ -27,18 +33,19 @@ export function databaseDown(cause?: unknown): ApiError {
   if (cause)
     log().warn({ code: rootCause(cause).code, reason: rootCause(cause).message }, "the database is unavailable");
   const down = unavailable("the database is unavailable");
-  // Waiting will not mend this one, so a start or a command must be able to say it.
+  // Waiting will not mend a standby, so the cause is kept for the server's start or a command to report.
   if (rootCause(cause).message === ON_STANDBY) down.cause = cause;
   return down;
 }
 
-/** A pooler greets with another process id than Postgres reports. */
-async function greet(sql: Connection): Promise<Link> {
+/** Refuses a standby, and detects a pooler: the process id that a pooler gives a connection is not Postgres's own. */
+async function inspect(sql: Connection): Promise<Link> {
   const rows = await sql.unsafe<{ pid: number; standby: boolean }[]>(
     "select pg_backend_pid() as pid, pg_is_in_recovery() as standby",
   );
-  if (rows[0]?.standby) throw new Error(ON_STANDBY);
-  return { sql, key: rows.state, direct: rows[0]?.pid === rows.state.pid, usedAt: 0 };
+  const [server] = rows;
+  if (server?.standby) throw new Error(ON_STANDBY);
+  return { sql, key: rows.state, direct: server?.pid === rows.state.pid, usedAt: 0 };
 }
 
 /** A pool's connections. After a failure to open one, the next try waits, and longer each time. */
@@ -58,14 +65,15 @@ export function createLinks(options?: DriverOptions): Links {
     link.sql.sever();
   }
 
+  /** If it fails while other connections are open or opening, it returns undefined, since one of those may do. */
   async function openOne(deadline: number): Promise<Link | undefined> {
     const sql = connect(undefined, options);
     const pauseBefore = pauseMs;
-    // While it is failing, one try at a time.
+    // While opening fails, the pause keeps other callers from trying at the same time.
     nextTryAt = performance.now() + pauseMs;
     opening++;
     try {
-      const link = await withDeadline(greet(sql), deadline - performance.now(), () => new Error("no answer in time"));
+      const link = await withDeadline(inspect(sql), deadline - performance.now(), () => new Error("no answer in time"));
       void sql.gone.then(() => forget(link));
       open.add(link);
       pauseMs = 0;
@@ -92,9 +100,10 @@ export function createLinks(options?: DriverOptions): Links {
     takeIdle: () => idle.pop(),
     async acquire(deadline) {
       while (!closed && performance.now() < deadline) {
-        const link = idle.pop() ?? (performance.now() >= nextTryAt ? await openOne(deadline) : undefined);
+        let link = idle.pop();
+        if (!link && performance.now() >= nextTryAt) link = await openOne(deadline);
         if (link) return link;
-        // A pooler that is full refuses more connections, while those that it gave still work.
+        // A full pooler refuses new connections while the open ones still work. So keep waiting as long as there are any.
         if (open.size + opening === 0) break;
         await sleep(10);
       }

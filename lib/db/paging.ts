@@ -2,7 +2,7 @@ import { type SQL, sql } from "drizzle-orm";
 
 export type Page<T> = { items: T[]; nextCursor?: string };
 
-/** A stretch of a list that a page shows, among the rows that match `search`. */
+/** The part of a list that a page shows: `limit` rows from `offset`, of those that match `search`. */
 export type ListWindow = { search?: string; offset: number; limit: number };
 
 /** Makes a page of `rows`, which were read with one more than `limit` to learn whether another follows. */

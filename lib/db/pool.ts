@@ -12,7 +12,7 @@ const MAX_WAITING = 1000;
 const CANCEL_TRIES = 3;
 const CANCEL_WAIT_MS = 400;
 
-/** Work that has queued until less than this is left is shed unsent. It would mostly time out, and cost a connection. */
+/** Work with less time left than this is refused without being sent. It would probably time out, and cost a connection. */
 export const LEAST_TIME_MS = 750;
 
 /** `direct` is false through a pooler. */
@@ -24,7 +24,7 @@ export type Pool = {
   close(): Promise<void>;
 };
 
-/** Closing a socket does not stop a statement that waits for a lock, and Postgres would keep its connection. */
+/** Stops a statement. Closing the socket would not stop one that waits for a lock, and Postgres would keep its connection. */
 async function cancel({ sql, key }: Link, running: Promise<unknown>): Promise<void> {
   const stopped = Promise.allSettled([running]);
   for (let tries = 0; tries < CANCEL_TRIES; tries++) {
@@ -38,14 +38,15 @@ export function createPool(size: number, options?: DriverOptions): Pool {
   const links = createLinks(options);
   const turns = createTurns(size);
 
-  /** It has a turn, and gives it back once its connection is free or closed, which may be after it has thrown. */
+  /** Call it with a turn. The turn is given back once the connection is free or closed, which may be after this throws. */
   async function attempt<T>(deadline: number, work: Work<T>): Promise<T> {
-    const link =
-      links.takeIdle() ??
-      (await links.acquire(deadline).catch((error) => {
-        turns.giveBack();
-        throw error;
-      }));
+    let link: Link;
+    try {
+      link = links.takeIdle() ?? (await links.acquire(deadline));
+    } catch (error) {
+      turns.giveBack();
+      throw error;
+    }
     let cancelling: Promise<void> | undefined;
     try {
       const running = Promise.resolve(work(link.sql, link.direct));
@@ -59,7 +60,8 @@ export function createPool(size: number, options?: DriverOptions): Pool {
     } catch (error) {
       if (isReadOnly(error) && !link.direct)
         await Promise.race([link.sql.unsafe(END_IF_STUCK).catch(() => {}), sleep(100)]);
-      // After a statement that failed past its first rows, the driver begins the connection's next result with holes.
+      // A refusal costs the connection too. If a statement fails after its first rows, the driver leaves gaps at the start
+      // of that connection's next result.
       if (isLost(error) || isRefusal(error)) links.drop(link);
       if (isReadOnly(error)) links.dropIdle();
       throw error;
@@ -74,14 +76,16 @@ export function createPool(size: number, options?: DriverOptions): Pool {
 
   async function run<T>(deadline: number, work: Work<T>, isRetry: boolean): Promise<T> {
     const waitMs = deadline - performance.now() - LEAST_TIME_MS;
-    if (waitMs < 0 || turns.waiting() >= MAX_WAITING || !(await turns.take(waitMs)))
-      throw unavailable("the database is overloaded");
+    const mayWait = waitMs >= 0 && turns.waiting() < MAX_WAITING;
+    const hasTurn = mayWait && (await turns.take(waitMs));
+    if (!hasTurn) throw unavailable("the database is overloaded");
     try {
       return await attempt(deadline, work);
     } catch (error) {
-      // Nothing was written, and a new connection may find that the read-only spell is over.
+      // Nothing was written, and a new connection may find that the database takes writes again.
       if (isReadOnly(error) && !isRetry) return run(deadline, work, true);
-      throw error instanceof ApiError || !isOutage(error) ? error : databaseDown(error);
+      if (error instanceof ApiError || !isOutage(error)) throw error;
+      throw databaseDown(error);
     }
   }
 

@@ -8,9 +8,9 @@ function isPlain(value: unknown): boolean {
 }
 
 /**
- * The connection, for Drizzle, with one round trip to a statement. The driver would take two: it first asks for the
- * types of the parameters, which it needs only to encode arrays and objects. It has no option for that, so its flag
- * on the query is held down. Should a later version rename the flag, statements would only take two again.
+ * Wraps a connection for Drizzle so that a statement takes one round trip. The driver would take two, because it first
+ * asks for the types of the parameters, which it needs only to encode arrays and objects. It has no option to skip that,
+ * so the query's `describeFirst` flag is pinned to false. If a later version renames the flag, statements take two again.
  */
 export function withoutTypeLookups<Client extends Sql | TransactionSql>(client: Client): Client {
   const unsafe: Sql["unsafe"] = (text, values = [], options = {}) => {

@@ -6,27 +6,27 @@ import { settings } from "@/lib/base/settings";
 import { throttles } from "@/supabase/schema/throttles";
 import { type Db, onlyRow, query } from "./client";
 
-/** Counts one attempt, across instances, in a window that opens with the first. Returns the count and the time left. */
+/** Counts one attempt, across instances, in a window that opens at the first one. Returns the count and seconds left. */
 export async function countAttempt(
   db: Db,
   bucket: string,
   windowSeconds: number,
 ): Promise<{ attempts: number; seconds: number }> {
-  const lapsed = sql`${throttles.resetsAt} <= statement_timestamp()`;
-  const left = sql`ceil(extract(epoch from resets_at - clock_timestamp()))`;
+  const hasWindowEnded = sql`${throttles.resetsAt} <= statement_timestamp()`;
+  const secondsLeft = sql`ceil(extract(epoch from resets_at - clock_timestamp()))`;
   const rows = await db
     .insert(throttles)
     .values({ bucket, attempts: 1, resetsAt: sql`statement_timestamp() + make_interval(secs => ${windowSeconds})` })
     .onConflictDoUpdate({
       target: throttles.bucket,
       set: {
-        attempts: sql`case when ${lapsed} then 1 else ${throttles.attempts} + 1 end`,
-        resetsAt: sql`case when ${lapsed} then excluded.resets_at else ${throttles.resetsAt} end`,
+        attempts: sql`case when ${hasWindowEnded} then 1 else ${throttles.attempts} + 1 end`,
+        resetsAt: sql`case when ${hasWindowEnded} then excluded.resets_at else ${throttles.resetsAt} end`,
       },
     })
     .returning({
       attempts: throttles.attempts,
-      seconds: sql<number>`least(${windowSeconds}, greatest(1, ${left}))::int`,
+      seconds: sql<number>`least(${windowSeconds}, greatest(1, ${secondsLeft}))::int`,
     });
   return onlyRow(rows);
 }

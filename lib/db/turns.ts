@@ -6,7 +6,7 @@ export type Turns = {
   isIdle(): boolean;
 };
 
-/** Lets `size` callers in at a time, in the order of their coming. Unlike p-limit, it lets a waiter give up on time. */
+/** Lets `size` callers in at a time, first come, first served. Unlike p-limit, it lets a waiter time out. */
 export function createTurns(size: number): Turns {
   const waiters = new Set<(hasTurn: boolean) => void>();
   let taken = 0;
@@ -17,13 +17,13 @@ export function createTurns(size: number): Turns {
         return true;
       }
       return new Promise((resolve) => {
-        const leave = (hasTurn: boolean): void => {
-          waiters.delete(leave);
+        const stopWaiting = (hasTurn: boolean): void => {
+          waiters.delete(stopWaiting);
           clearTimeout(timer);
           resolve(hasTurn);
         };
-        const timer = setTimeout(leave, Math.max(0, waitMs), false);
-        waiters.add(leave);
+        const timer = setTimeout(stopWaiting, Math.max(0, waitMs), false);
+        waiters.add(stopWaiting);
       });
     },
     giveBack() {

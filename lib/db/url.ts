@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import type { ConnectionOptions } from "node:tls";
 import { isLoopback } from "@/lib/base/ip";
 
-/** How well the connection is protected: not at all, if the server will, without checking who answers, or fully. */
+/** Whether there is TLS: never, only if the server offers it, always, or always and with its certificate checked. */
 type Protection = "none" | "if-offered" | "unverified" | "verified";
 
 export type DatabaseTarget = {
@@ -16,14 +16,23 @@ export type DatabaseTarget = {
 };
 
 const TLS_PARAMETERS = ["ssl", "sslmode", "sslrootcert", "sslcert", "sslkey", "sslpassword"];
+/** The parameters that the driver or the server understands. */
 const PASSED_ON =
   /^(options|application_name|search_path|timezone|role|work_mem|default_transaction_\w+|(statement|lock|transaction|idle_\w+_session|idle_session)_timeout|\w+\.\w+|sslnegotiation|target_session_attrs|keep_alive)$/i;
 
 /** libpq's modes, and the spellings of Node's drivers. */
 const MODES: Record<string, string> = {
-  ...{ disable: "disable", false: "disable", 0: "disable", allow: "prefer", prefer: "prefer" },
-  ...{ require: "require", "no-verify": "no-verify", "verify-ca": "verify-ca" },
-  ...{ "verify-full": "verify-full", true: "verify-full", 1: "verify-full" },
+  disable: "disable",
+  false: "disable",
+  0: "disable",
+  allow: "prefer",
+  prefer: "prefer",
+  require: "require",
+  "no-verify": "no-verify",
+  "verify-ca": "verify-ca",
+  "verify-full": "verify-full",
+  true: "verify-full",
+  1: "verify-full",
 };
 
 function readPem(parameters: URLSearchParams, name: string): string | undefined {
@@ -38,6 +47,11 @@ function readPem(parameters: URLSearchParams, name: string): string | undefined 
   }
 }
 
+function defaultMode(hostname: string, hasRoots: boolean): string {
+  if (hasRoots) return "verify-full";
+  return isLoopback(hostname) ? "disable" : "prefer";
+}
+
 /** https://www.postgresql.org/docs/current/libpq-ssl.html#LIBPQ-SSL-PROTECTION */
 function readTls(
   { hostname, searchParams }: URL,
@@ -45,8 +59,7 @@ function readTls(
 ): Pick<DatabaseTarget, "ssl" | "protection"> {
   const ca = readPem(searchParams, "sslrootcert") ?? caCert;
   const hasRoots = ca !== undefined || searchParams.get("sslrootcert") === "system";
-  const unstated = hasRoots ? "verify-full" : isLoopback(hostname) ? "disable" : "prefer";
-  const given = searchParams.get("sslmode") || searchParams.get("ssl") || unstated;
+  const given = searchParams.get("sslmode") || searchParams.get("ssl") || defaultMode(hostname, hasRoots);
   const mode = Object.hasOwn(MODES, given) ? MODES[given] : undefined;
   if (!mode)
     throw new Error("DATABASE_URL has an sslmode that is none of disable, prefer, require, verify-ca and verify-full.");
@@ -54,14 +67,16 @@ function readTls(
   if (mode === "prefer" && !hasRoots) return { ssl: "prefer", protection: "if-offered" };
   const isVerified = mode.startsWith("verify") || (hasRoots && mode !== "no-verify");
   const ssl: ConnectionOptions = {
-    ...{ ca, cert: readPem(searchParams, "sslcert"), key: readPem(searchParams, "sslkey") },
+    ca,
+    cert: readPem(searchParams, "sslcert"),
+    key: readPem(searchParams, "sslkey"),
     passphrase: searchParams.get("sslpassword") ?? undefined,
     rejectUnauthorized: isVerified,
     // Without it Node would check an IP address's certificate against "localhost".
     host: hostname.replace(/^\[|\]$/g, ""),
-    // A public CA signs for anyone, so only a CA that was named may go without a check of the name.
-    ...(ca && mode !== "verify-full" && { checkServerIdentity: () => undefined }),
   };
+  // A public CA signs for anyone, so the check of the server's name is skipped only with a CA that was named.
+  if (ca && mode !== "verify-full") ssl.checkServerIdentity = () => undefined;
   return { ssl, protection: isVerified ? "verified" : "unverified" };
 }
 

@@ -17,8 +17,11 @@ export function isWellFormedKey(text: string): boolean {
     if (!text.startsWith(prefix)) return false;
     const rest = text.slice(prefix.length);
     if (hex) return /^[\da-f]{64}$/.test(rest);
+    if (!/^[\w-]{48}$/.test(rest)) return false;
     const bytes = Buffer.from(rest, "base64url");
-    return /^[\w-]{48}$/.test(rest) && crc32(bytes.subarray(0, 32), crc32(prefix)) === bytes.readUInt32BE(32);
+    const random = bytes.subarray(0, 32);
+    const checksum = bytes.readUInt32BE(32);
+    return crc32(random, crc32(prefix)) === checksum;
   });
 }
 
@@ -28,19 +31,23 @@ function labelOf(key: string): string {
 }
 
 /**
- * The parts of a key that are kept in the clear. `keyPrefix` is 12 characters, or goes 4 past a label that would leave
- * it fewer than 3 of its own. An imported key may be short, so it shows less.
+ * The parts of a key that are kept in the clear. `keyPrefix` is its first 12 characters. If the label would leave fewer
+ * than 3 of those to the secret, it is the label and 4 more. An imported key may be short, and then less of it is kept.
  */
 export function keyHints(key: string, label: string = labelOf(key)): { keyPrefix: string; keyTail: string } {
-  const reachesPast = label.length > 9 && key.length - label.length >= 32;
-  const keyPrefix = key.slice(0, reachesPast ? label.length + 4 : Math.min(12, key.length / 4));
-  const unshown = key.length - Math.max(keyPrefix.length, label.length);
-  return { keyPrefix, keyTail: unshown >= (label ? 24 : 36) ? key.slice(-4) : "" };
+  const hasLongLabel = label.length > 9 && key.length - label.length >= 32;
+  const prefixLength = hasLongLabel ? label.length + 4 : Math.min(12, key.length / 4);
+  const keyPrefix = key.slice(0, prefixLength);
+
+  const hiddenLength = key.length - Math.max(keyPrefix.length, label.length);
+  const leastHiddenLength = label ? 24 : 36;
+  return { keyPrefix, keyTail: hiddenLength >= leastHiddenLength ? key.slice(-4) : "" };
 }
 
-/** What every screen shows of a key. One with no tail may begin like all the others, so it ends as its id does. */
+/** What every screen shows of a key. A key with no tail may begin like all the others, so the end of its id is shown. */
 export function hintOf({ id, keyPrefix, keyTail }: { id: string; keyPrefix: string; keyTail: string }): string {
-  return `${keyPrefix}…${keyTail || `#${id.slice(-5)}`}`;
+  const ending = keyTail || `#${id.slice(-5)}`;
+  return `${keyPrefix}…${ending}`;
 }
 
 export function hasKeyPrefix(value: string): boolean {

@@ -3,6 +3,7 @@ import argon2 from "argon2";
 import { shared } from "@/lib/base/per-thread";
 import { settings } from "@/lib/base/settings";
 
+/** `secretId` is a fingerprint of the server secret that went into the hash. Plain SHA-256 has none. */
 export type StoredHash = { keyHash: string; secretId: string | null };
 
 type ServerSecret = { id: string; bytes: Buffer };
@@ -42,7 +43,7 @@ export async function hashKey(key: string): Promise<StoredHash> {
   const [secret] = serverSecrets() as [ServerSecret];
   if (API_KEY_HASH === "sha256") return sha256Hash(digestOf(key));
   if (API_KEY_HASH === "hmac-sha256") return { keyHash: hmacHash(key, secret), secretId: secret.id };
-  // Stretching protects guessable secrets. A key has 256 random bits, so the default cost is light.
+  // A costly hash protects secrets that can be guessed. A key has 256 random bits, so the default cost is light.
   const keyHash = await argon2.hash(key, {
     type: argon2.argon2id,
     memoryCost: API_KEY_ARGON2_MEMORY_KIB,
@@ -75,5 +76,6 @@ export async function matchesHash(key: string, { keyHash, secretId }: StoredHash
 export function isCurrentHash({ keyHash, secretId }: StoredHash): boolean {
   const { API_KEY_HASH: scheme, API_KEY_ARGON2_MEMORY_KIB: memory, API_KEY_ARGON2_PASSES: passes } = settings();
   const start = scheme === "argon2id" ? `$argon2id$v=19$m=${memory},t=${passes},p=1$` : `$${scheme}$`;
-  return keyHash.startsWith(start) && (scheme === "sha256" || secretId === serverSecrets()[0]?.id);
+  if (!keyHash.startsWith(start)) return false;
+  return scheme === "sha256" || secretId === serverSecrets()[0]?.id;
 }

@@ -17,14 +17,19 @@ function withoutEscapes(text: string): string {
 
 /** A key is its prefix and 48 base64url characters or 64 hex digits, whatever stands around it or breaks it up. */
 function findByPrefix(text: string, prefixes: string[]): string[] {
-  const unbroken = [text, withoutEscapes(text)].map((version) => version.replace(/[^\w-]/g, ""));
   // A lookahead lets matches overlap, as when a key that was cut short comes just before a whole one.
-  const patterns = prefixes.flatMap((prefix) =>
-    ["[\\w-]{48}", "[\\da-f]{64}"].map((rest) => new RegExp(`(?=(${prefix}${rest}))`, "g")),
-  );
-  return unbroken.flatMap((version) =>
-    patterns.flatMap((pattern) => [...version.matchAll(pattern)].map(([, key = ""]) => key)),
-  );
+  const patterns = prefixes.flatMap((prefix) => [
+    new RegExp(`(?=(${prefix}[\\w-]{48}))`, "g"),
+    new RegExp(`(?=(${prefix}[\\da-f]{64}))`, "g"),
+  ]);
+  const found: string[] = [];
+  for (const version of [text, withoutEscapes(text)]) {
+    const unbroken = version.replace(/[^\w-]/g, "");
+    for (const pattern of patterns) {
+      for (const [, key = ""] of unbroken.matchAll(pattern)) found.push(key);
+    }
+  }
+  return found;
 }
 
 /** An imported key, or one of a former prefix, may look like any word. The longer words come first. */
@@ -46,20 +51,23 @@ function intoReports(candidates: Iterable<string>): string[][] {
   for (const candidate of candidates) {
     const added = JSON.stringify(candidate).length + 2;
     const last = reports.at(-1);
-    const fits = last !== undefined && last.length < MAX_PER_REPORT && length + added <= MAX_REPORT_LENGTH;
-    if (fits) last.push(candidate);
-    else reports.push([candidate]);
-    length = fits ? length + added : added;
+    if (last && last.length < MAX_PER_REPORT && length + added <= MAX_REPORT_LENGTH) {
+      last.push(candidate);
+      length += added;
+    } else {
+      reports.push([candidate]);
+      length = added;
+    }
   }
   return reports;
 }
 
-/** Lists that each fit one report: all that has one of `prefixes`, then other words as far as they go. */
+/** The candidates, in lists that each fit one report. All that have one of `prefixes` come first, then some other words. */
 export function reportsFor(text: string, prefixes: string[]): { reports: string[][]; hasUntriedWords: boolean } {
   const prefixed = new Set(findByPrefix(text, prefixes));
-  const ofWords = intoReports(new Set(findWords(text).filter((word) => !prefixed.has(word))));
+  const wordReports = intoReports(new Set(findWords(text).filter((word) => !prefixed.has(word))));
   return {
-    reports: [...intoReports(prefixed), ...ofWords.slice(0, MAX_REPORTS_OF_WORDS)],
-    hasUntriedWords: ofWords.length > MAX_REPORTS_OF_WORDS,
+    reports: [...intoReports(prefixed), ...wordReports.slice(0, MAX_REPORTS_OF_WORDS)],
+    hasUntriedWords: wordReports.length > MAX_REPORTS_OF_WORDS,
   };
 }

@@ -13,12 +13,14 @@ export function refillPeriod(refill: Quota["refill"], refillDay: number | null, 
   if (refill === null) return { resetAt: null, windowSeconds: null };
   const year = now.getUTCFullYear();
   const month = now.getUTCMonth();
-  const day = refillDay ?? 1;
-  if (refill === "day")
+  if (refill === "day") {
     return { resetAt: new Date(Date.UTC(year, month, now.getUTCDate() + 1)), windowSeconds: 86_400 };
-  const first = refillIn(year, month, day) <= now.getTime() ? month : month - 1;
-  const start = refillIn(year, first, day);
-  const end = refillIn(year, first + 1, day);
+  }
+  const day = refillDay ?? 1;
+  const hasRefilledThisMonth = refillIn(year, month, day) <= now.getTime();
+  const startMonth = hasRefilledThisMonth ? month : month - 1;
+  const start = refillIn(year, startMonth, day);
+  const end = refillIn(year, startMonth + 1, day);
   return { resetAt: new Date(end), windowSeconds: (end - start) / 1000 };
 }
 

@@ -6,28 +6,32 @@ import { ownOrigins } from "@/lib/http/origin";
 
 export const MCP_PATHS = ["/mcp", "/api/mcp"];
 
+/** Undefined for anything but a URL with no fragment, user name or password. */
 function partsOf(spelling: unknown): { origin: string; path: string } | undefined {
-  const url = typeof spelling === "string" && !spelling.includes("#") ? URL.parse(spelling) : null;
-  return url && !url.username && !url.password
-    ? { origin: url.origin, path: url.pathname.replace(/\/$/, "") }
-    : undefined;
+  if (typeof spelling !== "string" || spelling.includes("#")) return undefined;
+  const url = URL.parse(spelling);
+  if (!url || url.username || url.password) return undefined;
+  return { origin: url.origin, path: url.pathname.replace(/\/$/, "") };
 }
 
 /** The URL of Keyward's own endpoint, if `spelling` names it. */
 export function toOwnResource(spelling: unknown): string | undefined {
-  const { origin = "", path = "" } = partsOf(spelling) ?? {};
-  return ownOrigins().includes(origin) && MCP_PATHS.includes(path || "/mcp") ? origin + (path || "/mcp") : undefined;
+  const parts = partsOf(spelling);
+  if (!parts || !ownOrigins().includes(parts.origin)) return undefined;
+  const path = parts.path || "/mcp";
+  return MCP_PATHS.includes(path) ? parts.origin + path : undefined;
 }
 
-/** The one of `MCP_RESOURCES` that `spelling` names. An origin that has several names none of them. */
+/** The one of `MCP_RESOURCES` that `spelling` names. A bare origin names a resource only if it has no other. */
 export function toOperatorResource(spelling: unknown): string | undefined {
   const listed: string[] = settings().MCP_RESOURCES ?? [];
-  if (listed.includes(spelling as string)) return spelling as string;
+  if (typeof spelling === "string" && listed.includes(spelling)) return spelling;
   const parts = partsOf(spelling);
   if (!parts || toOwnResource(spelling)) return undefined;
   if (listed.includes(parts.origin + parts.path)) return parts.origin + parts.path;
-  const [only, ...others] = parts.path ? [] : listed.filter((resource) => resource.startsWith(`${parts.origin}/`));
-  return others.length === 0 ? only : undefined;
+  if (parts.path) return undefined;
+  const atOrigin = listed.filter((resource) => resource.startsWith(`${parts.origin}/`));
+  return atOrigin.length === 1 ? atOrigin[0] : undefined;
 }
 
 /** Where a resource's metadata is, by RFC 9728. */
@@ -43,16 +47,19 @@ export const OAUTH_SCOPE = "mcp";
 const SCOPE_TOKEN = /^[!#-[\]-~]+$/;
 
 /**
- * `error`, and if signing in could mend it, with the challenge that points a client at the resource's metadata.
- * `needed` are the request's scopes, which a client that lacks one asks its user for.
+ * If signing in could mend `error`, this adds the challenge that points a client at the resource's metadata. Any other
+ * error is returned as it is. `needed` are the request's scopes, which a client that lacks one asks its user for.
  */
 export function withChallenge(error: unknown, resource: string, needed: readonly string[] = []): unknown {
   if (!(error instanceof ApiError)) return error;
   const lacksScope = error.code === "insufficient_scope";
   if (error.status !== 401 && !lacksScope) return error;
-  const reason = error.code === "unauthenticated" ? "" : `error="${lacksScope ? error.code : "invalid_token"}", `;
+
+  const parameters: string[] = [];
+  if (lacksScope) parameters.push('error="insufficient_scope"');
+  else if (error.code !== "unauthenticated") parameters.push('error="invalid_token"');
+  parameters.push(`resource_metadata="${metadataUrlOf(resource)}"`);
   const scopes = lacksScope ? [...new Set(needed)].filter((scope) => SCOPE_TOKEN.test(scope)) : [];
-  return new ApiError(error.code, error.message, {
-    "WWW-Authenticate": `Bearer ${reason}resource_metadata="${metadataUrlOf(resource)}", scope="${scopes.join(" ") || OAUTH_SCOPE}"`,
-  });
+  parameters.push(`scope="${scopes.join(" ") || OAUTH_SCOPE}"`);
+  return new ApiError(error.code, error.message, { "WWW-Authenticate": `Bearer ${parameters.join(", ")}` });
 }

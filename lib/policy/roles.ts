@@ -31,7 +31,9 @@ export function mayChangeKey(member: Membership | undefined, key: Ownership): bo
   return !member || holderOf(key) === member.memberId || may(member.role, "manage every key");
 }
 
-/** Whoever rotates a key gets its secret, so nobody may do it in another's name. */
+/** Whoever rotates a key gets its secret, so a member's own key may be rotated by that member alone. */
 export function mayRotateKey(member: Membership | undefined, key: Ownership): boolean {
-  return holderOf(key) === null ? mayChangeKey(member, key) : holderOf(key) === member?.memberId;
+  const holderId = holderOf(key);
+  if (holderId === null) return mayChangeKey(member, key);
+  return holderId === member?.memberId;
 }

@@ -9,14 +9,9 @@ export function operatorScopes(): { name: string; description: string | undefine
 }
 
 export function knownScopes(): string[] {
-  return [
-    ...new Set([
-      ...operatorScopes().map(({ name }) => name),
-      "keys:read",
-      "mcp",
-      ...TOOL_FILES.map((file) => `mcp:${toolName(file)}`),
-    ]),
-  ];
+  const ofOperator = operatorScopes().map(({ name }) => name);
+  const ofTools = TOOL_FILES.map((file) => `mcp:${toolName(file)}`);
+  return [...new Set([...ofOperator, "keys:read", "mcp", ...ofTools])];
 }
 
 /** `mcp` stands for every `mcp:<tool>`. No other scope implies another. */
@@ -38,7 +33,7 @@ export const ADMIN_SCOPES = {
 
 export type AdminScope = keyof typeof ADMIN_SCOPES;
 
-/** The scopes of narrow admin keys. A name that `KEY_SCOPES` has is the operator's own, and opens nothing here. */
+/** The scopes of narrow admin keys. If `KEY_SCOPES` has one of these names, it is the operator's own scope instead. */
 export function adminScopes(): string[] {
   return Object.keys(ADMIN_SCOPES).filter((name) => !operatorScopes().some((scope) => scope.name === name));
 }

@@ -3,7 +3,7 @@ type Named = { id: string; name: string };
 /** What the dashboard calls a user's own account, beside their teams. */
 export const OWN_ACCOUNT = "Personal";
 
-/** A page shows any run of spaces as one, so a name is stored that way. */
+/** A page shows several spaces in a row as one, so a name is stored that way. */
 export function collapseSpaces(name: string): string {
   return name.trim().replace(/\s+/g, " ");
 }
@@ -15,7 +15,7 @@ export function looksAlike(left: string, right: string): boolean {
   return asSeen(left) === asSeen(right);
 }
 
-/** What tells a team from a namesake among `teams`, or from the user's own account. Undefined if its name does. */
+/** A tag that tells a team from one of the same name, or from the user's own account. Undefined if it needs none. */
 export function teamTag({ id, name }: Named, teams: Named[]): string | undefined {
   if (teams.some((other) => other.id !== id && looksAlike(other.name, name))) return `#${id.slice(-4)}`;
   return looksAlike(name, OWN_ACCOUNT) ? "(team)" : undefined;
@@ -23,5 +23,8 @@ export function teamTag({ id, name }: Named, teams: Named[]): string | undefined
 
 /** `teams` for a list to choose from: each name has its tag, where it needs one. */
 export function withDistinctNames<Team extends Named>(teams: Team[]): Team[] {
-  return teams.map((team) => ({ ...team, name: [team.name, teamTag(team, teams)].filter(Boolean).join(" ") }));
+  return teams.map((team) => {
+    const nameAndTag = [team.name, teamTag(team, teams)];
+    return { ...team, name: nameAndTag.filter(Boolean).join(" ") };
+  });
 }

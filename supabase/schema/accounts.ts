@@ -20,18 +20,18 @@ export const accounts = keyward
       name: text(),
       isAdmin: boolean().notNull().default(false),
       suspended: boolean().notNull().default(false),
-      /** Its default, set in the migration, is the default plan. */
+      /** A new account gets the default plan, by a column default in supabase/sql/plans.sql. */
       planId: text().references(() => plans.id),
       /** Only admins write it. */
       metadata: jsonb().$type<Record<string, unknown>>(),
       /** The day of the month on which a monthly quota refills. Null is the first. */
       refillDay: integer(),
-      /** This and the next three override the plan's where they are not null. `keyward.terms_of` says what is in force. */
+      /** This and the next three override the plan's unless null. `keyward.terms_of` gives the effective limits. */
       scopes: text().array(),
       rateLimit: jsonb().$type<RateLimit>(),
       quota: jsonb().$type<Quota>(),
       maxActiveKeys: integer(),
-      /** A team whose limits only keep it from being a way around its creator's. Its first plan lifts them. */
+      /** A new team was given limits only so that it is no way around its creator's. Its first plan lifts them. */
       awaitsPlan: boolean().notNull().default(false),
       createdAt: instant().notNull().defaultNow(),
     },

@@ -8,7 +8,7 @@ export const auditEvents = keyward.table(
   "audit_events",
   {
     id: bigint({ mode: "number" }).primaryKey().generatedAlwaysAsIdentity(),
-    /** A trigger checks it. A foreign key would have all of an account's rows deleted inside one request. */
+    /** A trigger checks it. With a foreign key, deleting an account would delete all its rows in one request. */
     accountId: uuid().notNull(),
     type: text().notNull(),
     keyId: bytewiseText(),

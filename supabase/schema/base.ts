@@ -1,6 +1,6 @@
 import { customType, type PgTimestampBuilderInitial, pgSchema, timestamp } from "drizzle-orm/pg-core";
 
-/** Private: the Data API must not expose it. Grants and functions are in the hand-written migrations. */
+/** The Data API must not expose this schema. Its functions, triggers and grants are in supabase/sql. */
 export const keyward = pgSchema("keyward");
 
 export type RateLimit = { limit: number; windowSeconds: number; counts?: "cost" | "requests" };

@@ -5,19 +5,22 @@ import { accounts } from "./accounts";
 import { bytewiseText, instant, keyward, type Quota, type RateLimit } from "./base";
 import { hasPower, isOwn } from "./tenancy";
 
-const isMembers = sql`(created_by = ${authUid} and not shared)`;
-const mayChange = sql`${isOwn} and (${isMembers} or ${hasPower("manage every key")})`;
-const mayCreate = sql`${isOwn} and (${isMembers} or (${hasPower("create shared keys")} and (shared or created_by is null)))`;
+const isMembersOwn = sql`(created_by = ${authUid} and not shared)`;
+const mayChange = sql`${isOwn} and (${isMembersOwn} or ${hasPower("manage every key")})`;
+// Outside a team a key has no creator. In a team, nobody may make a key in another member's name.
+const mayCreateForAccount = sql`(${hasPower("create shared keys")} and (shared or created_by is null))`;
+const mayCreate = sql`${isOwn} and (${isMembersOwn} or ${mayCreateForAccount})`;
 
 const REFILLS = ["day", "month", "never"] as const;
 
+/** A new column restricts a key, until `lib/policy/restricted.ts` lists it as one that does not. */
 export const keys = keyward.table(
   "user_api_keys",
   {
     id: bytewiseText().primaryKey(),
     /** The id on `/me/api-keys`. */
     serial: bigint({ mode: "number" }).generatedAlwaysAsIdentity(),
-    /** A trigger checks it. A foreign key would have all of an account's rows deleted inside one request. */
+    /** A trigger checks it. With a foreign key, deleting an account would delete all its rows in one request. */
     accountId: uuid().notNull(),
     /** Null when none was given. */
     name: text(),
@@ -26,7 +29,7 @@ export const keys = keyward.table(
     keyTail: text().notNull(),
     /** The first 128 bits of the key's SHA-256. `uuid` is Postgres's fixed 16-byte type. */
     lookup: uuid().notNull().unique(),
-    /** `$<scheme>$…` */
+    /** It begins with its scheme, as in `$argon2id$…`. */
     keyHash: text().notNull(),
     /** A fingerprint of the server secret in `keyHash`. Null for plain SHA-256. */
     secretId: text(),
@@ -43,7 +46,7 @@ export const keys = keyward.table(
     createdBy: uuid(),
     /** It is the team's, and outlives its creator. */
     shared: boolean().notNull().default(false),
-    /** The first key in this line of rotations. A line has one counter and takes one place under the cap. */
+    /** The first key of its rotation chain. The keys of a chain share one counter, and count as one toward the cap. */
     lineageId: bytewiseText().notNull(),
     replacedBy: bytewiseText(),
     /** The expiry that a `key.expiring` event has been sent for. */
@@ -68,12 +71,12 @@ export const keys = keyward.table(
 
 /**
  * What has been spent of a rate limit and a quota, and an account's credits. Triggers add the row when a limit or a
- * plan is first set, and keep it in step when a window or a refill changes.
+ * plan is first set, and keep it in step when a window or a refill changes. supabase/sql/limit-changes.sql explains how.
  */
 export const counters = keyward.table(
   "counters",
   {
-    /** An account's id, a key's `lineageId`, or that and `/grace` for what a rotated key counts apart. */
+    /** An account's id or a key's `lineageId`. With `/grace` added, it is the grace row of a rotated key. */
     id: bytewiseText().primaryKey(),
     accountId: uuid()
       .notNull()
@@ -82,11 +85,11 @@ export const counters = keyward.table(
     windowUsed: bigint({ mode: "number" }).notNull().default(0),
     quotaSpentAt: instant(),
     quotaUsed: bigint({ mode: "number" }).notNull().default(0),
-    /** The refill that `quotaUsed` was counted under, which a lifted quota no longer says. */
+    /** The refill that `quotaUsed` was counted under. It is kept for when a quota is removed and then set again. */
     lastRefill: text({ enum: REFILLS }),
-    /** The window of the line's key in grace, while its successor has another. It counts on the `/grace` row. */
+    /** Set while a key in grace has another window than its replacement. That window is counted on the grace row. */
     graceWindowSeconds: integer(),
-    /** The same for its refill. */
+    /** Likewise, set while its quota has another refill. */
     graceRefill: text({ enum: REFILLS }),
     /** Goes up whenever an account's count starts afresh, so that a refund can tell its own period from a later one. */
     quotaPeriod: integer().notNull().default(0),
@@ -98,6 +101,7 @@ export const counters = keyward.table(
     creditsGranted: bigint({ mode: "number" }),
     /** Since the last grant: 1 after `credits.low`, 2 after `credits.exhausted`. */
     creditsNoticed: integer().notNull().default(0),
+    /** When the latest notice of a threshold was raised. */
     noticedAt: instant(),
   },
   (table) => [

@@ -30,7 +30,7 @@ export const teamMembers = keyward.table(
   ],
 );
 
-/** It goes when it is accepted or withdrawn, and with its sender's membership. */
+/** An invitation is deleted when it is accepted or withdrawn, and when its sender leaves the team. */
 export const teamInvitations = keyward
   .table(
     "team_invitations",
@@ -56,7 +56,7 @@ export const teamInvitations = keyward
   )
   .enableRLS();
 
-/** A row for each owner of a team that was deleted. It counts toward their cap for a while. */
+/** A row for each owner of a team that was deleted. It counts toward their cap on teams for a while. */
 export const deletedTeams = keyward
   .table(
     "deleted_teams",

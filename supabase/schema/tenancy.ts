@@ -1,5 +1,5 @@
-// The conditions that policies are made of. A session is one account's, `auth.uid()`. With the setting `keyward.team_id`
-// it acts in that team instead, if it is a member. The two functions are in the migration that adds teams.
+// The conditions that policies are made of. A session belongs to the account `auth.uid()`. If the setting
+// `keyward.team_id` names a team that it is a member of, it acts in that team. The functions are in supabase/sql/teams.sql.
 import { type SQL, sql } from "drizzle-orm";
 import { type Power, rolesThatMay } from "./roles";
 

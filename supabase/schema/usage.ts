@@ -31,7 +31,7 @@ export const keyUsage = keyward.table(
   ],
 );
 
-/** The same for all of an account's keys together, so that reading it costs the same for any number of keys. */
+/** Requests per account, outcome and hour, summed over its keys. Reading it costs the same for any number of keys. */
 export const accountUsage = keyward.table(
   "account_usage",
   {
@@ -54,7 +54,7 @@ export const accountUsage = keyward.table(
  */
 export const accountUsageStart = keyward.table("account_usage_start", { hour: instant().primaryKey() }).enableRLS();
 
-/** The same for a user who has no key to act through. */
+/** Requests per account, outcome and hour, of users who have no key to act through. */
 export const keylessUsage = keyward.table(
   "keyless_usage",
   {
@@ -73,7 +73,7 @@ export const keylessUsage = keyward.table(
   ],
 );
 
-/** The same for all accounts together, and for unknown keys. */
+/** Requests per outcome and hour, of all accounts together and of unknown keys. */
 export const traffic = keyward
   .table(
     "traffic",
@@ -105,7 +105,7 @@ export const accountTotals = keyward
   )
   .enableRLS();
 
-/** What still names the totals of an account that is gone. */
+/** The names of deleted accounts, which the export shows beside their totals. */
 export const deletedAccounts = keyward
   .table("deleted_accounts", {
     id: uuid().primaryKey(),
@@ -116,11 +116,11 @@ export const deletedAccounts = keyward
   })
   .enableRLS();
 
-/** Units that were committed with their spending, a row for each batch, until they are added to the tables above. */
+/** Billed units, written by the statement that spent them, a row for each batch. They soon move to the tables above. */
 export const unitJournal = keyward
   .table("unit_journal", {
     spentAt: instant().notNull(),
-    /** A settlement corrects units, and is no request. */
+    /** True for settlements, which correct units and do not count as requests. */
     isCorrection: boolean().notNull(),
     accountIds: uuid().array().notNull(),
     keyIds: text().array().notNull(),

@@ -4,7 +4,7 @@ import { instant, keyward } from "./base";
 
 export const walletNonces = keyward
   .table("wallet_nonces", {
-    /** Of the whole EIP-4361 message, so that only the very message that was issued signs in. */
+    /** A hash of the whole EIP-4361 message, so that only the very message that was issued signs in. */
     messageHash: text().primaryKey(),
     used: boolean().notNull().default(false),
     expiresAt: instant().notNull(),
@@ -17,7 +17,7 @@ export const walletSessions = keyward
     {
       tokenHash: text().primaryKey(),
       previousHash: text(),
-      /** The current token is the HMAC of the previous one under this. */
+      /** The current token is the HMAC of the previous one, with this as the key. */
       salt: text(),
       /** When the current token was first presented. */
       seenAt: instant(),
