@@ -2,10 +2,11 @@
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { builtRelease, LATEST_RELEASE } from "../scripts/release.mjs";
+import { httpRequest, type Load } from "./load.ts";
 import { compare, judge, judgeRatio, median, ROUNDS } from "./rounds.ts";
 import { newKeys, seedKeys } from "./seed.ts";
-import { ROOT, type Stack, startStack } from "./servers.ts";
-import { settle, verifying } from "./setup.ts";
+import { ROOT, type Server, type Stack, startNextApp, startStack } from "./servers.ts";
+import { settle, VALID, verifying } from "./setup.ts";
 
 const AGAINST = `against release ${LATEST_RELEASE.version}`;
 const FRESH_KEYS_PER_ROUND = 10_000;
@@ -22,6 +23,31 @@ function withRelease(run: (stacks: Both, release: string) => Promise<void>): () 
     await run({ now, before }, release);
   };
 }
+
+/** What `verify`, `quota` and `next` measure, with the release as the other contender. */
+export const released = withRelease(async ({ now, before }, release) => {
+  const plain = newKeys(1000);
+  const withQuota = newKeys(1000);
+  for (const stack of [now, before]) {
+    await seedKeys(stack, "plain", plain);
+    await seedKeys(stack, "quota", withQuota, "quota");
+    await settle(stack);
+  }
+  for (const [title, keys] of Object.entries({ "POST /api/verify": plain, "With a quota": withQuota })) {
+    const results = await compare(title, { keyward: verifying(now, keys), released: verifying(before, keys) });
+    judgeRatio(AGAINST, results.keyward, results.released, 0.9);
+  }
+
+  await using nextNow = await startNextApp(ROOT, now.env);
+  await using nextBefore = await startNextApp(release, before.env);
+  const route = ({ port }: Server): Omit<Load, "seconds"> => ({
+    port,
+    expected: VALID,
+    requests: plain.map((key) => httpRequest("GET /keyward", { "x-api-key": key })),
+  });
+  const results = await compare("A route behind withAuth", { keyward: route(nextNow), released: route(nextBefore) });
+  judgeRatio(AGAINST, results.keyward, results.released, 0.9);
+});
 
 export const cold = withRelease(async (stacks) => {
   const { now, before } = stacks;

@@ -1,5 +1,4 @@
-import { join } from "node:path";
-import { cold, sdk } from "./against-release.ts";
+import { cold, released, sdk } from "./against-release.ts";
 import { bulkEvents } from "./at-size/bulk-events.ts";
 import { distance } from "./at-size/distance.ts";
 import { csvExport } from "./at-size/export.ts";
@@ -13,7 +12,7 @@ import { printPostgresCost } from "./primary.ts";
 import { startOpenkey } from "./redis.ts";
 import { compare, judge, judgeRatio } from "./rounds.ts";
 import { newKeys, PLENTY, runSql, seedKeys, seedOwner } from "./seed.ts";
-import { finished, launch, ROOT, type Stack, startServer } from "./servers.ts";
+import { ROOT, type Stack, startNextApp } from "./servers.ts";
 import { type Setup, settle, VALID, verifying } from "./setup.ts";
 import { memory, scale } from "./size.ts";
 import { strain } from "./strain.ts";
@@ -111,13 +110,7 @@ async function latency({ stack, keys, peer }: Setup): Promise<void> {
 }
 
 async function nextRoute({ stack, keys, peer }: Setup): Promise<void> {
-  const next = join(ROOT, "node_modules/next/dist/bin/next");
-  await finished(launch([next, "build", "next-app"], {}));
-  await using server = await startServer(
-    [next, "start", "next-app", "-H", "127.0.0.1"],
-    { ...stack.env, ...peer.env },
-    "/empty",
-  );
+  await using server = await startNextApp(ROOT, { ...stack.env, ...peer.env });
   const route = (path: string, list: string[]): Omit<Load, "seconds"> => ({
     port: server.port,
     expected: VALID,
@@ -178,6 +171,7 @@ export const CASES: Record<string, (setup: Setup) => Promise<void>> = {
   busy,
   strain,
   primary,
+  released,
   cold,
   sdk,
   scale,

@@ -1,6 +1,6 @@
 import { type ChildProcess, execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { type AddressInfo, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -50,6 +50,17 @@ export async function startServer(args: string[], env: Environment, readyPath: s
       await ended.catch(() => {});
     },
   };
+}
+
+/** Builds and starts a checkout's `bench/next-app`. */
+export async function startNextApp(checkout: string, env: Environment): Promise<Server> {
+  const next = join(checkout, "node_modules/next/dist/bin/next");
+  const app = join(checkout, "bench/next-app");
+  // One of its routes is the peer's. Next builds only from packages inside the checkout, and a release has none of those.
+  const packages = join(checkout, "bench/node_modules");
+  if (!existsSync(packages)) cpSync(join(ROOT, "bench/node_modules"), packages, { recursive: true });
+  await finished(launch([next, "build", app], {}));
+  return startServer([next, "start", app, "-H", "127.0.0.1"], env, "/empty");
 }
 
 /** `keyward serve` with its default settings, on a throwaway folder. */
