@@ -1,21 +1,21 @@
 "use server";
 
-import { actorOf } from "@/lib/auth/caller";
 import { memberAction, userAction } from "@/lib/auth/next";
 import type { ActionResult } from "@/lib/http/action-result";
-import { parseInput } from "@/lib/http/input";
-import { acceptInvitation, invite, newInvitationSchema, withdrawInvitation } from "@/lib/teams/invitations";
 import { type Losses, lossesOfTeam } from "@/lib/teams/losses";
-import { createTeam, deleteTeam, renameTeam, teamFieldsSchema } from "@/lib/teams/manage";
-import { type KeysAtStake, keysAtStake, removeMember, roleChangeSchema, setRole } from "@/lib/teams/members";
+import * as members from "@/lib/teams/member-operations";
+import { type KeysAtStake, keysAtStake } from "@/lib/teams/members";
 import type { TeamView } from "@/lib/teams/membership";
+import * as teams from "@/lib/teams/operations";
 
 export async function createTeamAction(name: string): Promise<ActionResult<TeamView>> {
-  return userAction((user) => createTeam(actorOf(user), parseInput(teamFieldsSchema, { name })));
+  return userAction((user) => teams.create.perform(user, { body: { name } }));
 }
 
 export async function renameTeamAction(teamId: string, name: string): Promise<ActionResult> {
-  return memberAction(teamId, (member) => renameTeam(member, parseInput(teamFieldsSchema, { name })));
+  return userAction(async (user) => {
+    await teams.rename.perform(user, { params: { id: teamId }, body: { name } });
+  });
 }
 
 export async function teamLossesAction(teamId: string): Promise<ActionResult<Losses>> {
@@ -23,26 +23,26 @@ export async function teamLossesAction(teamId: string): Promise<ActionResult<Los
 }
 
 export async function deleteTeamAction(teamId: string): Promise<ActionResult> {
-  return memberAction(teamId, deleteTeam);
+  return userAction((user) => teams.remove.perform(user, { params: { id: teamId } }));
 }
 
 export async function inviteAction(
   teamId: string,
   fields: object,
 ): Promise<ActionResult<{ url: string; email: string | null }>> {
-  return memberAction(teamId, (member) => invite(member, parseInput(newInvitationSchema, fields)));
+  return userAction((user) => members.sendInvitation.perform(user, { params: { id: teamId }, body: fields }));
 }
 
 export async function withdrawAction(teamId: string, id: string): Promise<ActionResult> {
-  return memberAction(teamId, (member) => withdrawInvitation(member, id));
+  return userAction((user) => members.withdraw.perform(user, { params: { id: teamId, invitationId: id } }));
 }
 
 export async function acceptAction(token: string): Promise<ActionResult<TeamView>> {
-  return userAction((user) => acceptInvitation(actorOf(user), user.email, String(token)));
+  return userAction((user) => members.accept.perform(user, { body: { token } }));
 }
 
 export async function setRoleAction(teamId: string, accountId: string, role: string): Promise<ActionResult<unknown>> {
-  return memberAction(teamId, (member) => setRole(member, accountId, parseInput(roleChangeSchema, { role }).role));
+  return userAction((user) => members.changeRole.perform(user, { params: { id: teamId, accountId }, body: { role } }));
 }
 
 export async function keysAtStakeAction(teamId: string, accountId: string): Promise<ActionResult<KeysAtStake>> {
@@ -50,5 +50,5 @@ export async function keysAtStakeAction(teamId: string, accountId: string): Prom
 }
 
 export async function removeMemberAction(teamId: string, accountId: string): Promise<ActionResult<number>> {
-  return memberAction(teamId, (member) => removeMember(member, accountId));
+  return userAction((user) => members.remove.member.perform(user, { params: { id: teamId, accountId } }));
 }

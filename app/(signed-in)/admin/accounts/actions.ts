@@ -3,73 +3,69 @@
 import { z } from "zod";
 import { usersOfEmail } from "@/lib/accounts/account";
 import { findAnyKey } from "@/lib/accounts/find-key";
-import { accountChangesSchema, createServiceAccount, serviceAccountSchema, updateAccount } from "@/lib/accounts/manage";
+import * as accounts from "@/lib/accounts/operations";
 import { type AccountView, getAccount } from "@/lib/accounts/view";
-import type { Actor } from "@/lib/audit/actor";
-import { actorOf } from "@/lib/auth/caller";
-import { adminAction } from "@/lib/auth/next";
+import { adminAction, userAction } from "@/lib/auth/next";
 import { ApiError } from "@/lib/base/errors";
-import { grantCredits, grantedAmount, grantSchema } from "@/lib/billing/credits";
+import { grantedAmount, grantSchema } from "@/lib/billing/credits";
+import * as billing from "@/lib/billing/operations";
 import type { ActionResult } from "@/lib/http/action-result";
 import { lineOfText, parseInput } from "@/lib/http/input";
 import { idMeantBy, keyReferenceSchema, withoutSecret } from "@/lib/keys/reference";
-import { deleteServiceAccount } from "@/lib/teams/delete-account";
 import { type Losses, lossesOfAccount } from "@/lib/teams/losses";
-import { appoint } from "@/lib/teams/members";
+import { giveRole } from "@/lib/teams/member-operations";
 import { create, type IssuedRecord, revoke, rotate, update } from "../../key-commands";
 
-function onAccount<T>(accountId: string, work: (admin: Actor) => Promise<T>): Promise<ActionResult<T>> {
-  return adminAction(async (admin) => work(actorOf(admin, (await getAccount(accountId)).id)));
+/** For what a dialog looks up about an account, which no route offers. An unknown account is a failure. */
+function lookUp<T>(accountId: string, read: (id: string) => Promise<T>): Promise<ActionResult<T>> {
+  return adminAction(async () => read((await getAccount(accountId)).id));
 }
 
 export async function createAccountAction(fields: object): Promise<ActionResult<AccountView>> {
-  return adminAction((admin) => createServiceAccount(actorOf(admin), parseInput(serviceAccountSchema, fields)));
+  return userAction((user) => accounts.create.perform(user, { body: fields }));
 }
 
 export async function accountAction(accountId: string): Promise<ActionResult<AccountView>> {
-  return adminAction(() => getAccount(accountId));
+  return userAction((user) => accounts.get.perform(user, { params: { id: accountId } }));
 }
 
 export async function updateAccountAction(accountId: string, changes: object): Promise<ActionResult> {
-  return onAccount(
-    accountId,
-    async (admin) => void (await updateAccount(admin, parseInput(accountChangesSchema, changes))),
-  );
+  return userAction(async (user) => {
+    await accounts.update.perform(user, { params: { id: accountId }, body: changes });
+  });
 }
 
 export async function accountLossesAction(accountId: string): Promise<ActionResult<Losses>> {
-  return onAccount(accountId, (admin) => lossesOfAccount(admin.accountId));
+  return lookUp(accountId, lossesOfAccount);
 }
 
 export async function deleteServiceAccountAction(accountId: string): Promise<ActionResult> {
-  return onAccount(accountId, deleteServiceAccount);
+  return userAction((user) => accounts.remove.perform(user, { params: { id: accountId } }));
 }
 
 export async function grantCreditsAction(accountId: string, grant: object): Promise<ActionResult<{ isNew: boolean }>> {
-  return onAccount(accountId, (admin) => grantCredits(admin, parseInput(grantSchema, grant)));
+  return userAction((user) => billing.grant.perform(user, { params: { id: accountId }, body: grant }));
 }
 
 export async function grantedAmountAction(accountId: string, reference: string): Promise<ActionResult<number | null>> {
-  return onAccount(accountId, (admin) =>
-    grantedAmount(admin.accountId, parseInput(grantSchema.shape.reference, reference)),
-  );
+  return lookUp(accountId, (id) => grantedAmount(id, parseInput(grantSchema.shape.reference, reference)));
 }
 
 /** `who` is an email or an account's id. */
 export async function appointAction(teamId: string, who: string): Promise<ActionResult> {
-  return onAccount(teamId, async (admin) => {
+  return adminAction(async (admin) => {
     const text = parseInput(z.object({ who: lineOfText(254) }), { who }).who;
     const [id, ...others] = text.includes("@") ? await usersOfEmail(text) : [text];
     if (!id) throw new ApiError("not_found", "No account has this email.");
     if (others.length > 0) throw new ApiError("conflict", "Several users have this email. Give an account's id.");
-    await appoint(admin, id, "owner");
+    await giveRole.perform(admin, { params: { id: teamId, accountId: id }, body: { role: "owner" } });
   });
 }
 
 /** Returns the path of the key's page. */
 export async function findKeyAction(text: string): Promise<ActionResult<string>> {
-  return adminAction(async () => {
-    const { key } = await findAnyKey(parseInput(keyReferenceSchema, { key: text }).key);
+  return userAction(async (user) => {
+    const { key } = await accounts.findKey.perform(user, { body: { key: text } });
     return `/admin/accounts/${key.accountId}/keys/${key.id}`;
   });
 }
@@ -92,11 +88,11 @@ export async function createKeyAction(
   label: string,
   policy: object,
 ): Promise<ActionResult<IssuedRecord>> {
-  return onAccount(accountId, (admin) => create(admin, label, policy));
+  return create({ as: "admin", id: accountId }, label, policy);
 }
 
 export async function updateKeyAction(accountId: string, id: string, changes: object): Promise<ActionResult> {
-  return onAccount(accountId, (admin) => update(admin, id, changes));
+  return update({ as: "admin", id: accountId }, id, changes);
 }
 
 export async function rotateKeyAction(
@@ -105,9 +101,9 @@ export async function rotateKeyAction(
   graceSeconds: number,
   expiresAt?: string | null,
 ): Promise<ActionResult<IssuedRecord>> {
-  return onAccount(accountId, (admin) => rotate(admin, id, { graceSeconds, expiresAt }));
+  return rotate({ as: "admin", id: accountId }, id, { graceSeconds, expiresAt });
 }
 
 export async function revokeKeyAction(accountId: string, id: string): Promise<ActionResult> {
-  return onAccount(accountId, (admin) => revoke(admin, id));
+  return revoke({ as: "admin", id: accountId }, id);
 }

@@ -1,12 +1,16 @@
 "use server";
 
 import { actorOf } from "@/lib/auth/caller";
-import { adminAction } from "@/lib/auth/next";
-import { deletePlan, editPlan, planChoices, planFieldsSchema, savePlan } from "@/lib/billing/plans";
+import { adminAction, userAction } from "@/lib/auth/next";
+import { removePlan } from "@/lib/billing/operations";
+import { editPlan, planChoices, planFieldsSchema, savePlan } from "@/lib/billing/plans";
 import type { ActionResult } from "@/lib/http/action-result";
 import { parseInput } from "@/lib/http/input";
 
-/** Creates a plan, or with `isNew` false changes the given fields of one. */
+/**
+ * Creates a plan, or with `isNew` false changes the given fields of one. The route's PUT would not do here: it replaces
+ * the whole plan, and with it what another admin saved while this form was open.
+ */
 export async function savePlanAction(id: string, fields: object, isNew: boolean): Promise<ActionResult> {
   return adminAction(async (admin) => {
     if (isNew) await savePlan(actorOf(admin), id, parseInput(planFieldsSchema, fields), { isNew: true });
@@ -19,5 +23,5 @@ export async function isDefaultPlanAction(id: string): Promise<ActionResult<bool
 }
 
 export async function deletePlanAction(id: string): Promise<ActionResult> {
-  return adminAction((admin) => deletePlan(actorOf(admin), id));
+  return userAction((user) => removePlan.perform(user, { params: { id } }));
 }

@@ -6,10 +6,10 @@ import { type KeyRecord, toRecord } from "@/lib/compat/records";
 import type { ActionResult } from "@/lib/http/action-result";
 import { parseInput } from "@/lib/http/input";
 import { type KeySearch, keySearchSchema, listAllKeys, searchKeys } from "@/lib/keys/list";
-import { create, dismiss, type IssuedRecord, revoke, rotate, update } from "../../key-commands";
+import { AS_OWNER, create, dismiss, type IssuedRecord, revoke, rotate, update } from "../../key-commands";
 
 export async function createApiKey(label: string, policy?: object): Promise<ActionResult<IssuedRecord>> {
-  return userAction((user) => create(actorOf(user), label, policy), "Failed to create API key");
+  return create(AS_OWNER, label, policy);
 }
 
 /** Every usable key and up to 1,000 others, newest first. With `search`, one page of them in the dashboard's order. */
@@ -20,11 +20,11 @@ export async function listApiKeys(search?: KeySearch): Promise<ActionResult<KeyR
 }
 
 export async function revokeApiKey(id: string): Promise<ActionResult> {
-  return userAction((user) => revoke(actorOf(user), id));
+  return revoke(AS_OWNER, id);
 }
 
 export async function updateApiKey(id: string, changes: object): Promise<ActionResult> {
-  return userAction((user) => update(actorOf(user), id, changes));
+  return update(AS_OWNER, id, changes);
 }
 
 export async function rotateApiKey(
@@ -32,7 +32,7 @@ export async function rotateApiKey(
   graceSeconds: number,
   expiresAt?: string | null,
 ): Promise<ActionResult<IssuedRecord>> {
-  return userAction((user) => rotate(actorOf(user), id, { graceSeconds, expiresAt }));
+  return rotate(AS_OWNER, id, { graceSeconds, expiresAt });
 }
 
 export async function dismissLeakNotice(ids: string[]): Promise<ActionResult> {

@@ -9,11 +9,11 @@ export async function createTeamKey(
   label: string,
   policy: object,
 ): Promise<ActionResult<IssuedRecord>> {
-  return memberAction(teamId, (member) => create(member, label, policy));
+  return create({ as: "member", id: teamId }, label, policy);
 }
 
 export async function updateTeamKey(teamId: string, id: string, changes: object): Promise<ActionResult> {
-  return memberAction(teamId, (member) => update(member, id, changes));
+  return update({ as: "member", id: teamId }, id, changes);
 }
 
 export async function rotateTeamKey(
@@ -22,11 +22,11 @@ export async function rotateTeamKey(
   graceSeconds: number,
   expiresAt?: string | null,
 ): Promise<ActionResult<IssuedRecord>> {
-  return memberAction(teamId, (member) => rotate(member, id, { graceSeconds, expiresAt }));
+  return rotate({ as: "member", id: teamId }, id, { graceSeconds, expiresAt });
 }
 
 export async function revokeTeamKey(teamId: string, id: string): Promise<ActionResult> {
-  return memberAction(teamId, (member) => revoke(member, id));
+  return revoke({ as: "member", id: teamId }, id);
 }
 
 export async function dismissTeamLeaks(teamId: string, ids: string[]): Promise<ActionResult> {
