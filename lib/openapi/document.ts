@@ -4,7 +4,7 @@ import { settings } from "@/lib/base/settings";
 import { originOf } from "@/lib/http/origin";
 import { definePublicOperation } from "@/lib/operations/define-public";
 import type { Operation } from "@/lib/operations/operation";
-import manifest from "@/package.json";
+import manifest from "@/package.json" with { type: "json" };
 import { describePaths } from "./describe";
 import { customerSections, operatorSections } from "./sections";
 import { OPERATIONS_OF_SUBJECTS } from "./subjects";
