@@ -5,7 +5,10 @@ export const STRANGERS_PASSWORD = "a stranger's password";
 
 export async function signUpInBrowser(page, site, email) {
   await page.goto(`${site.on}/signup`);
-  return site.mailed(email, "signup", () => fillLogin(page, email, "Sign up"));
+  const link = await site.mailed(email, "signup", () => fillLogin(page, email, "Sign up"));
+  // The mail may come before the answer, which sets the cookie that marks this browser.
+  await page.getByRole("heading", { name: "Check your email" }).waitFor();
+  return link;
 }
 
 export async function confirm(page) {
