@@ -4,12 +4,11 @@ import type { Exchange } from "@/lib/http/exchange";
 import { isWrite } from "@/lib/http/origin";
 import { mainSpace } from "@/lib/policy/format";
 import type { Demand } from "@/lib/verification/decide";
-import type { Presented } from "@/lib/verification/presented";
 import { type Caller, requireNoToken, toCaller } from "./caller";
 import { requireMayWrite, requireNoKey, requireNotReadOnly } from "./checks";
 import { countManagement } from "./count-management";
 import { readCredential } from "./credential";
-import { findKeyOfUser, type Identity, identify } from "./identify";
+import { findKeyOfUser, identify } from "./identify";
 import { checkAndSpend, identifyKeyAndSpend } from "./spend";
 
 export type AuthOptions = {
@@ -99,15 +98,4 @@ export async function authenticateAnyKey(exchange: Exchange): Promise<Caller> {
   const caller = toCaller(identity, exchange, credits);
   await countManagement(caller, () => requireNoToken(caller));
   return caller;
-}
-
-/** Only `app/api/whoami/route.ts` calls this, until it calls `authenticateForWhoami`. */
-export async function enforce(
-  identity: Identity,
-  demand: Demand,
-  exchange: Exchange,
-  presented: Presented,
-): Promise<Caller> {
-  const { credits } = await checkAndSpend(exchange, { ...presented, kind: "key" }, identity, demand);
-  return toCaller(identity, exchange, credits);
 }

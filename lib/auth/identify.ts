@@ -1,14 +1,14 @@
 // Step 2 of `authenticate`: whose credential it is. No scope or limit is looked at yet.
 import type { Account } from "@/lib/accounts/account";
 import type { Credential } from "@/lib/audit/actor";
-import { beginExchange, type Exchange } from "@/lib/http/exchange";
+import type { Exchange } from "@/lib/http/exchange";
 import { findKeyInSpace } from "@/lib/verification/decide";
 import type { Audience } from "@/lib/verification/find";
 import { findDefaultKey } from "@/lib/verification/find";
 import type { LiveKey } from "@/lib/verification/live-key";
-import { invalidCredential, type Presented, unauthenticated } from "@/lib/verification/presented";
+import { invalidCredential, unauthenticated } from "@/lib/verification/presented";
 import { identifyClerkToken } from "./clerk";
-import { type HeaderCredential, readCredential, type SentCredential } from "./credential";
+import type { HeaderCredential, SentCredential } from "./credential";
 import { identifyPortalCookie } from "./portal-session";
 import { accountOfAccessToken, sessionAccessToken } from "./supabase";
 import { accountOfWalletCookie } from "./wallet-session";
@@ -79,12 +79,4 @@ function identityOfUser(credential: Credential, account: Account | undefined): I
 /** The key that a user acts through: the active one that `X-Use-Api-Key` names, or else their oldest active one. */
 export function findKeyOfUser(exchange: Exchange, user: Identity, space: string): Promise<LiveKey | undefined> {
   return findDefaultKey(user.account.id, space, exchange.headers.get("x-use-api-key"));
-}
-
-/** Only `app/api/whoami/route.ts` calls this, until it calls `authenticateForWhoami`. */
-export function identifyPresented(presented: Presented, space: string | null, ip: string | null): Promise<Identity> {
-  const headers = new Headers(
-    presented.claimsKey ? { "x-api-key": presented.secret } : { authorization: `Bearer ${presented.secret}` },
-  );
-  return identify({ ...beginExchange(headers), ip }, readCredential(headers), space);
 }
