@@ -7,7 +7,16 @@ import { toolFiles } from "./tool-files.cjs";
 /** Hundreds of small modules each, which Node takes over a second to find and load, on every thread. */
 const BUNDLED = ["drizzle-orm", "zod"];
 
-const COMMON = ["package.json", "package-lock.json", "tsconfig.json", "lib", "supabase", "drizzle", "server"];
+const COMMON = [
+  "package.json",
+  "package-lock.json",
+  "tsconfig.json",
+  "lib",
+  "supabase",
+  "drizzle",
+  "server",
+  "client/src/settlement-retries.ts",
+];
 const APP = [
   "app",
   "components",

@@ -3,7 +3,7 @@
 // input is refunded, unless its tool has settled: only the server's own answer can make a request free.
 import { dataOf, END_OF_EVENT } from "./mcp-events.js";
 import { MAX_BODY_BYTES, type Message } from "./mcp-messages.js";
-import { waitInBackground } from "./settle-later.js";
+import { waitInBackground } from "./settlement-retries.js";
 import type { Admitted } from "./settler.js";
 
 /** The longest that an answer waits for its settlement. */

@@ -1,63 +1,14 @@
+// biome-ignore lint/style/noRestrictedImports: The SDK may not import from lib, so what both need is kept in the SDK.
+import { createSettlementRetrier, type SettleThroughOutage } from "@/client/src/settlement-retries";
 import { ApiError } from "@/lib/base/errors";
 import { shared } from "@/lib/base/per-thread";
 
-/** A handler may be waiting through these. */
-const FIRST_DELAYS_MS = [250, 1000, 4000];
-/** About a quarter of an hour in all. */
-const LATER_DELAYS_MS = [5000, 10_000, 20_000, ...Array<number>(29).fill(30_000)];
-const MAX_QUEUED = 10_000;
-
-const queue = shared("settlements", () => ({ length: 0 }));
-
-function mayPass(error: unknown): boolean {
+/** Whether Postgres could not be reached. */
+function isOutage(error: unknown): boolean {
   return error instanceof ApiError && error.status === 503;
 }
 
-async function settleLater(attempt: () => Promise<unknown>): Promise<void> {
-  let failure: unknown;
-  for (const delayMs of LATER_DELAYS_MS) {
-    await new Promise((resolve) => setTimeout(resolve, delayMs).unref());
-    try {
-      return void (await attempt());
-    } catch (error) {
-      failure = error;
-      if (!mayPass(error)) break;
-    }
-  }
-  throw failure;
-}
+/** There is one for the whole thread, so that its bound on waiting settlements holds across all routes. */
+const retrier = shared("settlement-retrier", () => createSettlementRetrier(isOutage));
 
-function enqueue(attempt: () => Promise<unknown>, onError: (error: unknown) => void): void {
-  if (queue().length >= MAX_QUEUED) {
-    onError(new Error("too many costs wait to be settled, so this estimate stands"));
-    return;
-  }
-  queue().length++;
-  settleLater(attempt)
-    .catch((cause) => onError(new Error("gave up settling a cost, so its estimate stands", { cause })))
-    .finally(() => queue().length--);
-}
-
-/**
- * Tries a settlement for a few seconds. If Postgres is still out of reach it rejects, so that no answer is held up, and
- * goes on trying in the background. `onError` is told if that comes to nothing. The SDK, which imports nothing from
- * here, keeps the same schedule.
- */
-export async function settleThroughOutage(
-  attempt: () => Promise<unknown>,
-  onError: (error: unknown) => void,
-): Promise<void> {
-  for (let tries = 0; ; tries++) {
-    try {
-      return void (await attempt());
-    } catch (error) {
-      if (!mayPass(error)) throw error;
-      const delayMs = FIRST_DELAYS_MS[tries];
-      if (delayMs === undefined) {
-        enqueue(attempt, onError);
-        throw error;
-      }
-      await new Promise((resolve) => setTimeout(resolve, delayMs));
-    }
-  }
-}
+export const settleThroughOutage: SettleThroughOutage = (attempt, onError) => retrier()(attempt, onError);
