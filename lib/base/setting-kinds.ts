@@ -26,16 +26,19 @@ export function url(protocol: RegExp, example: string): z.ZodType<string, string
   });
 }
 
-/** Whether a / ? or # in the password has ended the host early, as `12/ab` does, which makes `user` the host. */
-function hasStrayLogin({ username, pathname, search, hash }: URL): boolean {
-  // After a whole login, the value of a parameter may hold an @.
+/**
+ * Whether an unescaped / ? or # in the password has cut the URL's login short. In `postgres://user:12/ab@host`, the
+ * parser takes `user` for the host, and the @ ends up in the path.
+ */
+function hasBrokenLogin({ username, pathname, search, hash }: URL): boolean {
+  // If the login was parsed whole, an @ in the value of a query parameter is no sign of trouble.
   const query = username ? search.replace(/=[^&]*/g, "") : search;
   return (pathname + query + hash).includes("@");
 }
 
 export function urlWithPassword(protocol: RegExp, example: string): z.ZodType<string, string> {
   const advice = `${example}, with any % # / or ? in the password percent-encoded`;
-  return url(protocol, advice).refine((text) => !hasStrayLogin(new URL(text)), `must be a URL such as ${advice}`);
+  return url(protocol, advice).refine((text) => !hasBrokenLogin(new URL(text)), `must be a URL such as ${advice}`);
 }
 
 export const origin = url(/^https?:$/, "https://keys.example.com")
@@ -46,7 +49,7 @@ export const link = url(/^(https?|mailto):$/, "https://example.com/pricing");
 
 export const baseUrl = url(/^https?:$/, "https://example.com").transform((text) => text.replace(/\/+$/, ""));
 
-// Any scheme, since an editor's web view or a browser extension has an origin of its own.
+// Any scheme is allowed, since an editor's web view or a browser extension has one of its own.
 export const corsOrigin = z
   .string()
   .regex(/^(\*|[a-z][a-z\d+.-]*:\/\/[^\s/*?#@]+\/?)$/i, "must be origins such as https://app.example.com, or *")
@@ -57,7 +60,7 @@ export const hostName = z
   .toLowerCase()
   .regex(/^[\w.-]+$/, "must be host names with no scheme or port, such as host.docker.internal");
 
-/** Nearly every request has some of these, and would be taken to present a bad key. */
+/** Nearly every request has some of these headers. If one were read as a key, all those requests would be refused. */
 const HEADER_WITH_OTHER_USE =
   /^(authorization|cookie|host|origin|user-agent|(accept|content|x-forwarded|x-keyward)(-.*)?)$/;
 
@@ -113,11 +116,13 @@ export const mcpResource = url(/^https?:$/, "https://mcp.example.com/mcp")
 
 /** A JWT secret, or a private ES256 JWK with the id that the project knows it by. */
 function readSigningKey(text: string): { key: KeyObject; alg: "HS256" | "ES256"; kid?: string } | undefined {
-  // Another of the project's keys, pasted by mistake, would sign tokens that nothing accepts.
-  if (!/^[[{]/.test(text))
-    return text.length >= 32 && !/^(sb_|eyJ|-----)/.test(text)
-      ? { key: createSecretKey(text, "utf8"), alg: "HS256" }
-      : undefined;
+  const isJson = /^[[{]/.test(text);
+  if (!isJson) {
+    // An API key, a JWT or a PEM file, pasted by mistake, would sign tokens that nothing accepts.
+    const isOtherKindOfKey = /^(sb_|eyJ|-----)/.test(text);
+    if (text.length < 32 || isOtherKindOfKey) return undefined;
+    return { key: createSecretKey(text, "utf8"), alg: "HS256" };
+  }
   try {
     const [jwk] = [JSON.parse(text)].flat();
     const key = createPrivateKey({ key: jwk, format: "jwk" });
@@ -146,7 +151,7 @@ const IMAGE_TYPES: Record<string, string> = {
   ".webp": "image/webp",
 };
 
-/** From the file, or where a host has left that behind, from the copy that `next.config.ts` put in the build. */
+/** Reads the file. Some hosts do not deploy it, and there the copy that `next.config.ts` put in the build is used. */
 function readImageBytes(path: string): Buffer {
   const [builtPath, base64] = process.env.KEYWARD_BUILT_LOGO?.split("\n") ?? [];
   return base64 && builtPath === path && !existsSync(path) ? Buffer.from(base64, "base64") : readFileSync(path);

@@ -1,3 +1,5 @@
+// A CLI starts a login with a random token, and polls. A user approves it in a browser, which makes a key. The next poll
+// collects that key.
 import { hash } from "node:crypto";
 import { and, eq, type SQL, sql } from "drizzle-orm";
 import type { z } from "zod";
@@ -17,7 +19,7 @@ import { keys } from "@/supabase/schema/keys";
 import { loginCode, type loginOptionsSchema, sealingKey, tokenHash } from "./token";
 
 /** A CLI polls every second or two, so polls get this many times the allowance of other attempts. */
-const POLLS_PER_ATTEMPT = 20;
+const POLL_ATTEMPTS_FACTOR = 20;
 
 export type PendingLogin = { code: string; device: string | null; ip: string | null; createdAt: string };
 export type PollResult =
@@ -71,8 +73,9 @@ export async function findPendingLogin(token: string): Promise<PendingLogin | un
 }
 
 /**
- * Creates the key, which expires with the login unless it is collected. At the key cap the login stays pending, unless
- * revoking the key that it replaces makes room.
+ * Creates the login's key, which expires with the login unless the CLI collects it. If the account has as many keys as
+ * it may, the key that this login replaces is revoked to make room. With no such key, this throws and the login stays
+ * pending.
  */
 export function approveLogin(actor: Actor, token: string): Promise<void> {
   return accountTransaction(actor.accountId, async (tx) => {
@@ -94,7 +97,7 @@ export async function denyLogin(token: string): Promise<void> {
   if (denied.length === 0) throw loginGone();
 }
 
-/** Deleting the row is what claims the key, so of any number of parallel polls one gets it. */
+/** Hands the key to the CLI. Only the poll that deletes the login's row gets it, however many run at once. */
 function collect(exchange: Exchange, token: string): Promise<PollResult> {
   return transaction(async (tx) => {
     const [login] = await tx.delete(cliLogins).where(isLive(token)).returning();
@@ -109,7 +112,7 @@ function collect(exchange: Exchange, token: string): Promise<PollResult> {
 }
 
 export async function pollLogin(exchange: Exchange, token: string, verifier: string | null): Promise<PollResult> {
-  await throttle("CLI poll", exchange.ip, POLLS_PER_ATTEMPT);
+  await throttle("CLI poll", exchange.ip, POLL_ATTEMPTS_FACTOR);
   const [login] = await query((db) => db.select().from(cliLogins).where(isLive(token)));
   if (!login) return { status: "expired" };
   if (login.pollChallenge && (verifier === null || hash("sha256", verifier, "base64url") !== login.pollChallenge)) {

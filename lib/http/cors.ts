@@ -1,10 +1,13 @@
 import type { HeaderFields } from "@/lib/base/errors";
 import { settings } from "@/lib/base/settings";
 
-/** Routes for the service token or a cookie, and OAuth's, which `next.config.ts` opens to every origin. */
-const NOT_FOR_BEARERS = /^\/(api\/(verify|jobs|auth\/forward)|metrics|auth|oauth|\.well-known)(\/|$)/;
+/**
+ * `CORS_ORIGINS` does not apply to these routes. Some take only the service token or a cookie, and `next.config.ts`
+ * opens OAuth's to every origin.
+ */
+const PATHS_WITHOUT_CORS = /^\/(api\/(verify|jobs|auth\/forward)|metrics|auth|oauth|\.well-known)(\/|$)/;
 
-const EXPOSED = [
+const EXPOSED_HEADERS = [
   "Retry-After",
   "X-Should-Retry",
   "WWW-Authenticate",
@@ -27,15 +30,15 @@ export function isCorsOrigin(origin: string): boolean {
  */
 export function corsHeaders(request: Request): HeaderFields | null {
   const origin = request.headers.get("origin");
-  if (origin === null || !isCorsOrigin(origin) || NOT_FOR_BEARERS.test(new URL(request.url).pathname)) return null;
-  return { "Access-Control-Allow-Origin": origin, "Access-Control-Expose-Headers": EXPOSED, Vary: "Origin" };
+  if (origin === null || !isCorsOrigin(origin) || PATHS_WITHOUT_CORS.test(new URL(request.url).pathname)) return null;
+  return { "Access-Control-Allow-Origin": origin, "Access-Control-Expose-Headers": EXPOSED_HEADERS, Vary: "Origin" };
 }
 
 export function isPreflight({ method, headers }: Request): boolean {
   return method === "OPTIONS" && headers.has("access-control-request-method");
 }
 
-/** Null for an origin that is not listed, whose preflight is left to the route. */
+/** Answers a preflight from a listed origin. For any other it returns null, and the route answers. */
 export function answerPreflight(request: Request): Response | null {
   const cors = corsHeaders(request);
   if (!cors) return null;

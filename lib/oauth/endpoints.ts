@@ -11,12 +11,16 @@ import { authorizationParams, clientMetadata, type TokenStep, tokenParams } from
 import { providerFor } from "./provider";
 import { spendCode, spendRefreshToken } from "./single-use";
 
-/** Many users of one hosted MCP client refresh their tokens from the same few addresses. */
-const TOKEN_REQUESTS_PER_ATTEMPT = 20;
+/**
+ * Token requests get this many times the usual attempts, since all users of a hosted MCP client share a few addresses.
+ */
+const TOKEN_ATTEMPTS_FACTOR = 20;
 
 const registrationSchema = z.looseObject({ redirect_uris: z.array(lineOfText(2000)).min(1).max(20) });
 
-/** oidc-provider is a Koa app; this runs a request through it in memory. Of the client's headers it gets the cookies. */
+/**
+ * Runs a request through oidc-provider, a Koa app, in memory. Of the client's headers, only the cookies are passed on.
+ */
 async function callProvider(exchange: Exchange, url: string, body?: URLSearchParams | object): Promise<Response> {
   const origin = new URL(originOf(exchange.headers));
   const isForm = body instanceof URLSearchParams;
@@ -42,10 +46,11 @@ async function callProvider(exchange: Exchange, url: string, body?: URLSearchPar
   return response;
 }
 
-/** A sign-in that cannot be sent back to its app, so the person has to be told what to do. */
-async function deadEnd(refusal: Response, request: Request): Promise<Response> {
+/** Adds advice to an error that cannot be sent back to the app, and so is shown to the person in their browser. */
+async function explainToUser(refusal: Response, request: Request): Promise<Response> {
   const { error, error_description = "no reason was given" }: Partial<OAuthError> = await refusal.json();
-  // An app replays its registration for as long as it keeps the server, so trying again cannot help.
+  // An app keeps using its registration for as long as it lists this server, so trying again cannot mend a bad one. A
+  // client id that is a URL has no registration.
   const isRegistered = !URL.canParse(new URL(request.url).searchParams.get("client_id") ?? "");
   const isStale = isRegistered && (error === "invalid_client" || error === "invalid_redirect_uri");
   const reason =
@@ -65,10 +70,10 @@ export async function authorize(request: Request, exchange: Exchange): Promise<R
     isStart ? `${pathname}?${authorizationParams(searchParams)}` : pathname,
   );
   const isRefusal = response.status >= 400 && response.headers.get("content-type")?.includes("json");
-  return isRefusal ? deadEnd(response, request) : response;
+  return isRefusal ? explainToUser(response, request) : response;
 }
 
-/** A code or a refresh token is used up last, so a request that fails on its way can be sent again. */
+/** A code or a refresh token is used up only after the new tokens are stored, so a failed request can be sent again. */
 async function issueTokens(params: URLSearchParams, exchange: Exchange): Promise<Response> {
   const response = await callProvider(exchange, "/oauth/token", params);
   if (!response.ok) return response;
@@ -83,7 +88,7 @@ export async function exchangeToken(request: Request, exchange: Exchange): Promi
   const step: TokenStep = new URL(request.url).pathname === "/oauth/revoke" ? "revoke" : "token";
   const body = await readBytes(request);
   return withOneDeadline(async () => {
-    await throttle("token", exchange.ip, TOKEN_REQUESTS_PER_ATTEMPT);
+    await throttle("token", exchange.ip, TOKEN_ATTEMPTS_FACTOR);
     const params = tokenParams(step, body, request.headers);
     return step === "token" ? issueTokens(params, exchange) : callProvider(exchange, "/oauth/revoke", params);
   });

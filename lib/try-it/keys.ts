@@ -16,8 +16,8 @@ const TOKEN_SECONDS = 30;
 type KeysToTry = { choices: { key: StoredKey; team?: string }[]; isCut: boolean };
 
 /**
- * The user's oldest active keys that match `search`, and then those that they may rotate in each team. Trying a key is
- * calling with it, so another member's is never offered.
+ * The active keys that match `search` and that the user may try: their own, and then those that they may rotate in each
+ * team. Trying a key means calling with it, so another member's key is never offered.
  */
 export async function keysToTry({ id: memberId }: Caller, search: string | undefined): Promise<KeysToTry> {
   const lists: (KeysToPick & { team?: string })[] = [await keysToPick(memberId, undefined, search)];
@@ -31,7 +31,7 @@ export async function keysToTry({ id: memberId }: Caller, search: string | undef
   };
 }
 
-/** A token of exactly this key. No other key stands in for one that has ended. */
+/** Issues a short-lived token for this key. If the key has ended it throws, and never falls back on another key. */
 export async function tokenToTry(user: Caller, keyId: string): Promise<string> {
   await throttle("Try it", user.id, 2);
   const { choices } = await keysToTry(user, parseKeyId(keyId) ?? undefined);
