@@ -16,9 +16,9 @@ const MAX_OPEN_REQUESTS = 512;
 export type NextApp = AsyncDisposable & { listener: Listener };
 
 /**
- * Gives Next the config that the build recorded, in the way that Next's own standalone server does. Next would otherwise
- * compile `next.config.ts` at every start, with SWC, which costs time and memory and is left out of the container.
- * The `conf` option is no help, since a custom server ignores it.
+ * Gives Next the config that the build recorded, in the way that Next's own standalone server does. Next would
+ * otherwise compile `next.config.ts` at every start, with SWC, which costs time and memory and is left out of the
+ * container. The `conf` option is no help, since a custom server ignores it.
  */
 function setBuiltConfig(): void {
   const { config } = JSON.parse(readFileSync(packagePath(".next/required-server-files.json"), "utf8"));
@@ -36,14 +36,15 @@ export async function startNextApp(httpServer: Server, dev: boolean): Promise<Ne
   await app.prepare();
   const handle = app.getRequestHandler();
   startBackgroundJobs();
-  let open = 0;
+  let openRequests = 0;
   return {
     listener(request, response) {
       if (isHealthCheck(request)) return handle(request, response);
-      if (open - callsInAccountQueues() >= MAX_OPEN_REQUESTS)
+      // Calls that wait in an account's queue are not counted, or one account's flood would shut out the others.
+      if (openRequests - callsInAccountQueues() >= MAX_OPEN_REQUESTS)
         return sendError(response, unavailable("the server is overloaded"), readStamp(headersOf(request)).requestId);
-      open++;
-      whenEnded(request, response, () => open--);
+      openRequests++;
+      whenEnded(request, response, () => openRequests--);
       return handle(request, response);
     },
     [Symbol.asyncDispose]: stopBackgroundJobs,

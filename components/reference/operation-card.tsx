@@ -24,9 +24,17 @@ function sketch(schema: Schema, root: Schema, indent: string): string {
     const notes = [field.description, field.default !== undefined && `Default: ${JSON.stringify(field.default)}.`]
       .filter(Boolean)
       .join(" ");
-    return `${indent}  ${name}${schema.required?.includes(name) ? "" : "?"}: ${sketch(field, root, `${indent}  `)}${notes && `  // ${notes}`}`;
+    const optionalMark = schema.required?.includes(name) ? "" : "?";
+    const type = sketch(field, root, `${indent}  `);
+    const comment = notes && `  // ${notes}`;
+    return `${indent}  ${name}${optionalMark}: ${type}${comment}`;
   });
   return `{\n${lines.join("\n")}\n${indent}}`;
+}
+
+function toneOf(method: string): "neutral" | "bad" | "good" {
+  if (method === "GET") return "neutral";
+  return method === "DELETE" ? "bad" : "good";
 }
 
 type ShapeProps = { title: string; schema: z.ZodType | null; io: "input" | "output"; isForCustomer?: boolean };
@@ -56,7 +64,7 @@ export function OperationCard({ operation, origin, isForCustomer }: Props): Reac
     <details>
       <summary className="flex flex-wrap items-baseline gap-x-3 gap-y-1 px-4 py-3 -outline-offset-2">
         <span className="w-14">
-          <Badge tone={method === "GET" ? "neutral" : method === "DELETE" ? "bad" : "good"}>{method}</Badge>
+          <Badge tone={toneOf(method)}>{method}</Badge>
         </span>
         <code className="text-xs font-semibold wrap-anywhere">{path}</code>
         <span className="text-muted">{summary}</span>

@@ -15,7 +15,10 @@ const MAX_MATCHES = 100;
 /** How many parts of a pasted line are tried as keys. Each costs a query. */
 const MAX_CANDIDATES = 5;
 
-/** Such as sf_live_backend_worker. A key has capitals, or a longer stretch between its separators. */
+/**
+ * Matches plain words, as in the name sf_live_backend_worker. A real key has capitals, or longer parts between
+ * separators.
+ */
 const WORDS = /^(?:[a-z\d]{1,15}(?:[_-]|$))+$/;
 
 export const keyReferenceSchema = z.strictObject({
@@ -26,7 +29,7 @@ export const keyReferenceSchema = z.strictObject({
     .describe("A whole key, an id, a name, or a hint such as sf_live_Ab3d or sf_live_Ab3d…9xYz."),
 });
 
-/** What in `text` is shaped like a key of a configured space, whether or not there is such a key. */
+/** The parts of `text` that look like a key of a configured space, whether or not such a key exists. */
 function keyShapesIn(text: string): string[] {
   return settings().KEY_SPACES.flatMap(({ prefix }) => {
     const start = text.indexOf(prefix);
@@ -35,7 +38,10 @@ function keyShapesIn(text: string): string[] {
   });
 }
 
-/** The id of the key that `text` spells, is, or holds, as `Bearer <key>` and `API_KEY=<key>` do. */
+/**
+ * The id of the key that `text` refers to. It may be an id, a whole key, or a line such as `Bearer <key>` or
+ * `API_KEY=<key>`.
+ */
 export async function idMeantBy(text: string): Promise<string | null> {
   // An imported key may have any shape.
   const longWords = text.match(/[\w.+/-]{16,}=*(?![\w.+/=-])/g) ?? [];
@@ -47,16 +53,22 @@ export async function idMeantBy(text: string): Promise<string | null> {
   return parseKeyId(text);
 }
 
-/** `text` as it may go into a URL. A key that is unknown may only be mistyped, so its beginning stands for it. */
+/**
+ * Makes `text` safe for a URL. Anything shaped like a key is cut to its hint, since an unknown key may be a mistyped
+ * real one.
+ */
 export function withoutSecret(text: string): string {
   const [shape] = keyShapesIn(text);
   return shape ? keyHints(shape).keyPrefix : text;
 }
 
+/**
+ * The condition for keys whose hint is `text`, such as sf_live_Ab3d or sf_live_Ab3d…9xYz. Undefined if it is no hint.
+ */
 export function hasHint(text: string): SQL | undefined {
   const [prefix = "", tail, ...rest] = text.split(/…|\.{3}/);
   if (!(prefix || tail) || rest.length > 0) return undefined;
-  // The hint of a key with no tail ends as its id does.
+  // A key that was imported by its hash has no tail. Its hint ends in "#" and the end of its id instead.
   const ends = sql`${tail} in (${keys.keyTail}, '#' || right(${keys.id}, 5))`;
   return and(eq(keys.keyPrefix, prefix), tail ? ends : undefined);
 }
