@@ -180,7 +180,9 @@ test("the limiter agrees with a simple model", async ({ user, sql }) => {
         await sql`update keyward.counters set quota_spent_at = quota_spent_at - interval '32 days' where account_id = ${user.id}`;
         for (const meter of meters) if (meter.refill) meter.used.quota = 0;
       } else {
-        const code = left("rate") < step ? "rate_limited" : left("quota") < step ? "quota_exceeded" : "valid";
+        let code = "valid";
+        if (left("rate") < step) code = "rate_limited";
+        else if (left("quota") < step) code = "quota_exceeded";
         if (code === "valid")
           for (const meter of meters) meter.used = { rate: meter.used.rate + step, quota: meter.used.quota + step };
         const result = await verify(key, { cost: step });

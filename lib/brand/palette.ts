@@ -3,8 +3,11 @@ type Rgb = number[];
 const BLACK = "#000000";
 const WHITE = "#ffffff";
 
-/** In each scheme, the background of globals.css that is closest to text, and which way is away from it. */
-const SCHEMES = { light: { ground: "#feecec", away: BLACK }, dark: { ground: "#2e250d", away: WHITE } };
+/**
+ * For each colour scheme: the background in globals.css on which text has the lowest contrast, and the colour to mix in
+ * for more.
+ */
+const SCHEMES = { light: { background: "#feecec", away: BLACK }, dark: { background: "#2e250d", away: WHITE } };
 
 function toRgb(hex: string): Rgb {
   return [1, 3, 5].map((at) => Number.parseInt(hex.slice(at, at + 2), 16));
@@ -29,12 +32,15 @@ function mix(hex: string, toward: string, share: number): string {
 }
 
 /** The colour, made only as much darker or lighter as it must be to stand out from the page. */
-function standingOut(hex: string, { ground, away }: typeof SCHEMES.light, least: number): string {
+function standingOut(hex: string, { background, away }: typeof SCHEMES.light, minContrast: number): string {
   const steps = Array.from({ length: 50 }, (_, step) => mix(hex, away, step / 50));
-  return steps.find((step) => contrast(step, ground) >= least) ?? away;
+  return steps.find((step) => contrast(step, background) >= minContrast) ?? away;
 }
 
-/** CSS that replaces the accent of globals.css. Buttons get the very colour; marks and links get a readable shade of it. */
+/**
+ * CSS that replaces the accent of globals.css. Buttons get exactly this colour; marks and links get a readable shade of
+ * it.
+ */
 export function paletteOf(hex: string): string {
   const text = contrast(hex, WHITE) >= 4.5 ? WHITE : BLACK;
   const away = text === WHITE ? BLACK : WHITE;

@@ -83,20 +83,20 @@ export default async function PlansPage({ searchParams }: PageProps): Promise<Re
         actions={<PlanButton scopes={scopes} save={savePlanAction} />}
       />
       {!isWhole && <SearchBox label="Search plans" query={query} lookUp={keyIdAction} />}
-      {plans.length > 0 ? (
+      {plans.length > 0 && (
         <div className="grid gap-6 md:grid-cols-2 lg:grid-cols-3">
           {plans.slice(0, PAGE_SIZE).map((plan) => (
             <PlanCard key={plan.id} plan={plan} scopes={scopes} />
           ))}
         </div>
-      ) : isWhole ? (
+      )}
+      {plans.length === 0 && isWhole && (
         <Empty
           title="No plans yet"
           description="Start with a free one, and make it the default for everyone who signs up."
         />
-      ) : (
-        <Empty title="No plans match" description="Try another name or id." />
       )}
+      {plans.length === 0 && !isWhole && <Empty title="No plans match" description="Try another name or id." />}
       <PageLinks path="/admin/plans" query={query} hasMore={hasMore} />
     </>
   );

@@ -32,15 +32,15 @@ export default async function TryPage({ searchParams }: PageProps): Promise<Reac
     <>
       <PageHeader title="Try it" description="Send a request as one of your keys, without pasting its secret." />
       <KeyFinder query={query} isCut={isCut} lookUp={keyIdAction} />
-      {first ? (
+      {first && (
         <TryIt
           base={API_URL ?? origin}
           keys={[first, ...others]}
           via={API_URL ? { server: tryAction } : { token: tokenAction }}
         />
-      ) : search ? (
-        <Empty title="No keys match" description="Try another search." />
-      ) : (
+      )}
+      {!first && search && <Empty title="No keys match" description="Try another search." />}
+      {!first && !search && (
         <Empty
           title="No active key"
           description="Create a key first, then come back to try it."
