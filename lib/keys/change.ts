@@ -33,10 +33,17 @@ type Change = {
   record(type: AuditEntry["type"], key: StoredKey, details?: AuditEntry["details"]): void;
 };
 
-/** Changes to one account happen one at a time. Read the account afterwards: a join would show it from before the wait. */
+export function unknownAccount(): ApiError {
+  return new ApiError("not_found", "Account not found");
+}
+
+/**
+ * Makes changes to one account happen one at a time. Read the account in a later statement: tables joined to this one
+ * would show their rows from before the wait for the lock.
+ */
 export async function lockAccount(tx: Db, id: string): Promise<void> {
   const locked = await tx.select({ id: accounts.id }).from(accounts).where(eq(accounts.id, id)).for("no key update");
-  if (locked.length === 0) throw new ApiError("not_found", "Account not found");
+  if (locked.length === 0) throw unknownAccount();
 }
 
 async function selectKeyOwner(tx: Db, id: string): Promise<KeyOwner> {
@@ -52,8 +59,8 @@ async function selectKeyOwner(tx: Db, id: string): Promise<KeyOwner> {
 }
 
 /**
- * The frame of every change to keys. It locks the account, runs `work` under RLS, and writes its events in the same
- * transaction.
+ * Every change to keys goes through this. It locks the account, runs `work` under row level security (RLS), and writes
+ * the audit events and webhooks in the same transaction.
  */
 export async function changeKeys<T>(
   tx: Db,
@@ -83,7 +90,7 @@ export async function changeKeys<T>(
 
 /** `changeKeys` for work that makes one key, which counts toward the account's daily limit. */
 export function issueKey(tx: Db, actor: Actor, work: (change: Change) => Promise<IssuedKey>): Promise<IssuedKey> {
-  // The key would outlast the session of whoever is standing in for the user.
+  // A key would give whoever is impersonating the user access that outlasts their session.
   if (actor.impersonated)
     throw new ApiError("impersonated", "a session that impersonates a user cannot create or rotate keys");
   return changeKeys(tx, actor, work, { issuesKey: true });
@@ -104,6 +111,7 @@ export function requireUnrestricted(actor: Pick<Actor, "key">): void {
   );
 }
 
+/** A team's member may change their own keys. Any other key of the team takes a role that manages every key. */
 export function requireMayChange({ member }: Change, key: StoredKey): void {
   if (holderOf(key) !== member?.memberId) requirePower(member, "manage every key");
 }
@@ -112,11 +120,15 @@ export function keyCap(account: { maxActiveKeys: number | null }): number {
   return account.maxActiveKeys ?? settings().MAX_ACTIVE_KEYS;
 }
 
-/** A disabled key keeps its place, since it can be enabled. A key of `lineageId` needs none if its line has one. */
+/**
+ * Whether the account's cap allows one more usable key. A disabled key counts toward the cap, since it can be enabled.
+ * A rotated key and its replacement share a `lineageId` and count as one, so there is always room for a key whose
+ * lineage is counted already.
+ */
 export async function hasRoomForKey(tx: Db, { account }: Change, lineageId?: string): Promise<boolean> {
-  const hasPlace = sql<boolean | null>`bool_or(lineage_id = ${lineageId ?? null})`;
-  const places = onlyRow(await tx.select({ taken: placesTaken, hasPlace }).from(keys).where(isUsable));
-  return places.hasPlace || places.taken < keyCap(account);
+  const isLineageCounted = sql<boolean | null>`bool_or(lineage_id = ${lineageId ?? null})`;
+  const usable = onlyRow(await tx.select({ count: placesTaken, isLineageCounted }).from(keys).where(isUsable));
+  return usable.isLineageCounted || usable.count < keyCap(account);
 }
 
 export async function requireRoomForKey(tx: Db, change: Change, lineageId?: string): Promise<void> {
@@ -125,7 +137,7 @@ export async function requireRoomForKey(tx: Db, change: Change, lineageId?: stri
   throw new ApiError("key_limit", `You may only have ${cap} active API keys. Revoke one before creating a new key.`);
 }
 
-/** A key may have what its account has, and an admin's key the scopes of narrow admin keys too. */
+/** A key may have only the scopes that its account has. An admin's key may also have the `admin:…` scopes. */
 export function requireWithinAccountScopes({ account }: Change, scopes: Scopes | undefined): void {
   const isAllowed = (scope: string): boolean =>
     adminScopes().includes(scope) ? account.isAdmin : allowsScope(account.scopes, scope);

@@ -8,38 +8,41 @@ import { keys } from "@/supabase/schema/keys";
 
 export const keyStatus = sql<KeyStatus>`keyward.key_status(revoked_at, enabled, expires_at)`;
 
-/** Use this for `now()`, which is when the transaction began: before it waited for the account's lock. */
+/** Use this in place of `now()`, which is when the transaction began: before it waited for the account's lock. */
 export const thisMoment = sql`date_trunc('milliseconds', statement_timestamp())`;
 
 /** Keys that work now, or would if they were enabled. */
 export const isUsable = sql`revoked_at is null and (expires_at is null or expires_at > statement_timestamp())`;
 
-/** False for a deleted account's keys, while they wait to be cleared. Under RLS, there is no need to ask. */
+/** False for a deleted account's keys, while they wait to be cleared. Queries under RLS do not need it. */
 export const hasAccount = sql`account_id not in (select id from keyward.accounts_to_clear)`;
 
-/** Over usable keys: the places that they take under the cap. A key and the one it replaced share one. */
+/** An aggregate over usable keys: how many count toward the cap. A rotated key and its replacement count as one. */
 export const placesTaken = sql<number>`count(distinct lineage_id)::int`;
 
 /** The column of a key's newest usage row with this outcome. */
-function latest(column: "last_at" | "last_ip", code: string): SQL {
+function latestUsage(column: "last_at" | "last_ip", code: string): SQL {
   return sql`(select ${sql.raw(column)} from keyward.key_usage u
     where u.key_id = user_api_keys.id and u.code = ${code} order by u.hour desc limit 1)`;
 }
 
-/** What is used now of `quota`, on the counter `counterId`. */
+/**
+ * How much of `quota` has been used in the current period, on the counter `counterId`. A rotated key whose replacement
+ * has another refill period is counted apart during its grace, on the row `<counterId>/grace`.
+ */
 export function quotaUsed(counterId: SQL, quota: SQL, refillDay: SQL = sql`null`): SQL<number> {
   return sql`(select case when c.quota_spent_at < keyward.period_start(${quota} ->> 'refill', ${refillDay}, statement_timestamp())
       then 0 else c.quota_used end
-    from keyward.counters line join keyward.counters c
-      on c.id = line.id || case when line.grace_refill = keyward.refill_of(${quota}) then '/grace' else '' end
-    where ${quota} is not null and line.id = ${counterId})`.mapWith(Number);
+    from keyward.counters main join keyward.counters c
+      on c.id = main.id || case when main.grace_refill = keyward.refill_of(${quota}) then '/grace' else '' end
+    where ${quota} is not null and main.id = ${counterId})`.mapWith(Number);
 }
 
 function toIso(time: Date | null): string | null {
   return time?.toISOString() ?? null;
 }
 
-// Named one by one, because an account may not read the hash or the lookup.
+// The columns are listed one by one, because an account may not read the hash or the lookup.
 const columns = {
   id: keys.id,
   serial: keys.serial,
@@ -65,9 +68,9 @@ const columns = {
   createdAt: keys.createdAt,
   status: keyStatus,
   used: quotaUsed(sql`user_api_keys.lineage_id`, sql`user_api_keys.quota`),
-  lastUsedAt: latest("last_at", "valid").mapWith(keys.createdAt),
-  lastIp: latest("last_ip", "valid").mapWith(String),
-  lastThrottledAt: latest("last_at", "rate_limited").mapWith(keys.createdAt),
+  lastUsedAt: latestUsage("last_at", "valid").mapWith(keys.createdAt),
+  lastIp: latestUsage("last_ip", "valid").mapWith(String),
+  lastThrottledAt: latestUsage("last_at", "rate_limited").mapWith(keys.createdAt),
 };
 
 export type Selection = { where?: SQL; orderBy?: SQL[]; limit?: number; offset?: number };
@@ -106,14 +109,16 @@ export async function isStillUsable(tx: Db, id: string): Promise<boolean> {
 /** Undefined for an id that is malformed, unknown or another account's. */
 export async function selectKey(tx: Db, id: string): Promise<StoredKey | undefined> {
   const keyId = parseKeyId(id);
-  return keyId === null ? undefined : (await selectKeys(tx, { where: eq(keys.id, keyId) }))[0];
+  if (keyId === null) return undefined;
+  const [key] = await selectKeys(tx, { where: eq(keys.id, keyId) });
+  return key;
 }
 
 export function unknownKey(): ApiError {
   return new ApiError("not_found", "Key not found");
 }
 
-/** For changes, which a revoked key cannot take either. */
+/** The error for a change to a key that is unknown or revoked. */
 export function keyNotFound(): ApiError {
   return new ApiError("not_found", "Key not found or already revoked");
 }

@@ -6,6 +6,7 @@ import { ApiError } from "@/lib/base/errors";
 import { log, rootCause } from "@/lib/base/log";
 import { settings } from "@/lib/base/settings";
 import { accountTransaction, type Db } from "@/lib/db/client";
+import { unknownAccount } from "@/lib/keys/change";
 import { teamSuspended } from "@/lib/keys/member";
 import { authUsers } from "@/supabase/auth-users";
 import { accounts } from "@/supabase/schema/accounts";
@@ -14,10 +15,13 @@ import { fateOfTeam } from "./losses";
 import { removeMemberIn, selectMembers } from "./members";
 import { lockTeam, requireOwnSession } from "./membership";
 
-/** A foreign key that does not cascade, or a role that may not delete users. */
-const HELD_BACK = ["23503", "42501"];
+/** Postgres's error codes for a foreign key that does not cascade, and for a role that may not delete users. */
+const DELETE_REFUSED_CODES = ["23503", "42501"];
 
-/** `actor` is the member themselves, or an admin who acts on their account. */
+/**
+ * Takes an account out of a team, or deletes the team if it has no other member. `actor` is the member themselves, or
+ * an admin who acts on their account.
+ */
 async function leaveOrDelete(tx: Db, actor: Actor, teamId: string): Promise<void> {
   const memberId = actor.accountId;
   const isSelf = actor.id === memberId;
@@ -28,7 +32,8 @@ async function leaveOrDelete(tx: Db, actor: Actor, teamId: string): Promise<void
   const fate = fateOfTeam(members, memberId);
   if (fate === "deleted") {
     if (team.suspended && isSelf) throw teamSuspended();
-    return void (await tx.delete(accounts).where(eq(accounts.id, teamId)));
+    await tx.delete(accounts).where(eq(accounts.id, teamId));
+    return;
   }
   if (fate === "ownerless")
     throw new ApiError(
@@ -47,7 +52,10 @@ async function leaveTeams(tx: Db, actor: Actor): Promise<void> {
   for (const { teamId } of memberships) await leaveOrDelete(tx, actor, teamId);
 }
 
-/** Deletes the service account that `admin` acts on, as a person deletes their own. Its log goes too, so the admin's tells of it. */
+/**
+ * Deletes the service account that `admin` acts on. Its audit log is deleted with it, so the event is written to the
+ * admin's own log.
+ */
 export async function deleteServiceAccount(admin: Actor): Promise<void> {
   const { accountId } = admin;
   if ((await getAccount(accountId)).kind !== "service")
@@ -55,13 +63,16 @@ export async function deleteServiceAccount(admin: Actor): Promise<void> {
   await accountTransaction(accountId, async (tx) => {
     await leaveTeams(tx, admin);
     const [deleted] = await tx.delete(accounts).where(eq(accounts.id, accountId)).returning();
-    if (!deleted) throw new ApiError("not_found", "Account not found");
+    if (!deleted) throw unknownAccount();
     const details = { accountId, name: deleted.name, externalId: deleted.externalId };
     await writeAudit(tx, { ...admin, accountId: admin.id ?? accountId }, [{ type: "account.deleted", details }]);
   });
 }
 
-/** Deletes a person's account and their Supabase user, with their keys and the teams that only they are in. All or nothing. */
+/**
+ * Deletes a person's account and their Supabase user, with their keys and the teams that only they are in. All or
+ * nothing.
+ */
 export async function deleteOwnAccount(person: Actor): Promise<void> {
   if (!settings().ACCOUNT_DELETION) throw new ApiError("auth_refused", "Accounts cannot be deleted here.");
   requireOwnSession(person);
@@ -71,7 +82,7 @@ export async function deleteOwnAccount(person: Actor): Promise<void> {
     const [deleted] = await tx.delete(accounts).where(eq(accounts.id, id)).returning();
     if (deleted?.userId) await tx.delete(authUsers).where(eq(authUsers.id, id));
   }).catch((error) => {
-    if (!HELD_BACK.includes(rootCause(error).code ?? "")) throw error;
+    if (!DELETE_REFUSED_CODES.includes(rootCause(error).code ?? "")) throw error;
     log().warn({ error }, "the database would not delete a user");
     throw new ApiError(
       "conflict",

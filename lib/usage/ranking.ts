@@ -1,34 +1,38 @@
-// Ranks accounts by their units over any range of days, without adding up every account where that can be helped.
+// Ranks accounts by their units over any range of days, if possible without adding up every account.
 import { type SQL, sql } from "drizzle-orm";
 import type { Db } from "@/lib/db/client";
 import { firstOfMonth, utcDate } from "@/lib/policy/periods";
 
 /** The days or the months from `from` until before `to`. */
-type Stretch = { span: "day" | "month"; from: string; to: string };
+type DateRange = { span: "day" | "month"; from: string; to: string };
 
+/** Where an account stands in the ranking. A page begins after the last position of the one before. */
 export type Place = { units: string; accountId: string };
 export type Ranking = { from: string; to: string; after?: Place; limit: number };
 
-/** How many times a page's size is read off the top of each day and month, before everything is. */
-const DEPTHS = [2, 20];
+/** How far down each day and month to read, in pages, on the first and second try. The third reads every account. */
+const DEPTHS_IN_PAGES = [2, 20];
 
-/** Whole months, and the days on either side. A range that reaches past today has the whole of this month. */
-function stretchesOf(from: string, end: string): Stretch[] {
+/**
+ * Splits a range into whole months and the days on either side, so that it takes few rows of totals. A range that
+ * reaches past today is extended to the end of this month, which then needs only the month's row.
+ */
+function splitRange(from: string, end: string): DateRange[] {
   const to = end > utcDate(Date.now()) ? firstOfMonth(Date.now(), 1) : end;
-  const first = from.endsWith("-01") ? from : firstOfMonth(from, 1);
-  const last = firstOfMonth(to);
-  const all: Stretch[] =
-    first < last
-      ? [
-          { span: "day", from, to: first },
-          { span: "month", from: first, to: last },
-          { span: "day", from: last, to },
-        ]
-      : [{ span: "day", from, to }];
-  return all.filter((stretch) => stretch.from < stretch.to);
+  const monthsFrom = from.endsWith("-01") ? from : firstOfMonth(from, 1);
+  const monthsTo = firstOfMonth(to);
+  const hasWholeMonths = monthsFrom < monthsTo;
+  const all: DateRange[] = hasWholeMonths
+    ? [
+        { span: "day", from, to: monthsFrom },
+        { span: "month", from: monthsFrom, to: monthsTo },
+        { span: "day", from: monthsTo, to },
+      ]
+    : [{ span: "day", from, to }];
+  return all.filter((range) => range.from < range.to);
 }
 
-function startsIn({ span, from, to }: Stretch): string[] {
+function startsIn({ span, from, to }: DateRange): string[] {
   const starts = [];
   for (let start = from; start < to; ) {
     starts.push(start);
@@ -37,12 +41,13 @@ function startsIn({ span, from, to }: Stretch): string[] {
   return starts;
 }
 
-function piecesOf(stretches: Stretch[]): { span: Stretch["span"]; start: string }[] {
-  return stretches.flatMap((stretch) => startsIn(stretch).map((start) => ({ span: stretch.span, start })));
+/** Every single day and month in the ranges. */
+function periodsOf(ranges: DateRange[]): { span: DateRange["span"]; start: string }[] {
+  return ranges.flatMap((range) => startsIn(range).map((start) => ({ span: range.span, start })));
 }
 
-function rowsIn(stretches: Stretch[], where: SQL = sql`true`): SQL {
-  const parts = stretches.map(
+function rowsIn(ranges: DateRange[], where: SQL = sql`true`): SQL {
+  const parts = ranges.map(
     ({ span, from, to }) => sql`select account_id, requests, units from keyward.account_totals
       where ${where} and span = ${span} and start >= ${from} and start < ${to}`,
   );
@@ -55,39 +60,40 @@ function pageOf(totals: SQL, { after, limit }: Ranking): SQL {
 }
 
 /**
- * Adds up only the accounts that are among the first `depth` of some day or month. No other can have more than the
- * last of each has together, so a page that stays above that sum is certain: Fagin's threshold algorithm.
+ * Adds up only the accounts that are among the top `depth` of some day or month: Fagin's threshold algorithm. Any other
+ * account has, in each day or month, at most the units of the last account read there. `bound` is the sum of those,
+ * so a page whose accounts all have more than `bound` is certainly right. It is null if no account was left unread.
  */
-function leaders(stretches: Stretch[], depth: number): SQL {
+function totalsOfLeaders(ranges: DateRange[], depth: number): SQL {
   return sql`
     with tops as materialized (
       select piece.span, piece.start, top.*
-      from json_to_recordset(${JSON.stringify(piecesOf(stretches))}::json) piece (span text, start date), lateral (
+      from json_to_recordset(${JSON.stringify(periodsOf(ranges))}::json) piece (span text, start date), lateral (
         select account_id, units from keyward.account_totals t where t.span = piece.span and t.start = piece.start
         order by units desc limit ${depth}) top)
     select leader.account_id, total.*, (select sum(least) from (
         select min(units) as least from tops group by span, start having count(*) = ${depth}) cut) as bound
     from (select distinct account_id from tops) leader, lateral (
       select sum(requests) as requests, sum(units) as units
-      from (${rowsIn(stretches, sql`account_id = leader.account_id`)}) pieces) total`;
+      from (${rowsIn(ranges, sql`account_id = leader.account_id`)}) pieces) total`;
 }
 
 /** Every account's totals from `from` until before `to`, in no order. Undefined if that range holds no day. */
 export function allTotals(from: string, to: string): SQL | undefined {
-  const stretches = stretchesOf(from, to);
-  const [only, ...more] = piecesOf(stretches);
+  const ranges = splitRange(from, to);
+  const [only, ...more] = periodsOf(ranges);
   if (!only) return undefined;
-  // With `=`, and not a range, the index can give the order by units.
+  // A single day or month is matched with `=` and not as a range, so that the index can give the order by units.
   if (more.length === 0)
     return sql`select account_id, requests, units, null as bound from keyward.account_totals
       where span = ${only.span} and start = ${only.start}`;
   return sql`select account_id, sum(requests) as requests, sum(units) as units, null as bound
-    from (${rowsIn(stretches)}) pieces group by 1`;
+    from (${rowsIn(ranges)}) pieces group by 1`;
 }
 
 /**
  * One page of accounts, largest first. `describe` wraps a query with the columns `account_id`, `requests`, `units` and
- * `bound`. It must keep the order, and pass the last two on.
+ * `bound`. It must keep the order, and return `units` and `bound`.
  */
 export async function rankAccounts<Row extends { units: number }>(
   db: Db,
@@ -95,16 +101,19 @@ export async function rankAccounts<Row extends { units: number }>(
   describe: (page: SQL) => SQL,
 ): Promise<(Row & { bound: string | null })[]> {
   const { from, to, limit } = ranking;
-  const stretches = stretchesOf(from, to);
+  const ranges = splitRange(from, to);
   const read = async (totals: SQL): Promise<(Row & { bound: string | null })[]> =>
     db.execute(describe(pageOf(totals, ranking))) as never;
   const everyAccount = allTotals(from, to);
   if (!everyAccount) return [];
-  if (piecesOf(stretches).length === 1) return read(everyAccount);
-  for (const factor of DEPTHS) {
-    const rows = await read(leaders(stretches, factor * limit));
+  if (periodsOf(ranges).length === 1) return read(everyAccount);
+  for (const pages of DEPTHS_IN_PAGES) {
+    const rows = await read(totalsOfLeaders(ranges, pages * limit));
     const last = rows.at(-1);
-    if (last && (last.bound === null || (rows.length === limit && last.units > Number(last.bound)))) return rows;
+    if (!last) continue;
+    const hasReadEveryAccount = last.bound === null;
+    const beatsEveryUnread = rows.length === limit && last.units > Number(last.bound);
+    if (hasReadEveryAccount || beatsEveryUnread) return rows;
   }
   return read(everyAccount);
 }
