@@ -92,14 +92,16 @@ const OWN_PROTOCOL = /\/mcp$|^\/oauth\/(authorize|token|revoke|introspect)/;
 test("no route answers generated input with a 5xx, or repeats a secret in an error", async () => {
   test.slow();
   const { on, own, admin, secret } = site;
-  for (const [template, item] of Object.entries((await api("GET /api/openapi.json")).paths)) {
+  const { paths, components } = await api("GET /api/openapi.json");
+  const resolve = (schema) => (schema.$ref ? components.schemas[schema.$ref.split("/").at(-1)] : schema);
+  for (const [template, item] of Object.entries(paths)) {
     for (const [method, { requestBody, parameters = [], security }] of Object.entries(item)) {
       const schema = !OWN_PROTOCOL.test(template) && requestBody?.content["application/json"].schema;
       const takesUsers = template === "/v1/me" || !security.some((scheme) => scheme.apiKey);
       const as = security[0]?.serviceToken ? own.serviceToken : takesUsers ? admin.token : admin.key;
       const makeGood = async () => ({
         ...(await goodPath(template)),
-        ...(schema && { body: await goodBody(template, schema) }),
+        ...(schema && { body: await goodBody(template, resolve(schema)) }),
       });
       const send = async ({ body, ...ids }, { query = {}, raw } = {}) => {
         const path = template.replace(

@@ -18,11 +18,13 @@ import { type AccountView, selectAccountView } from "./view";
 
 export const externalIdSchema = lineOfText(255).min(1, "must not be empty");
 
-export const serviceAccountSchema = z.strictObject({
-  name: lineOfText(100).min(1, "must not be empty"),
-  externalId: externalIdSchema.nullish(),
-  scopes: scopesSchema.nullish(),
-});
+export const serviceAccountSchema = z
+  .strictObject({
+    name: lineOfText(100).min(1, "must not be empty"),
+    externalId: externalIdSchema.nullish(),
+    scopes: scopesSchema.nullish(),
+  })
+  .meta({ id: "NewServiceAccount" });
 
 /** What a key with the scope `admin:billing` may change. */
 export const billingChangesSchema = z.strictObject({
@@ -36,13 +38,15 @@ export const billingChangesSchema = z.strictObject({
   resetQuota: z.boolean().optional().describe("True forgets what has been spent of the quota."),
 });
 
-export const accountChangesSchema = billingChangesSchema.extend({
-  name: serviceAccountSchema.shape.name.optional(),
-  externalId: externalIdSchema.nullish().describe("Your own id for this customer. No two accounts have the same."),
-  suspended: z.boolean().optional(),
-  metadata: metadataSchema.nullish(),
-  ...termsFields,
-});
+export const accountChangesSchema = billingChangesSchema
+  .extend({
+    name: serviceAccountSchema.shape.name.optional(),
+    externalId: externalIdSchema.nullish().describe("Your own id for this customer. No two accounts have the same."),
+    suspended: z.boolean().optional(),
+    metadata: metadataSchema.nullish(),
+    ...termsFields,
+  })
+  .meta({ id: "AccountChanges" });
 
 const UNIQUE_VIOLATION = "23505";
 

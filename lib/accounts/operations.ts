@@ -2,6 +2,7 @@ import { z } from "zod";
 import type { Caller } from "@/lib/auth/caller";
 import { isNarrowAdmin, requireReach } from "@/lib/auth/management";
 import { ApiError } from "@/lib/base/errors";
+import { typedInSdkAs } from "@/lib/base/sdk-hints";
 import { keyReferenceSchema } from "@/lib/keys/reference";
 import { defineOperation } from "@/lib/operations/define";
 import { pageOf, succeeded, successSchema } from "@/lib/operations/operation";
@@ -74,7 +75,8 @@ export const update = defineOperation({
   access: { who: "admin", orScope: "admin:billing" },
   body: accountChangesSchema,
   example: { refillDay: 15 },
-  answers: { 200: z.union([accountViewSchema, billingViewSchema]) },
+  // The SDK has promised a whole account since before a key could have only the scope `admin:billing`.
+  answers: { 200: typedInSdkAs("Account", z.union([accountViewSchema, billingViewSchema])) },
   errors: ["conflict"],
   async run({ actor, caller, body }) {
     requireMayChange(caller, body);

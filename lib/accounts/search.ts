@@ -9,17 +9,19 @@ import { accounts } from "@/supabase/schema/accounts";
 import { adoptUsers, hasEmail } from "./account";
 import { type AccountView, selectAccountViews, unitsThisMonth } from "./view";
 
-export const accountQuerySchema = z.object({
-  q: lineOfText(254).optional().describe("Part of an email, name, id or external id."),
-  externalId: lineOfText(255).optional().describe("An exact external id."),
-  plan: planIdSchema.optional(),
-  sort: z
-    .enum(["id", "name", "plan", "usage", "newest"])
-    .default("id")
-    .describe("`usage` is this UTC month's units, largest first."),
-  limit: pageSize(50),
-  cursor: z.guid("must be the nextCursor of an earlier page").optional(),
-});
+export const accountQuerySchema = z
+  .object({
+    q: lineOfText(254).optional().describe("Part of an email, name, id or external id."),
+    externalId: lineOfText(255).optional().describe("An exact external id."),
+    plan: planIdSchema.optional(),
+    sort: z
+      .enum(["id", "name", "plan", "usage", "newest"])
+      .default("id")
+      .describe("`usage` is this UTC month's units, largest first."),
+    limit: pageSize(50),
+    cursor: z.guid("must be the nextCursor of an earlier page").optional(),
+  })
+  .meta({ id: "AccountQuery" });
 
 export type AccountQuery = z.output<typeof accountQuerySchema>;
 

@@ -1,6 +1,7 @@
 import { eq, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
 import { ApiError } from "@/lib/base/errors";
+import { since } from "@/lib/base/sdk-hints";
 import { settings } from "@/lib/base/settings";
 import { inTurn } from "@/lib/db/account-queue";
 import { type Db, query } from "@/lib/db/client";
@@ -23,23 +24,26 @@ export const accountViewSchema = z
     externalId: z.string().nullable(),
     isAdmin: z.boolean(),
     suspended: z.boolean(),
-    plan: planRefSchema.nullable(),
-    metadata: metadataViewSchema,
+    plan: since("0.2.0", planRefSchema.nullable()),
+    metadata: since("0.2.0", metadataViewSchema),
     ...termsViewSchema.shape,
     quota: quotaViewSchema.nullable(),
     maxActiveKeys: z.int().nullable().describe("Null when the server's default applies."),
-    overrides: termsViewSchema.describe("The account's own limits. The four above are those in force."),
-    refillDay: z.int().nullable().describe("When a monthly quota refills. Null is the first."),
-    credits: z.int().nullable().describe("Null until the first grant."),
-    creditsGranted: z.int().nullable().describe("The balance after the last grant, less what was taken back since."),
-    standing: z.enum(STANDINGS).describe("`low` is a fifth or less of both quota and credits."),
-    upgradeUrl: z.string().nullable().describe("Where its owner can get more."),
-    unitsThisMonth: z.int().describe("In this UTC month. It may lag by 5 s."),
+    overrides: since("0.2.0", termsViewSchema.describe("The account's own limits, which come before its plan's.")),
+    refillDay: since("0.2.0", z.int().nullable().describe("When a monthly quota refills. Null is the first.")),
+    credits: since("0.2.0", z.int().nullable().describe("Null until the first grant.")),
+    creditsGranted: since(
+      "0.2.0",
+      z.int().nullable().describe("The balance after the last grant, less what was taken back since."),
+    ),
+    standing: since("0.2.0", z.enum(STANDINGS).describe("`low` is a fifth or less of both quota and credits.")),
+    upgradeUrl: since("0.2.0", z.string().nullable().describe("Where its owner can get more.")),
+    unitsThisMonth: since("0.2.0", z.int().describe("In this UTC month. It may lag by 5 s.")),
     keyCap: z.int().describe("The cap in force."),
-    activeKeys: z.int().describe("Places taken under the cap."),
+    activeKeys: z.int().describe("How many keys count toward the cap."),
     createdAt: z.iso.datetime(),
   })
-  .meta({ id: "Account" });
+  .meta({ id: "Account", description: "Its limits are those in force: its own, or else its plan's." });
 
 /** What a key that has only the scope `admin:billing` learns of an account. Parsing a whole view drops the rest. */
 export const billingViewSchema = accountViewSchema

@@ -1,5 +1,6 @@
 import { and, desc, eq, gte, lt } from "drizzle-orm";
 import { z } from "zod";
+import { notInSdk, typedInSdkAs } from "@/lib/base/sdk-hints";
 import { asAccount, type Tenant } from "@/lib/db/client";
 import { type Page, toPage } from "@/lib/db/paging";
 import { instant, pageSize, serialCursor } from "@/lib/http/input";
@@ -8,7 +9,8 @@ import { auditEvents } from "@/supabase/schema/audit";
 import { type Reader, shownTo } from "./reader";
 import { AUDIT_TYPES, type AuditType } from "./types";
 
-const auditTypeSchema = z.enum(Object.keys(AUDIT_TYPES) as AuditType[]);
+// Each release adds types, so the SDK takes and gives any string.
+const auditTypeSchema = typedInSdkAs("string", z.enum(Object.keys(AUDIT_TYPES) as AuditType[]));
 
 export const auditQuerySchema = z.object({
   type: auditTypeSchema.optional(),
@@ -19,9 +21,11 @@ export const auditQuerySchema = z.object({
   cursor: serialCursor.optional(),
 });
 
-export const auditExportSchema = auditQuerySchema.extend({
-  format: z.enum(["json", "csv"]).default("json").describe("CSV holds every matching event, not one page."),
-});
+export const auditExportSchema = auditQuerySchema
+  .extend({
+    format: notInSdk(z.enum(["json", "csv"]).default("json").describe("CSV holds every matching event, not one page.")),
+  })
+  .meta({ id: "AuditQuery" });
 
 export const auditEventSchema = z
   .object({

@@ -12,11 +12,13 @@ import { readCredential } from "./credential";
 import { findKeyOfUser, identify } from "./identify";
 import { checkAndSpend } from "./spend";
 
-export const tokenRequestSchema = z.strictObject({
-  ttlSeconds: z.int().min(1).max(3600).default(300),
-  scopes: scopesSchema.nullish().describe("Some of the key's. Default: all of them."),
-  space: spaceSchema.optional().describe("For a user: the space of the key to act through. Default: the main one."),
-});
+export const tokenRequestSchema = z
+  .strictObject({
+    ttlSeconds: z.int().min(1).max(3600).default(300),
+    scopes: scopesSchema.nullish().describe("Some of the key's. Default: all of them."),
+    space: spaceSchema.optional().describe("For a user: the space of the key to act through. Default: the main one."),
+  })
+  .meta({ id: "TokenRequest" });
 
 export const tokenSchema = z.object({ token: z.string(), expiresAt: z.iso.datetime() }).meta({ id: "Token" });
 

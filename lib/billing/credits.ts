@@ -14,16 +14,18 @@ import { counters } from "@/supabase/schema/keys";
 /** Well within what a JavaScript number holds exactly. */
 const MAX_BALANCE = 1000 * MAX_UNITS;
 
-export const grantSchema = z.strictObject({
-  amount: z
-    .int("must be a whole number")
-    .min(-MAX_UNITS)
-    .max(MAX_UNITS)
-    .refine((amount) => amount !== 0, "must not be 0")
-    .describe("A negative one takes back."),
-  reference: lineOfText(255).min(1, "must not be empty").describe("Such as a payment's id. It applies once."),
-  note: lineOfText(500).nullish().describe("Only admins see it."),
-});
+export const grantSchema = z
+  .strictObject({
+    amount: z
+      .int("must be a whole number")
+      .min(-MAX_UNITS)
+      .max(MAX_UNITS)
+      .refine((amount) => amount !== 0, "must not be 0")
+      .describe("A negative one takes back."),
+    reference: lineOfText(255).min(1, "must not be empty").describe("Such as a payment's id. It applies once."),
+    note: lineOfText(500).nullish().describe("Only admins see it."),
+  })
+  .meta({ id: "Grant" });
 
 export const balanceSchema = z.object({ balance: z.int() });
 

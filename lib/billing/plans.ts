@@ -3,6 +3,7 @@ import { z } from "zod";
 import type { Actor } from "@/lib/audit/actor";
 import { writeAudit } from "@/lib/audit/write";
 import { ApiError } from "@/lib/base/errors";
+import { notInSdk } from "@/lib/base/sdk-hints";
 import { type Db, onlyRow, query, transaction } from "@/lib/db/client";
 import { containsText, type ListWindow } from "@/lib/db/paging";
 import { lineOfText, parseInput } from "@/lib/http/input";
@@ -10,16 +11,18 @@ import { metadataSchema, planIdSchema, termsFields } from "@/lib/policy/schemas"
 import { planRefSchema, termsViewSchema } from "@/lib/policy/view";
 import { plans } from "@/supabase/schema/plans";
 
-export const planFieldsSchema = z.strictObject({
-  name: lineOfText(100).min(1, "must not be empty"),
-  default: z.boolean().optional().describe("New accounts start on it. It takes the place of any other default."),
-  billable: z.boolean().optional().describe("Commits every request's units before its answer, as a quota does."),
-  ...termsFields,
-  metadata: metadataSchema.nullish(),
-  // So that a plan can be sent back as it was listed.
-  id: z.string().optional().describe("Must be the path's."),
-  accounts: z.int().optional().describe("Ignored."),
-});
+export const planFieldsSchema = z
+  .strictObject({
+    name: lineOfText(100).min(1, "must not be empty"),
+    default: z.boolean().optional().describe("New accounts start on it. It takes the place of any other default."),
+    billable: z.boolean().optional().describe("Commits every request's units before its answer, as a quota does."),
+    ...termsFields,
+    metadata: metadataSchema.nullish(),
+    // So that a plan can be sent back as it was listed.
+    id: notInSdk(z.string().optional().describe("Must be the path's.")),
+    accounts: notInSdk(z.int().optional().describe("Ignored.")),
+  })
+  .meta({ id: "PlanFields" });
 
 export const planSchema = planRefSchema
   .extend({ default: z.boolean(), billable: z.boolean(), ...termsViewSchema.shape, accounts: z.int() })

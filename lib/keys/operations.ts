@@ -30,7 +30,7 @@ export const list = defineAccountOperation({
   route: "GET /keys",
   summary: "List keys, newest first",
   access: [{ who: "owner", orScope: "keys:read" }, { who: "member" }, { who: "admin" }],
-  query: keyQuerySchema,
+  query: keyQuerySchema.meta({ id: "KeyQuery" }),
   answers: { 200: keyListSchema },
   run: ({ actor, query }) => listKeys(actor, query),
   toAnswer: ({ items, nextCursor }) => ({ keys: items.map(toKeyView), nextCursor }),

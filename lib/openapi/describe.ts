@@ -101,6 +101,8 @@ function describeOperation(title: string, operation: Operation, schemes: string[
       content: { "application/json": { schema: body, example } },
     },
     responses: describeAnswers(operation),
+    // OpenAPI takes a query apart into parameters, which loses its schema's id. The SDK names a type after that.
+    "x-query-id": operation.query?.meta()?.id,
     "x-error-codes": errorCodesOf(operation),
   };
 }

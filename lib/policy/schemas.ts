@@ -41,22 +41,26 @@ export const allowedIpsSchema = z
   .array(z.string().trim().refine(isIpRange, "must be an IP address or a CIDR such as 203.0.113.0/24"))
   .max(100);
 
-export const rateLimitSchema = z.strictObject({
-  limit: z.int().min(1).max(MAX_UNITS),
-  windowSeconds: z
-    .int()
-    .min(1)
-    .max(366 * DAY_SECONDS),
-  counts: z
-    .enum(["cost", "requests"])
-    .optional()
-    .describe("With requests, a request of any cost spends 1. Default: cost."),
-});
+export const rateLimitSchema = z
+  .strictObject({
+    limit: z.int().min(1).max(MAX_UNITS),
+    windowSeconds: z
+      .int()
+      .min(1)
+      .max(366 * DAY_SECONDS),
+    counts: z
+      .enum(["cost", "requests"])
+      .optional()
+      .describe("With requests, a request of any cost spends 1. Default: cost."),
+  })
+  .meta({ id: "RateLimit" });
 
-export const quotaSchema = z.strictObject({
-  limit: z.int().min(0).max(MAX_UNITS),
-  refill: z.enum(["day", "month"]).nullable().default(null),
-});
+export const quotaSchema = z
+  .strictObject({
+    limit: z.int().min(0).max(MAX_UNITS),
+    refill: z.enum(["day", "month"]).nullable().default(null),
+  })
+  .meta({ id: "Quota" });
 
 function isFitMetadata(value: unknown): boolean {
   let storable = typeof value === "object" && value !== null && !Array.isArray(value);
@@ -100,26 +104,32 @@ const policyFields = {
 };
 
 // Strict, because a mistyped restriction must not yield an open key.
-export const newKeySchema = z.strictObject({
-  ...policyFields,
-  space: spaceSchema.nullish(),
-  shared: z.boolean().optional().describe("In a team: the key is the team's, and outlives its creator."),
-});
+export const newKeySchema = z
+  .strictObject({
+    ...policyFields,
+    space: spaceSchema.nullish(),
+    shared: z.boolean().optional().describe("In a team: the key is the team's, and outlives its creator."),
+  })
+  .meta({ id: "NewKey" });
 
-export const keyChangesSchema = z.strictObject({
-  ...policyFields,
-  enabled: z.boolean().optional(),
-  space: z.string().optional().describe("Cannot change."),
-});
+export const keyChangesSchema = z
+  .strictObject({
+    ...policyFields,
+    enabled: z.boolean().optional(),
+    space: z.string().optional().describe("Cannot change."),
+  })
+  .meta({ id: "KeyChanges", description: "An absent field stays as it is, and null lifts the restriction." });
 
-export const rotationSchema = z.strictObject({
-  graceSeconds: z
-    .int()
-    .min(0)
-    .max(7 * DAY_SECONDS)
-    .default(DAY_SECONDS),
-  expiresAt: policyFields.expiresAt.describe("The new key's. Null for none; without it, the old key's."),
-});
+export const rotationSchema = z
+  .strictObject({
+    graceSeconds: z
+      .int()
+      .min(0)
+      .max(7 * DAY_SECONDS)
+      .default(DAY_SECONDS),
+    expiresAt: policyFields.expiresAt.describe("The new key's. Null for none; without it, the old key's."),
+  })
+  .meta({ id: "Rotation" });
 
 export type Rotation = z.output<typeof rotationSchema>;
 export type NewKey = z.output<typeof newKeySchema>;

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { since, typedInSdkAs } from "@/lib/base/sdk-hints";
 import type { Quota } from "@/supabase/schema/base";
 import { refillPeriod } from "./periods";
 
@@ -21,18 +22,24 @@ export const verifyCodeSchema = z.enum([
 
 const time = z.iso.datetime();
 
-export const quotaViewSchema = z.object({
-  limit: z.int(),
-  refill: z.enum(["day", "month"]).nullable(),
-  remaining: z.int(),
-  resetAt: time.nullable(),
-});
+export const quotaViewSchema = z
+  .object({
+    limit: z.int(),
+    refill: z.enum(["day", "month"]).nullable(),
+    remaining: z.int(),
+    resetAt: time.nullable(),
+  })
+  .meta({ id: "QuotaState" });
 
-const rateLimitViewSchema = z.object({
-  limit: z.int(),
-  windowSeconds: z.int(),
-  counts: z.enum(["cost", "requests"]).optional(),
-});
+// The SDK has one type for a rate limit that is sent and one that comes back.
+const rateLimitViewSchema = typedInSdkAs(
+  "RateLimit",
+  z.object({
+    limit: z.int(),
+    windowSeconds: z.int(),
+    counts: z.enum(["cost", "requests"]).optional(),
+  }),
+);
 
 export const metadataViewSchema = z.unknown().meta({ type: ["object", "null"] }) as z.ZodType<Record<
   string,
@@ -40,13 +47,15 @@ export const metadataViewSchema = z.unknown().meta({ type: ["object", "null"] })
 > | null>;
 
 /** An account's plan, as verification and its owner see it. */
-export const planRefSchema = z.object({ id: z.string(), name: z.string(), metadata: metadataViewSchema });
+export const planRefSchema = z
+  .object({ id: z.string(), name: z.string(), metadata: metadataViewSchema })
+  .meta({ id: "PlanRef" });
 
 /** The limits that a plan or an account sets. */
 export const termsViewSchema = z.object({
   scopes: z.array(z.string()).nullable(),
   rateLimit: rateLimitViewSchema.nullable(),
-  quota: quotaViewSchema.pick({ limit: true, refill: true }).nullable(),
+  quota: typedInSdkAs("Quota", quotaViewSchema.pick({ limit: true, refill: true })).nullable(),
   maxActiveKeys: z.int().nullable(),
 });
 
@@ -56,7 +65,7 @@ export const keyViewSchema = z
     id: z.string(),
     name: z.string(),
     keyPrefix: z.string(),
-    hint: z.string().describe("What to show of the key, to tell it from others."),
+    hint: since("0.2.0", z.string().describe("What to show of the key, to tell it from others.")),
     status: keyStatusSchema,
     enabled: z.boolean(),
     space: z.string(),
@@ -67,8 +76,8 @@ export const keyViewSchema = z
     quota: quotaViewSchema.nullable(),
     metadata: metadataViewSchema,
     device: z.string().nullable().describe("The machine that a CLI login named."),
-    createdBy: z.uuid().nullable().describe("In a team, the member who made it."),
-    shared: z.boolean().describe("It is the team's, and outlives its creator."),
+    createdBy: since("0.2.0", z.uuid().nullable().describe("In a team, the member who made it.")),
+    shared: since("0.2.0", z.boolean().describe("It is the team's, and outlives its creator.")),
     replacedBy: z.string().nullable().describe("The key that this one was rotated to."),
     lastUsedAt: time.nullable(),
     leakedAt: time.nullable(),
@@ -80,10 +89,18 @@ export const keyViewSchema = z
 export const keyListSchema = z.object({ keys: z.array(keyViewSchema), nextCursor: z.string().optional() });
 
 export const issuedKeySchema = z
-  .object({ id: z.string(), key: z.string(), keyPrefix: z.string(), name: z.string(), message: z.string() })
+  .object({
+    id: z.string(),
+    key: z.string().describe("The secret. It is not shown again."),
+    keyPrefix: z.string(),
+    name: z.string(),
+    message: z.string(),
+  })
   .meta({ id: "IssuedKey" });
 
-export const rotatedKeySchema = issuedKeySchema.extend({ expiresAt: time.nullable() }).meta({ id: "RotatedKey" });
+export const rotatedKeySchema = issuedKeySchema
+  .extend({ expiresAt: since("0.2.0", time.nullable()) })
+  .meta({ id: "RotatedKey" });
 
 export type QuotaView = z.output<typeof quotaViewSchema>;
 export type PlanRef = z.output<typeof planRefSchema>;

@@ -8,6 +8,7 @@ import type { Actor } from "@/lib/audit/actor";
 import { writeAudit } from "@/lib/audit/write";
 import { startPortalSession } from "@/lib/auth/portal-session";
 import { ApiError } from "@/lib/base/errors";
+import { typedInSdkAs } from "@/lib/base/sdk-hints";
 import { sealForServer, unsealForServer } from "@/lib/base/seal";
 import { appUrl, settings } from "@/lib/base/settings";
 import { onlyRow, query, transaction } from "@/lib/db/client";
@@ -27,19 +28,27 @@ function customerPage(path: unknown): string {
   return CUSTOMER_PAGES.test(own) ? own : safeReturnPath(null);
 }
 
+const returnUrlSchema = z
+  .url({ protocol: /^https?$/, normalize: true, error: "must be an http or https URL" })
+  .max(2000);
+
 export const portalRequestSchema = z
   .strictObject({
     externalId: externalIdSchema.nullish().describe("An unknown one becomes a service account."),
     accountId: z.guid().nullish().describe("In place of externalId. For a Supabase user it is their user id."),
     name: serviceAccountSchema.shape.name.nullish().describe("For a new service account."),
-    next: z.string().max(2000).nullish().describe("The path of a customer's page. Anything else leads to their keys."),
-    returnUrl: z
-      .url({ protocol: /^https?$/, normalize: true, error: "must be an http or https URL" })
+    next: z
+      .string()
       .max(2000)
-      .nullish(),
+      .nullish()
+      .describe(
+        "The path of a customer's page, such as the `next` that `SIGN_IN_URL` was sent. Anything else leads to their keys.",
+      ),
+    returnUrl: typedInSdkAs("string", returnUrlSchema.nullish()),
     readOnly: z.boolean().default(false),
   })
-  .refine(({ externalId, accountId }) => !externalId !== !accountId, "give either externalId or accountId");
+  .refine(({ externalId, accountId }) => !externalId !== !accountId, "give either externalId or accountId")
+  .meta({ id: "PortalFields" });
 
 export const portalLinkSchema = z.object({ url: z.url(), expiresAt: z.iso.datetime() });
 

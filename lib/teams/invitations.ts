@@ -32,10 +32,12 @@ export const LIFETIME_DAYS = 7;
 /** For each sender, since an invitation mails words of their choice to a stranger. */
 const MAX_A_DAY = 100;
 
-export const newInvitationSchema = z.strictObject({
-  email: emailSchema.nullish().describe("Without one, whoever has the link can accept."),
-  role: roleSchema,
-});
+export const newInvitationSchema = z
+  .strictObject({
+    email: emailSchema.nullish().describe("Without one, whoever has the link can accept."),
+    role: roleSchema,
+  })
+  .meta({ id: "NewInvitation" });
 
 export const invitationSchema = z
   .object({ id: z.uuid(), email: z.string().nullable(), role: roleSchema, expiresAt: z.iso.datetime() })

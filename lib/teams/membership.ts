@@ -14,7 +14,7 @@ import { deletedTeams, teamMembers } from "@/supabase/schema/teams";
 /** How long a deleted team counts toward its owners' cap. */
 export const DELETED_TEAM_DAYS = 30;
 
-export const roleSchema = z.enum(ROLES);
+export const roleSchema = z.enum(ROLES).meta({ id: "Role" });
 
 export const teamSchema = z.object({ id: z.uuid(), name: z.string(), role: roleSchema }).meta({ id: "Team" });
 

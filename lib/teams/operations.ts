@@ -5,7 +5,7 @@ import { succeeded, successSchema } from "@/lib/operations/operation";
 import { createTeam, deleteTeam, renameTeam, teamFieldsSchema } from "./manage";
 import { listTeams, type Member, roleSchema, teamSchema } from "./membership";
 
-const teamAccountSchema = accountViewSchema.extend({ role: roleSchema });
+const teamAccountSchema = accountViewSchema.extend({ role: roleSchema }).meta({ id: "TeamAccount" });
 
 async function teamAccountOf({ accountId, role }: Member): Promise<z.output<typeof teamAccountSchema>> {
   return { ...(await getAccount(accountId)), role };

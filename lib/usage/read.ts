@@ -1,5 +1,6 @@
 import { type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
+import { since } from "@/lib/base/sdk-hints";
 import { settings } from "@/lib/base/settings";
 import { asAccount, type Db, query, type Tenant } from "@/lib/db/client";
 import { instant } from "@/lib/http/input";
@@ -26,12 +27,15 @@ export const usageSchema = z
       z.object({
         start: z.iso.datetime(),
         counts: z.partialRecord(verifyCodeSchema, z.int()),
-        unmetered: z
-          .int()
-          .describe(
-            "How many of `counts.valid` are not billed: they managed keys or the account, or were checks that spend nothing.",
-          ),
-        units: z.int().describe("The summed cost of accepted requests."),
+        unmetered: since(
+          "0.3.0",
+          z
+            .int()
+            .describe(
+              "How many of `counts.valid` are not billed: they managed keys or the account, or were checks that spend nothing.",
+            ),
+        ),
+        units: since("0.2.0", z.int().describe("The summed cost of accepted requests.")),
       }),
     ),
   })

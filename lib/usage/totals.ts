@@ -1,6 +1,7 @@
 import { Readable } from "node:stream";
 import { type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
+import { notInSdk } from "@/lib/base/sdk-hints";
 import { settings } from "@/lib/base/settings";
 import { query } from "@/lib/db/client";
 import { readInBatches } from "@/lib/db/cursor";
@@ -17,13 +18,16 @@ const day = z.iso.date("must be a UTC date such as 2030-01-31");
 
 export const totalsQuerySchema = z
   .object({
-    from: day.optional().describe("Default: the first of the month that holds the last day."),
-    to: day.optional().describe("Excluded. Default: tomorrow."),
+    from: day
+      .optional()
+      .describe("A UTC date, such as 2030-01-31. Default: the first of the month that holds the last day."),
+    to: day.optional().describe("A UTC date, which is excluded. Default: tomorrow."),
     limit: pageSize(100),
     cursor: z.string().regex(CURSOR, "must be the nextCursor of an earlier page").optional(),
-    format: z.enum(["json", "csv"]).default("json").describe("CSV holds every account, not one page."),
+    format: notInSdk(z.enum(["json", "csv"]).default("json").describe("CSV holds every account, not one page.")),
   })
-  .refine(({ from, to }) => !from || !to || from <= to, { path: ["from"], error: "must not be after to" });
+  .refine(({ from, to }) => !from || !to || from <= to, { path: ["from"], error: "must not be after to" })
+  .meta({ id: "TotalsQuery" });
 
 export const accountTotalSchema = z
   .object({

@@ -3,6 +3,7 @@
 import { z } from "zod";
 import { errorBody, fieldError, toApiError } from "@/lib/base/errors";
 import { normalizeIp } from "@/lib/base/ip";
+import { NULL_MEANS_ABSENT, since } from "@/lib/base/sdk-hints";
 import { settings } from "@/lib/base/settings";
 import { parseInput } from "@/lib/http/input";
 import { mainSpace } from "@/lib/policy/format";
@@ -16,67 +17,78 @@ import { settle } from "./settle";
 import { signSupabaseToken } from "./supabase-token";
 
 // Strict, because a mistyped `scopes` would otherwise let every key through.
-export const verifyRequestSchema = z.strictObject({
-  key: z.string(),
-  space: spaceSchema.nullish().describe("Default: the main space."),
-  scopes: z.array(z.string()).max(100).nullish(),
-  ip: z
-    .string()
-    .refine(normalizeIp, "must be an IP address")
-    .nullish()
-    .describe("Your caller's. Without it, a key with an allowlist is refused."),
-  cost: costSchema.nullish().describe("Default 1."),
-  settle: z.boolean().nullish().describe("Takes `cost` as an estimate, and returns a receipt to settle."),
-  spend: z
-    .boolean()
-    .nullish()
-    .describe(
-      "False makes every check but those of limits, and spends nothing. It is for a connection that stays open.",
-    ),
-  resource: z
-    .string()
-    .max(2000)
-    .nullish()
-    .describe("One of MCP_RESOURCES. An OAuth token for it then counts as its key."),
-  supabaseToken: z.boolean().nullish().describe("Adds a JWT for the project's Data API. It is for your backend alone."),
-});
+export const verifyRequestSchema = z
+  .strictObject({
+    key: z.string(),
+    space: spaceSchema.nullish().describe("Default: the main space."),
+    scopes: z.array(z.string()).max(100).nullish(),
+    ip: z
+      .string()
+      .refine(normalizeIp, "must be an IP address")
+      .nullish()
+      .describe("Your caller's. Without it, a key with an allowlist is refused."),
+    cost: costSchema.nullish().describe("Default 1."),
+    settle: z.boolean().nullish().describe("Takes `cost` as an estimate, and returns a receipt to settle."),
+    spend: z
+      .boolean()
+      .nullish()
+      .describe(
+        "False makes every check but those of limits, and spends nothing. It is for a connection that stays open.",
+      ),
+    resource: z
+      .string()
+      .max(2000)
+      .nullish()
+      .describe("Your MCP server's URL, as MCP_RESOURCES lists it. An OAuth token for it then counts as its key."),
+    supabaseToken: z
+      .boolean()
+      .nullish()
+      .describe("Adds a JWT for the project's Data API. It is for your backend alone."),
+  })
+  .meta({ id: "VerifyRequest", ...NULL_MEANS_ABSENT });
 
 const allowanceSchema = z
   .object({ limit: z.int(), remaining: z.int(), resetAt: z.iso.datetime().nullable() })
+  .meta({ id: "Allowance" })
   .nullable();
 
+const verifiedKeySchema = z
+  .object({
+    valid: z.literal(true),
+    code: z.literal("valid"),
+    keyId: z.string(),
+    accountId: z.uuid(),
+    externalId: z.string().nullable(),
+    createdBy: since("0.2.0", z.uuid().nullable().describe("For a team's key, the member who made it.")),
+    name: z.string(),
+    space: z.string(),
+    scopes: z.array(z.string()).readonly().nullable(),
+    metadata: z.record(z.string(), z.unknown()).nullable(),
+    expiresAt: z.iso.datetime().nullable(),
+    rateLimit: allowanceSchema,
+    quota: allowanceSchema,
+    plan: since("0.2.0", planRefSchema.nullable().describe("Only admins can set it.")),
+    accountMetadata: since("0.2.0", metadataViewSchema.describe("Only admins can write it.")),
+    credits: since("0.2.0", z.int().nullable().describe("Only admins can grant them.")),
+    receipt: z.string().optional().describe("With `settle`, what the true cost is later reported with."),
+    supabaseToken: z.string().optional().describe("For your backend to query the Data API with. Never send it on."),
+  })
+  .meta({ id: "VerifiedKey" });
+
+const refusedKeySchema = z
+  .object({
+    valid: z.literal(false),
+    code: verifyCodeSchema.exclude(["valid"]).meta({ id: "RefusalCode" }),
+    rateLimit: allowanceSchema.optional(),
+    quota: allowanceSchema.optional(),
+    credits: z.int().nullable().optional(),
+    limitedBy: z.enum(["key", "account"]).optional(),
+    retryAfterSeconds: z.int().nullable().optional(),
+  })
+  .meta({ id: "RefusedKey" });
+
 export const verifyResultSchema = z
-  .discriminatedUnion("valid", [
-    z.object({
-      valid: z.literal(true),
-      code: z.literal("valid"),
-      keyId: z.string(),
-      accountId: z.uuid(),
-      externalId: z.string().nullable(),
-      createdBy: z.uuid().nullable().describe("For a team's key, the member who made it."),
-      name: z.string(),
-      space: z.string(),
-      scopes: z.array(z.string()).readonly().nullable(),
-      metadata: z.record(z.string(), z.unknown()).nullable(),
-      expiresAt: z.iso.datetime().nullable(),
-      rateLimit: allowanceSchema,
-      quota: allowanceSchema,
-      plan: planRefSchema.nullable(),
-      accountMetadata: metadataViewSchema,
-      credits: z.int().nullable(),
-      receipt: z.string().optional(),
-      supabaseToken: z.string().optional(),
-    }),
-    z.object({
-      valid: z.literal(false),
-      code: verifyCodeSchema.exclude(["valid"]),
-      rateLimit: allowanceSchema.optional(),
-      quota: allowanceSchema.optional(),
-      credits: z.int().nullable().optional(),
-      limitedBy: z.enum(["key", "account"]).optional(),
-      retryAfterSeconds: z.int().nullable().optional(),
-    }),
-  ])
+  .discriminatedUnion("valid", [verifiedKeySchema, refusedKeySchema])
   .meta({ id: "Verification" });
 
 export const batchRequestSchema = z.strictObject({ requests: z.array(z.unknown()).min(1).max(100) });

@@ -3,6 +3,7 @@ import { z } from "zod";
 import type { Actor } from "@/lib/audit/actor";
 import { writeAudit } from "@/lib/audit/write";
 import { ApiError } from "@/lib/base/errors";
+import { since, typedInSdkAs } from "@/lib/base/sdk-hints";
 import { type Db, query, transaction } from "@/lib/db/client";
 import { type Page, toPage } from "@/lib/db/paging";
 import { pageSize } from "@/lib/http/input";
@@ -13,22 +14,24 @@ import { queueAttempts, queueDeliveries } from "./queue";
 export const deliverySchema = z
   .object({
     id: z.uuid(),
-    type: z.string(),
+    type: typedInSdkAs('WebhookEvent | "webhook.test"', z.string()),
     status: z.enum(webhookDeliveries.status.enumValues),
     attempts: z.int(),
     lastStatus: z.int().nullable(),
     lastError: z.string().nullable(),
     lastAttemptAt: z.iso.datetime().nullable(),
     createdAt: z.iso.datetime(),
-    body: z.string().describe("The payload, as it is sent and signed."),
+    body: since("0.2.0", z.string().describe("The payload, as it is sent and signed.")),
   })
   .meta({ id: "Delivery" });
 
-export const deliveryQuerySchema = z.object({
-  status: deliverySchema.shape.status.optional(),
-  limit: pageSize(50),
-  cursor: z.guid("must be the nextCursor of an earlier page").optional(),
-});
+export const deliveryQuerySchema = z
+  .object({
+    status: deliverySchema.shape.status.optional(),
+    limit: pageSize(50),
+    cursor: z.guid("must be the nextCursor of an earlier page").optional(),
+  })
+  .meta({ id: "DeliveryQuery" });
 
 export type Delivery = z.output<typeof deliverySchema>;
 

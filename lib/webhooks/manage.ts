@@ -5,6 +5,7 @@ import type { Actor } from "@/lib/audit/actor";
 import { differences } from "@/lib/audit/differences";
 import { writeAudit } from "@/lib/audit/write";
 import { ApiError } from "@/lib/base/errors";
+import { since, typedInSdkAs } from "@/lib/base/sdk-hints";
 import { type Db, onlyRow, query, transaction } from "@/lib/db/client";
 import { once } from "@/lib/db/idempotency";
 import { lineOfText } from "@/lib/http/input";
@@ -27,32 +28,48 @@ function splitCredentials(text: string): { url: string; authorization: string | 
   return { url: url.href, authorization: `Basic ${pair.toString("base64")}` };
 }
 
-export const newWebhookSchema = z.strictObject({
-  url: lineOfText(2000)
-    .refine(isEndpoint, "must be an http or https URL")
-    .describe("A user name and password in it are sent as Basic auth, and never shown."),
-  events: z.array(z.enum(WEBHOOK_EVENTS)).min(1).max(20).nullish().describe("Default: every event about keys."),
-});
+const webhookEventSchema = z.enum(WEBHOOK_EVENTS).meta({ id: "WebhookEvent" });
 
-export const webhookChangesSchema = newWebhookSchema.partial().extend({
-  enabled: z.boolean().optional().describe("False drops what is waiting, and queues nothing more."),
-  paused: z.boolean().optional().describe("True holds events back until it is false again."),
-});
+export const newWebhookSchema = z
+  .strictObject({
+    url: lineOfText(2000)
+      .refine(isEndpoint, "must be an http or https URL")
+      .describe("A user name and password in it are sent as Basic auth, and never shown."),
+    events: z.array(webhookEventSchema).min(1).max(20).nullish().describe("Default: every event about keys."),
+  })
+  .meta({ id: "NewWebhook" });
+
+export const webhookChangesSchema = newWebhookSchema
+  .partial()
+  .extend({
+    enabled: z.boolean().optional().describe("False drops what is waiting, and queues nothing more."),
+    paused: z.boolean().optional().describe("True holds events back until it is false again."),
+  })
+  .meta({ id: "WebhookChanges" });
 
 export const webhookSchema = z
   .object({
     id: z.uuid(),
     url: z.string(),
-    events: z.array(z.string()).nullable(),
+    events: z.array(typedInSdkAs("WebhookEvent", z.string())).nullable(),
     enabled: z.boolean().describe("False once it has answered 410."),
-    paused: z.boolean(),
-    health: z.object({
-      waiting: z.int().describe("Events not yet delivered, counted up to 1,000."),
-      failed: z.int().describe("Events in its log that were given up and not resent, counted up to 1,000."),
-      heldUntil: z.iso.datetime().nullable().describe("Nothing is sent until then, as its Retry-After asked."),
-      lastAttemptAt: z.iso.datetime().nullable(),
-      lastError: z.string().nullable().describe("Null if the last attempt succeeded."),
-    }),
+    paused: since("0.2.0", z.boolean()),
+    health: since(
+      "0.2.0",
+      z.object({
+        waiting: z.int().describe("Events not yet delivered, counted up to 1,000."),
+        failed: since(
+          "0.3.0",
+          z.int().describe("Events in its log that were given up and not resent, counted up to 1,000."),
+        ),
+        heldUntil: since(
+          "0.3.0",
+          z.iso.datetime().nullable().describe("Nothing is sent until then, as its Retry-After asked."),
+        ),
+        lastAttemptAt: z.iso.datetime().nullable(),
+        lastError: z.string().nullable().describe("Null if the last attempt succeeded."),
+      }),
+    ),
     createdAt: z.iso.datetime(),
   })
   .meta({ id: "Webhook" });

@@ -27,7 +27,7 @@ export const create = defineOperation({
   body: newWebhookSchema,
   example: { url: "https://example.com/webhooks", events: ["key.revoked"] },
   takesIdempotencyKey: true,
-  answers: { 201: webhookSchema.extend({ secret: z.string() }) },
+  answers: { 201: webhookSchema.extend({ secret: z.string() }).meta({ id: "WebhookWithSecret" }) },
   run: ({ actor, body }) => createWebhook(actor, body),
 });
 
