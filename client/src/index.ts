@@ -1,7 +1,7 @@
-export type { AccountKeys } from "./calls.js";
 export { type ClientOptions, createClient, type Keyward } from "./client.js";
 export { KeywardError } from "./error.js";
 export type { GuardOptions } from "./guard.js";
+export type { AccountKeys } from "./keys.js";
 export { protectMcp } from "./mcp.js";
 export type { McpAuth, McpOptions } from "./mcp-guard.js";
 export { expressAuth, honoAuth, protect } from "./middleware.js";

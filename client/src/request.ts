@@ -7,6 +7,9 @@ export type Server = {
   fetch?: (url: URL, init: RequestInit) => Promise<Response>;
 };
 
+/** For a call that creates something. Repeated with the same random `idempotencyKey`, it acts once and gives one answer. */
+export type Once = { idempotencyKey?: string };
+
 /** What a request has besides its method and path. */
 export type Call = {
   token?: string;
@@ -14,9 +17,12 @@ export type Call = {
   /** A string is taken to be JSON already. */
   body?: object | string;
   headers?: Record<string, string>;
-  once?: { idempotencyKey?: string };
+  once?: Once;
   onResponse?(response: Response): void;
 };
+
+/** `request`, with the server and the credential chosen already. */
+export type Send = <Result>(httpMethod: string, path: string, call: Call) => Promise<Result>;
 
 /** The server reports an outage of its own within 5 s, and this leaves it the time to. */
 const DEFAULT_TIMEOUT_MS = 10_000;

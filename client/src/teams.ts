@@ -1,64 +1,46 @@
-import { type AccountKeys, accountKeys, type Done, type Once, type Send, segment } from "./calls.js";
-import type * as T from "./types.js";
+import { type AccountKeys, keyMethods } from "./keys.js";
+import { forAccount, forTeam, type MethodFor } from "./methods.js";
+import type { Role } from "./types.js";
 
-/** One team, for a caller who is its member. */
-export type TeamCalls = {
-  account(): Promise<T.Account & { role: T.Role }>;
-  rename(name: string): Promise<T.Account & { role: T.Role }>;
-  delete(): Done;
-  usage(query?: T.UsageQuery): Promise<T.Usage>;
-  audit(query?: T.AuditQuery): Promise<T.Paged<{ events: T.AuditEvent[] }>>;
-  apiKeys: AccountKeys & { find(key: string): Promise<{ keys: T.Key[] }> };
-  members: {
-    list(): Promise<{ members: T.Member[] }>;
-    setRole(accountId: string, role: T.Role): Promise<T.Member>;
-    /** With your own id, it leaves the team. */
-    remove(accountId: string): Promise<{ revokedKeys: number }>;
-  };
-  invitations: {
-    list(): Promise<{ invitations: T.Invitation[] }>;
-    /** `url` is not shown again. */
-    create(fields: { email?: string; role: T.Role }, once?: Once): Promise<T.Invitation & { url: string }>;
-    withdraw(id: string): Done;
-  };
-};
+export interface Teams extends ReturnType<typeof teamsMethods> {}
 
-export type Teams = {
-  list(): Promise<{ teams: T.Team[] }>;
-  create(fields: { name: string }, once?: Once): Promise<T.Team>;
-  /** Accepts an invitation. It needs a user's JWT, not a key. */
-  join(token: string): Promise<T.Team>;
-};
-
-export function teamsCalls(send: Send): Teams {
+export function teamsMethods(method: MethodFor) {
   return {
-    list: () => send("GET", "/api/teams"),
-    create: (body, once) => send("POST", "/api/teams", { body, once }),
-    join: (token) => send("POST", "/api/invitations/accept", { body: { token } }),
+    list: method("GET /api/teams"),
+    create: method("POST /api/teams"),
+    /** Accepts an invitation. It needs a user's JWT, not a key. */
+    join: (token: string) => method("POST /api/invitations/accept")({ token }),
   };
 }
 
-export function teamCalls(send: Send, id: string): TeamCalls {
-  const path = `/api/teams/${segment(id)}`;
+/** One team, for a caller who is its member. */
+export interface TeamCalls extends ReturnType<typeof oneTeamMethods> {}
+
+export function oneTeamMethods(anyMethod: MethodFor, teamId: string) {
+  const method = forTeam(anyMethod, teamId);
+  const keys: AccountKeys = keyMethods(forAccount(anyMethod, "/api/teams/{id}", teamId));
   return {
-    account: () => send("GET", path),
-    rename: (name) => send("PATCH", path, { body: { name } }),
-    delete: () => send("DELETE", path),
-    usage: (query) => send("GET", `${path}/usage`, { query }),
-    audit: (query) => send("GET", `${path}/audit`, { query }),
-    apiKeys: {
-      ...accountKeys(send, `${path}/keys`),
-      find: (key) => send("POST", `${path}/keys/find`, { body: { key } }),
-    },
+    account: method("GET /api/teams/{id}"),
+    rename: (name: string) => method("PATCH /api/teams/{id}")({ name }),
+    delete: method("DELETE /api/teams/{id}"),
+    usage: method("GET /api/teams/{id}/usage"),
+    audit: method("GET /api/teams/{id}/audit"),
+    apiKeys: Object.assign(keys, {
+      /** The team's keys that have this value, id, name or hint. */
+      find: (key: string) => method("POST /api/teams/{id}/keys/find")({ key }),
+    }),
     members: {
-      list: () => send("GET", `${path}/members`),
-      setRole: async (accountId, role) => send("PATCH", `${path}/members/${segment(accountId)}`, { body: { role } }),
-      remove: async (accountId) => send("DELETE", `${path}/members/${segment(accountId)}`),
+      list: method("GET /api/teams/{id}/members"),
+      setRole: (accountId: string, role: Role) =>
+        method("PATCH /api/teams/{id}/members/{accountId}")(accountId, { role }),
+      /** With your own id, it leaves the team. */
+      remove: method("DELETE /api/teams/{id}/members/{accountId}"),
     },
     invitations: {
-      list: () => send("GET", `${path}/invitations`),
-      create: (body, once) => send("POST", `${path}/invitations`, { body, once }),
-      withdraw: async (invitationId) => send("DELETE", `${path}/invitations/${segment(invitationId)}`),
+      list: method("GET /api/teams/{id}/invitations"),
+      /** The answer's `url` is not shown again. */
+      create: method("POST /api/teams/{id}/invitations"),
+      withdraw: method("DELETE /api/teams/{id}/invitations/{invitationId}"),
     },
   };
 }

@@ -1,6 +1,7 @@
 import { KeywardError } from "./error.js";
-import { toJson } from "./request.js";
-import type { Verification, VerifyRequest } from "./types.js";
+import type { Routes } from "./generated/routes.js";
+import { type Send, toJson } from "./request.js";
+import type { Verification } from "./types.js";
 
 const MAX_BATCH_ENTRIES = 100;
 /** The server takes 64 KiB, and a character is at most three bytes. */
@@ -13,9 +14,9 @@ const NO_BATCHING_STATUSES = [403, 404, 405];
 /** An entry of a batch has no status of its own, so its error gets the one that a lone call would have: these, or 400. */
 const STATUS_OF_CODE: Record<string, number> = { unavailable: 503, internal: 500 };
 
-type Post = <Result>(path: string, body: string, onResponse?: (response: Response) => void) => Promise<Result>;
 type PendingCall = { json: string; resolve(result: Verification): void; reject(error: unknown): void };
-type EntryResult = Verification | { error: string; code: string };
+type BatchAnswer = Awaited<ReturnType<Routes["POST /api/verify/batch"]>>;
+type EntryResult = BatchAnswer["results"][number];
 
 // The calls that a server makes for different requests share a turn of its event loop, but not a microtask, so
 // `setImmediate` is used where there is one. It is looked up now, so that a test's fake timers cannot hold a call back.
@@ -32,29 +33,33 @@ function finishCall(call: PendingCall, result: EntryResult, requestId: string | 
 }
 
 /** Rejects if the batch as a whole fails, and then leaves the calls pending. */
-async function sendBatch(post: Post, calls: PendingCall[]): Promise<void> {
+async function sendBatch(send: Send, calls: PendingCall[]): Promise<void> {
   let requestId: string | undefined;
   const body = `{"requests":[${calls.map(({ json }) => json).join(",")}]}`;
-  const { results } = await post<{ results: EntryResult[] }>("/api/verify/batch", body, ({ headers }) => {
-    requestId = headers.get("x-request-id") ?? undefined;
+  const { results } = await send<BatchAnswer>("POST", "/api/verify/batch", {
+    body,
+    onResponse({ headers }) {
+      requestId = headers.get("x-request-id") ?? undefined;
+    },
   });
   if (results?.length !== calls.length) throw new KeywardError("bad_response", "the server did not answer every call");
   for (const [index, call] of calls.entries()) finishCall(call, results[index] as EntryResult, requestId);
 }
 
 /** Returns a `verify` that sends the calls of one turn of the event loop as one request. It never waits for more. */
-export function batchVerifications(post: Post): (request: VerifyRequest) => Promise<Verification> {
+export function batchVerifications(send: Send): Routes["POST /api/verify"] {
   let pending: PendingCall[] = [];
   let pendingCharacters = 0;
   let noBatchingUntilMs = 0;
 
   function sendSingly(calls: PendingCall[]): void {
-    for (const { json, resolve, reject } of calls) post<Verification>("/api/verify", json).then(resolve, reject);
+    for (const { json, resolve, reject } of calls)
+      send<Verification>("POST", "/api/verify", { body: json }).then(resolve, reject);
   }
 
   async function sendTogether(calls: PendingCall[]): Promise<void> {
     try {
-      await sendBatch(post, calls);
+      await sendBatch(send, calls);
     } catch (error) {
       if (NO_BATCHING_STATUSES.includes((error as KeywardError).status ?? 0)) {
         // Nothing has been spent, so it is safe to send the calls again.
