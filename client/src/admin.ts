@@ -16,6 +16,7 @@ export function adminMethods(method: MethodFor) {
       /** Only a service account can be deleted. Its keys and credits go with it, and its totals stay. */
       delete: method("DELETE /api/admin/accounts/{id}"),
       usage: method("GET /api/admin/accounts/{id}/usage"),
+      audit: method("GET /api/admin/accounts/{id}/audit"),
       /** Safe to repeat with the same reference. */
       addCredits: method("POST /api/admin/accounts/{id}/credits"),
       credits: method("GET /api/admin/accounts/{id}/credits"),
