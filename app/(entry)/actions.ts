@@ -85,13 +85,13 @@ export async function resendConfirmationAction(
 }
 
 /** Where to go next, or the factors to ask for. */
-type Chosen = ActionResult<{ next: string } | { owes: Factor[] }>;
+type Chosen = ActionResult<{ next: string } | { missingFactors: Factor[] }>;
 
 /** The password is checked before the link is spent. */
 function choosePasswordByLink(type: "recovery" | "signup", fields: object): Promise<Chosen> {
   return publicAction(async (exchange) => {
-    const owes = await choosePassword(exchange, { type, ...parseInput(resetSchema, fields) });
-    return owes.length > 0 ? { owes } : { next: await pathAfterConfirming(exchange) };
+    const missingFactors = await choosePassword(exchange, { type, ...parseInput(resetSchema, fields) });
+    return missingFactors.length > 0 ? { missingFactors } : { next: await pathAfterConfirming(exchange) };
   });
 }
 

@@ -11,7 +11,7 @@ import { DialogOpener } from "../ui/action-dialog";
 import { Input } from "../ui/field";
 
 /** A sentence that says what was done, or the second factors of which one must be given first. */
-export type ProofOutcome = { done?: string; owes?: Factor[] };
+export type ProofOutcome = { done?: string; missingFactors?: Factor[] };
 
 type Props = Omit<ComponentProps<typeof DialogOpener>, "action" | "done"> & {
   hasPassword: boolean;
@@ -40,9 +40,11 @@ export function ProofDialog({ hasPassword, captcha, action, goTo, children, ...d
     const fields = { ...Object.fromEntries(data), factor: secondFactorIn(data) };
     const result = await guard((captchaToken) => action({ ...fields, captchaToken }));
     if (!result.success) return result;
-    const { owes = [] } = result.data;
-    setFactors(owes);
-    return owes.length > 0 ? { success: false, error: "You signed in over a day ago, so enter a code too." } : result;
+    const { missingFactors = [] } = result.data;
+    setFactors(missingFactors);
+    return missingFactors.length > 0
+      ? { success: false, error: "You signed in over a day ago, so enter a code too." }
+      : result;
   }
   return (
     <DialogOpener {...dialog} action={submit} done={goTo ? { goTo } : (outcome) => outcome.done}>

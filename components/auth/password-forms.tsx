@@ -56,13 +56,16 @@ type ChooseProps = {
   submit: string;
   /** For a password manager to file the password under. */
   email: string | null | undefined;
-  owes: Factor[];
-  choose(password: string, factor?: SecondFactor): Promise<ActionResult<{ next: string } | { owes: Factor[] }>>;
+  missingFactors: Factor[];
+  choose(
+    password: string,
+    factor?: SecondFactor,
+  ): Promise<ActionResult<{ next: string } | { missingFactors: Factor[] }>>;
 };
 
 /** Whether a code is needed may show only once the link is spent. The password that was typed then stays. */
-export function ChoosePasswordForm({ label, submit, email, owes, choose }: ChooseProps): ReactNode {
-  const [factors, setFactors] = useState(owes);
+export function ChoosePasswordForm({ label, submit, email, missingFactors, choose }: ChooseProps): ReactNode {
+  const [factors, setFactors] = useState(missingFactors);
   const { run, pending, error } = useAction();
   return (
     <Form
@@ -70,7 +73,7 @@ export function ChoosePasswordForm({ label, submit, email, owes, choose }: Choos
       onSubmit={(data) =>
         run(
           () => choose(textOf(data, "password"), secondFactorIn(data)),
-          (outcome) => ("next" in outcome ? location.assign(outcome.next) : setFactors(outcome.owes)),
+          (outcome) => ("next" in outcome ? location.assign(outcome.next) : setFactors(outcome.missingFactors)),
         )
       }
       footer={

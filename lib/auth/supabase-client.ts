@@ -20,7 +20,7 @@ type Answer = { error: AuthError | null };
 
 type CallOptions = {
   /** True for a call that must pass the project's CAPTCHA, if it has one. */
-  guarded?: boolean;
+  needsCaptcha?: boolean;
   sendsMail?: boolean;
 };
 
@@ -46,10 +46,10 @@ async function fetchAuth(url: string, init: RequestInit | undefined, timeoutMs: 
   return new Response(body, { status: status === 500 ? 500 : 503 });
 }
 
-function authClient({ cookies, ip }: Visitor, guarded: boolean, timeoutMs: number): AuthClient {
+function authClient({ cookies, ip }: Visitor, needsCaptcha: boolean, timeoutMs: number): AuthClient {
   const { SUPABASE_URL, SUPABASE_PUBLISHABLE_KEY, SUPABASE_SECRET_KEY, CAPTCHA_SITE_KEY } = settings();
   // Auth skips the CAPTCHA for a secret key, so a call that must pass it uses the publishable key.
-  const secretKey = guarded && CAPTCHA_SITE_KEY ? undefined : SUPABASE_SECRET_KEY;
+  const secretKey = needsCaptcha && CAPTCHA_SITE_KEY ? undefined : SUPABASE_SECRET_KEY;
   return createServerClient(SUPABASE_URL, secretKey ?? SUPABASE_PUBLISHABLE_KEY, {
     cookies: {
       getAll: () => cookies.getAll(),
@@ -69,16 +69,16 @@ function authClient({ cookies, ip }: Visitor, guarded: boolean, timeoutMs: numbe
 export function callAuth<T extends Answer>(
   visitor: Visitor,
   call: (auth: AuthClient) => Promise<T>,
-  { guarded = false, sendsMail = false }: CallOptions = {},
+  { needsCaptcha = false, sendsMail = false }: CallOptions = {},
 ): Promise<T> {
   const timeoutMs = sendsMail ? MAIL_TIMEOUT_MS : TIMEOUT_MS;
-  return withDeadline(call(authClient(visitor, guarded, timeoutMs)), timeLeft(timeoutMs), () =>
+  return withDeadline(call(authClient(visitor, needsCaptcha, timeoutMs)), timeLeft(timeoutMs), () =>
     unavailable("Supabase Auth did not answer in time"),
   );
 }
 
 /** As `callAuth`, but any error is thrown, as an `ApiError`. */
-export async function askAuth<T extends Answer>(
+export async function callAuthOrThrow<T extends Answer>(
   visitor: Visitor,
   call: (auth: AuthClient) => Promise<T>,
   options?: CallOptions,
@@ -92,7 +92,7 @@ export async function askAuth<T extends Answer>(
  * As `callAuth`, for reading or ending a session. It throws only if Auth is down or throttles the call, since any other
  * error means that the visitor is signed out.
  */
-export async function askAboutSession<T extends Answer>(
+export async function callAuthAboutSession<T extends Answer>(
   visitor: Visitor,
   call: (auth: AuthClient) => Promise<T>,
 ): Promise<T> {

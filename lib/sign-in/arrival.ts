@@ -5,7 +5,7 @@ import { accountOfUser } from "@/lib/accounts/account";
 import { LINK_SPENT, SUSPENDED } from "@/lib/auth/auth-refusals";
 import { endPortalSession } from "@/lib/auth/portal-session";
 import { endSupabaseSession } from "@/lib/auth/supabase";
-import { askAuth } from "@/lib/auth/supabase-client";
+import { callAuthOrThrow } from "@/lib/auth/supabase-client";
 import { endWalletSession } from "@/lib/auth/wallet-session";
 import { ApiError } from "@/lib/base/errors";
 import { query } from "@/lib/db/client";
@@ -44,7 +44,7 @@ export function linkSpent(): ApiError {
 }
 
 /** A copy of the request whose cookies start empty and are never sent, for a session that the browser must not get. */
-export function apartFrom(exchange: Exchange): Exchange {
+export function withSeparateCookies(exchange: Exchange): Exchange {
   return { ...exchange, cookies: headerJar(new Headers(), new Headers()) };
 }
 
@@ -64,7 +64,7 @@ export async function lookAtLink({ ip }: Exchange, link: MailLink): Promise<Link
  * The last step of every sign-in through Auth. It refuses a blocked account, because embedded Auth lets banned users
  * in, and no Auth knows about Keyward's suspensions.
  */
-export async function admitSession(exchange: Exchange, { user }: Session): Promise<void> {
+export async function finishSignIn(exchange: Exchange, { user }: Session): Promise<void> {
   const account = await accountOfUser(user.id);
   if (!account || account.blocked) {
     await endSupabaseSession(exchange);
@@ -82,7 +82,7 @@ export async function admitSession(exchange: Exchange, { user }: Session): Promi
  * be a stranger. So an unconfirmed user's password is removed first, unless `keepsPassword` says that this visitor
  * chose it.
  */
-export async function redeem(
+export async function signInWithProof(
   exchange: Exchange,
   proof: Proof,
   keepsPassword: (owner: LinkOwner) => boolean = () => false,
@@ -95,10 +95,10 @@ export async function redeem(
   if (owner && !keepsPassword(owner)) await forgetPassword(sql`id = ${owner.id} and ${isUnconfirmed}`);
   const { data } =
     "code" in proof
-      ? await askAuth(exchange, (auth) => auth.exchangeCodeForSession(proof.code))
-      : await askAuth(exchange, (auth) => auth.verifyOtp({ token_hash: proof.tokenHash, type: proof.type }));
+      ? await callAuthOrThrow(exchange, (auth) => auth.exchangeCodeForSession(proof.code))
+      : await callAuthOrThrow(exchange, (auth) => auth.verifyOtp({ token_hash: proof.tokenHash, type: proof.type }));
   if (!data.session) throw linkSpent();
   if ("type" in proof && proof.type === "signup") await noteMailCheck("sign-up template", true);
-  await admitSession(exchange, data.session);
+  await finishSignIn(exchange, data.session);
   return data.session;
 }

@@ -7,7 +7,7 @@ import { createHmac, randomBytes } from "node:crypto";
 import { sql } from "drizzle-orm";
 import { hasEmail } from "@/lib/accounts/account";
 import { failedToMail, toRefusal } from "@/lib/auth/auth-refusals";
-import { sessionStanding } from "@/lib/auth/supabase";
+import { findSupabaseSession } from "@/lib/auth/supabase";
 import { callAuth } from "@/lib/auth/supabase-client";
 import { ApiError } from "@/lib/base/errors";
 import { deriveKey } from "@/lib/base/seal";
@@ -16,7 +16,7 @@ import { throttle } from "@/lib/db/throttle";
 import { type CookieJar, cookieOptions, readCookie } from "@/lib/http/cookies";
 import type { Exchange } from "@/lib/http/exchange";
 import { safeReturnPath } from "@/lib/http/origin";
-import { landingUrl, redeem } from "./arrival";
+import { landingUrl, signInWithProof } from "./arrival";
 import { forgetPassword, isUnconfirmed, type LinkOwner, passwordHashOf } from "./auth-tables";
 import { invitationAwaiting } from "./invited-newcomers";
 import { noteMailCheck } from "./mail-checks";
@@ -61,7 +61,7 @@ export async function confirmSignUp(exchange: Exchange, tokenHash: string): Prom
     if (wasChosenHere(exchange.cookies, passwordHash)) return true;
     throw new ApiError("conflict", "Reload this page, and choose your password.");
   }
-  await redeem(exchange, { type: "signup", tokenHash }, requireOwnPassword);
+  await signInWithProof(exchange, { type: "signup", tokenHash }, requireOwnPassword);
 }
 
 /**
@@ -69,7 +69,7 @@ export async function confirmSignUp(exchange: Exchange, tokenHash: string): Prom
  * choose a password.
  */
 export async function confirmByCode(exchange: Exchange, code: string): Promise<{ needsPassword: boolean }> {
-  const { user } = await redeem(exchange, { code }).catch((error) => {
+  const { user } = await signInWithProof(exchange, { code }).catch((error) => {
     if (error.code !== "expired") throw error;
     // Auth confirms the address before it gives a code, so only the signing in has failed.
     throw new ApiError("expired", "Your email is confirmed. Sign in to go on. If your password is refused, reset it.");
@@ -92,8 +92,8 @@ export async function confirmByCode(exchange: Exchange, code: string): Promise<{
 export async function pathAfterConfirming(exchange: Exchange): Promise<string> {
   const path = takeReturnPath(exchange.cookies);
   if (path !== safeReturnPath(null)) return path;
-  const standing = await sessionStanding(exchange);
-  return (standing && (await invitationAwaiting(standing.account.id))?.path) ?? path;
+  const session = await findSupabaseSession(exchange);
+  return (session && (await invitationAwaiting(session.account.id))?.path) ?? path;
 }
 
 /** Sends the sign-up link again. It answers the same for unknown, unconfirmed and confirmed addresses. */
@@ -102,7 +102,7 @@ export async function resendConfirmation(exchange: Exchange, email: string, capt
   await throttle("sign-up", email);
   const options = { emailRedirectTo: landingUrl(exchange, "signup"), captchaToken };
   const { error } = await callAuth(exchange, (auth) => auth.resend({ type: "signup", email, options }), {
-    guarded: true,
+    needsCaptcha: true,
     sendsMail: true,
   });
   if (error && !failedToMail(error)) throw toRefusal(error);

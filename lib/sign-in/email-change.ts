@@ -3,7 +3,7 @@ import { accountOfUser, usersOfEmail } from "@/lib/accounts/account";
 import { failedToMail, SUSPENDED, toRefusal } from "@/lib/auth/auth-refusals";
 import { actorOf, type Caller } from "@/lib/auth/caller";
 import { endSupabaseSession } from "@/lib/auth/supabase";
-import { askAuth, callAuth } from "@/lib/auth/supabase-client";
+import { callAuth, callAuthOrThrow } from "@/lib/auth/supabase-client";
 import { ApiError, fieldError } from "@/lib/base/errors";
 import { query } from "@/lib/db/client";
 import { throttle } from "@/lib/db/throttle";
@@ -11,7 +11,7 @@ import type { Exchange } from "@/lib/http/exchange";
 import { emailSchema } from "@/lib/http/input";
 import { queueMail } from "@/lib/mail/queue";
 import { emailChangedMessage, emailRequestedMessage } from "@/lib/notices/wording";
-import { apartFrom, landingUrl, linkSpent } from "./arrival";
+import { landingUrl, linkSpent, withSeparateCookies } from "./arrival";
 import { endMailLinks, findLinkOwner, type LinkOwner } from "./auth-tables";
 import { beginEmailRequest, endEmailRequests, isEmailRequestRefused } from "./email-requests";
 import { noteMailCheck } from "./mail-checks";
@@ -98,10 +98,14 @@ export async function confirmEmailChange(exchange: Exchange, tokenHash: string):
   if (owner === null) throw linkSpent();
   const refusal = owner && (await refusalOfNewEmail(owner));
   if (refusal) throw refusal;
-  const separate = apartFrom(exchange);
-  const { data } = await askAuth(separate, (auth) => auth.verifyOtp({ token_hash: tokenHash, type: "email_change" }), {
-    sendsMail: true,
-  });
+  const separate = withSeparateCookies(exchange);
+  const { data } = await callAuthOrThrow(
+    separate,
+    (auth) => auth.verifyOtp({ token_hash: tokenHash, type: "email_change" }),
+    {
+      sendsMail: true,
+    },
+  );
   await noteMailCheck("new-email template", true);
   if (!data.session) return "one of two";
   await retireOldEmail(data.session.user.id, owner?.email, data.session.user.email ?? "");

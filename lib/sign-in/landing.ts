@@ -3,7 +3,7 @@ import { LINK_SPENT, SUSPENDED, toRefusal } from "@/lib/auth/auth-refusals";
 import { ApiError } from "@/lib/base/errors";
 import { type CookieJar, cookieOptions, readCookie } from "@/lib/http/cookies";
 import type { Exchange } from "@/lib/http/exchange";
-import { redeem } from "./arrival";
+import { signInWithProof } from "./arrival";
 import { confirmByCode } from "./confirmation";
 import { grantPermit } from "./password-permit";
 import { takeReturnPath } from "./return-path";
@@ -54,7 +54,7 @@ async function signInOrForward(exchange: Exchange, query: URLSearchParams): Prom
     const { needsPassword } = await confirmByCode(exchange, code);
     return needsPassword ? "/confirm-email" : takeReturnPath(exchange.cookies);
   }
-  await redeem(exchange, { code });
+  await signInWithProof(exchange, { code });
   if (type !== "recovery") return takeReturnPath(exchange.cookies);
   await grantPermit(exchange, null);
   return "/reset-password";

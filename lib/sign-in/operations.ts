@@ -6,7 +6,7 @@ import { defineOperation } from "@/lib/operations/define";
 import { definePublicOperation } from "@/lib/operations/define-public";
 import { withStatus } from "@/lib/operations/http";
 import { toIssuedView } from "@/lib/policy/view";
-import { apartFrom } from "./arrival";
+import { withSeparateCookies } from "./arrival";
 import { land } from "./landing";
 import { signedUpSchema, signUp, signUpSchema } from "./password";
 import { createPortalLink, openPortalLink, portalLinkSchema, portalRequestSchema } from "./portal";
@@ -23,7 +23,7 @@ export const signUpWithPassword = definePublicOperation({
   async run({ exchange, body }) {
     keepAliveForNotices();
     // No cookie is set: any site could post here, and so sign its visitors in to an account of its own.
-    const signedUp = await signUp(apartFrom(exchange), body);
+    const signedUp = await signUp(withSeparateCookies(exchange), body);
     if (!signedUp) return withStatus(202, { confirmationRequired: true });
     const { account, session, starterKey } = signedUp;
     return signedUpSchema.parse({ user: account, session, apiKey: toIssuedView(starterKey) });

@@ -6,14 +6,14 @@ import type { Actor } from "@/lib/audit/actor";
 import { type AuditEntry, writeAudit } from "@/lib/audit/write";
 import { toRefusal } from "@/lib/auth/auth-refusals";
 import { actorOf, type Caller } from "@/lib/auth/caller";
-import { endSupabaseSession, type Factor, sessionStanding } from "@/lib/auth/supabase";
-import { type AuthClient, askAuth, callAuth } from "@/lib/auth/supabase-client";
+import { endSupabaseSession, type Factor, findSupabaseSession } from "@/lib/auth/supabase";
+import { type AuthClient, callAuth, callAuthOrThrow } from "@/lib/auth/supabase-client";
 import { fieldError } from "@/lib/base/errors";
 import { query } from "@/lib/db/client";
 import { throttle } from "@/lib/db/throttle";
 import type { Exchange } from "@/lib/http/exchange";
 import { deleteOwnAccount } from "@/lib/teams/delete-account";
-import { apartFrom } from "./arrival";
+import { withSeparateCookies } from "./arrival";
 import { captchaTokenSchema, passwordSchema } from "./password";
 import { passSecondFactor, secondFactorSchema } from "./second-factor";
 import { endOtherSessions, signOut } from "./sign-out";
@@ -61,9 +61,9 @@ async function checkPassword(
   { currentPassword, captchaToken }: PasswordProof,
 ): Promise<Exchange> {
   await throttle("sign-in", user.email);
-  const fresh = apartFrom(exchange);
+  const fresh = withSeparateCookies(exchange);
   const login = { email: user.email ?? "", password: currentPassword || " ", options: { captchaToken } };
-  const { data, error } = await callAuth(fresh, (auth) => auth.signInWithPassword(login), { guarded: true });
+  const { data, error } = await callAuth(fresh, (auth) => auth.signInWithPassword(login), { needsCaptcha: true });
   if (error && error.code !== "invalid_credentials") throw toRefusal(error);
   if (data.user?.id === user.id) return fresh;
   await endSupabaseSession(fresh);
@@ -75,8 +75,8 @@ export async function requirePasswordIfAny(exchange: Exchange, user: Caller, pro
 }
 
 async function handOverSession(from: Exchange, to: Exchange): Promise<void> {
-  const { session } = (await askAuth(from, (auth) => auth.getSession())).data;
-  if (session) await askAuth(to, (auth) => auth.setSession(session));
+  const { session } = (await callAuthOrThrow(from, (auth) => auth.getSession())).data;
+  if (session) await callAuthOrThrow(to, (auth) => auth.setSession(session));
 }
 
 /**
@@ -99,10 +99,10 @@ export async function changePassword(
     const { error } = await callAuth(exchange, update, { sendsMail: true });
     if (error && error.code !== "reauthentication_needed") throw toRefusal(error);
     if (error) {
-      const owes = (await sessionStanding(fresh))?.owes ?? [];
-      if (owes.length > 0 && !change.factor) return owes;
+      const missingFactors = (await findSupabaseSession(fresh))?.missingFactors ?? [];
+      if (missingFactors.length > 0 && !change.factor) return missingFactors;
       if (change.factor) await passSecondFactor(fresh, change.factor);
-      await askAuth(fresh, update, { sendsMail: true });
+      await callAuthOrThrow(fresh, update, { sendsMail: true });
       await handOverSession(fresh, exchange);
       isHandedOver = true;
     }

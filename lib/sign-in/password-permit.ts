@@ -2,7 +2,7 @@
 // mailed link gets one. It is needed because a link works once, and choosing a password may take several tries.
 
 import { hash } from "node:crypto";
-import { type Standing, sessionStanding } from "@/lib/auth/supabase";
+import { findSupabaseSession, type SupabaseSession } from "@/lib/auth/supabase";
 import { deriveKey, seal, unseal } from "@/lib/base/seal";
 import { settings } from "@/lib/base/settings";
 import { cookieOptions, readCookie } from "@/lib/http/cookies";
@@ -22,31 +22,34 @@ const permitKey = (): Buffer => deriveKey(settings().API_KEY_HMAC_SECRET[0], "pa
 const hashOfLink = (tokenHash: string | null): string | null => tokenHash && hash("sha256", tokenHash);
 
 /** Lets the session that a link has just begun choose a password. */
-export async function grantPermit(exchange: Exchange, tokenHash: string | null): Promise<Standing> {
-  const standing = await sessionStanding(exchange);
-  if (!standing) throw linkSpent();
+export async function grantPermit(exchange: Exchange, tokenHash: string | null): Promise<SupabaseSession> {
+  const session = await findSupabaseSession(exchange);
+  if (!session) throw linkSpent();
   const permit: Permit = {
-    sessionId: standing.sessionId,
+    sessionId: session.sessionId,
     link: hashOfLink(tokenHash),
     until: Date.now() + PERMIT_SECONDS * 1000,
-    email: standing.account.email,
+    email: session.account.email,
   };
   exchange.cookies.set?.(COOKIE, await seal(JSON.stringify(permit), permitKey()), cookieOptions(PERMIT_SECONDS));
-  return standing;
+  return session;
 }
 
 /** Returns this browser's session if it has a permit from this link. With a null `tokenHash`, any link's will do. */
-export async function permittedSession(exchange: Exchange, tokenHash: string | null): Promise<Standing | undefined> {
+export async function permittedSession(
+  exchange: Exchange,
+  tokenHash: string | null,
+): Promise<SupabaseSession | undefined> {
   const permit: Permit | undefined = await unseal(readCookie(exchange.cookies, COOKIE) ?? "", permitKey()).then(
     JSON.parse,
     () => undefined,
   );
   if (!permit || permit.until < Date.now()) return undefined;
   if (tokenHash && permit.link !== hashOfLink(tokenHash)) return undefined;
-  const standing = await sessionStanding(exchange);
+  const session = await findSupabaseSession(exchange);
   // A permit from release 0.2.0 names no email.
-  const isSameEmail = permit.email === undefined || permit.email === standing?.account.email;
-  return standing?.sessionId === permit.sessionId && isSameEmail ? standing : undefined;
+  const isSameEmail = permit.email === undefined || permit.email === session?.account.email;
+  return session?.sessionId === permit.sessionId && isSameEmail ? session : undefined;
 }
 
 export function dropPermit({ cookies }: Exchange): void {

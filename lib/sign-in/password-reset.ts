@@ -4,7 +4,7 @@ import type { Factor } from "@/lib/auth/supabase";
 import { callAuth } from "@/lib/auth/supabase-client";
 import { throttle } from "@/lib/db/throttle";
 import type { Exchange } from "@/lib/http/exchange";
-import { landingUrl, redeem } from "./arrival";
+import { landingUrl, signInWithProof } from "./arrival";
 import { recordOwnChange } from "./own-account";
 import { dropPermit, grantPermit, permittedSession } from "./password-permit";
 import { passSecondFactor, type SecondFactor } from "./second-factor";
@@ -24,7 +24,7 @@ export async function requestPasswordReset(exchange: Exchange, email: string, ca
   await throttle("password reset", email);
   const options = { redirectTo: landingUrl(exchange, "recovery"), captchaToken };
   const { error } = await callAuth(exchange, (auth) => auth.resetPasswordForEmail(email, options), {
-    guarded: true,
+    needsCaptcha: true,
     sendsMail: true,
   });
   // Auth calls an address invalid only if it has an account, so that error would give the account away too.
@@ -40,14 +40,14 @@ export async function choosePassword(
   exchange: Exchange,
   { type, tokenHash, password, factor }: PasswordChoice,
 ): Promise<Factor[]> {
-  let standing = await permittedSession(exchange, tokenHash);
-  if (!standing) {
-    await redeem(exchange, { tokenHash: tokenHash ?? "", type });
-    standing = await grantPermit(exchange, tokenHash);
+  let session = await permittedSession(exchange, tokenHash);
+  if (!session) {
+    await signInWithProof(exchange, { tokenHash: tokenHash ?? "", type });
+    session = await grantPermit(exchange, tokenHash);
   }
-  const { owes, account } = standing;
-  if (owes.length > 0) {
-    if (!factor) return owes;
+  const { missingFactors, account } = session;
+  if (missingFactors.length > 0) {
+    if (!factor) return missingFactors;
     await passSecondFactor(exchange, factor);
   }
   const { error } = await callAuth(exchange, (auth) => auth.updateUser({ password }), { sendsMail: true });

@@ -4,14 +4,14 @@ import { type Account, accountOfUser, usersOfEmail } from "@/lib/accounts/accoun
 import { failedToMail, toRefusal, toSignUpRefusal } from "@/lib/auth/auth-refusals";
 import { actorOf, toCaller } from "@/lib/auth/caller";
 import { accountOfAccessToken, endSupabaseSession } from "@/lib/auth/supabase";
-import { askAuth, callAuth } from "@/lib/auth/supabase-client";
+import { callAuth, callAuthOrThrow } from "@/lib/auth/supabase-client";
 import { throttle } from "@/lib/db/throttle";
 import type { Exchange } from "@/lib/http/exchange";
 import { emailSchema, isStorable } from "@/lib/http/input";
 import { createKey } from "@/lib/keys/create";
 import { type IssuedKey, issuedKeySchema } from "@/lib/policy/view";
 import { admitEmail, invitationTokenSchema, type Registration } from "./admission";
-import { admitSession, landingUrl } from "./arrival";
+import { finishSignIn, landingUrl } from "./arrival";
 import { awaitConfirmation } from "./confirmation";
 import { endOtherSessions } from "./sign-out";
 
@@ -50,7 +50,7 @@ async function register(exchange: Exchange, { email, password, captchaToken }: L
   const known = await usersOfEmail(email);
   const options = { emailRedirectTo: landingUrl(exchange, "signup"), captchaToken };
   const { data, error } = await callAuth(exchange, (auth) => auth.signUp({ email, password, options }), {
-    guarded: true,
+    needsCaptcha: true,
     sendsMail: true,
   });
   if (error && !failedToMail(error)) throw toSignUpRefusal(error);
@@ -106,6 +106,6 @@ export async function signIn(exchange: Exchange, { email, password, captchaToken
   await throttle("sign-in", exchange.ip);
   await throttle("sign-in", email);
   const login = { email, password, options: { captchaToken } };
-  const { data } = await askAuth(exchange, (auth) => auth.signInWithPassword(login), { guarded: true });
-  await admitSession(exchange, data.session);
+  const { data } = await callAuthOrThrow(exchange, (auth) => auth.signInWithPassword(login), { needsCaptcha: true });
+  await finishSignIn(exchange, data.session);
 }

@@ -1,6 +1,6 @@
 import type { Provider } from "@supabase/supabase-js";
 import { toRefusal } from "@/lib/auth/auth-refusals";
-import { askAuth } from "@/lib/auth/supabase-client";
+import { callAuthOrThrow } from "@/lib/auth/supabase-client";
 import { settings } from "@/lib/base/settings";
 import type { Exchange } from "@/lib/http/exchange";
 import { landingUrl } from "./arrival";
@@ -45,6 +45,8 @@ export async function startProviderSignIn(exchange: Exchange, id: string): Promi
     throw toRefusal({ code: "provider_disabled", message: "" });
   // Microsoft gives no email unless asked, and Auth needs one.
   const options = { redirectTo: landingUrl(exchange, "provider"), scopes: id === "azure" ? "email" : undefined };
-  const { data } = await askAuth(exchange, (auth) => auth.signInWithOAuth({ provider: id as Provider, options }));
+  const { data } = await callAuthOrThrow(exchange, (auth) =>
+    auth.signInWithOAuth({ provider: id as Provider, options }),
+  );
   return data.url;
 }

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { toRefusal } from "@/lib/auth/auth-refusals";
-import { sessionStanding } from "@/lib/auth/supabase";
-import { askAuth } from "@/lib/auth/supabase-client";
+import { findSupabaseSession } from "@/lib/auth/supabase";
+import { callAuthOrThrow } from "@/lib/auth/supabase-client";
 import { throttle } from "@/lib/db/throttle";
 import type { Exchange } from "@/lib/http/exchange";
 
@@ -21,9 +21,9 @@ export type SecondFactor = z.output<typeof secondFactorSchema>;
 /** Checks a code from the user's authenticator app. The session in the cookie then counts as signed in. */
 export async function passSecondFactor(exchange: Exchange, given: SecondFactor): Promise<void> {
   await throttle("code", exchange.ip);
-  const standing = await sessionStanding(exchange);
-  if (!standing) throw toRefusal({ code: "session_not_found", message: "" });
-  if (standing.owes.length === 0) return;
-  await throttle("code", standing.account.id, ATTEMPTS_FACTOR);
-  await askAuth(exchange, (auth) => auth.mfa.challengeAndVerify(given));
+  const session = await findSupabaseSession(exchange);
+  if (!session) throw toRefusal({ code: "session_not_found", message: "" });
+  if (session.missingFactors.length === 0) return;
+  await throttle("code", session.account.id, ATTEMPTS_FACTOR);
+  await callAuthOrThrow(exchange, (auth) => auth.mfa.challengeAndVerify(given));
 }

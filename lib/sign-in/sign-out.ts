@@ -1,7 +1,7 @@
 import { endPortalSessions } from "@/lib/accounts/portal-sessions";
 import { endPortalSession } from "@/lib/auth/portal-session";
 import { endSupabaseSession, sessionAccessToken } from "@/lib/auth/supabase";
-import { askAuth } from "@/lib/auth/supabase-client";
+import { callAuthOrThrow } from "@/lib/auth/supabase-client";
 import { endWalletSession, endWalletSessions } from "@/lib/auth/wallet-session";
 import { query } from "@/lib/db/client";
 import type { Exchange } from "@/lib/http/exchange";
@@ -24,7 +24,7 @@ export async function signOut(exchange: Exchange): Promise<void> {
  */
 export async function endOtherSessions(exchange: Exchange, accountId: string): Promise<void> {
   // Sessions go first, since one that was still open could ask for a new link.
-  if (await sessionAccessToken(exchange)) await askAuth(exchange, (auth) => auth.signOut({ scope: "others" }));
+  if (await sessionAccessToken(exchange)) await callAuthOrThrow(exchange, (auth) => auth.signOut({ scope: "others" }));
   await endWalletSessions(accountId);
   await query((db) => endPortalSessions(db, accountId));
   await endEmailRequests(accountId);

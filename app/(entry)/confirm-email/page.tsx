@@ -51,7 +51,7 @@ async function content(tokenHash: string | null): Promise<ReactNode> {
         label="Password"
         submit="Confirm email"
         email={email}
-        owes={begun?.owes ?? []}
+        missingFactors={begun?.missingFactors ?? []}
         choose={confirmWithPasswordAction.bind(null, tokenHash)}
       />
     </Panel>

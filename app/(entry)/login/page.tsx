@@ -12,7 +12,7 @@ import { ActionButton } from "@/components/ui/action-button";
 import { withQuery } from "@/components/ui/layout";
 import { Notice } from "@/components/ui/notice";
 import { currentUser, pageExchange } from "@/lib/auth/next";
-import { type Standing, sessionStanding } from "@/lib/auth/supabase";
+import { findSupabaseSession, type SupabaseSession } from "@/lib/auth/supabase";
 import { settings } from "@/lib/base/settings";
 import { captcha } from "@/lib/http/captcha";
 import { safeReturnPath } from "@/lib/http/origin";
@@ -32,7 +32,13 @@ import {
 
 export const metadata: Metadata = { title: "Sign in" };
 
-function SecondStep({ standing: { account, owes }, next }: { standing: Standing; next: string }): ReactNode {
+function SecondStep({
+  session: { account, missingFactors },
+  next,
+}: {
+  session: SupabaseSession;
+  next: string;
+}): ReactNode {
   const footer = (
     <ActionButton action={signOutAction} goTo={withQuery("/login", { next })}>
       Use another account
@@ -48,7 +54,7 @@ function SecondStep({ standing: { account, owes }, next }: { standing: Standing;
       }
       footer={footer}
     >
-      <SecondFactorForm factors={owes} next={next} verify={secondFactorAction} />
+      <SecondFactorForm factors={missingFactors} next={next} verify={secondFactorAction} />
     </Panel>
   );
 }
@@ -83,8 +89,8 @@ export default async function LoginPage({ searchParams }: { searchParams: Search
   if (elsewhere && notice)
     return <LinkPanel title="That did not sign you in" description={notice} href={elsewhere} nextStep="Continue" />;
   if (elsewhere) redirect(elsewhere);
-  const standing = await sessionStanding(exchange);
-  if (standing?.owes.length) return <SecondStep standing={standing} next={next} />;
+  const session = await findSupabaseSession(exchange);
+  if (session?.missingFactors.length) return <SecondStep session={session} next={next} />;
   const project = await projectSettings();
   const takesPasswords = project.external.email !== false;
   const { SIGN_UP, SIGN_IN_URL } = settings();

@@ -36,7 +36,7 @@ async function content(tokenHash: string | null): Promise<ReactNode> {
         label="New password"
         submit="Save password"
         email={owner?.email ?? begun?.account.email}
-        owes={begun?.owes ?? []}
+        missingFactors={begun?.missingFactors ?? []}
         choose={resetPasswordAction.bind(null, tokenHash)}
       />
     </Panel>

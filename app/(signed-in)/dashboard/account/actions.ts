@@ -15,8 +15,8 @@ import {
 
 export async function changePasswordAction(fields: object): Promise<ActionResult<ProofOutcome>> {
   return settingsAction(async (user, exchange) => {
-    const owes = await changePassword(exchange, user, parseInput(passwordChangeSchema, fields));
-    return owes.length > 0 ? { owes } : { done: "Password changed" };
+    const missingFactors = await changePassword(exchange, user, parseInput(passwordChangeSchema, fields));
+    return missingFactors.length > 0 ? { missingFactors } : { done: "Password changed" };
   });
 }
 
