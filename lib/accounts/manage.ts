@@ -3,7 +3,7 @@ import { z } from "zod";
 import type { Actor } from "@/lib/audit/actor";
 import { differences } from "@/lib/audit/differences";
 import { writeAudit } from "@/lib/audit/write";
-import { ApiError } from "@/lib/base/errors";
+import { type ApiError, fieldError } from "@/lib/base/errors";
 import { rootCause } from "@/lib/base/log";
 import { type Db, query, transaction } from "@/lib/db/client";
 import { once } from "@/lib/db/idempotency";
@@ -51,7 +51,7 @@ export const accountChangesSchema = billingChangesSchema
 const UNIQUE_VIOLATION = "23505";
 
 function externalIdTaken(): ApiError {
-  return new ApiError("conflict", "externalId: another account already has it");
+  return fieldError("conflict", "externalId", "another account already has it");
 }
 
 /** An account for a customer who lives in the operator's own database. It has keys and never signs in. */
@@ -80,14 +80,14 @@ function settingsOf(account: AccountView): Record<string, unknown> {
 }
 
 function nameFor({ kind }: AccountView, name: string): string {
-  if (kind === "wallet") throw new ApiError("conflict", "name: a wallet's account is named by its address");
+  if (kind === "wallet") throw fieldError("conflict", "name", "a wallet's account is named by its address");
   return kind === "team" ? collapseSpaces(name) : name;
 }
 
 /** The lock keeps it from being deleted before the account is on it. */
 async function requirePlan(tx: Db, id: string): Promise<void> {
   const found = await tx.select({ id: plans.id }).from(plans).where(eq(plans.id, id)).for("key share");
-  if (found.length === 0) throw new ApiError("invalid_body", `plan: there is no plan "${id}"`);
+  if (found.length === 0) throw fieldError("invalid_body", "plan", `there is no plan "${id}"`);
 }
 
 /** Whether it is a team that still has its starting limits. */
@@ -111,7 +111,7 @@ export function updateAccount(
   const id = admin.accountId;
   const changes = { ...fields, planId };
   if (changes.suspended && id === admin.id)
-    throw new ApiError("conflict", "suspended: you cannot suspend your own account");
+    throw fieldError("conflict", "suspended", "you cannot suspend your own account");
   return transaction(async (tx) => {
     await lockAccount(tx, id);
     if (planId) await requirePlan(tx, planId);

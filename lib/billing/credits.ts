@@ -2,7 +2,7 @@ import { and, desc, eq, lt, sql } from "drizzle-orm";
 import { z } from "zod";
 import type { Actor } from "@/lib/audit/actor";
 import { writeAudit } from "@/lib/audit/write";
-import { ApiError } from "@/lib/base/errors";
+import { fieldError } from "@/lib/base/errors";
 import { accountTransaction, type Db, onlyRow, query } from "@/lib/db/client";
 import { type Page, toPage } from "@/lib/db/paging";
 import { lineOfText, pageSize, serialCursor } from "@/lib/http/input";
@@ -73,7 +73,7 @@ export function grantCredits(
     await lockAccount(tx, accountId);
     const earlier = await selectGrant(tx, accountId, reference);
     if (earlier && earlier.amount !== amount)
-      throw new ApiError("conflict", `reference: was already used for an amount of ${earlier.amount}`);
+      throw fieldError("conflict", "reference", `was already used for an amount of ${earlier.amount}`);
     if (earlier) return { balance: (await balanceOf(tx, accountId)) ?? 0, isNew: false };
     const details = { amount: Math.abs(amount) };
     await writeAudit(tx, admin, [{ type: amount > 0 ? "credits.added" : "credits.removed", details }]);
@@ -81,7 +81,7 @@ export function grantCredits(
     const entry = { accountId, amount, reference, note, balance: sql`keyward.add_credits(${accountId}, ${amount})` };
     const { balance } = onlyRow(await tx.insert(creditEntries).values(entry).returning());
     if (Math.abs(balance) > MAX_BALANCE)
-      throw new ApiError("invalid_body", `amount: would take the balance past ${MAX_BALANCE}`);
+      throw fieldError("invalid_body", "amount", `would take the balance past ${MAX_BALANCE}`);
     return { balance, isNew: true };
   });
 }

@@ -2,7 +2,7 @@ import { and, eq, ne, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
 import type { Actor } from "@/lib/audit/actor";
 import { writeAudit } from "@/lib/audit/write";
-import { ApiError } from "@/lib/base/errors";
+import { ApiError, fieldError } from "@/lib/base/errors";
 import { notInSdk } from "@/lib/base/sdk-hints";
 import { type Db, onlyRow, query, transaction } from "@/lib/db/client";
 import { containsText, type ListWindow } from "@/lib/db/paging";
@@ -98,9 +98,10 @@ async function writePlan(tx: Db, admin: Actor, id: string, fields: PlanFields): 
   const { name, default: isDefault = false, billable = false } = fields;
   const { scopes = null, rateLimit = null, quota = null, maxActiveKeys = null, metadata = null } = fields;
   if (isDefault && maxActiveKeys === 0)
-    throw new ApiError(
+    throw fieldError(
       "invalid_body",
-      "maxActiveKeys: a default plan must allow the key that signing up gives. Use a quota of 0 instead",
+      "maxActiveKeys",
+      "a default plan must allow the key that signing up gives. Use a quota of 0 instead",
     );
   const row = { name, isDefault, billable, scopes, rateLimit, quota, maxActiveKeys, metadata };
   if (isDefault)
@@ -126,11 +127,11 @@ export function savePlan(
 ): Promise<PlanView> {
   parseInput(z.object({ id: planIdSchema }), { id }, "bad_id");
   if (fields.id !== undefined && fields.id !== id)
-    throw new ApiError("invalid_body", "id: must be the one in the path");
+    throw fieldError("invalid_body", "id", "must be the one in the path");
   return transaction(async (tx) => {
     await lockPlans(tx);
     if (isNew && (await tx.$count(plans, eq(plans.id, id))) > 0)
-      throw new ApiError("conflict", `id: there is already a plan "${id}"`);
+      throw fieldError("conflict", "id", `there is already a plan "${id}"`);
     return writePlan(tx, admin, id, fields);
   });
 }

@@ -4,7 +4,7 @@ import { z } from "zod";
 import { accountLabel, selectAccount } from "@/lib/accounts/account";
 import type { Actor } from "@/lib/audit/actor";
 import { writeAudit } from "@/lib/audit/write";
-import { ApiError } from "@/lib/base/errors";
+import { ApiError, fieldError } from "@/lib/base/errors";
 import { appUrl } from "@/lib/base/settings";
 import { accountTransaction, type Db, onlyRow, query } from "@/lib/db/client";
 import { once } from "@/lib/db/idempotency";
@@ -96,7 +96,7 @@ export function invite(
       requirePower(actor, powerOver(role));
       if (team.suspended) throw teamSuspended();
       if (email && (await selectMembers(tx, team.id, sql`lower(${authUsers.email}) = ${email}`)).length > 0)
-        throw new ApiError("conflict", "email: is already a member's");
+        throw fieldError("conflict", "email", "is already a member's");
       const { attempts, seconds } = await countAttempt(tx, `invitations ${member.memberId}`, 86_400);
       if (attempts > MAX_A_DAY)
         throw new ApiError("rate_limited", `You may only send ${MAX_A_DAY} invitations a day.`, {
