@@ -11,10 +11,10 @@ import { LinkPanel } from "./link-panel";
 type Confirm<T> = () => Promise<ActionResult<T>>;
 
 function ConfirmForm<T>({ confirm, onDone }: { confirm: Confirm<T>; onDone(outcome: T): void }): ReactNode {
-  const { run, pending, error } = useAction();
+  const { run, pending, failure } = useAction();
   return (
     <Form
-      error={error}
+      failure={failure}
       onSubmit={() => run(() => confirm(), onDone)}
       footer={
         <Button type="submit" variant="primary" pending={pending}>

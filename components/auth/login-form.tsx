@@ -4,7 +4,6 @@ import Link from "next/link";
 import { type ReactNode, useState } from "react";
 import type { ActionResult } from "@/lib/http/action-result";
 import type { Captcha } from "@/lib/http/captcha";
-import { EMAIL_UNCONFIRMED, WRONG_LOGIN } from "@/lib/http/sentences";
 import { Button } from "../ui/button";
 import { Input } from "../ui/field";
 import { Form, textOf } from "../ui/form";
@@ -22,11 +21,11 @@ type Props = {
 };
 
 export function LoginForm({ next, captcha, signIn, confirmsEmails, resend }: Props): ReactNode {
-  const { run, pending, error } = useAction();
+  const { run, pending, failure } = useAction();
   const { widget, guard } = useCaptcha(captcha);
   const [email, setEmail] = useState("");
   // A sign-up's password may have been removed before its email was confirmed. It then reads as a wrong one.
-  const mayBeUnconfirmed = confirmsEmails && error === WRONG_LOGIN;
+  const mayBeUnconfirmed = confirmsEmails && failure?.reason === "wrong_login";
   function submit(data: FormData): void {
     setEmail(textOf(data, "email"));
     void run(
@@ -37,7 +36,7 @@ export function LoginForm({ next, captcha, signIn, confirmsEmails, resend }: Pro
   return (
     <>
       <Form
-        error={error}
+        failure={failure}
         onSubmit={submit}
         footer={
           <>
@@ -55,7 +54,7 @@ export function LoginForm({ next, captcha, signIn, confirmsEmails, resend }: Pro
         {widget}
       </Form>
       {mayBeUnconfirmed && <p className="border-t pt-4 text-muted">Signed up, but never confirmed your email?</p>}
-      {(mayBeUnconfirmed || error === EMAIL_UNCONFIRMED) && (
+      {(mayBeUnconfirmed || failure?.reason === "email_unconfirmed") && (
         <ResendForm email={email} captcha={captcha} resend={resend} />
       )}
     </>

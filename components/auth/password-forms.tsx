@@ -21,7 +21,7 @@ type ForgotProps = {
 };
 
 export function ForgotPasswordForm({ email, captcha, send }: ForgotProps): ReactNode {
-  const { run, pending, error } = useAction();
+  const { run, pending, failure } = useAction();
   const [sent, setSent] = useState(false);
   const { widget, guard } = useCaptcha(captcha);
   if (sent)
@@ -32,7 +32,7 @@ export function ForgotPasswordForm({ email, captcha, send }: ForgotProps): React
     );
   return (
     <Form
-      error={error}
+      failure={failure}
       onSubmit={(data) =>
         run(
           () => guard((token) => send(textOf(data, "email"), token)),
@@ -66,10 +66,10 @@ type ChooseProps = {
 /** Whether a code is needed may show only once the link is spent. The password that was typed then stays. */
 export function ChoosePasswordForm({ label, submit, email, missingFactors, choose }: ChooseProps): ReactNode {
   const [factors, setFactors] = useState(missingFactors);
-  const { run, pending, error } = useAction();
+  const { run, pending, failure } = useAction();
   return (
     <Form
-      error={error}
+      failure={failure}
       onSubmit={(data) =>
         run(
           () => choose(textOf(data, "password"), secondFactorIn(data)),

@@ -15,12 +15,12 @@ type Props = { email: string; captcha: Captcha | null; resend: Resend };
 
 /** Asks for another link to confirm a sign-up's email. */
 export function ResendForm({ email, captcha, resend }: Props): ReactNode {
-  const { run, pending, error } = useAction();
+  const { run, pending, failure } = useAction();
   const [sent, setSent] = useState(false);
   const { widget, guard } = useCaptcha(captcha);
   return (
     <Form
-      error={error}
+      failure={failure}
       onSubmit={() =>
         run(
           () => guard((token) => resend(email, token)),
@@ -34,7 +34,7 @@ export function ResendForm({ email, captcha, resend }: Props): ReactNode {
       }
     >
       {widget}
-      {sent && !pending && !error && (
+      {sent && !pending && !failure && (
         <Notice tone="good" role="status">
           We asked for a new link. Only the newest one works. If none comes, wait a minute and try again.
         </Notice>

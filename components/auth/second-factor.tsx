@@ -54,10 +54,10 @@ export function SecondFactorFields({ factors }: { factors: Factor[] }): ReactNod
 type Props = { factors: Factor[]; next: string; verify(factor?: SecondFactor): Promise<ActionResult> };
 
 export function SecondFactorForm({ factors, next, verify }: Props): ReactNode {
-  const { run, pending, error } = useAction();
+  const { run, pending, failure } = useAction();
   return (
     <Form
-      error={error}
+      failure={failure}
       onSubmit={(data) =>
         run(
           () => verify(secondFactorIn(data)),

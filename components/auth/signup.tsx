@@ -40,7 +40,7 @@ export function Signup({
   signUp,
   resend,
 }: Props): ReactNode {
-  const { run, pending, error } = useAction();
+  const { run, pending, failure } = useAction();
   const [outcome, setOutcome] = useState<Outcome & { email: string }>();
   const { widget, guard } = useCaptcha(captcha);
   const signIn = (
@@ -85,7 +85,7 @@ export function Signup({
       {children}
       {takesPasswords && (
         <Form
-          error={error}
+          failure={failure}
           onSubmit={(data) =>
             run(
               () => guard((token) => signUp(textOf(data, "email"), textOf(data, "password"), next, token)),

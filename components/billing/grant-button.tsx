@@ -3,7 +3,7 @@
 import { type ReactNode, useState } from "react";
 import { toast } from "sonner";
 import type { AccountView } from "@/lib/accounts/view";
-import type { ActionResult } from "@/lib/http/action-result";
+import type { ActionFailure, ActionResult } from "@/lib/http/action-result";
 import { ActionDialog } from "../ui/action-dialog";
 import { Button } from "../ui/button";
 import { Input } from "../ui/field";
@@ -26,9 +26,6 @@ type Props = {
 /** `earlierAmount` is that of a grant that went through, though its answer was lost. */
 type Standing = { account: AccountView; earlierAmount: number | null };
 
-/** The server's refusal of a reference that has been applied with another amount. */
-const ALREADY_USED = /^reference: .* amount of (-?\d+)$/;
-
 function wentThrough(amount: number): string {
   return `Your earlier change of ${amount.toLocaleString("en", { signDisplay: "always" })} did go through.`;
 }
@@ -43,15 +40,26 @@ async function lookUpStanding({ accountId, lookUp, grantedAmount }: Props): Prom
   return { success: true, data: { account: account.data, earlierAmount: earlier?.data ?? null } };
 }
 
-async function send({ accountId, grant }: Props, data: FormData): Promise<Outcome> {
+async function send({ accountId, grant, grantedAmount }: Props, data: FormData): Promise<Outcome> {
   const fields = { amount: Number(data.get("amount")), note: textOf(data, "note") || null };
-  const reference = textOf(data, "reference").trim();
-  if (reference) return grant({ ...fields, reference });
-  const result = await grant({ ...fields, reference: takeReference(accountId) });
-  const earlierAmount = result.success ? undefined : ALREADY_USED.exec(result.error)?.[1];
-  if (result.success || earlierAmount) dropReference(accountId);
-  if (!earlierAmount) return result;
-  return { success: false, error: `${wentThrough(Number(earlierAmount))} Send this again to make it too.` };
+  const ownReference = textOf(data, "reference").trim();
+  if (ownReference) return grant({ ...fields, reference: ownReference });
+
+  const reference = takeReference(accountId);
+  const result = await grant({ ...fields, reference });
+  if (result.success) dropReference(accountId);
+  if (result.success || !isReferenceTaken(result)) return result;
+
+  // An earlier try, whose answer was lost, went through with another amount.
+  const earlier = await grantedAmount(reference);
+  if (!earlier.success) return earlier;
+  if (earlier.data === null) return result;
+  dropReference(accountId);
+  return { success: false, error: `${wentThrough(earlier.data)} Send this again to make it too.` };
+}
+
+function isReferenceTaken({ code, problems = [] }: ActionFailure): boolean {
+  return code === "conflict" && problems.some(({ path }) => path[0] === "reference");
 }
 
 type ConsequencesProps = { lookUp: LookUp<Standing>; amount: number; hasOwnReference: boolean };

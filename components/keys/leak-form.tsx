@@ -33,7 +33,7 @@ function OutcomeNotice({ found, hasUntriedWords, prefixes }: Outcome & Pick<Prop
 }
 
 export function LeakForm({ prefixes, report }: Props): ReactNode {
-  const { run, pending, error, setError } = useAction();
+  const { run, pending, failure, setFailure } = useAction();
   const [outcome, setOutcome] = useState<Outcome>();
 
   async function sendAll(reports: string[][]): Promise<ActionResult<number>> {
@@ -49,7 +49,8 @@ export function LeakForm({ prefixes, report }: Props): ReactNode {
   function submit(data: FormData): void {
     const { reports, hasUntriedWords } = reportsFor(textOf(data, "keys"), prefixes);
     setOutcome(undefined);
-    if (reports.length === 0) setError("That is too short to be a key. Paste the whole key.");
+    if (reports.length === 0)
+      setFailure({ success: false, error: "That is too short to be a key. Paste the whole key." });
     else
       void run(
         () => sendAll(reports),
@@ -59,7 +60,7 @@ export function LeakForm({ prefixes, report }: Props): ReactNode {
 
   return (
     <Form
-      error={error}
+      failure={failure}
       onSubmit={submit}
       footer={
         <Button type="submit" variant="primary" pending={pending}>

@@ -1,6 +1,7 @@
 "use client";
 
 import { type ComponentProps, type ReactNode, useState } from "react";
+import type { Problem } from "@/lib/base/problems";
 import type { Quota, RateLimit } from "@/supabase/schema/base";
 import { Choice, Input, Select } from "../ui/field";
 import { textOf } from "../ui/form";
@@ -150,12 +151,12 @@ export function readLimits(data: FormData): Limits {
 }
 
 /** A period is stored with its amount, so one that was changed beside an empty amount would be lost. */
-export function findLonePeriods(data: FormData): string[] {
+export function findLonePeriods(data: FormData): Problem[] {
   const problems = {
     rateLimit: "Enter a rate limit, or set Counting and Per back.",
     quota: "Enter a quota, or set Refills back.",
   };
   return Object.entries(problems)
     .filter(([field]) => data.getAll("periodChangedOf").includes(field) && !textOf(data, field))
-    .map(([field, problem]) => `${field}: ${problem}`);
+    .map(([field, message]) => ({ path: [field], message }));
 }

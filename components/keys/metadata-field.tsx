@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import type { Problem } from "@/lib/base/problems";
 import { findRoundedNumber } from "@/lib/http/exact-numbers";
 import { Textarea } from "../ui/field";
 import { textOf } from "../ui/form";
@@ -26,7 +27,9 @@ export function readMetadata(data: FormData): unknown {
 }
 
 /** A number in the metadata may change on its way to the server, which could not tell. */
-export function findRounding(data: FormData): string[] {
+export function findRounding(data: FormData): Problem[] {
   const rounded = typeof readMetadata(data) === "object" ? findRoundedNumber(textOf(data, "metadata")) : undefined;
-  return rounded ? [`${rounded.number} in the metadata would be rounded. Put it in quotes to keep every digit.`] : [];
+  if (!rounded) return [];
+  const message = `${rounded.number} in the metadata would be rounded. Put it in quotes to keep every digit.`;
+  return [{ path: [], message }];
 }

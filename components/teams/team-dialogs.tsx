@@ -1,7 +1,7 @@
 "use client";
 
 import type { ReactNode } from "react";
-import type { ActionResult } from "@/lib/http/action-result";
+import { type ActionResult, inputFailure } from "@/lib/http/action-result";
 import { looksAlike } from "@/lib/policy/team-names";
 import type { Losses } from "@/lib/teams/losses";
 import { LossList } from "../accounts/loss-list";
@@ -38,7 +38,7 @@ export function DeleteTeamButton({
   losses: LookUp<Losses>;
   remove(): Promise<ActionResult>;
 }): ReactNode {
-  const mismatch = { success: false, error: "confirmation: That is not the team's name." } as const;
+  const mismatch = inputFailure([{ path: ["confirmation"], message: "That is not the team's name." }]);
   return (
     <DialogOpener
       label="Delete team"

@@ -63,7 +63,7 @@ function AnswerView({ answer: { status, headers, body, isCut } }: { answer: Tria
 }
 
 export function TryIt({ base, keys, via }: Props): ReactNode {
-  const { run, pending, error } = useAction();
+  const { run, pending, failure } = useAction();
   const [keyId, setKeyId] = useState<string>();
   const key = keys.find(({ id }) => id === keyId) ?? keys[0];
   const [method, setMethod] = useState("GET");
@@ -82,7 +82,7 @@ export function TryIt({ base, keys, via }: Props): ReactNode {
       <Section title="Request">
         <div className="card p-4">
           <Form
-            error={error}
+            failure={failure}
             onSubmit={submit}
             footer={
               <Button type="submit" variant="primary" className="self-start" pending={pending}>

@@ -8,7 +8,7 @@ import { Button } from "./button";
 import type { Variant } from "./button-style";
 import { Dialog, DialogButtons } from "./dialog";
 import { Form } from "./form";
-import { UNREACHABLE, useAction } from "./use-action";
+import { useAction } from "./use-action";
 
 export type ActionDialogProps<T> = {
   title: ReactNode;
@@ -16,7 +16,10 @@ export type ActionDialogProps<T> = {
   submit: string;
   variant?: Variant;
   action(data: FormData, initial: FormData): Promise<ActionResult<T>>;
-  /** A sentence to toast before closing, a page to load, or a function that returns such a sentence or acts in its place. */
+  /**
+   * What happens after the action succeeds. A sentence is toasted, and the dialog closes. `goTo` is a page to load. A
+   * function gets the action's data, and either returns such a sentence or closes the dialog itself.
+   */
   done: string | { goTo: string } | ((data: T) => unknown);
   onClose(): void;
   children?: ReactNode;
@@ -34,11 +37,11 @@ export function ActionDialog<T>({
   children,
 }: ActionDialogProps<T>): ReactNode {
   const router = useRouter();
-  const { run, pending, error } = useAction();
+  const { run, pending, failure } = useAction();
   function close(): void {
     if (pending) return;
-    // The page behind must show what a try whose answer was lost has done.
-    if (error === UNREACHABLE && navigator.onLine) router.refresh();
+    // The last try may have gone through though its answer was lost, so the page behind is read again.
+    if (failure?.reason === "no_answer" && navigator.onLine) router.refresh();
     onClose();
   }
   function finish(result: T): void {
@@ -52,7 +55,7 @@ export function ActionDialog<T>({
   return (
     <Dialog title={title} description={description} onClose={close}>
       <Form
-        error={error}
+        failure={failure}
         onSubmit={(data, initial) => run(() => action(data, initial), finish)}
         footer={<DialogButtons submit={submit} variant={variant} pending={pending} onCancel={close} />}
       >

@@ -1,26 +1,27 @@
 import { type ReactNode, useEffect, useRef, useState } from "react";
-import { FieldErrorsContext, splitError } from "./field-errors";
+import type { ActionFailure } from "@/lib/http/action-result";
+import { FieldErrorsContext, placeFailure } from "./field-errors";
 import { Notice } from "./notice";
 
 type Props = {
   /** `initial` is what the fields held when the form appeared. */
   onSubmit(data: FormData, initial: FormData): void;
-  error: string | null;
+  failure: ActionFailure | null;
   children: ReactNode;
   footer: ReactNode;
 };
 
 /** A failure is shown beside the field that it names, or else above the buttons. What was typed survives it. */
-export function Form({ onSubmit, error, children, footer }: Props): ReactNode {
+export function Form({ onSubmit, failure, children, footer }: Props): ReactNode {
   const element = useRef<HTMLFormElement>(null);
   const initial = useRef<FormData>(null);
   const [fields, setFields] = useState<string[]>([]);
-  const { byField, rest } = splitError(error, fields);
+  const { byField, rest } = placeFailure(failure, fields);
   useEffect(() => {
-    const faulty = error ? element.current?.querySelector<HTMLElement>(".control[aria-invalid]") : null;
-    faulty?.closest("details")?.setAttribute("open", "");
-    faulty?.focus();
-  }, [error]);
+    const firstInvalid = failure ? element.current?.querySelector<HTMLElement>(".control[aria-invalid]") : null;
+    firstInvalid?.closest("details")?.setAttribute("open", "");
+    firstInvalid?.focus();
+  }, [failure]);
   return (
     <form
       ref={(form) => {
@@ -50,7 +51,9 @@ export function textOf(data: FormData, name: string): string {
   return String(data.get(name) ?? "");
 }
 
-/** Only the values that were edited. Sending the rest would undo changes made elsewhere since the page loaded. */
+/**
+ * Returns only the values that were edited. Sending the rest would undo changes made elsewhere since the page loaded.
+ */
 export function edited(now: object, initial: object): object {
   const before = new Map(Object.entries(initial));
   return Object.fromEntries(

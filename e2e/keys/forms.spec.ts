@@ -1,5 +1,6 @@
 import { inDays, inParallel, ok, status } from "../support/api";
 import { button, chooseFromMenu, copyKey, expect, press, signIn, test } from "../support/fixtures";
+import { inspect } from "../support/inspect";
 
 test("a key is created with a whole policy, edited, disabled and rotated", async ({ page, user }) => {
   await signIn(page, user);
@@ -119,4 +120,28 @@ test("the dialog names the cap, and keeps what was typed", async ({ page, user }
   await page.keyboard.press("Enter");
   await expect(page.getByRole("dialog").getByRole("alert")).toContainText("You may only have 10 active API keys");
   await expect(page.getByLabel("Name", { exact: true })).toHaveValue("One too many");
+});
+
+test("each problem that the server finds is shown beside its field, in a person's words", async ({ page, user }) => {
+  await signIn(page, user);
+  await page.goto("/dashboard/keys");
+  await press(page, "Create key");
+  const dialog = page.getByRole("dialog");
+  await dialog.getByLabel("Name", { exact: true }).fill("Faulty");
+  await dialog.getByLabel("Expires").selectOption("custom");
+  await dialog.getByLabel("Local time").fill("2020-01-01T00:00");
+  await dialog.getByText("Scopes, IP addresses and limits").click();
+  await dialog.getByLabel("Allowed IP addresses").fill("::1\nnowhere");
+  await dialog.getByLabel("Quota").fill("2000000000000");
+  // The browser's own checks would stop the form before the server sees it.
+  await dialog.locator("form").evaluate((form) => form.setAttribute("novalidate", ""));
+  await press(dialog, "Create key");
+  for (const [label, sentence] of [
+    ["Local time", /^This must be in the future\./],
+    ["Allowed IP addresses", /^Entry 2 must be an IP address/],
+    ["Quota", /^Enter at most 1,000,000,000,000\./],
+  ])
+    await expect(dialog.getByLabel(label)).toHaveAccessibleDescription(sentence);
+  await expect(dialog.getByRole("alert")).toHaveCount(3);
+  await inspect(page, "dialog-field-errors");
 });
