@@ -19,7 +19,7 @@ import { portalSessions } from "@/supabase/schema/portal";
 
 const PURPOSE = "portal link";
 
-/** Not every path of ours will do: `/oauth/authorize` leads on to whatever address an app has registered. */
+/** The pages that a link may lead to. Not all of ours are safe: `/oauth/authorize` redirects to any app's address. */
 const CUSTOMER_PAGES =
   /^\/(dashboard(?!\/account)|teams|settings\/api-keys|invite|reference|leaked|auth\/cli|oauth\/consent)?([/?]|$)/;
 
@@ -57,14 +57,22 @@ type Customer = Pick<AccountView, "id" | "isAdmin" | "kind" | "suspended">;
 
 async function customerOf(admin: Actor, { accountId, externalId, name }: PortalRequest): Promise<Customer> {
   if (!externalId) return getAccount(accountId ?? "");
-  const find = async (): Promise<Customer | undefined> =>
-    (await query((db) => db.select().from(accounts).where(eq(accounts.externalId, externalId))))[0];
+  const hasExternalId = eq(accounts.externalId, externalId);
+  async function find(): Promise<Customer | undefined> {
+    const [account] = await query((db) => db.select().from(accounts).where(hasExternalId));
+    return account;
+  }
+  const known = await find();
+  if (known) return known;
   const fields = { externalId, name: name ?? [...externalId].slice(0, 100).join("") };
-  // Of two first links at once, one loses the race to create the account.
-  return (
-    (await find()) ??
-    createServiceAccount(admin, fields).catch(async (error) => (await find()) ?? Promise.reject(error))
-  );
+  try {
+    return await createServiceAccount(admin, fields);
+  } catch (error) {
+    // If two first links for a customer race, one fails to create the account, and then finds the other's.
+    const createdMeanwhile = await find();
+    if (!createdMeanwhile) throw error;
+    return createdMeanwhile;
+  }
 }
 
 export async function createPortalLink(
@@ -100,7 +108,7 @@ export async function openPortalLink(cookies: CookieJar, token: string): Promise
   return customerPage((await unsealForServer(session.sealedNext, PURPOSE))?.text);
 }
 
-/** The operator's own sign-in, if there is one. Admins, whom no link signs in, still get our page. */
+/** The URL of the operator's own sign-in page, if there is one. Admins still get ours, since no link signs them in. */
 export function operatorSignIn(next: string): string | undefined {
   const url = URL.parse(settings().SIGN_IN_URL ?? "");
   url?.searchParams.set("next", customerPage(next));
