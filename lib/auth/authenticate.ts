@@ -29,7 +29,7 @@ export type AuthOptions = {
 /** Keyward's own routes have one more option than `withAuth` offers. */
 type Options = AuthOptions & {
   /** Leaves a request that passes out of the key's usage. The route must count it, with `countManagement`. */
-  isCountedLater?: boolean;
+  deferUsageCount?: boolean;
 };
 
 /** `receipt` is set if the cost was an estimate, to be settled later. */
@@ -50,7 +50,7 @@ async function runSteps(exchange: Exchange, method: string, options: Options): P
     ip: exchange.ip,
     cost: metered ? cost : null,
     settle: options.settle,
-    isCountedLater: options.isCountedLater,
+    deferUsageCount: options.deferUsageCount,
   };
 
   // 1. Read the credential.
@@ -93,7 +93,7 @@ export async function authenticateAnyKey(exchange: Exchange): Promise<Caller> {
   const credential = readCredential(exchange.headers);
   const identity = await identify(exchange, credential, null);
   if (!identity.key) throw new ApiError("key_required", "this endpoint acts on the calling key, so it requires one");
-  const demand: Demand = { scopes: [], ip: exchange.ip, fromAnywhere: true, cost: null, isCountedLater: true };
+  const demand: Demand = { scopes: [], ip: exchange.ip, fromAnywhere: true, cost: null, deferUsageCount: true };
   const { credits } = await checkAndSpend(exchange, credential, identity, demand);
   const caller = toCaller(identity, exchange, credits);
   await countManagement(caller, () => requireNoToken(caller));

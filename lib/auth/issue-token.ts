@@ -39,7 +39,7 @@ export async function issueToken(
     // A key's allowed IP addresses apply only where the key itself was sent.
     fromAnywhere: credential.kind !== "key",
     cost: null,
-    isCountedLater: true,
+    deferUsageCount: true,
   };
   const { identity } = await checkAndSpend(exchange, credential, { ...sender, key }, demand);
   const caller = toCaller(identity, exchange);

@@ -29,7 +29,7 @@ export function withManagement<Params = object>(
       ? new Request(url, { method, headers, body: new Uint8Array(await readBytes(request)) })
       : request;
     return withOneDeadline(async () => {
-      const { caller } = await authenticate(exchange, method, { ...options, metered: false, isCountedLater: true });
+      const { caller } = await authenticate(exchange, method, { ...options, metered: false, deferUsageCount: true });
       return countManagement(caller, () => {
         requireNoToken(caller);
         if (options.scopes?.includes("keys:read")) requireMayRead(actorOf(caller));

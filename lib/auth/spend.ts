@@ -1,7 +1,7 @@
 // Step 4 of `authenticate`. `lib/verification` checks the key's state, IP addresses and scopes, spends the limits of the
 // key and of its account, and counts the request. This file turns its verdict into an error or into response headers.
 import type { Exchange } from "@/lib/http/exchange";
-import { admit, type Demand, type Verdict, verifyKey } from "@/lib/verification/decide";
+import { type Demand, decideAndSpend, type Verdict, verifyKey } from "@/lib/verification/decide";
 import { invalidCredential } from "@/lib/verification/presented";
 import { writeReceipt } from "@/lib/verification/receipt";
 import { limitHeaders, refusal } from "@/lib/verification/refusal";
@@ -24,7 +24,7 @@ export async function checkAndSpend(
   identity: Identity,
   demand: Demand,
 ): Promise<Allowed> {
-  const verdict = await admit(identity.account, identity.key, demand);
+  const verdict = await decideAndSpend(identity.account, identity.key, demand);
   return applyVerdict(exchange, credential, identity, demand, verdict);
 }
 

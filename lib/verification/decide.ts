@@ -26,7 +26,7 @@ export type Demand = {
   /** The cost is an estimate, which will be settled later. */
   settle?: boolean;
   /** A request that passes is not counted in usage here. The caller may still refuse it, and counts it then. */
-  isCountedLater?: boolean;
+  deferUsageCount?: boolean;
   /** The operator's MCP server that is asking. An OAuth access token that was issued for it then stands for its key. */
   resource?: string;
 };
@@ -65,7 +65,7 @@ export async function verifyKey(
     countUnknownKey();
     return undefined;
   }
-  return { key, verdict: await admit(key.account, key, demand, deadline) };
+  return { key, verdict: await decideAndSpend(key.account, key, demand, deadline) };
 }
 
 function audienceOf(demand: Demand): Audience | undefined {
@@ -78,7 +78,7 @@ function audienceOf(demand: Demand): Audience | undefined {
  * Decides one request on rows that were read or confirmed for it: checks the policy, spends the limits and counts the
  * outcome. A user with no key is still held to the account's limits, or revoking every key would lift a plan's.
  */
-export async function admit(
+export async function decideAndSpend(
   account: Account,
   key: LiveKey | undefined,
   demand: Demand,
@@ -115,13 +115,13 @@ export function isLive(key: LiveKey | undefined): boolean {
 function countOutcome(
   account: Account,
   key: LiveKey | undefined,
-  { ip, cost, isCountedLater }: Demand,
+  { ip, cost, deferUsageCount }: Demand,
   code: VerifyCode,
   isBilled: boolean = false,
 ): void {
   if (key) countVerification(code);
 
-  if (code === "valid" && isCountedLater) return;
+  if (code === "valid" && deferUsageCount) return;
   // With neither a key nor a cost, a signed-in user is only managing their account.
   if (!key && cost === null) return;
   const keyId = key?.id ?? null;
