@@ -4,7 +4,7 @@ import { type ReactNode, useState } from "react";
 import type { AccountView } from "@/lib/accounts/view";
 import type { PlanChoice } from "@/lib/billing/plans";
 import type { ActionResult } from "@/lib/http/action-result";
-import { readTerms, TermsFields } from "../billing/terms-fields";
+import { AccountLimitFields, readAccountLimits } from "../billing/account-limit-fields";
 import type { ScopeOption } from "../keys/limit-fields";
 import { refuseUnsavable } from "../keys/refuse-unsavable";
 import { DialogOpener } from "../ui/action-dialog";
@@ -23,7 +23,7 @@ type FieldsProps = {
 
 function readPlan(data: FormData): object {
   return {
-    ...readTerms(data),
+    ...readAccountLimits(data),
     plan: textOf(data, "plan") || null,
     refillDay: Number(data.get("refillDay")) || null,
     resetQuota: data.has("resetQuota"),
@@ -69,11 +69,11 @@ function PlanFields({ account, isAwaitingPlan, plans, scopes }: FieldsProps): Re
       <fieldset
         aria-label="Its own limits"
         className="flex min-w-0 flex-col gap-4"
-        onChange={({ currentTarget }) => setOwnLimits(readTerms(new FormData(currentTarget.form ?? undefined)))}
+        onChange={({ currentTarget }) => setOwnLimits(readAccountLimits(new FormData(currentTarget.form ?? undefined)))}
       >
-        <TermsFields
+        <AccountLimitFields
           options={scopes}
-          terms={{ ...account.overrides, metadata: account.metadata }}
+          limits={{ ...account.overrides, metadata: account.metadata }}
           inherited={plan}
           unset={plans.length > 0 ? "As in the plan" : undefined}
           example='{"region": "eu"}'

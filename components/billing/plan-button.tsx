@@ -10,7 +10,7 @@ import { Choice, Input } from "../ui/field";
 import { edited, textOf } from "../ui/form";
 import { Notice } from "../ui/notice";
 import { type LookUp, useLookUp } from "../ui/use-look-up";
-import { readTerms, TermsFields } from "./terms-fields";
+import { AccountLimitFields, readAccountLimits } from "./account-limit-fields";
 
 type Props = {
   /** Without one, the button makes a new plan. */
@@ -21,7 +21,7 @@ type Props = {
 
 function readPlan(data: FormData): object {
   return {
-    ...readTerms(data),
+    ...readAccountLimits(data),
     name: textOf(data, "name"),
     default: data.has("default"),
     billable: data.has("billable"),
@@ -114,7 +114,7 @@ export function PlanButton({ plan, scopes, save }: Props): ReactNode {
           defaultChecked={plan?.billable}
         />
       </div>
-      <TermsFields options={scopes} terms={plan} example='{"models": ["small", "large"]}' />
+      <AccountLimitFields options={scopes} limits={plan} example='{"models": ["small", "large"]}' />
     </DialogOpener>
   );
 }

@@ -5,7 +5,7 @@ import { Input } from "../ui/field";
 
 type Props = {
   options: ScopeOption[];
-  terms?: Limits & { maxActiveKeys: number | null; metadata: object | null };
+  limits?: Limits & { maxActiveKeys: number | null; metadata: object | null };
   inherited?: Limits;
   unset?: string;
   /** Of metadata. */
@@ -13,24 +13,24 @@ type Props = {
 };
 
 /** What a plan sets, and what an account may have of its own instead. */
-export function TermsFields({ options, terms, inherited, unset, example }: Props): ReactNode {
+export function AccountLimitFields({ options, limits, inherited, unset, example }: Props): ReactNode {
   return (
     <>
-      <LimitFields options={options} limits={terms} inherited={inherited} unset={unset} />
+      <LimitFields options={options} limits={limits} inherited={inherited} unset={unset} />
       <Input
         label="Key cap"
         name="maxActiveKeys"
         type="number"
         min={0}
         placeholder={unset ?? "The server's default"}
-        defaultValue={terms?.maxActiveKeys ?? undefined}
+        defaultValue={limits?.maxActiveKeys ?? undefined}
       />
-      <MetadataField value={terms?.metadata} example={example} />
+      <MetadataField value={limits?.metadata} example={example} />
     </>
   );
 }
 
-export function readTerms(data: FormData): object {
+export function readAccountLimits(data: FormData): object {
   const cap = data.get("maxActiveKeys");
   return { ...readLimits(data), maxActiveKeys: cap ? Number(cap) : null, metadata: readMetadata(data) };
 }
