@@ -25,7 +25,7 @@ export const accountQuerySchema = z
 
 export type AccountQuery = z.output<typeof accountQuerySchema>;
 
-/** Each is ascending and never null, so that a page can begin after a row. */
+/** Every sort key is ascending and never null, so that one comparison finds the rows after a cursor. */
 function sortKey(sort: AccountQuery["sort"]): SQL {
   return {
     id: sql`${accounts.id}`,
@@ -52,7 +52,7 @@ export function searchAccounts(
     cursor ? sql`(${key}, ${accounts.id}) > (${keyOfCursor}, ${cursor})` : undefined,
   );
   return query(async (db) => {
-    // So that a plan can be set for a Supabase user who has yet to call Keyward.
+    // A Supabase user who has never called Keyward gets an account here, so that an admin can find it and set its plan.
     if (q?.includes("@")) await adoptUsers(db, hasEmail(q));
     const rows = await db.execute<{ id: string }>(
       sql`select ${accounts.id} from ${all} where ${where} order by ${key}, ${accounts.id} limit ${limit + 1}`,

@@ -1,12 +1,11 @@
 import { eq, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
-import { ApiError } from "@/lib/base/errors";
 import { since } from "@/lib/base/sdk-hints";
 import { settings } from "@/lib/base/settings";
 import { inTurn } from "@/lib/db/account-queue";
 import { type Db, query } from "@/lib/db/client";
-import { keyCap } from "@/lib/keys/change";
-import { isUsable, placesTaken, quotaUsed } from "@/lib/keys/rows";
+import { keyCap, unknownAccount } from "@/lib/keys/change";
+import { countTowardCap, isUsable, quotaUsed } from "@/lib/keys/rows";
 import { firstOfMonth } from "@/lib/policy/periods";
 import { STANDINGS, standingOf } from "@/lib/policy/thresholds";
 import { metadataViewSchema, planRefSchema, quotaViewSchema, termsViewSchema, toQuotaView } from "@/lib/policy/view";
@@ -70,7 +69,7 @@ export function unitsThisMonth(): SQL<number> {
     where account_id = accounts.id and span = 'month' and start = ${firstOfMonth(Date.now())}), 0)`.mapWith(Number);
 }
 
-/** In the order of `ids`. One that is unknown is left out. */
+/** The accounts with these ids, in the same order. An unknown id is left out. */
 export async function selectAccountViews(db: Db, ids: string[]): Promise<AccountView[]> {
   if (ids.length === 0) return [];
   const { scopes, rateLimit, quota, maxActiveKeys } = accounts;
@@ -86,7 +85,7 @@ export async function selectAccountViews(db: Db, ids: string[]): Promise<Account
         number | null
       >`(select credits_granted::float8 from keyward.counters where id = accounts.id::text)`,
       unitsThisMonth: unitsThisMonth(),
-      activeKeys: sql<number>`(select ${placesTaken} from keyward.user_api_keys where account_id = accounts.id and ${isUsable})`,
+      activeKeys: sql<number>`(select ${countTowardCap} from keyward.user_api_keys where account_id = accounts.id and ${isUsable})`,
     })
     .from(accounts)
     .crossJoin(termsOfAccount)
@@ -110,22 +109,18 @@ export async function selectAccountViews(db: Db, ids: string[]): Promise<Account
     });
 }
 
-function notFound(): ApiError {
-  return new ApiError("not_found", "Account not found");
-}
-
 export async function selectAccountView(db: Db, id: string): Promise<AccountView> {
   const [account] = await selectAccountViews(db, [id]);
-  if (!account) throw notFound();
+  if (!account) throw unknownAccount();
   return account;
 }
 
 /**
- * An account, its plan and what is left of it. A Supabase user who has yet to call Keyward gets theirs now. Throws a 404
- * for an unknown or malformed id.
+ * An account, its plan and what is left of it. A Supabase user who has yet to call Keyward gets theirs now. Throws a
+ * 404 for an unknown or malformed id.
  */
 export async function getAccount(id: string): Promise<AccountView> {
-  if (!z.guid().safeParse(id).success) throw notFound();
+  if (!z.guid().safeParse(id).success) throw unknownAccount();
   return inTurn(id, () =>
     query(async (db) => {
       const [known] = await selectAccountViews(db, [id]);

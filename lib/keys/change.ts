@@ -14,7 +14,7 @@ import { keys } from "@/supabase/schema/keys";
 import { countNewKey, requireWithinDailyLimit } from "./daily-limit";
 import { queueKeyEvents } from "./events";
 import { currentMembership, requirePower, teamSuspended } from "./member";
-import { isUsable, placesTaken } from "./rows";
+import { countTowardCap, isUsable } from "./rows";
 
 type KeyOwner = {
   scopes: Scopes;
@@ -127,7 +127,7 @@ export function keyCap(account: { maxActiveKeys: number | null }): number {
  */
 export async function hasRoomForKey(tx: Db, { account }: Change, lineageId?: string): Promise<boolean> {
   const isLineageCounted = sql<boolean | null>`bool_or(lineage_id = ${lineageId ?? null})`;
-  const usable = onlyRow(await tx.select({ count: placesTaken, isLineageCounted }).from(keys).where(isUsable));
+  const usable = onlyRow(await tx.select({ count: countTowardCap, isLineageCounted }).from(keys).where(isUsable));
   return usable.isLineageCounted || usable.count < keyCap(account);
 }
 

@@ -18,7 +18,7 @@ export const isUsable = sql`revoked_at is null and (expires_at is null or expire
 export const hasAccount = sql`account_id not in (select id from keyward.accounts_to_clear)`;
 
 /** An aggregate over usable keys: how many count toward the cap. A rotated key and its replacement count as one. */
-export const placesTaken = sql<number>`count(distinct lineage_id)::int`;
+export const countTowardCap = sql<number>`count(distinct lineage_id)::int`;
 
 /** The column of a key's newest usage row with this outcome. */
 function latestUsage(column: "last_at" | "last_ip", code: string): SQL {

@@ -37,17 +37,18 @@ export function listTeams(accountId: string): Promise<TeamView[]> {
   );
 }
 
-/** `person` as a member of this team. Throws a 404 if they are none. */
+/** `person` as a member of this team. Throws a 404 if they are not one. */
 export async function asMember(person: Actor, teamId: string): Promise<Member> {
   requireUnrestricted(person);
   const accountId = z.guid().safeParse(teamId).data?.toLowerCase();
   const memberId = person.accountId;
-  const role = accountId && (await inTurn(memberId, () => query((db) => selectRole(db, accountId, memberId))));
-  if (!accountId || !role) throw unknownTeam();
+  if (!accountId) throw unknownTeam();
+  const role = await inTurn(memberId, () => query((db) => selectRole(db, accountId, memberId)));
+  if (!role) throw unknownTeam();
   return { ...person, accountId, memberId, role };
 }
 
-/** Changes to one team happen one at a time. It is the lock that changes to its keys take too. */
+/** Makes changes to one team happen one at a time. Changes to the team's keys take the same lock. */
 export async function lockTeam(tx: Db, id: string): Promise<LockedTeam | undefined> {
   const [team] = await tx
     .select({ id: accounts.id, name: sql<string>`${accounts.name}`, suspended: accounts.suspended })
@@ -57,16 +58,19 @@ export async function lockTeam(tx: Db, id: string): Promise<LockedTeam | undefin
   return team;
 }
 
-/** Support staff may look as a user, and make no change that outlasts their visit. */
+/** Support staff who impersonate a user may look around, but make no change that outlasts their session. */
 export function requireOwnSession({ impersonated }: Actor): void {
   if (impersonated)
     throw new ApiError("impersonated", "a session that impersonates a user cannot change teams or the account");
 }
 
-/** The frame of every change to a team. `work` gets the actor with the role that they have once it is locked. */
+/**
+ * Every change to a team goes through this. It locks the team, and gives `work` the actor with the role that they have
+ * then.
+ */
 export function changeTeam<T>(actor: Actor, work: (tx: Db, actor: Actor, team: LockedTeam) => Promise<T>): Promise<T> {
   requireOwnSession(actor);
-  // A queue of its own, so that a member who floods the team cannot keep it from removing them.
+  // Each actor has their own queue, so that a member who floods the team cannot keep the others from removing them.
   return accountTransaction(`${actor.id} in ${actor.accountId}`, async (tx) => {
     const team = await lockTeam(tx, actor.accountId);
     if (!team) throw unknownTeam();
@@ -74,7 +78,10 @@ export function changeTeam<T>(actor: Actor, work: (tx: Db, actor: Actor, team: L
   });
 }
 
-/** Call it before someone becomes an owner, in whatever way. Otherwise two people could pass teams on without end. */
+/**
+ * Throws if the account owns MAX_TEAMS teams already. Call it for every way of becoming an owner, or two people could
+ * get around the limit by passing teams to each other.
+ */
 export async function requireRoomToOwn(tx: Db, accountId: string, who: "You" | "They"): Promise<void> {
   const { MAX_TEAMS } = settings();
   await tx.execute(sql`select pg_advisory_xact_lock(hashtext('keyward teams'), hashtext(${accountId}))`);
@@ -87,7 +94,7 @@ export async function requireRoomToOwn(tx: Db, accountId: string, who: "You" | "
   throw new ApiError("team_limit", `${who} may only own ${MAX_TEAMS} ${MAX_TEAMS === 1 ? "team" : "teams"}${also}.`);
 }
 
-/** As `requireRoomToOwn`, for a team that exists. One that outlived the switching off of teams can still change hands. */
+/** As `requireRoomToOwn`, for a team that exists. It can still get a new owner after teams have been switched off. */
 export async function requireRoomToTakeOver(tx: Db, accountId: string, who: "You" | "They"): Promise<void> {
   if (settings().MAX_TEAMS > 0) await requireRoomToOwn(tx, accountId, who);
 }

@@ -7,8 +7,8 @@ import { firstOfMonth, utcDate } from "@/lib/policy/periods";
 type DateRange = { span: "day" | "month"; from: string; to: string };
 
 /** Where an account stands in the ranking. A page begins after the last position of the one before. */
-export type Place = { units: string; accountId: string };
-export type Ranking = { from: string; to: string; after?: Place; limit: number };
+export type Position = { units: string; accountId: string };
+export type Ranking = { from: string; to: string; after?: Position; limit: number };
 
 /** How far down each day and month to read, in pages, on the first and second try. The third reads every account. */
 const DEPTHS_IN_PAGES = [2, 20];

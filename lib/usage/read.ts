@@ -11,12 +11,12 @@ import { UNMETERED } from "@/lib/verification/count";
 const DAY_MS = 86_400_000;
 const CODES = [...verifyCodeSchema.options, UNMETERED];
 
-const bound = z.union([z.iso.date().transform((day) => `${day}T00:00:00Z`), z.string()]).pipe(instant);
+const timeOrDate = z.union([z.iso.date().transform((day) => `${day}T00:00:00Z`), z.string()]).pipe(instant);
 
 export const usageQuerySchema = z
   .object({
-    from: bound.optional().describe("A time or a UTC date. Default: 24 hours, or by day 30 days, before `to`."),
-    to: bound.optional().describe("Exclusive. Default: now."),
+    from: timeOrDate.optional().describe("A time or a UTC date. Default: 24 hours, or by day 30 days, before `to`."),
+    to: timeOrDate.optional().describe("Exclusive. Default: now."),
     interval: z.enum(["hour", "day"]).default("hour"),
   })
   .refine(({ from, to }) => !from || !to || from <= to, { path: ["from"], error: "must not be after to" });
@@ -47,8 +47,9 @@ export type Usage = z.output<typeof usageSchema>;
 /** `source` has the columns `code`, `hour`, `count` and `units`. */
 async function selectUsage(tx: Db, source: SQL, { from, to, interval }: UsageQuery): Promise<Usage> {
   const end = to ?? new Date(Date.now() + 1000);
-  const wanted = from?.getTime() ?? end.getTime() - (interval === "hour" ? 1 : 30) * DAY_MS;
-  const start = new Date(Math.max(wanted, Date.now() - settings().USAGE_RETENTION_DAYS * DAY_MS));
+  const defaultDays = interval === "hour" ? 1 : 30;
+  const wantedStartMs = from?.getTime() ?? end.getTime() - defaultDays * DAY_MS;
+  const start = new Date(Math.max(wantedStartMs, Date.now() - settings().USAGE_RETENTION_DAYS * DAY_MS));
   const rows = await tx.execute<Usage["buckets"][number]>(sql`
     select start, coalesce(jsonb_object_agg(code, count) filter (where code <> ${UNMETERED}), '{}') as counts,
       coalesce(sum(count) filter (where code = ${UNMETERED}), 0)::float8 as unmetered, sum(units)::float8 as units from (
@@ -74,10 +75,11 @@ export function keyUsage(tenant: Tenant, id: string, range: UsageQuery): Promise
   });
 }
 
-/** As `keyUsage`, for all of an account's keys together, and its user's requests with none. */
+/** As `keyUsage`, for all of an account's keys together, plus the requests that its user made without a key. */
 export function accountUsage(tenant: Tenant, range: UsageQuery): Promise<Usage> {
   const summedFrom = sql`(select keyward.account_usage_complete_from())`;
-  // The second part is skipped unread, except for the time after an upgrade in which earlier hours are being summed.
+  // After an upgrade, a job sums the keys' earlier usage into `account_usage`. Until it is done, the hours that it has
+  // not reached come from `key_usage`. From then on, Postgres skips that part of the query.
   const source = sql`${usageIn("account_usage")} where hour >= ${summedFrom}
     union all ${usageIn("key_usage")} where ${summedFrom} > '-infinity' and hour < ${summedFrom}
       and key_id = any (array(select id from keyward.user_api_keys))
@@ -109,6 +111,9 @@ export async function dailyUse(tenant: Tenant, keyIds: string[], days: number): 
   const series = Object.fromEntries(
     keyIds.map((id) => [id, Array.from({ length: days }, () => ({ accepted: 0, refused: 0 }))]),
   );
-  for (const { id, day, accepted, refused } of rows) if (day < days) series[id]?.splice(day, 1, { accepted, refused });
+  for (const { id, day, accepted, refused } of rows) {
+    const daysOfKey = series[id];
+    if (daysOfKey && day < days) daysOfKey[day] = { accepted, refused };
+  }
   return series;
 }

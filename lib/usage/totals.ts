@@ -10,7 +10,7 @@ import { csvStream } from "@/lib/http/csv";
 import { pageSize } from "@/lib/http/input";
 import { firstOfMonth, utcDate } from "@/lib/policy/periods";
 import { foldJournal } from "@/lib/verification/count";
-import { allTotals, type Place, rankAccounts } from "./ranking";
+import { allTotals, type Position, rankAccounts } from "./ranking";
 
 const CURSOR = /^(\d{1,18})_([\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12})$/;
 
@@ -44,7 +44,9 @@ export const accountTotalSchema = z
 export type AccountTotal = z.output<typeof accountTotalSchema>;
 type TotalsQuery = Omit<z.output<typeof totalsQuerySchema>, "format">;
 
-/** Totals go a whole month at a time, so that a month's always equals its days'. */
+/**
+ * The first day whose totals are kept. They are deleted a month at a time, so a month's total always equals its days'.
+ */
 export function oldestTotal(): string {
   return firstOfMonth(Date.now() - settings().AUDIT_RETENTION_DAYS * 86_400_000);
 }
@@ -61,15 +63,20 @@ function withNames(page: SQL): SQL {
 
 /** The days that a query asks for, as far as totals are kept. Undefined if none of them can have any. */
 function rangeOf({ from, to = "9999-12-31" }: TotalsQuery): { from: string; to: string } | undefined {
-  const first = from ?? firstOfMonth(Math.min(Date.now(), Math.max(0, Date.parse(to) - 1)));
-  const start = utcDate(Math.max(Date.parse(first), Date.parse(oldestTotal())));
-  return start >= to || start >= firstOfMonth(Date.now(), 1) ? undefined : { from: start, to };
+  const lastMomentMs = Math.min(Date.now(), Math.max(0, Date.parse(to) - 1));
+  const wantedStart = from ?? firstOfMonth(lastMomentMs);
+  const start = utcDate(Math.max(Date.parse(wantedStart), Date.parse(oldestTotal())));
+  const isAfterThisMonth = start >= firstOfMonth(Date.now(), 1);
+  if (start >= to || isAfterThisMonth) return undefined;
+  return { from: start, to };
 }
 
-/** One page of the accounts that made accepted requests, by units, largest first. It has every unit committed so far. */
+/**
+ * One page of the accounts that made accepted requests, by units, largest first. It has every unit committed so far.
+ */
 export async function listTotals(wanted: TotalsQuery): Promise<Page<AccountTotal>> {
   const [, units, accountId] = CURSOR.exec(wanted.cursor ?? "") ?? [];
-  const after: Place | undefined = units && accountId ? { units, accountId } : undefined;
+  const after: Position | undefined = units && accountId ? { units, accountId } : undefined;
   await foldJournal();
   const range = rangeOf(wanted);
   if (!range) return { items: [] };
@@ -80,7 +87,9 @@ export async function listTotals(wanted: TotalsQuery): Promise<Page<AccountTotal
   return { items: rows.slice(0, wanted.limit), nextCursor: last && `${last.units}_${last.accountId}` };
 }
 
-/** Every such account as CSV, from one snapshot, in constant memory. Cancel it if it will not be read. */
+/**
+ * As `listTotals`, but every account, as CSV, from one snapshot, in constant memory. Cancel it if it will not be read.
+ */
 export async function totalsCsv(wanted: TotalsQuery): Promise<ReadableStream<Uint8Array>> {
   const columns = accountTotalSchema.keyof().options;
   await foldJournal();

@@ -156,11 +156,14 @@ export async function createWebhook(
   );
 }
 
-/** A user name and password stay with an endpoint only as long as its origin does. */
+/**
+ * The columns for a new URL. If it has no user name and password, the old ones are kept only when the origin is the
+ * same.
+ */
 async function addressOf(given: string, before: string): Promise<Partial<typeof webhooks.$inferInsert>> {
   const { url, authorization } = splitCredentials(given);
-  const keeps = authorization === null && new URL(url).origin === new URL(before).origin;
-  return { url, sealedAuthorization: keeps ? undefined : await sealAuthorization(authorization) };
+  const keepsCredentials = authorization === null && new URL(url).origin === new URL(before).origin;
+  return { url, sealedAuthorization: keepsCredentials ? undefined : await sealAuthorization(authorization) };
 }
 
 /** Absent fields stay, and so does the signing secret. */
@@ -172,7 +175,8 @@ export function updateWebhook(
   return transaction(async (tx) => {
     const before = await requireWebhook(tx, id, "no key update");
     const { enabled = before.enabled } = changes;
-    // What a receiver asked for in Retry-After binds neither another receiver nor a new start.
+    // A wait that the receiver asked for with Retry-After is cleared when the URL is set, or the endpoint is switched
+    // on or off.
     const heldUntil = url || enabled !== before.enabled ? null : undefined;
     await tx
       .update(webhooks)
