@@ -1,12 +1,12 @@
 import { and, eq, type SQL, sql } from "drizzle-orm";
 import { type Db, query } from "@/lib/db/client";
-import { type Account, terms, termsOfAccount } from "@/lib/verification/account";
+import { type Account, effectiveLimits, effectiveLimitsJoin } from "@/lib/verification/account";
 import { authUsers } from "@/supabase/auth-users";
 import { accounts } from "@/supabase/schema/accounts";
 
 export type { Account };
 
-/** A query that selects these must join `termsOfAccount` and `authUsers`. */
+/** A query that selects these must join `effectiveLimitsJoin` and `authUsers`. */
 export const accountColumns = {
   id: accounts.id,
   email: authUsers.email,
@@ -15,7 +15,7 @@ export const accountColumns = {
   isAdmin: accounts.isAdmin,
   metadata: accounts.metadata,
   refillDay: accounts.refillDay,
-  ...terms,
+  ...effectiveLimits,
   credits: sql<number | null>`(select credits::float8 from keyward.counters where id = accounts.id::text)`,
   blocked: sql<boolean>`keyward.is_blocked(${accounts.suspended}, ${authUsers.bannedUntil}, ${authUsers.deletedAt})`,
 };
@@ -24,7 +24,7 @@ export async function selectAccount(db: Db, where: SQL | undefined): Promise<Acc
   const rows = await db
     .select(accountColumns)
     .from(accounts)
-    .crossJoin(termsOfAccount)
+    .crossJoin(effectiveLimitsJoin)
     .leftJoin(authUsers, eq(authUsers.id, accounts.userId))
     .where(where);
   return rows[0];

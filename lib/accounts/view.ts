@@ -9,7 +9,7 @@ import { countTowardCap, isUsable, quotaUsed } from "@/lib/keys/rows";
 import { firstOfMonth } from "@/lib/policy/periods";
 import { STANDINGS, standingOf } from "@/lib/policy/thresholds";
 import { metadataViewSchema, planRefSchema, quotaViewSchema, termsViewSchema, toQuotaView } from "@/lib/policy/view";
-import { terms, termsOfAccount } from "@/lib/verification/account";
+import { effectiveLimits, effectiveLimitsJoin } from "@/lib/verification/account";
 import { authUsers } from "@/supabase/auth-users";
 import { accounts } from "@/supabase/schema/accounts";
 import { accountColumns, adoptUsers } from "./account";
@@ -80,7 +80,7 @@ export async function selectAccountViews(db: Db, ids: string[]): Promise<Account
       kind: accounts.kind,
       suspended: accounts.suspended,
       createdAt: accounts.createdAt,
-      used: quotaUsed(sql`accounts.id::text`, terms.quota, sql`accounts.refill_day`),
+      used: quotaUsed(sql`accounts.id::text`, effectiveLimits.quota, sql`accounts.refill_day`),
       creditsGranted: sql<
         number | null
       >`(select credits_granted::float8 from keyward.counters where id = accounts.id::text)`,
@@ -88,7 +88,7 @@ export async function selectAccountViews(db: Db, ids: string[]): Promise<Account
       activeKeys: sql<number>`(select ${countTowardCap} from keyward.user_api_keys where account_id = accounts.id and ${isUsable})`,
     })
     .from(accounts)
-    .crossJoin(termsOfAccount)
+    .crossJoin(effectiveLimitsJoin)
     .leftJoin(authUsers, eq(authUsers.id, accounts.userId))
     .where(sql`${accounts.id} in ${ids}`);
   const upgradeUrl = settings().UPGRADE_URL ?? null;

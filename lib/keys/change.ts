@@ -8,7 +8,7 @@ import { pipeline } from "@/lib/db/round-trips";
 import { holderOf, type Membership } from "@/lib/policy/roles";
 import { adminScopes, allowsScope, type Scopes } from "@/lib/policy/scopes";
 import type { IssuedKey, StoredKey } from "@/lib/policy/view";
-import { terms, termsOfAccount } from "@/lib/verification/account";
+import { effectiveLimits, effectiveLimitsJoin } from "@/lib/verification/account";
 import { accounts } from "@/supabase/schema/accounts";
 import { keys } from "@/supabase/schema/keys";
 import { countNewKey, requireWithinDailyLimit } from "./daily-limit";
@@ -47,13 +47,13 @@ export async function lockAccount(tx: Db, id: string): Promise<void> {
 }
 
 async function selectKeyOwner(tx: Db, id: string): Promise<KeyOwner> {
-  const { scopes, maxActiveKeys } = terms;
+  const { scopes, maxActiveKeys } = effectiveLimits;
   const { isAdmin, kind, suspended, externalId } = accounts;
   return onlyRow(
     await tx
       .select({ scopes, maxActiveKeys, isAdmin, kind, suspended, externalId })
       .from(accounts)
-      .crossJoin(termsOfAccount)
+      .crossJoin(effectiveLimitsJoin)
       .where(eq(accounts.id, id)),
   );
 }

@@ -2,7 +2,9 @@ import { sql } from "drizzle-orm";
 import type { PlanRef } from "@/lib/policy/view";
 import type { Quota, RateLimit } from "@/supabase/schema/base";
 
-/** What deciding a request needs to know of an account. Its limits are the effective ones: its own, or else its plan's. */
+/**
+ * What deciding a request needs to know of an account. Its limits are the effective ones: its own, or else its plan's.
+ */
 export type Account = {
   id: string;
   email: string | null;
@@ -24,14 +26,16 @@ export type Account = {
   blocked: boolean;
 };
 
-/** Join this to `accounts`, and `terms` are its columns. */
-export const termsOfAccount = sql`keyward.terms_of(accounts) terms`;
+/**
+ * The limits in force for an account: its own, or else its plan's. Join this to `accounts` to select `effectiveLimits`.
+ */
+export const effectiveLimitsJoin = sql`keyward.terms_of(accounts) limits`;
 
-export const terms = {
-  plan: sql<PlanRef | null>`terms.plan`,
-  scopes: sql<string[] | null>`terms.scopes`,
-  rateLimit: sql<RateLimit | null>`terms.rate_limit`,
-  quota: sql<Quota | null>`terms.quota`,
-  maxActiveKeys: sql<number | null>`terms.max_active_keys`,
-  billable: sql<boolean>`terms.billable`,
+export const effectiveLimits = {
+  plan: sql<PlanRef | null>`limits.plan`,
+  scopes: sql<string[] | null>`limits.scopes`,
+  rateLimit: sql<RateLimit | null>`limits.rate_limit`,
+  quota: sql<Quota | null>`limits.quota`,
+  maxActiveKeys: sql<number | null>`limits.max_active_keys`,
+  billable: sql<boolean>`limits.billable`,
 };
