@@ -98,7 +98,8 @@ test("no route answers generated input with a 5xx, or repeats a secret in an err
     for (const [method, { requestBody, parameters = [], security }] of Object.entries(item)) {
       const schema = !OWN_PROTOCOL.test(template) && requestBody?.content["application/json"].schema;
       const takesUsers = template === "/v1/me" || !security.some((scheme) => scheme.apiKey);
-      const as = security[0]?.serviceToken ? own.serviceToken : takesUsers ? admin.token : admin.key;
+      const adminCredential = takesUsers ? admin.token : admin.key;
+      const as = security[0]?.serviceToken ? own.serviceToken : adminCredential;
       const makeGood = async () => ({
         ...(await goodPath(template)),
         ...(schema && { body: await goodBody(template, resolve(schema)) }),
