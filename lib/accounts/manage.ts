@@ -9,7 +9,7 @@ import { type Db, query, transaction } from "@/lib/db/client";
 import { once } from "@/lib/db/idempotency";
 import { lineOfText } from "@/lib/http/input";
 import { lockAccount } from "@/lib/keys/change";
-import { metadataSchema, planIdSchema, scopesSchema, termsFields } from "@/lib/policy/schemas";
+import { accountLimitFields, metadataSchema, planIdSchema, scopesSchema } from "@/lib/policy/schemas";
 import { collapseSpaces } from "@/lib/policy/team-names";
 import { accounts } from "@/supabase/schema/accounts";
 import { plans } from "@/supabase/schema/plans";
@@ -44,7 +44,7 @@ export const accountChangesSchema = billingChangesSchema
     externalId: externalIdSchema.nullish().describe("Your own id for this customer. No two accounts have the same."),
     suspended: z.boolean().optional(),
     metadata: metadataSchema.nullish(),
-    ...termsFields,
+    ...accountLimitFields,
   })
   .meta({ id: "AccountChanges" });
 
@@ -84,18 +84,22 @@ function nameFor({ kind }: AccountView, name: string): string {
   return kind === "team" ? collapseSpaces(name) : name;
 }
 
-/** The lock keeps it from being deleted before the account is on it. */
+/** Throws unless the plan exists. The lock keeps it from being deleted before the account is on it. */
 async function requirePlan(tx: Db, id: string): Promise<void> {
   const found = await tx.select({ id: plans.id }).from(plans).where(eq(plans.id, id)).for("key share");
   if (found.length === 0) throw fieldError("invalid_body", "plan", `there is no plan "${id}"`);
 }
 
-/** Whether it is a team that still has its starting limits. */
+/** Whether the account is a team that started with a quota of 0, and has had neither a plan nor a quota since. */
 export async function isAwaitingPlan(id: string): Promise<boolean> {
-  return (await query(async (db) => db.$count(accounts, and(eq(accounts.id, id), eq(accounts.awaitsPlan, true))))) > 0;
+  const count = await query((db) => db.$count(accounts, and(eq(accounts.id, id), eq(accounts.awaitsPlan, true))));
+  return count > 0;
 }
 
-/** A team's starting limits would override its first plan, so that lifts them. A quota of its own replaces only the quota. */
+/**
+ * Ends a new team's wait for a plan. The scopes and quota that it started with would override its first plan, so they
+ * are cleared when it gets one. If it gets a quota of its own instead, the scopes stay.
+ */
 async function stopAwaitingPlan(tx: Db, id: string, hasPlan: boolean): Promise<void> {
   await tx
     .update(accounts)
@@ -124,7 +128,9 @@ export function updateAccount(
         .update(accounts)
         .set(changes)
         .where(eq(accounts.id, id))
-        .catch((error) => Promise.reject(rootCause(error).code === UNIQUE_VIOLATION ? externalIdTaken() : error));
+        .catch((error) => {
+          throw rootCause(error).code === UNIQUE_VIOLATION ? externalIdTaken() : error;
+        });
     // A portal link that was made for the earlier external id may be in another customer's hands.
     const losesExternalId =
       account.externalId !== null && changes.externalId !== undefined && changes.externalId !== account.externalId;

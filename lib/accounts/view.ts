@@ -8,7 +8,13 @@ import { keyCap, unknownAccount } from "@/lib/keys/change";
 import { countTowardCap, isUsable, quotaUsed } from "@/lib/keys/rows";
 import { firstOfMonth } from "@/lib/policy/periods";
 import { STANDINGS, standingOf } from "@/lib/policy/thresholds";
-import { metadataViewSchema, planRefSchema, quotaViewSchema, termsViewSchema, toQuotaView } from "@/lib/policy/view";
+import {
+  accountLimitsViewSchema,
+  metadataViewSchema,
+  planRefSchema,
+  quotaViewSchema,
+  toQuotaView,
+} from "@/lib/policy/view";
 import { effectiveLimits, effectiveLimitsJoin } from "@/lib/verification/account";
 import { authUsers } from "@/supabase/auth-users";
 import { accounts } from "@/supabase/schema/accounts";
@@ -25,10 +31,13 @@ export const accountViewSchema = z
     suspended: z.boolean(),
     plan: since("0.2.0", planRefSchema.nullable()),
     metadata: since("0.2.0", metadataViewSchema),
-    ...termsViewSchema.shape,
+    ...accountLimitsViewSchema.shape,
     quota: quotaViewSchema.nullable(),
     maxActiveKeys: z.int().nullable().describe("Null when the server's default applies."),
-    overrides: since("0.2.0", termsViewSchema.describe("The account's own limits, which come before its plan's.")),
+    overrides: since(
+      "0.2.0",
+      accountLimitsViewSchema.describe("The account's own limits, which come before its plan's."),
+    ),
     refillDay: since("0.2.0", z.int().nullable().describe("When a monthly quota refills. Null is the first.")),
     credits: since("0.2.0", z.int().nullable().describe("Null until the first grant.")),
     creditsGranted: since(

@@ -63,7 +63,7 @@ export async function grantedAmount(accountId: string, reference: string): Promi
   return grant?.amount ?? null;
 }
 
-/** Adds to the credits of the account that `admin` acts on. A reference that it has had before changes nothing. */
+/** Adds to the credits of the account that `admin` acts on. Repeating an earlier grant's reference changes nothing. */
 export function grantCredits(
   admin: Actor,
   { amount, reference, note }: z.output<typeof grantSchema>,
@@ -77,7 +77,7 @@ export function grantCredits(
     if (earlier) return { balance: (await balanceOf(tx, accountId)) ?? 0, isNew: false };
     const details = { amount: Math.abs(amount) };
     await writeAudit(tx, admin, [{ type: amount > 0 ? "credits.added" : "credits.removed", details }]);
-    // Last, since the account's requests wait for its counter from here to the commit.
+    // This comes last, since it locks the account's counter, and the account's requests then wait until the commit.
     const entry = { accountId, amount, reference, note, balance: sql`keyward.add_credits(${accountId}, ${amount})` };
     const { balance } = onlyRow(await tx.insert(creditEntries).values(entry).returning());
     if (Math.abs(balance) > MAX_BALANCE)

@@ -7,8 +7,8 @@ import { notInSdk } from "@/lib/base/sdk-hints";
 import { type Db, onlyRow, query, transaction } from "@/lib/db/client";
 import { containsText, type ListWindow } from "@/lib/db/paging";
 import { lineOfText, parseInput } from "@/lib/http/input";
-import { metadataSchema, planIdSchema, termsFields } from "@/lib/policy/schemas";
-import { planRefSchema, termsViewSchema } from "@/lib/policy/view";
+import { accountLimitFields, metadataSchema, planIdSchema } from "@/lib/policy/schemas";
+import { accountLimitsViewSchema, planRefSchema } from "@/lib/policy/view";
 import { plans } from "@/supabase/schema/plans";
 
 export const planFieldsSchema = z
@@ -16,16 +16,16 @@ export const planFieldsSchema = z
     name: lineOfText(100).min(1, "must not be empty"),
     default: z.boolean().optional().describe("New accounts start on it. It takes the place of any other default."),
     billable: z.boolean().optional().describe("Commits every request's units before its answer, as a quota does."),
-    ...termsFields,
+    ...accountLimitFields,
     metadata: metadataSchema.nullish(),
-    // So that a plan can be sent back as it was listed.
+    // These two are accepted so that a plan can be sent back as it was listed.
     id: notInSdk(z.string().optional().describe("Must be the path's.")),
     accounts: notInSdk(z.int().optional().describe("Ignored.")),
   })
   .meta({ id: "PlanFields" });
 
 export const planSchema = planRefSchema
-  .extend({ default: z.boolean(), billable: z.boolean(), ...termsViewSchema.shape, accounts: z.int() })
+  .extend({ default: z.boolean(), billable: z.boolean(), ...accountLimitsViewSchema.shape, accounts: z.int() })
   .meta({ id: "Plan" });
 
 export type PlanView = z.output<typeof planSchema>;
@@ -88,7 +88,10 @@ export async function planNames(): Promise<Map<string, string>> {
 
 type PlanFields = z.output<typeof planFieldsSchema>;
 
-/** One change at a time, or two plans could each become the default. It holds up no reader and no new account. */
+/**
+ * Makes changes to plans happen one at a time, or two plans could each become the default. The lock blocks neither
+ * readers nor new accounts.
+ */
 async function lockPlans(tx: Db): Promise<void> {
   await tx.execute(sql`lock table ${plans} in share row exclusive mode`);
 }
@@ -152,7 +155,7 @@ export function deletePlan(admin: Actor, id: string): Promise<void> {
   const thisPlan = eq(plans.id, planIdSchema.safeParse(id).data ?? "");
   return transaction(async (tx) => {
     await lockPlans(tx);
-    // It waits for whoever is putting an account on the plan, so the count that follows is final.
+    // This lock waits for whoever is putting an account on the plan, so the count that follows is final.
     await tx.select({ id: plans.id }).from(plans).where(thisPlan).for("update");
     const [plan] = await selectPlans(tx, thisPlan);
     if (!plan) throw new ApiError("not_found", "Plan not found");

@@ -84,7 +84,7 @@ export const metadataSchema = z
   .meta({ type: "object" }) as z.ZodType<Record<string, unknown>>;
 
 /** What a plan sets, and what an account may have of its own instead. */
-export const termsFields = {
+export const accountLimitFields = {
   scopes: scopesSchema.nullish(),
   rateLimit: rateLimitSchema.nullish(),
   quota: quotaSchema.nullish(),

@@ -52,7 +52,7 @@ export const planRefSchema = z
   .meta({ id: "PlanRef" });
 
 /** The limits that a plan or an account sets. */
-export const termsViewSchema = z.object({
+export const accountLimitsViewSchema = z.object({
   scopes: z.array(z.string()).nullable(),
   rateLimit: rateLimitViewSchema.nullable(),
   quota: typedInSdkAs("Quota", quotaViewSchema.pick({ limit: true, refill: true })).nullable(),

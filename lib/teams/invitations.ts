@@ -29,8 +29,8 @@ import {
 } from "./membership";
 
 export const LIFETIME_DAYS = 7;
-/** For each sender, since an invitation mails words of their choice to a stranger. */
-const MAX_A_DAY = 100;
+/** Each sender is limited, since an invitation mails words of their choice to a stranger. */
+const MAX_INVITATIONS_A_DAY = 100;
 
 export const newInvitationSchema = z
   .strictObject({
@@ -57,7 +57,7 @@ function toView({ id, email, role, expiresAt }: typeof teamInvitations.$inferSel
   return { id, email, role, expiresAt: expiresAt.toISOString() };
 }
 
-/** Those that have not been used, withdrawn or outlived, newest first. */
+/** The invitations that have not been used or withdrawn, and have not expired, newest first. */
 export async function listInvitations(member: Member): Promise<Invitation[]> {
   requirePower(member, "invite and remove people");
   const rows = await query((db) =>
@@ -85,7 +85,10 @@ async function withdraw(tx: Db, actor: Actor, where: SQL | undefined): Promise<n
   return gone.length;
 }
 
-/** It replaces any earlier invitation to that email. The link is returned once, and mailed if there is an email and a mail server. */
+/**
+ * Invites someone, replacing any earlier invitation to that email. The link is returned once, and mailed if there is an
+ * email and a mail server.
+ */
 export function invite(
   member: Member,
   { email, role }: z.output<typeof newInvitationSchema>,
@@ -95,11 +98,11 @@ export function invite(
     once(tx, actor, "invite", { email, role }, async () => {
       requirePower(actor, powerOver(role));
       if (team.suspended) throw teamSuspended();
-      if (email && (await selectMembers(tx, team.id, sql`lower(${authUsers.email}) = ${email}`)).length > 0)
-        throw fieldError("conflict", "email", "is already a member's");
+      const withThisEmail = email ? await selectMembers(tx, team.id, sql`lower(${authUsers.email}) = ${email}`) : [];
+      if (withThisEmail.length > 0) throw fieldError("conflict", "email", "is already a member's");
       const { attempts, seconds } = await countAttempt(tx, `invitations ${member.memberId}`, 86_400);
-      if (attempts > MAX_A_DAY)
-        throw new ApiError("rate_limited", `You may only send ${MAX_A_DAY} invitations a day.`, {
+      if (attempts > MAX_INVITATIONS_A_DAY)
+        throw new ApiError("rate_limited", `You may only send ${MAX_INVITATIONS_A_DAY} invitations a day.`, {
           "Retry-After": String(seconds),
         });
       if (email) await withdraw(tx, actor, and(eq(teamInvitations.email, email), isPending));
@@ -115,10 +118,10 @@ export function invite(
       const invitation = toView(onlyRow(await tx.insert(teamInvitations).values(fields).returning()));
       const url = `${appUrl()}/invite?token=${token}`;
       await writeAudit(tx, actor, [{ type: "member.invited", details: { email: email ?? undefined, role } }]);
-      if (email)
-        await queueMail(tx, [
-          { to: email, ...invitationMessage({ ...invitation, team: team.name, sender: actor.label, url }) },
-        ]);
+      if (email) {
+        const message = invitationMessage({ ...invitation, team: team.name, sender: actor.label, url });
+        await queueMail(tx, [{ to: email, ...message }]);
+      }
       return { ...invitation, url };
     }),
   );
@@ -143,9 +146,18 @@ async function selectOffer(db: Db, token: string): Promise<Offer | undefined> {
   const team = await selectAccount(db, eq(accounts.id, teamId));
   const sender = await selectAccount(db, eq(accounts.id, senderId));
   const senderRole = await selectRole(db, teamId, senderId);
-  if (!team || team.blocked || !sender || sender.blocked || !senderRole || !may(senderRole, powerOver(role)))
-    return undefined;
+  if (!team || team.blocked) return undefined;
+  if (!sender || sender.blocked) return undefined;
+  if (!senderRole || !may(senderRole, powerOver(role))) return undefined;
   return { id, teamId, team: accountLabel(team), sender: accountLabel(sender), email, role };
+}
+
+/** Reads the offer again under its team's lock, so that two people cannot both accept it. */
+async function lockOffer(tx: Db, token: string): Promise<Offer | undefined> {
+  const unlocked = await selectOffer(tx, token);
+  if (!unlocked) return undefined;
+  const team = await lockTeam(tx, unlocked.teamId);
+  return team ? selectOffer(tx, token) : undefined;
 }
 
 export function findOffer(token: string): Promise<Offer | undefined> {
@@ -164,9 +176,7 @@ export function acceptInvitation(person: Actor, email: string | null, token: str
   requireOwnSession(person);
   const { accountId } = person;
   return accountTransaction(accountId, async (tx) => {
-    const seen = await selectOffer(tx, token);
-    // Read again under the team's lock, which is what makes it work once.
-    const offer = seen && (await lockTeam(tx, seen.teamId)) && (await selectOffer(tx, token));
+    const offer = await lockOffer(tx, token);
     if (!offer)
       throw new ApiError(
         "expired",
