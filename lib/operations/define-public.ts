@@ -4,7 +4,14 @@ import type { Exchange } from "@/lib/http/exchange";
 import { publicRoute } from "@/lib/http/route";
 import { requireServiceToken } from "@/lib/verification/service-token";
 import { readInput, toResponse, type Work } from "./http";
-import type { Answers, Contract, PublicAccess, Route, ServedOperation } from "./operation";
+import {
+  type Answers,
+  type Contract,
+  type PublicAccess,
+  type Route,
+  requireAccessFitsPath,
+  type ServedOperation,
+} from "./operation";
 
 type Context<Query, Body> = { request: Request; exchange: Exchange; query: Query; body: Body };
 
@@ -32,6 +39,7 @@ export function definePublicOperation<
     Contract<Query, Body, Outputs> &
     Work<Context<z.output<Query>, z.output<Body>>, Result, Outputs>,
 ): ServedOperation {
+  requireAccessFitsPath(declaration);
   const handler = publicRoute(
     async (request, { exchange }) => {
       declaration.requireSwitchedOn?.();

@@ -13,6 +13,7 @@ import {
   type Contract,
   type PathParams,
   type Route,
+  requireAccessFitsPath,
   type ServedOperation,
   splitRoute,
   TEAM_PATH,
@@ -29,7 +30,7 @@ type Context<Access extends AccountAccess, Path extends string, Query, Body> = {
 };
 
 /** What a server action passes on from the browser. It is checked as a request's input is. */
-export type ActionInput<Params> = { params?: Params; query?: unknown; body?: unknown };
+type ActionInput<Params> = { params?: Params; query?: unknown; body?: unknown };
 
 export type AccountOperation<Params, Result> = ServedOperation<Params> & {
   /** Runs the operation for a server action's signed-in user, with the checks that its route makes. */
@@ -54,6 +55,7 @@ function checkActionInput({ query, body }: Contract, given: ActionInput<Params>)
 }
 
 function build(declared: Declared): AccountOperation<Params, unknown> {
+  requireAccessFitsPath(declared);
   const { access, errorFormat } = declared;
 
   /** Every call takes these steps, in this order. */

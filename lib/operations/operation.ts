@@ -51,7 +51,7 @@ export type Access = AccountAccess | PublicAccess | VerifiedAccess;
 export type Answers = Record<number, z.ZodType | null>;
 
 /** For errors that have another body than `{error, code}`. */
-export type ErrorFormat = { schema: z.ZodType; format(error: ApiError): unknown };
+type ErrorFormat = { schema: z.ZodType; format(error: ApiError): unknown };
 
 /** What an operation takes and gives. */
 export type Contract<
@@ -96,6 +96,19 @@ type ParamNames<Path extends string> = Path extends `${string}{${infer Name}}${i
 export function splitRoute(route: Route): { method: Method; path: string } {
   const [method, path = ""] = route.split(" ");
   return { method: method as Method, path };
+}
+
+/**
+ * Throws if a path that is for admins or for a team's members is declared for anyone else, or the other way round. The
+ * permission tests believe the declaration, so they would not notice.
+ */
+export function requireAccessFitsPath({ route, access }: Pick<Operation, "route" | "access">): void {
+  const { path } = splitRoute(route);
+  const bases = { admin: "/api/admin/", member: TEAM_PATH };
+  for (const [who, base] of Object.entries(bases)) {
+    if (path.startsWith(base) !== (access.who === who))
+      throw new Error(`${route}: a path begins with ${base} exactly if its access is { who: "${who}" }`);
+  }
 }
 
 export function paramNamesOf(route: Route): string[] {
