@@ -61,7 +61,8 @@ test("an operator makes a plan, sells it with credits, watches the overview and 
   const urls = [];
   page.on("request", (request) => urls.push(request.url()));
   await signIn(page, admin);
-  await page.goto("/admin/plans");
+  // Other tests' plans would push this one off the first page.
+  await page.goto(`/admin/plans?search=${id}`);
   await press(page, "New plan");
   for (const [label, value] of Object.entries({ Name: "Scale <b>", Id: id, "Rate limit": "600", Quota: "900000000" }))
     await dialog.getByLabel(label, { exact: true }).fill(value);

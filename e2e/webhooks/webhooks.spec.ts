@@ -71,9 +71,8 @@ test("a failure and a redirect are retried under one id, logged, and can be rese
 test("a receiver that never answers times out, and holds up no other", async () => {
   await using silent = await receiver(["key.updated"], () => {});
   await using prompt = await receiver(["key.updated"]);
-  await Promise.all(
-    Array.from({ length: 30 }, (_, count) => api(`PATCH /api/keys/${admin.keyId}`, { name: `v${count}` })),
-  );
+  // One at a time, since a busy machine would refuse some of 30 changes that wait for one account.
+  for (let count = 0; count < 30; count++) await api(`PATCH /api/keys/${admin.keyId}`, { name: `v${count}` });
   await expect.poll(() => [prompt.received.length, silent.received.length]).toEqual([30, 10]);
   await expect
     .poll(silent.log, { timeout: 30_000 })
