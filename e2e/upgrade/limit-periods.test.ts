@@ -1,12 +1,12 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "@playwright/test";
+import { expect, test } from "vitest";
+import { startEmptyDatabase } from "../support/bare-database";
 import { ROOT } from "../support/programs";
-import { startProject } from "../support/project";
 
 test("a line whose windows already differ at the upgrade counts them apart, when asked as 0.1.0 asks", async () => {
-  await using project = await startProject();
-  const { sql } = project;
+  await using database = await startEmptyDatabase();
+  const { sql } = database;
   const files = readdirSync(join(ROOT, "drizzle")).filter((name) => name.endsWith(".sql"));
   async function apply(names) {
     for (const name of names) await sql.unsafe(readFileSync(join(ROOT, "drizzle", name), "utf8"));

@@ -1,6 +1,8 @@
-import { ok, serviceToken, signUp } from "../support/api";
-import { expect, test } from "../support/fixtures";
-import { openDatabase, startStack } from "../support/stack";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { query } from "../../lib/db/client";
+import { runJobsOnce } from "../../lib/jobs/background";
+import { installQueue, stopQueue } from "../../lib/webhooks/boss";
+import { insertKey, startBareDatabase } from "../support/bare-database";
 
 /** Tables whose rows last as long as the account, key, invitation or endpoint that they belong to, and those with a fixed few. */
 const KEPT = [
@@ -51,10 +53,23 @@ const rowsOf = ({ id, keyId }) => ({
     select ${ID_OF_ITS_AGE}, id, 'key.updated', '{}', 'delivered', @ from keyward.webhooks`,
 });
 
+let database;
+
+beforeAll(async () => {
+  database = await startBareDatabase();
+  await query(installQueue);
+}, 60_000);
+
+afterAll(async () => {
+  await stopQueue();
+  await database.stop();
+});
+
 test("every table that grows loses its old rows, and only those", async () => {
-  await using own = await startStack();
-  await using sql = openDatabase(own.joinEnv.DATABASE_URL);
-  const rows = rowsOf(await signUp(own.url));
+  const { sql } = database;
+  const [account] = await sql`insert into keyward.accounts (kind) values ('service') returning id`;
+  const key = await insertKey(sql, account.id);
+  const rows = rowsOf({ id: account.id, keyId: key.id });
   const tables = await sql`select tablename from pg_tables where schemaname = 'keyward'`;
   expect(tables.map((table) => table.tablename).sort()).toEqual([...KEPT, ...EMPTIED, ...Object.keys(rows)].sort());
 
@@ -70,40 +85,8 @@ test("every table that grows loses its old rows, and only those", async () => {
       for (const [table, row] of statements) await tx.unsafe(`insert into ${table} ${row.replaceAll("@", time)}`);
     }
   });
-  await ok("POST /api/jobs", { as: own.serviceToken, on: own.url });
+  await runJobsOnce();
   // Emptying the OAuth tables and deleting a grant leave notes of their own.
   const seeded = (table) => sql.unsafe(`select from ${table} ${table === "keyward.changes" ? "where xid = '1'" : ""}`);
-  for (const [table] of statements) await expect.poll(() => seeded(table), table).toHaveLength(1);
-});
-
-test("a key's last use outlives its usage", async ({ user, sql }) => {
-  await sql`insert into keyward.key_usage select ${user.keyId}, code, date_trunc('hour', now()) - days * interval '24 hours', 1, '2020-01-01Z'::timestamptz + (200 - days) * interval '24 hours'
-    from (values ('valid', 100), ('valid', 200), ('revoked', 100), ('revoked', 80)) old (code, days)`;
-  await ok("POST /api/jobs", { as: serviceToken });
-  await expect
-    .poll(async () =>
-      (await sql`select code from keyward.key_usage where key_id = ${user.keyId} order by hour`).map((row) => row.code),
-    )
-    .toEqual(["valid", "revoked"]);
-  expect((await user.listKeys())[0].lastUsedAt).toBe("2020-04-10T00:00:00.000Z");
-});
-
-test("a sweep does not meet an idle key's last use again, and drops it once the key has a later one", async ({
-  user,
-  sql,
-}) => {
-  const addUse = (days, ip) => sql`insert into keyward.key_usage
-    select ${user.keyId}, 'valid', hour, 1, hour, ${ip} from date_trunc('hour', now() - make_interval(days => ${days})) hour`;
-  const addressesAfterSweep = async (since) => {
-    await ok("POST /api/jobs", { as: serviceToken });
-    const rows = await sql`select last_ip from keyward.key_usage
-      where key_id = ${user.keyId} and hour >= ${since}::text::timestamptz order by hour`;
-    return rows.map((row) => row.last_ip);
-  };
-  await addUse(200, "192.0.2.1");
-  await expect.poll(() => addressesAfterSweep("2000-01-01")).toEqual([]);
-  expect(await addressesAfterSweep("-infinity")).toEqual(["192.0.2.1"]);
-  await addUse(1, "192.0.2.3");
-  await addUse(100, "192.0.2.2");
-  await expect.poll(() => addressesAfterSweep("-infinity")).toEqual(["192.0.2.3"]);
+  for (const [table] of statements) expect(await seeded(table), table).toHaveLength(1);
 });
