@@ -2,5 +2,13 @@ import { defineConfig } from "vitest/config";
 
 export default defineConfig({
   resolve: { alias: { "@": import.meta.dirname } },
-  test: { include: ["{lib,server,client/src,components,e2e}/**/*.test.ts"], testTimeout: 30_000, maxWorkers: 2 },
+  test: {
+    testTimeout: 30_000,
+    maxWorkers: 2,
+    projects: [
+      { extends: true, test: { name: "unit", include: ["{lib,server,client/src,components}/**/*.test.ts"] } },
+      // These call the code in their own process, and most start a Postgres for it.
+      { extends: true, test: { name: "in-process", include: ["e2e/**/*.test.ts"] } },
+    ],
+  },
 });

@@ -13,6 +13,7 @@ if (task === "prepare") noteOwnInstall();
 await (["prepare", "build", "keyward", "sf"].includes(task) ? installForServing() : installForChecking());
 await ensureRuntime();
 const { buildApp, buildClient, buildCommand } = await import("./build.mjs");
+const { runSideBySide } = await import("./side-by-side.mjs");
 
 /** @returns {Promise<void>} */
 async function buildAll() {
@@ -33,27 +34,21 @@ async function become(file, words) {
   await import(new URL(`../${file}`, import.meta.url).href);
 }
 
-/** @returns {void} */
-function lint() {
-  run("biome", ["check", "--error-on-warnings"]);
-  run("node", ["scripts/layers.mjs"]);
-  run("tsc", []);
-  run("tsc", ["-p", "bench"]);
-  run("knip", []);
-}
-
-/** @returns {void} */
-function check() {
-  lint();
-  run("vitest", ["run"]);
-}
+const LINTERS = [
+  ["tsc"],
+  ["tsc", "-p", "bench"],
+  ["knip"],
+  ["biome", "check", "--error-on-warnings"],
+  ["node", "scripts/layers.mjs"],
+];
 
 /** @type {Record<string, () => unknown>} */
 const TASKS = {
   build: buildAll,
   prepare: buildAll,
-  lint,
-  check,
+  lint: () => runSideBySide(LINTERS),
+  check: () => runSideBySide([["vitest", "run", "--project=unit"], ...LINTERS]),
+  vitest: () => run("vitest", ["run", ...args]),
   format: () => run("biome", ["check", "--write"]),
   async keyward() {
     await buildCommand();
@@ -66,7 +61,7 @@ const TASKS = {
   },
   async test() {
     await buildAll();
-    check();
+    await runSideBySide([["vitest", "run"], ...LINTERS]);
     run("playwright", ["test", "--project=e2e", ...args]);
   },
   async playwright() {

@@ -8,6 +8,15 @@ import { fileURLToPath } from "node:url";
 export const ROOT = fileURLToPath(new URL("..", import.meta.url));
 
 /**
+ * This process's environment, with the packages' programs first on PATH.
+ * @returns {NodeJS.ProcessEnv}
+ */
+export function toolEnvironment() {
+  const PATH = [join(ROOT, "node_modules", ".bin"), process.env.PATH].join(delimiter);
+  return { ...process.env, PATH, NEXT_TELEMETRY_DISABLED: "1" };
+}
+
+/**
  * Runs a program to its end, and exits if it fails. With `quiet`, its output is shown only if it fails.
  * @param {string} program
  * @param {string[]} args
@@ -15,10 +24,9 @@ export const ROOT = fileURLToPath(new URL("..", import.meta.url));
  * @returns {void}
  */
 export function run(program, args, { cwd = ROOT, env = {}, quiet = false } = {}) {
-  const PATH = [join(ROOT, "node_modules", ".bin"), process.env.PATH].join(delimiter);
   const { status, error, stdout, stderr } = spawnSync(program, args, {
     cwd,
-    env: { ...process.env, PATH, NEXT_TELEMETRY_DISABLED: "1", ...env },
+    env: { ...toolEnvironment(), ...env },
     stdio: quiet ? ["ignore", "pipe", "pipe"] : ["ignore", 1, 2],
     encoding: "utf8",
     maxBuffer: Infinity,
