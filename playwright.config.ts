@@ -6,7 +6,8 @@ process.env.KEYWARD_TEST_BROWSER ||= await findBrowser();
 
 export default defineConfig({
   globalSetup: "./e2e/support/global-setup.ts",
-  workers: 2,
+  // One more than two cores can run, since many tests wait for a timer or a retry.
+  workers: 3,
   retries: 0,
   forbidOnly: true,
   timeout: 90_000,
@@ -16,10 +17,16 @@ export default defineConfig({
     timezoneId: "Asia/Kathmandu",
     actionTimeout: 20_000,
     permissions: ["clipboard-read", "clipboard-write"],
-    launchOptions: { executablePath: process.env.KEYWARD_TEST_BROWSER },
+    launchOptions: {
+      executablePath: process.env.KEYWARD_TEST_BROWSER,
+      // No page lives long enough for V8's optimizing compilers to earn back what they cost.
+      args: ["--js-flags=--no-opt --no-maglev"],
+    },
   },
   projects: [
-    { name: "e2e", testDir: "e2e", testMatch: "*.spec.ts" },
+    // A worker keeps one tab, whose cookies, storage and routes are cleared between tests. A new tab would be a new
+    // process, which compiles every script again.
+    { name: "e2e", testDir: "e2e", testMatch: "*.spec.ts", use: { reuseContext: true } },
     { name: "faults", testDir: "e2e/faults", testMatch: "*.faults.ts", timeout: 240_000, workers: 1 },
     { name: "long", testDir: "e2e/faults", testMatch: "*.long.ts", timeout: 3_000_000 },
     { name: "install", testDir: "e2e/install", testMatch: "*.install.ts", timeout: 900_000, workers: 1 },

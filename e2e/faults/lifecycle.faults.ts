@@ -8,7 +8,15 @@ import { isAlive } from "../../server/embedded/lock";
 import { call, ok, send, serviceToken, signUp, stack, status, verify } from "../support/api";
 import { expect, test } from "../support/fixtures";
 import { keyward, oneLine, scratch, sf } from "../support/programs";
-import { openDatabase, postgresPid, serveLocally, sparePort, startInstance, startStack } from "../support/stack";
+import {
+  openDatabase,
+  postgresPid,
+  serveLocally,
+  sparePort,
+  startFirstTime,
+  startInstance,
+  startStack,
+} from "../support/stack";
 
 test("a taken port, a data folder in use and a bad setting each get one clear line", async () => {
   const PORT = await sparePort();
@@ -26,7 +34,7 @@ test("a taken port, a data folder in use and a bad setting each get one clear li
 });
 
 test("after kill -9 the next start has all data, and Ctrl-C stops every child", async () => {
-  const first = await startStack();
+  const first = await startFirstTime();
   const user = await signUp(first.url);
   const { key } = await user.createKey({ quota: { limit: 5 } });
   await verify(key, {}, { on: first.url, token: first.serviceToken });
@@ -47,7 +55,7 @@ test("after kill -9 the next start has all data, and Ctrl-C stops every child", 
 });
 
 test("while Postgres is down a good key gets 503 and sf keeps it; then all recovers by itself", async () => {
-  await using own = await startStack();
+  await using own = await startFirstTime();
   const user = await signUp(own.url);
   const env = { XDG_CONFIG_HOME: scratch(), SF_API_URL: own.url };
   const on = own.url;
@@ -79,7 +87,7 @@ test("while Postgres is down a good key gets 503 and sf keeps it; then all recov
 });
 
 test("1,000 verifications ask Postgres at most once each, with limits too, and seldom read a row", async () => {
-  await using own = await startStack();
+  await using own = await startFirstTime();
   const user = await signUp(own.url);
   const limited = await user.createKey({ quota: { limit: 1000 } });
   await using sql = openDatabase(own.joinEnv.DATABASE_URL);
@@ -157,7 +165,7 @@ test("SIGTERM finishes a request in flight and writes its usage; a slow sender i
 });
 
 test("a change that is answered 503 for being slow does not commit afterwards", async () => {
-  await using own = await startStack();
+  await using own = await startFirstTime();
   await using sql = openDatabase(own.joinEnv.DATABASE_URL);
   const user = await signUp(own.url);
   // Two statements that are each within their own limit, and together past the deadline.
@@ -172,7 +180,7 @@ test("a change that is answered 503 for being slow does not commit afterwards", 
 });
 
 test("the steps of a change share one deadline", async () => {
-  await using own = await startStack();
+  await using own = await startFirstTime();
   await using sql = openDatabase(own.joinEnv.DATABASE_URL);
   const user = await signUp(own.url);
   // Auth and then the transaction each take 2.6 s: within their own limits, and together past the request's.

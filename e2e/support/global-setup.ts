@@ -1,7 +1,7 @@
 import { chmodSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { keyward, scratch } from "./programs";
-import { parseEnv, startInstance, startStack } from "./stack";
+import { parseEnv, startFirstTime, startInstance } from "./stack";
 
 /** One throwaway stack and a second instance on it, which most tests share. Each test makes its own account. */
 export default async function setUp() {
@@ -12,7 +12,7 @@ export default async function setUp() {
   process.env.NODE_COMPILE_CACHE = join(folder, "compiled");
   // Lite's own switch for tests, which lowers bcrypt's cost and nothing else.
   process.env.RUN_SPEC = "1";
-  const first = await startStack({ WALLET_SIGN_IN: "true" });
+  const first = await startFirstTime({ WALLET_SIGN_IN: "true" });
   const joinEnv = parseEnv((await keyward(["env"], first.env).exited).stdout);
   const second = await startInstance({ ...joinEnv, APP_URL: first.url });
   process.env.KEYWARD_TEST_STACK = JSON.stringify({

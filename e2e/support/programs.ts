@@ -4,7 +4,7 @@ import { existsSync, mkdtempSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { expect } from "@playwright/test";
+import { expect, test } from "@playwright/test";
 
 export const ROOT = join(import.meta.dirname, "../..");
 
@@ -57,12 +57,36 @@ export async function waitFor(run, condition, timeoutMs = 60_000) {
   throw new Error(`the program ended or took too long:\n${run.output()}`);
 }
 
+/**
+ * V8's defaults suit a process that runs for days. Most that the tests start end within seconds, and would spend a
+ * third of their time on optimizing and on collecting garbage. The first flag is the one that `keyward` would start
+ * itself again to get.
+ */
+const SHORT_LIFE_FLAGS = [
+  "--max-semi-space-size=16",
+  "--min-semi-space-size=16",
+  "--initial-old-space-size=200",
+  "--single-threaded-gc",
+  "--no-maglev",
+  "--no-opt",
+];
+
+/** The shared stack, which starts before any worker, and the fault tests run Node just as users do. */
+function isInEndToEndTest() {
+  return process.env.TEST_WORKER_INDEX !== undefined && test.info().project.name === "e2e";
+}
+
+/** Starts Node on a script. */
+export function startNode(args, options) {
+  return start(process.execPath, isInEndToEndTest() ? [...SHORT_LIFE_FLAGS, ...args] : args, options);
+}
+
 export function keyward(args, env, input) {
-  return start(process.execPath, [join(ROOT, "bin/keyward.mjs"), ...args], { env, input });
+  return startNode([join(ROOT, "bin/keyward.mjs"), ...args], { env, input });
 }
 
 export function sf(args, env, input) {
-  return start(process.execPath, [join(ROOT, "client/dist/sf.js"), ...args], { env, input });
+  return startNode([join(ROOT, "client/dist/sf.js"), ...args], { env, input });
 }
 
 /** Matches a run of `keyward` that failed with one line. */

@@ -1,15 +1,23 @@
 import { startAuth } from "../../server/embedded/auth";
 import { startPostgres } from "../../server/embedded/postgres";
-import { scratch } from "./programs";
 import { openDatabase, sparePort } from "./stack";
+import { copyOfTemplate } from "./templates";
 
 export const JWT_SECRET = "j".repeat(40);
 
+const AUTH_OPTIONS = { jwtSecret: JWT_SECRET, appUrl: "http://localhost", appName: "Project" };
+
+/** Auth makes its tables when it first starts. */
+async function createProjectDatabase(dataDir) {
+  await using postgres = await startPostgres(dataDir, "secret", await sparePort());
+  await using _auth = await startAuth({ ...AUTH_OPTIONS, databaseUrl: postgres.url }, await sparePort());
+}
+
 /** Postgres and Auth with no Keyward in them, standing in for a Supabase project. Auth can be stopped and started. */
 export async function startProject() {
-  const dataDir = scratch();
+  const dataDir = await copyOfTemplate("project", createProjectDatabase);
   const postgres = await startPostgres(dataDir, "secret", await sparePort());
-  const options = { databaseUrl: postgres.url, jwtSecret: JWT_SECRET, appUrl: "http://localhost", appName: "Project" };
+  const options = { ...AUTH_OPTIONS, databaseUrl: postgres.url };
   const authPort = await sparePort();
   let auth = await startAuth(options, authPort);
   const sql = openDatabase(postgres.url);

@@ -1,18 +1,28 @@
-import { randomInt } from "node:crypto";
+import { randomBytes, randomInt } from "node:crypto";
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import postgres from "postgres";
+import { RUNNING_FILE, SECRETS_FILE } from "../../server/embedded/files";
 import { freePort } from "../../server/embedded/ports";
-import { ROOT, scratch, start, waitFor } from "./programs";
+import { keyward, outputOf, ROOT, scratch, startNode, waitFor } from "./programs";
+import { copyOfTemplate } from "./templates";
 
 // Keyward and its Postgres run far from UTC, so that nothing comes to depend on the machine's zone.
 const DEFAULTS = { AUTH_ATTEMPTS_PER_MINUTE: "100000", KEY_SCOPES: "orders:read,orders:write", TZ: "Pacific/Chatham" };
 
+/** The ports at which this checkout is serving, as far as this process knows. Answers from them are checked. */
+export const keywardPorts = new Set();
+
+const PORTS_PER_WORKER = 2000;
+
 /** From below the range that the system hands out, so that nothing takes it before its server starts. */
 export async function sparePort() {
-  const wanted = 10_000 + (Number(process.env.TEST_PARALLEL_INDEX ?? -1) + 1) * 5000 + randomInt(5000);
+  // Playwright counts its workers from 0, and Vitest from 1. The first range is for the stack that tests share.
+  const { TEST_PARALLEL_INDEX, VITEST_POOL_ID = 0 } = process.env;
+  const worker = TEST_PARALLEL_INDEX ? Number(TEST_PARALLEL_INDEX) + 1 : Number(VITEST_POOL_ID);
+  const wanted = 10_000 + worker * PORTS_PER_WORKER + randomInt(PORTS_PER_WORKER);
   return (await freePort(wanted)) === wanted ? wanted : sparePort();
 }
 
@@ -30,8 +40,8 @@ export async function startInstance(settings, { plainNext = false, checkout = RO
     "127.0.0.1",
   ];
   const run = plainNext
-    ? start(process.execPath, next, { env: { ...env, NEXT_TELEMETRY_DISABLED: "1" }, cwd })
-    : start(process.execPath, [join(checkout, "bin/keyward.mjs"), "serve"], { env, cwd });
+    ? startNode(next, { env: { ...env, NEXT_TELEMETRY_DISABLED: "1" }, cwd })
+    : startNode([join(checkout, "bin/keyward.mjs"), "serve"], { env, cwd });
   await waitFor(run, () =>
     plainNext
       ? fetch(`${url}/health`).then(
@@ -40,6 +50,10 @@ export async function startInstance(settings, { plainNext = false, checkout = RO
         )
       : run.stdout.includes("is ready"),
   );
+  if (checkout === ROOT) {
+    keywardPorts.add(String(env.PORT));
+    run.child.once("exit", () => keywardPorts.delete(String(env.PORT)));
+  }
   return Object.assign(run, { url, env });
 }
 
@@ -52,10 +66,30 @@ export function parseEnv(text) {
   );
 }
 
+/** A migrated data folder with no accounts. Of its secrets, only the database's password is also another folder's. */
+async function migratedDataDir() {
+  const dataDir = await copyOfTemplate("stack", (KEYWARD_DATA_DIR) =>
+    outputOf(keyward(["migrate"], { ...DEFAULTS, KEYWARD_DATA_DIR })),
+  );
+  const file = join(dataDir, SECRETS_FILE);
+  const secrets = JSON.parse(readFileSync(file, "utf8"));
+  for (const name of ["jwtSecret", "hmacSecret", "serviceToken"]) secrets[name] = randomBytes(32).toString("hex");
+  writeFileSync(file, JSON.stringify(secrets));
+  // This file names the template's ports, which every copy would try to take.
+  rmSync(join(dataDir, RUNNING_FILE));
+  return dataDir;
+}
+
+/** An embedded stack that starts from nothing, as a newcomer's does. */
+export function startFirstTime(settings = {}) {
+  return startStack({ ...settings, KEYWARD_DATA_DIR: join(scratch(), "data") });
+}
+
 /** An embedded stack of its own. `joinEnv` is what `keyward env` prints. */
 export async function startStack(settings = {}) {
-  const stack = await startInstance({ KEYWARD_DATA_DIR: join(scratch(), "data"), ...settings });
-  const joinEnv = JSON.parse(readFileSync(join(stack.env.KEYWARD_DATA_DIR, "running.json"), "utf8"));
+  const KEYWARD_DATA_DIR = settings.KEYWARD_DATA_DIR ?? (await migratedDataDir());
+  const stack = await startInstance({ ...settings, KEYWARD_DATA_DIR });
+  const joinEnv = JSON.parse(readFileSync(join(stack.env.KEYWARD_DATA_DIR, RUNNING_FILE), "utf8"));
   return Object.assign(stack, {
     joinEnv,
     serviceToken: joinEnv.KEYWARD_SERVICE_TOKEN,
