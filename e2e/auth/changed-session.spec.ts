@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { globSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { ok, PASSWORD, signUp, signUpAdmin } from "../support/api";
+import { newAdmin, ok, PASSWORD, signUp } from "../support/api";
 import { expect, press, signIn, test } from "../support/fixtures";
 import { inspect } from "../support/inspect";
 import { authorization, register } from "../support/oauth";
@@ -63,7 +63,7 @@ const PAGES = {
 
 for (const [name, { open, act, isForAdmins }] of Object.entries(PAGES)) {
   test(`${name} does nothing for someone who has signed in since it was shown`, async ({ page, sql }) => {
-    const [first, second] = await Promise.all([1, 2].map(() => (isForAdmins ? signUpAdmin() : signUp())));
+    const [first, second] = await Promise.all([1, 2].map(() => (isForAdmins ? newAdmin() : signUp())));
     const done = () => sql`select id from keyward.audit_events where actor_id in (${first.id}, ${second.id})`;
     await signIn(page, first);
     await page.goto(await open(first, second));

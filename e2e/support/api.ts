@@ -2,15 +2,17 @@ import { randomInt, randomUUID } from "node:crypto";
 import { request } from "node:http";
 import { expect } from "@playwright/test";
 import { createServerClient } from "@supabase/ssr";
-import { checkAgainstDocument } from "./openapi";
+import { checkAnswer, checkEveryFetch, isKeyward, stack } from "./answers";
 import { keyward } from "./programs";
+import { openDatabase } from "./stack";
 
-/** The shared stack. */
-export const stack = JSON.parse(process.env.KEYWARD_TEST_STACK ?? "{}");
+checkEveryFetch();
+
+export { stack };
 export const serviceToken = stack.joinEnv?.KEYWARD_SERVICE_TOKEN;
 export const PASSWORD = "correct horse battery";
 
-export function send(url, { method, headers, payload, from, signal }) {
+function exchange(url, { method, headers, payload, from, signal }) {
   return new Promise((resolve, reject) => {
     const outgoing = request(url, { method, headers, localAddress: from, family: 4, signal }, (response) => {
       response
@@ -26,6 +28,13 @@ export function send(url, { method, headers, payload, from, signal }) {
   });
 }
 
+/** A request to any server, sent just as it is given. If the server is Keyward, its answer is checked. */
+export async function send(url, options) {
+  const answer = await exchange(url, options);
+  if (isKeyward(url)) await checkAnswer(options.method ?? "GET", url, answer);
+  return answer;
+}
+
 /**
  * `call("POST /api/keys", {as: key, body})`. `as` is a Bearer value, `on` another instance, `from` a loopback
  * source address, and `raw` a body sent as it is. Every answer is checked against the OpenAPI document.
@@ -36,8 +45,8 @@ export async function call(route, { as, body, raw, cookie, headers = {}, on = st
   const length = payload !== undefined &&
     !headers["transfer-encoding"] && { "content-length": Buffer.byteLength(payload) };
   const all = { ...(as && { authorization: `Bearer ${as}` }), ...(cookie && { cookie }), ...length, ...headers };
-  const answer = await send(on + path, { method, headers: all, payload, from });
-  await checkAgainstDocument(stack.url, method, path.split("?")[0], answer);
+  const answer = await exchange(on + path, { method, headers: all, payload, from });
+  await checkAnswer(method, on + path, answer);
   return answer;
 }
 
@@ -79,6 +88,15 @@ export async function signUp(on = stack.url, email = newEmail()) {
   };
 }
 
+/** An admin of the shared stack, made in SQL, which is many times quicker than starting `keyward admin grant`. */
+export async function newAdmin() {
+  const admin = await signUp();
+  await using sql = openDatabase(stack.joinEnv.DATABASE_URL);
+  await sql`update keyward.accounts set is_admin = true where id = ${admin.id}`;
+  return admin;
+}
+
+/** An admin who is made as an operator makes one. */
 export async function signUpAdmin(on = stack.url, env = stack.joinEnv) {
   const admin = await signUp(on);
   expect((await keyward(["admin", "grant", admin.email], env).exited).stdout).toContain("is now an admin");

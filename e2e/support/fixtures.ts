@@ -1,5 +1,5 @@
 import { test as base, expect } from "@playwright/test";
-import { PASSWORD, sessionCookie, signUp, signUpAdmin, stack } from "./api";
+import { newAdmin, PASSWORD, sessionCookie, signUp, stack } from "./api";
 import { operator } from "./billing";
 import { openDatabase } from "./stack";
 
@@ -8,7 +8,7 @@ export { expect };
 export const test = base.extend({
   baseURL: stack.url,
   user: ({ baseURL }, use) => signUp(baseURL).then(use),
-  admin: ({ baseURL }, use) => signUpAdmin(baseURL).then(use),
+  admin: ({ baseURL: _ }, use) => newAdmin().then(use),
   operator: ({ admin, baseURL }, use) => use(operator(admin, baseURL)),
   async sql({ baseURL: _ }, use) {
     await using sql = openDatabase(stack.joinEnv.DATABASE_URL);
