@@ -50,6 +50,7 @@ const TASKS = {
   check: () => runSideBySide([["vitest", "run", "--project=unit"], ...LINTERS]),
   vitest: () => run("vitest", ["run", ...args]),
   format: () => run("biome", ["check", "--write"]),
+  generate: () => run("vitest", ["run", "e2e/sdk/generated", "--update"]),
   "generate:migration": () => run("node", ["--import", "tsx", "scripts/sql/main.ts", ...args]),
   async keyward() {
     await buildCommand();
