@@ -3,7 +3,7 @@
 import { type ReactNode, useState } from "react";
 import { toast } from "sonner";
 import type { AccountView } from "@/lib/accounts/view";
-import type { ActionFailure, ActionResult } from "@/lib/http/action-result";
+import type { ActionResult } from "@/lib/http/action-result";
 import { ActionDialog } from "../ui/action-dialog";
 import { Button } from "../ui/button";
 import { Input } from "../ui/field";
@@ -48,7 +48,7 @@ async function send({ accountId, grant, grantedAmount }: Props, data: FormData):
   const reference = takeReference(accountId);
   const result = await grant({ ...fields, reference });
   if (result.success) dropReference(accountId);
-  if (result.success || !isReferenceTaken(result)) return result;
+  if (result.success || result.reason !== "reference_taken") return result;
 
   // An earlier try, whose answer was lost, went through with another amount.
   const earlier = await grantedAmount(reference);
@@ -56,10 +56,6 @@ async function send({ accountId, grant, grantedAmount }: Props, data: FormData):
   if (earlier.data === null) return result;
   dropReference(accountId);
   return { success: false, error: `${wentThrough(earlier.data)} Send this again to make it too.` };
-}
-
-function isReferenceTaken({ code, problems = [] }: ActionFailure): boolean {
-  return code === "conflict" && problems.some(({ path }) => path[0] === "reference");
 }
 
 type ConsequencesProps = { lookUp: LookUp<Standing>; amount: number; hasOwnReference: boolean };

@@ -1,6 +1,6 @@
 import { unstable_isUnrecognizedActionError } from "next/navigation";
 import { useRef, useState } from "react";
-import type { ActionFailure, ActionResult } from "@/lib/http/action-result";
+import { type ActionFailure, type ActionResult, NOT_SIGNED_IN } from "@/lib/http/action-result";
 import { IDEMPOTENCY_HEADER } from "@/lib/http/page-headers";
 import { addActionHeader } from "./action-headers";
 
@@ -55,7 +55,7 @@ export function useAction(): Action {
     if (result.success) idempotencyKey.current = undefined;
     setPending(false);
     if (result.success) onSuccess(result.data);
-    else setFailure(result.reason === "signed_out" ? { ...result, error: SIGNED_OUT } : result);
+    else setFailure(result.error === NOT_SIGNED_IN ? { ...result, error: SIGNED_OUT } : result);
   };
   return { pending, failure, error: failure?.error ?? null, setFailure, run };
 }

@@ -73,23 +73,13 @@ test("the server actions take a cookie only, and word their failures", async ({ 
     ["listApiKeys", []],
     ["revokeApiKey", [user.keyId]],
   ]) {
-    expect(await action(name, args, { as: user.key })).toEqual({
-      success: false,
-      error: "Unauthorized",
-      code: "unauthenticated",
-      reason: "signed_out",
-    });
+    expect(await action(name, args, { as: user.key })).toEqual({ success: false, error: "Unauthorized" });
   }
   for (const label of ["", " ", "x".repeat(101), 5])
-    expect(await action("createApiKey", [label], { cookie })).toEqual({
-      success: false,
-      error: "Invalid label",
-      code: "invalid_body",
-    });
+    expect(await action("createApiKey", [label], { cookie })).toEqual({ success: false, error: "Invalid label" });
   expect(await action("createApiKey", ["x", { allowedIps: ["::1", "nowhere"] }], { cookie })).toEqual({
     success: false,
     error: "allowedIps.1: must be an IP address or a CIDR such as 203.0.113.0/24",
-    code: "invalid_body",
     problems: [{ path: ["allowedIps", 1], message: "must be an IP address or a CIDR such as 203.0.113.0/24" }],
   });
   const { apiKey } = (await action("createApiKey", ["Acted", { scopes: [] }], { cookie })).data;

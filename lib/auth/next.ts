@@ -3,9 +3,9 @@ import { cookies, headers } from "next/headers";
 import { notFound, redirect } from "next/navigation";
 import { cache } from "react";
 import { withOneDeadline } from "@/lib/base/deadline";
-import { ApiError, errorWithReason, toApiError } from "@/lib/base/errors";
+import { ApiError, toApiError } from "@/lib/base/errors";
 import { withIdempotencyKey } from "@/lib/db/idempotency";
-import type { ActionFailure, ActionResult } from "@/lib/http/action-result";
+import { type ActionFailure, type ActionResult, NOT_SIGNED_IN } from "@/lib/http/action-result";
 import type { CookieJar } from "@/lib/http/cookies";
 import { beginExchange, type Exchange } from "@/lib/http/exchange";
 import { requireOwnOrigin } from "@/lib/http/origin";
@@ -98,7 +98,7 @@ async function runAction<T>(work: (exchange: Exchange) => Promise<T>, fallback?:
 }
 
 function toFailure({ code, message, reason, problems }: ApiError, fallback: string | undefined): ActionFailure {
-  const failure: ActionFailure = { success: false, error: message, code };
+  const failure: ActionFailure = { success: false, error: message };
   if (code === "internal") failure.error = fallback ?? "Something went wrong on our side. Try again.";
   if (code === "unavailable") failure.error = `Try again in a moment: ${message}.`;
   if (reason) failure.reason = reason;
@@ -119,7 +119,7 @@ export function publicAction<T>(work: (exchange: Exchange) => Promise<T>, fallba
 
 async function requireActingUser(exchange: Exchange): Promise<Caller> {
   const user = await identifyUser(exchange);
-  if (!user) throw errorWithReason("unauthenticated", "Unauthorized", "signed_out");
+  if (!user) throw new ApiError("unauthenticated", NOT_SIGNED_IN);
   if (showsAnotherAccount(exchange.headers, user))
     throw new ApiError(
       "conflict",

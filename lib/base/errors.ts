@@ -55,7 +55,7 @@ export type ErrorCode = keyof typeof STATUS_BY_CODE;
 export type HeaderFields = Record<string, string>;
 
 /** Tells one failure from others with the same code, where a page or a flow has a next step for it. */
-export type ErrorReason = "signed_out" | "wrong_login" | "email_unconfirmed" | "auth_down";
+export type ErrorReason = "wrong_login" | "email_unconfirmed" | "reference_taken" | "auth_down";
 
 /** What Keyward's own code and pages are told of an error. It is not part of an HTTP answer. */
 type ErrorDetails = { problems?: readonly Problem[]; reason?: ErrorReason };
@@ -118,13 +118,13 @@ export class ApiError extends Error {
 }
 
 /** An error about input. Its message lists the problems. */
-export function inputError(code: ErrorCode, problems: readonly Problem[]): ApiError {
-  return new ApiError(code, describeProblems(problems), {}, {}, { problems });
+export function inputError(code: ErrorCode, problems: readonly Problem[], reason?: ErrorReason): ApiError {
+  return new ApiError(code, describeProblems(problems), {}, {}, { problems, reason });
 }
 
 /** An error about one field of the input. A form shows `message` beside that field. */
-export function fieldError(code: ErrorCode, field: string, message: string): ApiError {
-  return inputError(code, [{ path: [field], message }]);
+export function fieldError(code: ErrorCode, field: string, message: string, reason?: ErrorReason): ApiError {
+  return inputError(code, [{ path: [field], message }], reason);
 }
 
 export function errorWithReason(code: ErrorCode, message: string, reason: ErrorReason | undefined): ApiError {

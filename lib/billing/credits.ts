@@ -73,7 +73,12 @@ export function grantCredits(
     await lockAccount(tx, accountId);
     const earlier = await selectGrant(tx, accountId, reference);
     if (earlier && earlier.amount !== amount)
-      throw fieldError("conflict", "reference", `was already used for an amount of ${earlier.amount}`);
+      throw fieldError(
+        "conflict",
+        "reference",
+        `was already used for an amount of ${earlier.amount}`,
+        "reference_taken",
+      );
     if (earlier) return { balance: (await balanceOf(tx, accountId)) ?? 0, isNew: false };
     const details = { amount: Math.abs(amount) };
     await writeAudit(tx, admin, [{ type: amount > 0 ? "credits.added" : "credits.removed", details }]);

@@ -1,12 +1,13 @@
-import type { ErrorCode, ErrorReason } from "@/lib/base/errors";
+import type { ErrorReason } from "@/lib/base/errors";
 import { describeProblems, type Problem } from "@/lib/base/problems";
+
+/** The released error of an action whose caller has no session. */
+export const NOT_SIGNED_IN = "Unauthorized";
 
 export type ActionFailure = {
   success: false;
   /** The whole failure as one text. */
   error: string;
-  /** The server always sets it. A failure that the page itself found has none. */
-  code?: ErrorCode;
   /** `no_answer` is set by the page, for an action that may or may not have reached the server. */
   reason?: ErrorReason | "no_answer";
   /** Set if the failure is about input. A form shows these in place of `error`. */
