@@ -9,7 +9,7 @@ import { isOfTeam } from "@/lib/policy/roles";
 import { adminScopes, type Scopes } from "@/lib/policy/scopes";
 import type { PlanRef } from "@/lib/policy/view";
 import { scopesInForce } from "@/lib/verification/decide";
-import type { LiveKey } from "@/lib/verification/live-key";
+import type { LiveKey } from "@/lib/verification/key-row";
 import type { Identity } from "./identify";
 
 /**

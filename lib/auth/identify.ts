@@ -5,7 +5,7 @@ import type { Exchange } from "@/lib/http/exchange";
 import { findKeyInSpace } from "@/lib/verification/decide";
 import type { Audience } from "@/lib/verification/find";
 import { findDefaultKey } from "@/lib/verification/find";
-import type { LiveKey } from "@/lib/verification/live-key";
+import type { LiveKey } from "@/lib/verification/key-row";
 import { invalidCredential, unauthenticated } from "@/lib/verification/presented";
 import { identifyClerkToken } from "./clerk";
 import type { HeaderCredential, SentCredential } from "./credential";

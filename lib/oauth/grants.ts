@@ -11,7 +11,7 @@ import { isUsable } from "@/lib/keys/rows";
 import { UNNAMED } from "@/lib/policy/view";
 import { asMember } from "@/lib/teams/membership";
 import { findKeyById } from "@/lib/verification/find";
-import type { LiveKey } from "@/lib/verification/live-key";
+import type { LiveKey } from "@/lib/verification/key-row";
 import { keys } from "@/supabase/schema/keys";
 import { oauthGrants } from "@/supabase/schema/oauth";
 

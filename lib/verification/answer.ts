@@ -11,7 +11,7 @@ import { costSchema, spaceSchema } from "@/lib/policy/schemas";
 import { metadataViewSchema, planRefSchema, verifyCodeSchema } from "@/lib/policy/view";
 import { allowanceJson } from "./allowance";
 import { type Demand, scopesInForce, type Verdict, verifyKey } from "./decide";
-import type { LiveKey } from "./live-key";
+import type { LiveKey } from "./key-row";
 import { writeReceipt } from "./receipt";
 import { settle } from "./settle";
 import { signSupabaseToken } from "./supabase-token";

@@ -10,7 +10,7 @@ import type { Account } from "./account";
 import { spend } from "./books";
 import { recordUse } from "./count";
 import { type Audience, findCurrentRow, finderFor } from "./find";
-import type { LiveKey } from "./live-key";
+import type { LiveKey } from "./key-row";
 import { confirmKey } from "./read";
 import { chargeFor, nothingSpent, type Verdict } from "./spending";
 

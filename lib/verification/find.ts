@@ -5,7 +5,7 @@ import { onlyRow } from "@/lib/db/client";
 import { digestOf, lookupOf } from "@/lib/policy/hash";
 import { parseKeyId } from "@/lib/policy/ids";
 import { STEP_TIMEOUT_MS } from "./batch";
-import { type LiveKey, SELECT_KEY, toLiveKey } from "./live-key";
+import { type LiveKey, SELECT_KEY, toLiveKey } from "./key-row";
 import { memory } from "./memory";
 import { verificationQuery } from "./pool";
 import { isProven, prove } from "./proof";

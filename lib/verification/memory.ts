@@ -3,7 +3,7 @@
 import { LRUCache } from "lru-cache";
 import { shared } from "@/lib/base/per-thread";
 import { type ChangeReport, type Checkpoint, NO_CHECKPOINT, type Watched } from "./changes";
-import type { LiveKey } from "./live-key";
+import type { LiveKey } from "./key-row";
 
 const MAX_KEYS = 50_000;
 /** The most JSON that the rows may add up to. A row takes about twice its length in bytes of memory. */

@@ -5,7 +5,7 @@ import { onlyRow } from "@/lib/db/client";
 import { field, jsonRow } from "@/lib/db/json-row";
 import { batched } from "./batch";
 import { type ChangeReportJson, toChangeReport } from "./changes";
-import { type LiveKey, SELECT_KEY, toLiveKey } from "./live-key";
+import { type LiveKey, SELECT_KEY, toLiveKey } from "./key-row";
 import { memory } from "./memory";
 import { verificationQuery } from "./pool";
 

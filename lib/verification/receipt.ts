@@ -4,7 +4,7 @@ import { v7 } from "uuid";
 import { shared } from "@/lib/base/per-thread";
 import { createSigner } from "@/lib/base/sign";
 import type { Quota } from "@/supabase/schema/base";
-import type { LiveKey } from "./live-key";
+import type { LiveKey } from "./key-row";
 import type { Verdict } from "./spending";
 
 /** For how long a receipt can be settled. */

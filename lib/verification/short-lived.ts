@@ -2,7 +2,7 @@
 import { shared } from "@/lib/base/per-thread";
 import { createSigner } from "@/lib/base/sign";
 import { commonScopes, type Scopes } from "@/lib/policy/scopes";
-import type { LiveKey } from "./live-key";
+import type { LiveKey } from "./key-row";
 
 const PREFIX = "sf_token_";
 

@@ -3,7 +3,7 @@ import type { VerifyCode } from "@/lib/policy/view";
 import type { Quota, RateLimit } from "@/supabase/schema/base";
 import type { Account } from "./account";
 import { type Allowance, type LimitOwner, quotaAllowance, rateAllowance, secondsUntilRoom, tighter } from "./allowance";
-import type { LiveKey } from "./live-key";
+import type { LiveKey } from "./key-row";
 
 /** A row of `keyward.counters`, and the limits that a request must stay within on it. */
 export type LimitedCounter = { owner: LimitOwner; id: string; rateLimit: RateLimit | null; quota: Quota | null };
