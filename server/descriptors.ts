@@ -2,7 +2,7 @@
 // So callers' connections may use only a share of the descriptors.
 import type { Socket } from "node:net";
 import { errorBody, unavailable } from "@/lib/base/errors";
-import { shared } from "@/lib/base/per-thread";
+import { perThread } from "@/lib/base/per-thread";
 import { progress } from "./terminal";
 
 /** Reserved for the threads, Postgres, Auth, files being read, and connections that are being turned away. */
@@ -17,7 +17,7 @@ type Shares = { connections: number; relayedRequests: number };
  * How many connections and relayed requests may be open at once. Half of the unreserved descriptors are for
  * connections, and half for requests relayed to Next, which take two each: one for each end of the local socket.
  */
-export const descriptorShares: () => Shares = shared("descriptors", () => {
+export const descriptorShares: () => Shares = perThread("descriptors", () => {
   // Without this, the report looks up the name of every socket's address.
   Object.assign(process.report, { excludeNetwork: true });
   const limit = (process.report.getReport() as Report).userLimits?.open_files?.soft;

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Caller } from "@/lib/auth/caller";
-import { isNarrowAdmin, requireReach } from "@/lib/auth/management";
+import { isNarrowAdmin, requireMayReachAccount } from "@/lib/auth/management";
 import { ApiError } from "@/lib/base/errors";
 import { typedInSdkAs } from "@/lib/base/sdk-hints";
 import { keyReferenceSchema } from "@/lib/keys/reference";
@@ -107,7 +107,7 @@ export const findKey = defineOperation({
   errors: ["not_found", "conflict"],
   async run({ caller, body }) {
     const found = await findAnyKey(body.key);
-    requireReach(caller, found.account);
+    requireMayReachAccount(caller, found.account);
     return found;
   },
   toAnswer: ({ key, account }) => ({ key: toKeyView(key), account }),

@@ -4,7 +4,7 @@ import type { Exchange } from "@/lib/http/exchange";
 import { isWrite } from "@/lib/http/origin";
 import { mainSpace } from "@/lib/policy/format";
 import type { Demand } from "@/lib/verification/decide";
-import { type Caller, requireNoToken, toCaller } from "./caller";
+import { type Caller, requireNoShortLivedToken, toCaller } from "./caller";
 import { requireMayWrite, requireNoKey, requireNotReadOnly } from "./checks";
 import { countManagement } from "./count-management";
 import { readCredential } from "./credential";
@@ -22,7 +22,7 @@ export type AuthOptions = {
   userOnly?: boolean;
   /** False spends no limits, and lets a user act as themselves rather than through a key. */
   metered?: boolean;
-  /** Takes `cost` as an estimate. The handler reports the true one with `settle`, and is refunded if it throws. */
+  /** Takes `cost` as an estimate. The handler reports the true one with `settle`. If it fails first, all is refunded. */
   settle?: boolean;
 };
 
@@ -56,22 +56,22 @@ async function runSteps(exchange: Exchange, method: string, options: Options): P
   // 1. Read the credential.
   const credential = readCredential(exchange.headers);
 
-  // Most requests carry a key. Step 3 has nothing to refuse it for, and steps 2 and 4 share one call, for speed.
+  // Most requests carry a key. They take a short cut, which finds the key, checks it and spends in one round trip.
   if (credential.kind === "key" && !userOnly) {
     const { identity, credits, receipt } = await identifyKeyAndSpend(exchange, credential, space, demand);
     return { caller: toCaller(identity, exchange, credits), receipt };
   }
 
-  // 2. Find who it is.
-  const user = await identify(exchange, credential, space);
+  // 2. Find who it is. From here on that is a user, or a key that the next step refuses.
+  const sender = await identify(exchange, credential, space);
 
   // 3. Check what the route demands. A read-only session may not spend the account's limits either.
-  if (userOnly) requireNoKey(credential, user);
-  if (isWrite(method)) requireMayWrite(exchange, credential, user);
-  if (metered) requireNotReadOnly(user);
+  if (userOnly) requireNoKey(credential, sender);
+  if (isWrite(method)) requireMayWrite(exchange, credential, sender);
+  if (metered) requireNotReadOnly(sender);
 
   // 4. Check scopes and spend limits. On a metered route, a user's request counts as a request of one of their keys.
-  const key = metered ? await findKeyOfUser(exchange, user, space) : undefined;
+  const key = metered ? await findKeyOfUser(exchange, sender, space) : undefined;
   const demandOnUser: Demand = {
     ...demand,
     // A plan's scopes bind its users too, except that people may always see their own keys.
@@ -79,7 +79,7 @@ async function runSteps(exchange: Exchange, method: string, options: Options): P
     // A key's allowed IP addresses say where its secret may be used from, and a user does not send that secret.
     fromAnywhere: true,
   };
-  const { identity, credits, receipt } = await checkAndSpend(exchange, credential, { ...user, key }, demandOnUser);
+  const { identity, credits, receipt } = await checkAndSpend(exchange, credential, { ...sender, key }, demandOnUser);
 
   // 5. Build the caller.
   return { caller: toCaller(identity, exchange, credits), receipt };
@@ -96,6 +96,6 @@ export async function authenticateAnyKey(exchange: Exchange): Promise<Caller> {
   const demand: Demand = { scopes: [], ip: exchange.ip, fromAnywhere: true, cost: null, deferUsageCount: true };
   const { credits } = await checkAndSpend(exchange, credential, identity, demand);
   const caller = toCaller(identity, exchange, credits);
-  await countManagement(caller, () => requireNoToken(caller));
+  await countManagement(caller, () => requireNoShortLivedToken(caller));
   return caller;
 }

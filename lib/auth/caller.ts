@@ -9,7 +9,7 @@ import { isOfTeam } from "@/lib/policy/roles";
 import { adminScopes, type Scopes } from "@/lib/policy/scopes";
 import type { PlanRef } from "@/lib/policy/view";
 import { scopesInForce } from "@/lib/verification/decide";
-import type { LiveKey } from "@/lib/verification/key-row";
+import type { KeyRow } from "@/lib/verification/key-row";
 import type { Identity } from "./identify";
 
 /**
@@ -24,8 +24,8 @@ export type Caller = {
   label: string;
   externalId: string | null;
   /**
-   * Whether the caller has all of an admin's powers. An admin's short-lived token has none, and an admin's key with
-   * `admin:` scopes has only those, which `adminScopes` lists.
+   * Whether the account is an admin's. It is false for a short-lived token, and for a key with `admin:` scopes, which
+   * `adminScopes` lists. It is true for an admin's other restricted keys, so check `key.restricted` before granting more.
    */
   isAdmin: boolean;
   adminScopes?: string[];
@@ -43,8 +43,8 @@ export type Caller = {
    * may neither read nor change keys and accounts.
    */
   key:
-    | (Pick<LiveKey, "id" | "name" | "keyPrefix" | "space" | "metadata"> &
-        Partial<Pick<LiveKey, "scopes" | "createdBy">> & {
+    | (Pick<KeyRow, "id" | "name" | "keyPrefix" | "space" | "metadata"> &
+        Partial<Pick<KeyRow, "scopes" | "createdBy">> & {
           restricted: boolean;
           isToken?: boolean;
           callsOnly?: boolean;
@@ -100,11 +100,11 @@ export function toCaller(
   };
 }
 
-function adminScopesOf({ scopes }: LiveKey): string[] {
+function adminScopesOf({ scopes }: KeyRow): string[] {
   return scopes ? adminScopes().filter((scope) => scopes.includes(scope)) : [];
 }
 
-function toCallerKey(key: LiveKey, isToken: boolean): Caller["key"] {
+function toCallerKey(key: KeyRow, isToken: boolean): Caller["key"] {
   return {
     id: key.id,
     name: key.name,
@@ -120,7 +120,7 @@ function toCallerKey(key: LiveKey, isToken: boolean): Caller["key"] {
 }
 
 /** Refuses a short-lived token. It is for calling the operator's API, and may manage nothing. */
-export function requireNoToken({ key }: Caller): void {
+export function requireNoShortLivedToken({ key }: Caller): void {
   if (key?.isToken) throw new ApiError("restricted_key", "a short-lived token can only call the API");
 }
 

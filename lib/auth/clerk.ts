@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { createRemoteJWKSet, customFetch, errors, type JWTVerifyGetKey, jwtVerify } from "jose";
 import { accountOfSubject } from "@/lib/accounts/account";
 import { ApiError, unavailable } from "@/lib/base/errors";
-import { shared } from "@/lib/base/per-thread";
+import { perThread } from "@/lib/base/per-thread";
 import { settings } from "@/lib/base/settings";
 import { isStorable } from "@/lib/http/input";
 import { fetchService } from "@/lib/http/outbound";
@@ -12,7 +12,7 @@ import type { Identity } from "./identify";
 const REFETCH_COOLDOWN_MS = 1000;
 const CLOCK_SKEW_SECONDS = 5;
 
-const keySet = shared("clerk-keys", () =>
+const keySet = perThread("clerk-keys", () =>
   createRemoteJWKSet(new URL(`${settings().CLERK_ISSUER}/.well-known/jwks.json`), {
     [customFetch]: fetchService,
     timeoutDuration: 3000,

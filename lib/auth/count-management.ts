@@ -5,7 +5,7 @@ import type { Caller } from "./caller";
 /**
  * Runs `work`, and then counts the request in the usage of the caller's key. A management route can still refuse a
  * caller whom `authenticate` has passed, so it asks that to leave the counting to this function. Every 403 is counted
- * as `insufficient_scope`, the only released outcome that means "not allowed".
+ * as `insufficient_scope`, since usage has no other outcome that means "not allowed".
  */
 export async function countManagement<T>(caller: Caller, work: () => T | Promise<T>): Promise<T> {
   let code = "valid";

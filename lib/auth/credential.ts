@@ -7,17 +7,17 @@ import { type Presented, readPresented } from "@/lib/verification/presented";
 export type HeaderCredential = Presented & { kind: "key" | "supabase-jwt" | "clerk-jwt" };
 
 /** The kind `cookie` means that no header holds a credential. The request may have no session cookie either. */
-export type SentCredential = HeaderCredential | { kind: "cookie"; claimsKey: false };
+export type SentCredential = HeaderCredential | { kind: "cookie"; looksLikeKey: false };
 
 /** A header comes before the cookies, and a bad one never falls through to them. */
 export function readCredential(headers: Pick<Headers, "get">): SentCredential {
   const presented = readPresented(headers);
-  if (!presented) return { kind: "cookie", claimsKey: false };
-  return { kind: kindOf(presented), secret: presented.secret, claimsKey: presented.claimsKey };
+  if (!presented) return { kind: "cookie", looksLikeKey: false };
+  return { kind: kindOf(presented), secret: presented.secret, looksLikeKey: presented.looksLikeKey };
 }
 
-function kindOf({ secret, claimsKey }: Presented): HeaderCredential["kind"] {
-  if (claimsKey) return "key";
+function kindOf({ secret, looksLikeKey }: Presented): HeaderCredential["kind"] {
+  if (looksLikeKey) return "key";
   const claims = readUnverifiedClaims(secret);
   // An imported key, or one with a former prefix, can look like anything. So whatever is not a JWT is tried as a key.
   if (!claims) return "key";

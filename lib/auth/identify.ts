@@ -5,7 +5,7 @@ import type { Exchange } from "@/lib/http/exchange";
 import { findKeyInSpace } from "@/lib/verification/decide";
 import type { Audience } from "@/lib/verification/find";
 import { findDefaultKey } from "@/lib/verification/find";
-import type { LiveKey } from "@/lib/verification/key-row";
+import type { KeyRow } from "@/lib/verification/key-row";
 import { invalidCredential, unauthenticated } from "@/lib/verification/presented";
 import { identifyClerkToken } from "./clerk";
 import type { HeaderCredential, SentCredential } from "./credential";
@@ -15,11 +15,11 @@ import { accountOfWalletCookie } from "./wallet-session";
 
 /** Whose credential a request carries. */
 export type Identity = {
-  /** What proved it. `cookie` is Supabase's session cookie, and `token` is Supabase's JWT. */
+  /** What proved it. `cookie` is Supabase's session cookie, and `token` is Supabase's JWT. A short-lived token counts as `key`. */
   credential: Credential;
   account: Account;
   /** The key that was sent, or that a token stands for. It may be revoked or expired: step 4 refuses it then. */
-  key?: LiveKey;
+  key?: KeyRow;
   impersonated?: boolean;
   readOnly?: boolean;
 };
@@ -67,7 +67,7 @@ export async function identifyCookie(exchange: Exchange): Promise<Identity | und
   return identityOfUser("wallet", await accountOfWalletCookie(exchange.cookies));
 }
 
-export function identityOfKey(key: LiveKey): Identity {
+export function identityOfKey(key: KeyRow): Identity {
   return { credential: key.standIn?.kind === "oauth" ? "oauth" : "key", account: key.account, key };
 }
 
@@ -77,6 +77,6 @@ function identityOfUser(credential: Credential, account: Account | undefined): I
 }
 
 /** The key that a user acts through: the active one that `X-Use-Api-Key` names, or else their oldest active one. */
-export function findKeyOfUser(exchange: Exchange, user: Identity, space: string): Promise<LiveKey | undefined> {
+export function findKeyOfUser(exchange: Exchange, user: Identity, space: string): Promise<KeyRow | undefined> {
   return findDefaultKey(user.account.id, space, exchange.headers.get("x-use-api-key"));
 }

@@ -5,7 +5,7 @@ import { mainSpace } from "@/lib/policy/format";
 import { scopesSchema, spaceSchema } from "@/lib/policy/schemas";
 import type { Demand } from "@/lib/verification/decide";
 import { writeToken } from "@/lib/verification/short-lived";
-import { requireNoToken, toCaller } from "./caller";
+import { requireNoShortLivedToken, toCaller } from "./caller";
 import { requireMayWrite } from "./checks";
 import { countManagement } from "./count-management";
 import { readCredential } from "./credential";
@@ -44,7 +44,7 @@ export async function issueToken(
   const { identity } = await checkAndSpend(exchange, credential, { ...sender, key }, demand);
   const caller = toCaller(identity, exchange);
   // A token must not renew itself by asking for another.
-  await countManagement(caller, () => requireNoToken(caller));
+  await countManagement(caller, () => requireNoShortLivedToken(caller));
 
   const expiresAtMs = Math.min(Date.now() + ttlSeconds * 1000, key.expiresAt?.getTime() ?? Infinity);
   const token = writeToken({ keyId: key.id, expiresAtMs, scopes });

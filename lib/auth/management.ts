@@ -10,12 +10,15 @@ import { keepAliveForNotices } from "@/lib/notices/keep-alive";
 import type { AdminScope } from "@/lib/policy/scopes";
 import { keepAliveForUsage } from "@/lib/verification/keep-alive";
 import { type AuthOptions, authenticate } from "./authenticate";
-import { actorOf, type Caller, type CallerHandler, requireNoToken } from "./caller";
+import { actorOf, type Caller, type CallerHandler, requireNoShortLivedToken } from "./caller";
 import { countManagement } from "./count-management";
 
 /**
- * `withAuth` for routes that manage keys and accounts. They spend no limits, and check the credential only once
- * the whole body is in: otherwise a thief could hold a request open, and finish it after their key was revoked.
+ * Authenticates the requests of an operation that manages keys or accounts. Unlike `withAuth`, it spends no limits and
+ * refuses short-lived tokens. It lets restricted keys through: `lib/operations/access.ts` decides about those.
+ *
+ * The credential is checked only once the whole body is in. Otherwise a thief could hold a request open, and finish it
+ * after their key was revoked.
  */
 export function withManagement<Params = object>(
   handler: CallerHandler<Params>,
@@ -25,36 +28,42 @@ export function withManagement<Params = object>(
     keepAliveForUsage();
     const { url, method, headers } = request;
     if (isWrite(method)) keepAliveForNotices();
-    const whole = request.body
+    const wholeRequest = request.body
       ? new Request(url, { method, headers, body: new Uint8Array(await readBytes(request)) })
       : request;
     return withOneDeadline(async () => {
       const { caller } = await authenticate(exchange, method, { ...options, metered: false, deferUsageCount: true });
       return countManagement(caller, () => {
-        requireNoToken(caller);
+        requireNoShortLivedToken(caller);
         if (options.scopes?.includes("keys:read")) requireMayRead(actorOf(caller));
-        return withIdempotencyKey(headers.get(IDEMPOTENCY_HEADER), "program", () => handler(whole, { caller, params }));
+        // "program" words a reused key's error for an API client, where a server action asks for "page".
+        return withIdempotencyKey(headers.get(IDEMPOTENCY_HEADER), "program", () =>
+          handler(wholeRequest, { caller, params }),
+        );
       });
     });
   }, options);
 }
 
+/** Whether the caller has an admin's key with `admin:` scopes, which opens only the operations that name them. */
 export function isNarrowAdmin(caller: Caller): boolean {
   return Boolean(caller.adminScopes?.length);
 }
 
-/** `opening` are the scopes of which any one lets a narrow admin key in. */
-export function requireAdmin(caller: Caller, opening: AdminScope[] = []): void {
-  if (opening.some((scope) => caller.adminScopes?.includes(scope))) return;
+/** Lets in an admin who is signed in or has an unrestricted key, or an admin's key with any one of `acceptedScopes`. */
+export function requireAdmin(caller: Caller, acceptedScopes: AdminScope[] = []): void {
+  if (acceptedScopes.some((scope) => caller.adminScopes?.includes(scope))) return;
   if (isNarrowAdmin(caller)) {
-    const needs = opening.length > 0 ? `the scope ${opening.join(" or ")}` : "an admin's unrestricted key";
+    const needs =
+      acceptedScopes.length > 0 ? `the scope ${acceptedScopes.join(" or ")}` : "an admin's unrestricted key";
     throw new ApiError("insufficient_scope", `this request needs ${needs}`);
   }
   if (!caller.isAdmin) throw new ApiError("admin_required", "this endpoint requires an admin");
   requireUnrestricted(actorOf(caller));
 }
 
-export function requireReach(caller: Caller, account: { isAdmin: boolean }): void {
+/** A key with `admin:` scopes may not act on an admin's account, or it could make itself a way to more. */
+export function requireMayReachAccount(caller: Caller, account: { isAdmin: boolean }): void {
   if (account.isAdmin && isNarrowAdmin(caller))
     throw new ApiError("insufficient_scope", "a key with admin scopes cannot be used on an admin's account");
 }

@@ -1,7 +1,7 @@
 // Sessions of Supabase Auth, from a cookie or a JWT.
 import { type Account, accountOfUser } from "@/lib/accounts/account";
 import { ApiError } from "@/lib/base/errors";
-import { shared } from "@/lib/base/per-thread";
+import { perThread } from "@/lib/base/per-thread";
 import type { Exchange } from "@/lib/http/exchange";
 import { coalesced } from "./coalesce";
 import { readUnverifiedClaims } from "./credential";
@@ -43,7 +43,7 @@ async function readSession(token: string, ip: string | null): Promise<SupabaseSe
   return { account, sessionId: String(claims.session_id), missingFactors };
 }
 
-const coalescedReads = shared("supabase-sessions", () => coalesced<SupabaseSession | undefined>());
+const coalescedReads = perThread("supabase-sessions", () => coalesced<SupabaseSession | undefined>());
 
 /** Requests with the same token share their calls to Auth and Postgres, so a flood of them makes one at a time. */
 function sessionOfToken(token: string, ip: string | null): Promise<SupabaseSession | undefined> {

@@ -1,8 +1,8 @@
 // Sessions of people who signed in with a wallet.
 //
-// The cookie's token keeps being replaced. Each token is replaced at its first use that comes a minute or more after it
-// was first seen, and the token before it works until that minute is over. So parallel requests all succeed, a lost
-// response signs nobody out, and a late response cannot put an older cookie back.
+// The cookie's token is replaced once it has been in use for a minute. The token before it still works during that
+// minute. So parallel requests all succeed, a lost response signs nobody out, and a late response cannot put an older
+// cookie back.
 import { createHmac, hash, randomBytes } from "node:crypto";
 import { and, eq, or, type SQL, sql } from "drizzle-orm";
 import { type Account, selectAccount } from "@/lib/accounts/account";

@@ -1,10 +1,10 @@
 import { AsyncLocalStorage } from "node:async_hooks";
-import { shared } from "./per-thread";
+import { perThread } from "./per-thread";
 
 /** How long a request may wait for Postgres and Auth in all, so that its 503 comes within 5 s. */
 export const REQUEST_TIMEOUT_MS = 4800;
 
-const budgets = shared("request-budget", () => new AsyncLocalStorage<{ deadline: number }>());
+const budgets = perThread("request-budget", () => new AsyncLocalStorage<{ deadline: number }>());
 
 /** Gives all of `work` one deadline. A step keeps to it by taking its timeout from `timeLeft`. */
 export function withOneDeadline<T>(work: () => Promise<T>): Promise<T> {

@@ -1,4 +1,4 @@
-import { shared } from "./per-thread";
+import { perThread } from "./per-thread";
 
 type Runtime = {
   /** True under `keyward serve`, and false on a host that runs plain Next. */
@@ -8,4 +8,4 @@ type Runtime = {
 };
 
 /** How this thread was started. `keyward serve` sets it. */
-export const runtime: () => Runtime = shared("runtime", () => ({ behindFront: false }));
+export const runtime: () => Runtime = perThread("runtime", () => ({ behindFront: false }));

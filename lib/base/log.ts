@@ -1,5 +1,5 @@
 import { type DestinationStream, type Logger, pino } from "pino";
-import { shared } from "./per-thread";
+import { perThread } from "./per-thread";
 import { redact } from "./redact";
 import { settings } from "./settings";
 
@@ -38,7 +38,7 @@ function boundedOutput(): DestinationStream {
 }
 
 /** JSON lines on standard output. Pass a failure as `error`, which is redacted. */
-export const log: () => Logger = shared("log", () =>
+export const log: () => Logger = perThread("log", () =>
   pino(
     {
       level: settings().LOG_LEVEL,

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { shared } from "./per-thread";
+import { perThread } from "./per-thread";
 import {
   baseUrl,
   colour,
@@ -146,7 +146,7 @@ export function parseSettings(environment: Environment): GivenSettings {
 }
 
 /** This process's settings. Read at first use, so that a build never needs or captures them. */
-export const settings: () => Settings = shared("settings", () => {
+export const settings: () => Settings = perThread("settings", () => {
   const given = parseSettings(process.env);
   requireAll(given, REQUIRED, "unless Keyward is started by `keyward serve`");
   return given as Settings;

@@ -1,4 +1,4 @@
-import { shared } from "./per-thread";
+import { perThread } from "./per-thread";
 
 export type Tallies = {
   verifications: Record<string, number>;
@@ -10,7 +10,7 @@ export type Tallies = {
 /**
  * This thread's counters for `/metrics`. They are plain numbers, since they change on every request and must be cheap.
  */
-export const counts: () => Tallies = shared("counts", () => ({
+export const counts: () => Tallies = perThread("counts", () => ({
   verifications: {},
   outages: 0,
   failedWebhookAttempts: 0,

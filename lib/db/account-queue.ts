@@ -1,6 +1,6 @@
 import { timeLeft } from "@/lib/base/deadline";
 import { ApiError, unavailable } from "@/lib/base/errors";
-import { shared } from "@/lib/base/per-thread";
+import { perThread } from "@/lib/base/per-thread";
 import { settings } from "@/lib/base/settings";
 import { LEAST_TIME_MS } from "./pool";
 import { createTurns, type Turns } from "./turns";
@@ -16,7 +16,7 @@ const TIME_FOR_POOL_MS = 250;
 /** `answered` counts the calls that the database has answered. It shows whether the queue is moving. */
 type Queue = { turns: Turns; answered: number };
 
-const state = shared("account-queues", () => ({ queues: new Map<string, Queue>(), waiting: 0 }));
+const state = perThread("account-queues", () => ({ queues: new Map<string, Queue>(), waiting: 0 }));
 
 /** How many calls, of all accounts, are waiting for a turn. They cost little, and crowd nobody out. */
 export function callsInAccountQueues(): number {

@@ -4,7 +4,7 @@ import { drizzle, type PostgresJsQueryResultHKT } from "drizzle-orm/postgres-js"
 import { timeLeft } from "@/lib/base/deadline";
 import { unavailable } from "@/lib/base/errors";
 import { runtime } from "@/lib/base/host";
-import { shared } from "@/lib/base/per-thread";
+import { perThread } from "@/lib/base/per-thread";
 import { settings } from "@/lib/base/settings";
 import { inTurn } from "./account-queue";
 import { createPool, type Pool } from "./pool";
@@ -17,7 +17,7 @@ const TIMEOUT_MS = 4000;
 /** A transaction is committed only if at least this much of its time is left. */
 const COMMIT_TIME_MS = 200;
 
-export const generalPool: () => Pool = shared("pool", () =>
+export const generalPool: () => Pool = perThread("pool", () =>
   createPool(runtime().generalConnections ?? settings().DATABASE_POOL_SIZE),
 );
 

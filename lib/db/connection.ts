@@ -1,6 +1,6 @@
 import { createConnection, type NetConnectOpts, type Socket } from "node:net";
 import postgres, { type Sql, type TransactionSql } from "postgres";
-import { shared } from "@/lib/base/per-thread";
+import { perThread } from "@/lib/base/per-thread";
 import { settings } from "@/lib/base/settings";
 import { type DatabaseTarget, readDatabaseUrl } from "./url";
 
@@ -21,7 +21,7 @@ export type Connection = Sql & {
 type Work = (tx: TransactionSql) => unknown;
 type Hosts = { host: string[]; port: number[]; path?: string };
 
-export const databaseTarget: () => DatabaseTarget = shared("database-target", () =>
+export const databaseTarget: () => DatabaseTarget = perThread("database-target", () =>
   readDatabaseUrl(settings().DATABASE_URL, settings().DATABASE_CA_CERT),
 );
 

@@ -5,7 +5,7 @@ import { AsyncLocalStorage } from "node:async_hooks";
 import { hash } from "node:crypto";
 import { eq, sql } from "drizzle-orm";
 import { ApiError, fieldError } from "@/lib/base/errors";
-import { shared } from "@/lib/base/per-thread";
+import { perThread } from "@/lib/base/per-thread";
 import { sealForServer, unsealForServer } from "@/lib/base/seal";
 import { rememberedAnswers } from "@/supabase/schema/remembered-answers";
 import type { Db } from "./client";
@@ -20,7 +20,7 @@ const OTHER_REQUEST: Record<Sender, string> = {
   page: "Your first try went through, though its answer was lost. To see it, put back what you entered then and press again.",
 };
 
-const currentRequest = shared("idempotency-key", () => new AsyncLocalStorage<{ key: string; sender: Sender }>());
+const currentRequest = perThread("idempotency-key", () => new AsyncLocalStorage<{ key: string; sender: Sender }>());
 
 /** Makes `once` remember what `work` creates. Without a key, it only runs `work`. */
 export function withIdempotencyKey<T>(key: string | null, sender: Sender, work: () => T): T {

@@ -1,5 +1,5 @@
 import { isLoopback } from "@/lib/base/ip";
-import { shared } from "@/lib/base/per-thread";
+import { perThread } from "@/lib/base/per-thread";
 
 type Fetch = (url: string, init: RequestInit) => Promise<Response>;
 
@@ -9,7 +9,7 @@ function proxyFor(scheme: "http" | "https"): string | undefined {
   return given ? given.replace(/^(?!\w+:\/\/)/, "http://") : undefined;
 }
 
-const throughProxy = shared("outbound-proxy", async (): Promise<Fetch> => {
+const throughProxy = perThread("outbound-proxy", async (): Promise<Fetch> => {
   const undici = await import("undici");
   const httpProxy = proxyFor("http") ?? "";
   const httpsProxy = proxyFor("https") ?? httpProxy;

@@ -1,13 +1,13 @@
 import { randomUUID } from "node:crypto";
 import type { IncomingMessage } from "node:http";
 import { getEnvironmentData, setEnvironmentData } from "node:worker_threads";
-import { shared } from "@/lib/base/per-thread";
+import { perThread } from "@/lib/base/per-thread";
 
 // Next does not show a handler the socket, and passes on whatever X-Forwarded-For a client sends. So the front "stamps"
 // each request: it adds a header with the socket's address. The header begins with a random secret that never leaves
 // the process, so a client cannot forge it.
 const HEADER = "x-keyward-stamp";
-const stampSecret = shared("stamp", () => String(getEnvironmentData(HEADER) ?? randomUUID()));
+const stampSecret = perThread("stamp", () => String(getEnvironmentData(HEADER) ?? randomUUID()));
 
 /** Lets the threads that are started from now on read this one's stamps. */
 export function shareStamps(): void {

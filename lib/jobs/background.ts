@@ -1,5 +1,5 @@
 import { log } from "@/lib/base/log";
-import { shared } from "@/lib/base/per-thread";
+import { perThread } from "@/lib/base/per-thread";
 import { runEach } from "@/lib/base/run-each";
 import { announceExpiringKeys } from "@/lib/keys/expiring";
 import { sendDueMail } from "@/lib/mail/queue";
@@ -27,7 +27,7 @@ function sweep(signal: AbortSignal): Promise<void> {
   ]);
 }
 
-const stopping = shared("jobs-stopping", () => new AbortController());
+const stopping = perThread("jobs-stopping", () => new AbortController());
 
 /** `everyMs` is the pause between runs in a server. `roundMs` is how long `runJobsOnce` lets the job start new work. */
 type Job = { name: string; everyMs: number; roundMs: number; run(signal: AbortSignal): Promise<void> };
@@ -39,7 +39,7 @@ const JOBS: Job[] = [
   { name: "mail", everyMs: 1000, roundMs: 10_000, run: sendDueMail },
 ];
 
-const timers = shared("jobs", () => new Map<string, NodeJS.Timeout>());
+const timers = perThread("jobs", () => new Map<string, NodeJS.Timeout>());
 
 /** Every instance runs every job; they share the work through row locks. Calling it again does nothing. */
 export function startBackgroundJobs(): void {

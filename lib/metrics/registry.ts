@@ -1,5 +1,5 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
-import { shared } from "@/lib/base/per-thread";
+import { perThread } from "@/lib/base/per-thread";
 import { counts, type Tallies } from "@/lib/base/tallies";
 import { bufferedUsage } from "@/lib/verification/count";
 
@@ -11,7 +11,7 @@ export function ownReport(): Report {
 }
 
 /** The latest report from Next's thread. There is none where Next has no thread of its own. */
-export const otherThread: () => { report?: Report } = shared("other-thread", () => ({}));
+export const otherThread: () => { report?: Report } = perThread("other-thread", () => ({}));
 
 function reports(): Report[] {
   const { report } = otherThread();
@@ -34,7 +34,7 @@ const PLAIN_COUNTERS = {
   },
 };
 
-export const metrics: () => { registry: Registry; requestSeconds: Histogram<"route" | "status"> } = shared(
+export const metrics: () => { registry: Registry; requestSeconds: Histogram<"route" | "status"> } = perThread(
   "metrics",
   () => {
     const registry = new Registry();

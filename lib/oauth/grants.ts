@@ -11,7 +11,7 @@ import { isUsable } from "@/lib/keys/rows";
 import { UNNAMED } from "@/lib/policy/view";
 import { asMember } from "@/lib/teams/membership";
 import { findKeyById } from "@/lib/verification/find";
-import type { LiveKey } from "@/lib/verification/key-row";
+import type { KeyRow } from "@/lib/verification/key-row";
 import { keys } from "@/supabase/schema/keys";
 import { oauthGrants } from "@/supabase/schema/oauth";
 
@@ -117,7 +117,7 @@ export async function listConnectedApps(accountId: string): Promise<ConnectedApp
   }));
 }
 
-export async function keyOfGrant(grantId: string): Promise<LiveKey | undefined> {
+export async function keyOfGrant(grantId: string): Promise<KeyRow | undefined> {
   const [grant] = await query((db) => db.select().from(oauthGrants).where(eq(oauthGrants.id, grantId)));
   return grant && findKeyById(grant.keyId);
 }

@@ -1,7 +1,7 @@
 import { generateKeyPairSync } from "node:crypto";
 import { type Configuration, errors, type KoaContextWithOIDC, Provider } from "oidc-provider";
 import { toApiError } from "@/lib/base/errors";
-import { shared } from "@/lib/base/per-thread";
+import { perThread } from "@/lib/base/per-thread";
 import { deriveKey } from "@/lib/base/seal";
 import { settings } from "@/lib/base/settings";
 import { OAUTH_SCOPE, toOperatorResource, toOwnResource } from "@/lib/policy/resources";
@@ -106,7 +106,7 @@ function configuration(origin: string): Configuration {
   };
 }
 
-const providers = shared("oauth-providers", () => new Map<string, Provider>());
+const providers = perThread("oauth-providers", () => new Map<string, Provider>());
 
 /** The authorization server whose issuer is `origin`, which must be one of our own. */
 export function providerFor(origin: string): Provider {

@@ -3,7 +3,7 @@ import { getAccount } from "@/lib/accounts/view";
 import type { Actor } from "@/lib/audit/actor";
 import type { AuthOptions } from "@/lib/auth/authenticate";
 import { actorOf, type Caller } from "@/lib/auth/caller";
-import { requireAdmin, requireReach } from "@/lib/auth/management";
+import { requireAdmin, requireMayReachAccount } from "@/lib/auth/management";
 import { requireUnrestricted } from "@/lib/keys/change";
 import { requirePower } from "@/lib/keys/member";
 import type { AdminScope } from "@/lib/policy/scopes";
@@ -35,7 +35,7 @@ export async function actorFor({ route, access }: Guarded, caller: Caller, id: s
   requireAdmin(caller, adminScopesOf(route, access.orScope));
   if (!splitRoute(route).path.startsWith(ADMIN_ACCOUNT_PATH)) return actorOf(caller);
   const account = await getAccount(id);
-  requireReach(caller, account);
+  requireMayReachAccount(caller, account);
   return actorOf(caller, account.id);
 }
 

@@ -1,6 +1,6 @@
 import { createHmac, hash, randomBytes, timingSafeEqual } from "node:crypto";
 import argon2 from "argon2";
-import { shared } from "@/lib/base/per-thread";
+import { perThread } from "@/lib/base/per-thread";
 import { settings } from "@/lib/base/settings";
 
 /** `secretId` is a fingerprint of the server secret that went into the hash. Plain SHA-256 has none. */
@@ -8,7 +8,7 @@ export type StoredHash = { keyHash: string; secretId: string | null };
 
 type ServerSecret = { id: string; bytes: Buffer };
 
-const serverSecrets = shared("server-secrets", (): ServerSecret[] =>
+const serverSecrets = perThread("server-secrets", (): ServerSecret[] =>
   settings().API_KEY_HMAC_SECRET.map((secret) => ({
     id: createHmac("sha256", secret).update("keyward secret id").digest("hex").slice(0, 12),
     bytes: Buffer.from(secret),

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { log } from "@/lib/base/log";
-import { shared } from "@/lib/base/per-thread";
+import { perThread } from "@/lib/base/per-thread";
 import { settings } from "@/lib/base/settings";
 import { fetchService } from "@/lib/http/outbound";
 
@@ -42,7 +42,9 @@ export async function readProjectSettings(): Promise<ProjectSettings> {
   return projectSchema.parse(await response.json());
 }
 
-const cache = shared("project-settings", (): { untilMs: number; value?: Promise<ProjectSettings> } => ({ untilMs: 0 }));
+const cache = perThread("project-settings", (): { untilMs: number; value?: Promise<ProjectSettings> } => ({
+  untilMs: 0,
+}));
 
 /** As `readProjectSettings`, but cached for half a minute. While Auth is down, it returns the last settings it read. */
 export function projectSettings(): Promise<ProjectSettings> {

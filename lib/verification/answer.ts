@@ -11,7 +11,7 @@ import { costSchema, spaceSchema } from "@/lib/policy/schemas";
 import { metadataViewSchema, planRefSchema, verifyCodeSchema } from "@/lib/policy/view";
 import { allowanceJson } from "./allowance";
 import { type Demand, scopesInForce, type Verdict, verifyKey } from "./decide";
-import type { LiveKey } from "./key-row";
+import type { KeyRow } from "./key-row";
 import { writeReceipt } from "./receipt";
 import { settle } from "./settle";
 import { signSupabaseToken } from "./supabase-token";
@@ -134,7 +134,7 @@ function toDemand({ scopes, ip, cost, settle, spend, resource }: VerifyRequest):
 }
 
 /** The fields of a valid answer that are the same for every request, as a JSON object with no closing brace. */
-function validAnswerStart(key: LiveKey): string {
+function validAnswerStart(key: KeyRow): string {
   const { account } = key;
   const json = JSON.stringify({
     valid: true,
@@ -165,7 +165,7 @@ function refusalJson(verdict: Verdict): string {
   return `{"valid":false,"code":"${code}",${limitFields(verdict)},${retryFields}}`;
 }
 
-function supabaseTokenFor(key: LiveKey): Promise<string> {
+function supabaseTokenFor(key: KeyRow): Promise<string> {
   return signSupabaseToken(key.account.id, {
     keyId: key.id,
     scopes: scopesInForce(key.account, key),

@@ -38,12 +38,16 @@ export const CLAIM_FIELDS: Record<string, (claim: Claim) => Value> = {
   estimate: ({ receipt }) => receipt.estimate,
   credits_spent: ({ receipt }) => receipt.creditsSpent,
   period: ({ receipt }) => receipt.quotaPeriod,
+  // These two are the key's counter, and the refill of the key's quota.
   line_id: ({ receipt }) => receipt.keyCounterId,
   line_refill: ({ receipt }) => receipt.keyQuota?.refill,
   cost: ({ cost }) => cost,
 };
 
-/** The function's parameters. They are passed by name, so their order here does not matter. */
+/**
+ * The function's parameters, each with what is sent for it. They are passed by name, so their order here does not
+ * matter. Their names are fixed, since Postgres renames a parameter only by dropping the function under running instances.
+ */
 const ARGUMENTS: Record<string, Argument> = {
   seen_place: { type: "text", textOf: ({ checkpoint }) => checkpoint.snapshot },
   seen_run: { type: "text", textOf: ({ checkpoint }) => checkpoint.serverStart },
@@ -55,8 +59,9 @@ const ARGUMENTS: Record<string, Argument> = {
   // Null tells the function that the row needs no confirming.
   good_until_ms: forEachCharge("float8", ({ key, isRemembered }) => (isRemembered ? key?.goodUntilMs : null)),
   costs: forEachCharge("bigint", ({ cost }) => cost),
-  billed: forEachCharge("boolean", ({ isBilled }) => isBilled),
+  billed: forEachCharge("boolean", ({ isJournalled }) => isJournalled),
   estimates: forEachCharge("boolean", ({ isEstimate }) => isEstimate),
+  // How many elements of the arrays below belong to each charge.
   sizes: forEachCharge("int", ({ counters }) => counters.length),
 
   counter_ids: forEachCounter("text", ({ id }) => id),

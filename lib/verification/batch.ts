@@ -93,8 +93,8 @@ export function batched<In, Out>(
     statementsUnderWay--;
     if (waiting.length === 0) return answerCalls();
 
-    // The next statement is sent first, so that Postgres works while these calls are answered. The driver writes to its
-    // socket in an immediate, which it sets from a microtask. Waiting for the next tick puts our immediate behind that.
+    // Delay these answers until the driver has written the next statement, so that Postgres works while they are sent.
+    // The driver writes in a `setImmediate` callback. By the next tick it has queued that, and ours is queued behind it.
     void sendNextBatch();
     process.nextTick(() => setImmediate(answerCalls));
   }

@@ -1,6 +1,6 @@
 // The books are the counters of rate limits, quotas and credits, and the journal of billed units. Requests and
 // settlements that arrive together change them in one statement, and so share one commit.
-import { shared } from "@/lib/base/per-thread";
+import { perThread } from "@/lib/base/per-thread";
 import { askAndSpend } from "./ask-and-spend";
 import { batched } from "./batch";
 import { memory } from "./memory";
@@ -12,7 +12,7 @@ type SettledClaim = ClaimResult & { settledAtMs: number };
 
 // Only one statement is under way at a time. A second would mostly wait for the first one's row locks, and cost
 // another commit.
-const addToBatch = shared("books", () => batched({ maxStatements: 1, sendAtSize: 16 }, writeBatch));
+const addToBatch = perThread("books", () => batched({ maxStatements: 1, sendAtSize: 16 }, writeBatch));
 
 /**
  * Spends from all of the charge's counters, or refuses and spends from none. It is exact across instances, and has been
@@ -27,11 +27,11 @@ export function applyClaim(claim: Claim): Promise<SettledClaim | undefined> {
   return addToBatch()(claim) as Promise<SettledClaim | undefined>;
 }
 
-/** Answers each entry, in order. An entry past the end of the list is answered with undefined. */
+/** Answers each entry, in order. */
 async function writeBatch(entries: Entry[], timeoutMs: number): Promise<(Verdict | SettledClaim | undefined)[]> {
   const claims = entries.filter(isClaim);
   const charges = entries.filter((entry): entry is Charge => !isClaim(entry) && !isKnownToBeStale(entry));
-  if (charges.length === 0 && claims.length === 0) return [];
+  if (charges.length === 0 && claims.length === 0) return entries.map(() => undefined);
 
   const result = await askAndSpend({ checkpoint: memory().checkpoint(), charges, claims }, timeoutMs);
   memory().learn(result.askedAtMs, result.changes);
@@ -43,6 +43,7 @@ async function writeBatch(entries: Entry[], timeoutMs: number): Promise<(Verdict
       const claimResult = result.claims[nextClaim++];
       return claimResult && { ...claimResult, settledAtMs: result.spentAtMs };
     }
+    // `charges` is in the order of `entries`, less those that were known to be stale.
     const wasSent = entry === charges[nextCharge];
     if (!wasSent) return undefined;
     const chargeResult = result.charges[nextCharge++];

@@ -14,7 +14,7 @@ export type Checkpoint = {
 /** Postgres cannot tell what changed since this one, so it answers that anything may have. */
 export const NO_CHECKPOINT: Checkpoint = { snapshot: "", serverStart: "", triggerVersions: "" };
 
-/** Which changes the triggers note. `keys` is all but the bans, deletions and new emails in `auth.users`. */
+/** Which changes the triggers note. `keys` is every change except those to `auth.users`: bans, deletions and new emails. */
 export type Watched = "all" | "keys" | "nothing";
 
 export type ChangeReport = {

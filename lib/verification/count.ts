@@ -5,7 +5,7 @@ import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { sql } from "drizzle-orm";
 import { log } from "@/lib/base/log";
-import { shared } from "@/lib/base/per-thread";
+import { perThread } from "@/lib/base/per-thread";
 import { query } from "@/lib/db/client";
 
 const FLUSH_INTERVAL_MS = 3000;
@@ -17,7 +17,7 @@ const ROWS_PER_BATCH = 5000;
 const MAX_UNSENT_BATCHES = 100;
 
 /**
- * A valid call that no invoice shows, such as one that manages keys, is counted twice: as `valid`, and under this code.
+ * A valid call that has no cost, such as one that manages keys, is counted as `valid` and again under this code.
  * No verification has it as its outcome, so whatever lists outcomes leaves it out.
  */
 export const UNMETERED = "unmetered";
@@ -31,7 +31,7 @@ type Tally = {
   code: string;
   hourMs: number;
   count: number;
-  /** The part of `count` that an invoice shows. */
+  /** The part of `count` that was valid and had a cost, even one of 0. The usage export shows it. */
   requests: number;
   units: number;
   lastAtMs: number;
@@ -52,7 +52,7 @@ type UsageBuffer = {
   scheduledFlush: Promise<void> | null;
 };
 
-const buffer = shared(
+const buffer = perThread(
   "usage",
   (): UsageBuffer => ({ tallies: new Map(), unsent: [], latestFlush: Promise.resolve(), scheduledFlush: null }),
 );
@@ -68,10 +68,15 @@ export function recordUse(
   ip: string | null,
   units: number | null | "journalled",
 ): void {
-  if (units === null && code === "valid") recordUse(accountId, keyId, UNMETERED, null, null);
-
   const nowMs = Date.now();
-  const tally = tallyFor(accountId, keyId, code, nowMs - (nowMs % HOUR_MS));
+  const hourMs = nowMs - (nowMs % HOUR_MS);
+  if (units === null && code === "valid") {
+    const unmetered = tallyFor(accountId, keyId, UNMETERED, hourMs);
+    unmetered.lastAtMs = nowMs;
+    unmetered.count++;
+  }
+
+  const tally = tallyFor(accountId, keyId, code, hourMs);
   tally.lastAtMs = nowMs;
   tally.lastIp = ip ?? tally.lastIp;
   if (units !== "journalled") tally.count++;

@@ -10,7 +10,7 @@ import type { Account } from "./account";
 import { spend } from "./books";
 import { recordUse } from "./count";
 import { type Audience, findCurrentRow, finderFor } from "./find";
-import type { LiveKey } from "./key-row";
+import type { KeyRow } from "./key-row";
 import { confirmKey } from "./read";
 import { chargeFor, nothingSpent, type Verdict } from "./spending";
 
@@ -25,7 +25,7 @@ export type Demand = {
   cost: number | null;
   /** The cost is an estimate, which will be settled later. */
   settle?: boolean;
-  /** A request that passes is not counted in usage here. The caller may still refuse it, and counts it then. */
+  /** A request that passes is not counted in usage here. The route may still refuse it, and counts it then. */
   deferUsageCount?: boolean;
   /** The operator's MCP server that is asking. An OAuth access token that was issued for it then stands for its key. */
   resource?: string;
@@ -38,12 +38,12 @@ export async function verifyKey(
   secret: string,
   space: string,
   demand: Demand,
-): Promise<{ key: LiveKey; verdict: Verdict } | undefined> {
+): Promise<{ key: KeyRow; verdict: Verdict } | undefined> {
   const deadline = performance.now() + REQUEST_TIMEOUT_MS;
   const finder = finderFor(secret, audienceOf(demand));
 
   // A key that is in memory takes one round trip. Its policy is checked on the remembered row, and Postgres then says
-  // whether that row still holds. With limits to spend, the same statement spends them, but only if it does.
+  // whether that row still holds. With limits to spend, the same statement spends them, unless the row has changed.
   const remembered = finder.recall();
   if (remembered?.space === space) {
     const { account } = remembered;
@@ -54,7 +54,7 @@ export async function verifyKey(
     else if (await confirmKey(remembered, deadline)) verdict = nothingSpent(code);
 
     if (verdict) {
-      countOutcome(account, remembered, demand, verdict.code, charge?.isBilled);
+      countOutcome(account, remembered, demand, verdict.code, charge?.isJournalled);
       return { key: remembered, verdict };
     }
   }
@@ -76,24 +76,25 @@ function audienceOf(demand: Demand): Audience | undefined {
 
 /**
  * Decides one request on rows that were read or confirmed for it: checks the policy, spends the limits and counts the
- * outcome. A user with no key is still held to the account's limits, or revoking every key would lift a plan's.
+ * outcome. A user with no key is still held to the account's limits, or by revoking every key they would escape their plan's.
  */
 export async function decideAndSpend(
   account: Account,
-  key: LiveKey | undefined,
+  key: KeyRow | undefined,
   demand: Demand,
   deadline?: number,
 ): Promise<Verdict> {
   const code = checkPolicy(account, key, demand);
   const charge = code === "valid" ? chargeFor(account, key, demand, "current") : undefined;
+  // Only a remembered row can turn out stale, so `spent` is undefined only where there was nothing to spend.
   const spent = charge && (await spend(charge, deadline));
   const verdict = spent ?? nothingSpent(code);
-  countOutcome(account, key, demand, verdict.code, charge?.isBilled);
+  countOutcome(account, key, demand, verdict.code, charge?.isJournalled);
   return verdict;
 }
 
 /** Every check but those of limits. The first that fails gives the code, so their order is part of the API. */
-export function checkPolicy(account: Account, key: LiveKey | undefined, demand: Demand): VerifyCode {
+export function checkPolicy(account: Account, key: KeyRow | undefined, demand: Demand): VerifyCode {
   if (key && key.status !== "active") return key.status;
   if (account.blocked) return "account_suspended";
   if (key?.allowedIps && !demand.fromAnywhere && !ipInRanges(demand.ip, key.allowedIps)) return "ip_not_allowed";
@@ -102,22 +103,22 @@ export function checkPolicy(account: Account, key: LiveKey | undefined, demand: 
 }
 
 /** The scopes that the key and its account both allow. */
-export function scopesInForce(account: Account, key: LiveKey | undefined): Scopes {
+export function scopesInForce(account: Account, key: KeyRow | undefined): Scopes {
   return commonScopes(key?.scopes ?? null, account.scopes);
 }
 
 /** Whether the key is active and its account is not blocked. */
-export function isLive(key: LiveKey | undefined): boolean {
+export function isLive(key: KeyRow | undefined): boolean {
   return key?.status === "active" && !key.account.blocked;
 }
 
-/** Counts a decided request twice over: in the metrics of `/metrics`, and in the account's usage. */
+/** Counts a decided request in two places: in the metrics of `/metrics`, and in the account's usage. */
 function countOutcome(
   account: Account,
-  key: LiveKey | undefined,
+  key: KeyRow | undefined,
   { ip, cost, deferUsageCount }: Demand,
   code: VerifyCode,
-  isBilled: boolean = false,
+  isJournalled: boolean = false,
 ): void {
   if (key) countVerification(code);
 
@@ -126,7 +127,7 @@ function countOutcome(
   if (!key && cost === null) return;
   const keyId = key?.id ?? null;
   if (code !== "valid") recordUse(account.id, keyId, code, ip, null);
-  else recordUse(account.id, keyId, code, ip, isBilled ? "journalled" : cost);
+  else recordUse(account.id, keyId, code, ip, isJournalled ? "journalled" : cost);
 }
 
 function countUnknownKey(): void {
@@ -142,7 +143,7 @@ export async function findKeyInSpace(
   secret: string,
   space: string | null,
   audience?: Audience,
-): Promise<LiveKey | undefined> {
+): Promise<KeyRow | undefined> {
   const key = await findCurrentRow(finderFor(secret, audience));
   if (key && (space === null || key.space === space)) return key;
   countUnknownKey();

@@ -5,27 +5,27 @@ import { onlyRow } from "@/lib/db/client";
 import { digestOf, lookupOf } from "@/lib/policy/hash";
 import { parseKeyId } from "@/lib/policy/ids";
 import { STEP_TIMEOUT_MS } from "./batch";
-import { type LiveKey, SELECT_KEY, toLiveKey } from "./key-row";
+import { type KeyRow, SELECT_KEY, toKeyRow } from "./key-row";
 import { memory } from "./memory";
 import { verificationQuery } from "./pool";
 import { isProven, prove } from "./proof";
 import { confirmKey, readByLookup, readForToken } from "./read";
 import { narrowedBy, readToken, type TokenClaims } from "./short-lived";
 
-/** Whether to accept an OAuth access token that was issued for this resource. Without one, none is accepted. */
+/** Says whether to accept an OAuth access token that was issued for `resource`. Where no such function is given, none is. */
 export type Audience = (resource: string) => boolean;
 
 /** The two ways to the row of one secret. */
 export type KeyFinder = {
   /** From memory. Postgres has yet to confirm this row, so nothing may be answered from it alone. */
-  recall(): LiveKey | undefined;
+  recall(): KeyRow | undefined;
   /** From Postgres. The row is remembered for the next request. */
-  read(deadline: number): Promise<LiveKey | undefined>;
+  read(deadline: number): Promise<KeyRow | undefined>;
 };
 
 const ACCESS_TOKEN_FORMAT = /^[\w-]{43}$/;
 
-/** A row that `findOne` reads is never remembered. This version would make it stale if it were. */
+/** For the rows that `findOne` reads, which are never remembered. If one ever were, it would count as stale. */
 const BEFORE_ANY_VERSION = -1;
 
 export function finderFor(secret: string, audience?: Audience): KeyFinder {
@@ -44,7 +44,7 @@ function finderForKey(secret: string): KeyFinder {
   };
 }
 
-async function readAndProveKey(secret: string, digest: string, deadline: number): Promise<LiveKey | undefined> {
+async function readAndProveKey(secret: string, digest: string, deadline: number): Promise<KeyRow | undefined> {
   const key = await readByLookup(lookupOf(digest), deadline);
   if (!key) return undefined;
   const matchesStoredHash = isProven(digest, key) || (await prove(key.id, secret, digest, key));
@@ -89,12 +89,12 @@ function finderForAccessToken(secret: string, audience: Audience): KeyFinder {
   };
 }
 
-function isIssuedFor(audience: Audience, key: LiveKey | undefined): boolean {
+function isIssuedFor(audience: Audience, key: KeyRow | undefined): boolean {
   return key?.standIn?.kind === "oauth" && audience(key.standIn.resource);
 }
 
 /** The row as it is now, whatever its status: the remembered one if Postgres confirms it, or else a new reading. */
-export async function findCurrentRow(finder: KeyFinder): Promise<LiveKey | undefined> {
+export async function findCurrentRow(finder: KeyFinder): Promise<KeyRow | undefined> {
   const deadline = performance.now() + REQUEST_TIMEOUT_MS;
   const remembered = finder.recall();
   if (remembered && (await confirmKey(remembered, deadline))) return remembered;
@@ -102,20 +102,16 @@ export async function findCurrentRow(finder: KeyFinder): Promise<LiveKey | undef
 }
 
 /** The row of a key itself, whatever its status. No token will do. */
-export function findKey(secret: string): Promise<LiveKey | undefined> {
+export function findKey(secret: string): Promise<KeyRow | undefined> {
   return findCurrentRow(finderForKey(secret));
 }
 
-export function findKeyById(id: string): Promise<LiveKey | undefined> {
+export function findKeyById(id: string): Promise<KeyRow | undefined> {
   return findOne("k.id = $1", [id]);
 }
 
 /** The key that a user acts through: the one they chose if it is theirs and active, or else their oldest active one. */
-export function findDefaultKey(
-  accountId: string,
-  space: string,
-  chosenId: string | null,
-): Promise<LiveKey | undefined> {
+export function findDefaultKey(accountId: string, space: string, chosenId: string | null): Promise<KeyRow | undefined> {
   return findOne(
     `k.account_id = $1 and k.space = $2 and k.revoked_at is null
       and keyward.key_status(k.revoked_at, k.enabled, k.expires_at) = 'active'
@@ -125,9 +121,9 @@ export function findDefaultKey(
 }
 
 /** Reads one row in a statement of its own, without the memory. */
-async function findOne(condition: string, values: string[]): Promise<LiveKey | undefined> {
+async function findOne(condition: string, values: string[]): Promise<KeyRow | undefined> {
   // `server_run` is called only because it fails on a standby, where the row could be out of date.
   const statement = `select (${SELECT_KEY} where ${condition} limit 1), keyward.server_run()`;
   const [json] = onlyRow(await verificationQuery<[json: string | null]>(statement, values, STEP_TIMEOUT_MS));
-  return json ? toLiveKey(json, BEFORE_ANY_VERSION) : undefined;
+  return json ? toKeyRow(json, BEFORE_ANY_VERSION) : undefined;
 }

@@ -13,10 +13,10 @@ type StandIn = { kind: "token" } | { kind: "oauth"; resource: string; clientId: 
 type Metadata = Record<string, unknown>;
 
 /**
- * A key and its account, as Postgres read or confirmed them after the request began. It may be revoked or expired:
- * `status` says so. Requests share one object, so never change it.
+ * A key and its account, as Postgres read them. It may be revoked or expired: `status` says so. Requests share one
+ * object, so change nothing in it but `validAnswerStart`.
  */
-export type LiveKey = StoredHash & {
+export type KeyRow = StoredHash & {
   id: string;
   name: string;
   keyPrefix: string;
@@ -31,6 +31,7 @@ export type LiveKey = StoredHash & {
   quota: Quota | null;
   metadata: Metadata | null;
   createdBy: string | null;
+  /** In a team, the key belongs to the team and to no one member. */
   shared: boolean;
   /** In a team, the member whose key it is. While that member is blocked, `account.blocked` is true as well. */
   holderId: string | null;
@@ -97,7 +98,7 @@ const KEY_ROW = jsonRow({
 });
 
 /**
- * Selects the text that `toLiveKey` takes. Add a condition on `k`, the key. `person` is whoever stands behind the key:
+ * Selects the text that `toKeyRow` takes. Add a condition on `k`, the key. `person` is whoever stands behind the key:
  * the member whose key it is, or else its account. A trigger must note the changes to every table that is read here.
  */
 export const SELECT_KEY = `
@@ -108,7 +109,7 @@ export const SELECT_KEY = `
   left join keyward.accounts person on person.id = coalesce(case when not k.shared then k.created_by end, a.id)
   left join auth.users u on u.id = person.user_id`;
 
-export function toLiveKey(json: string, readAtVersion: number): LiveKey {
+export function toKeyRow(json: string, readAtVersion: number): KeyRow {
   const row = KEY_ROW.parse(json);
   return {
     id: row.id,

@@ -1,4 +1,4 @@
-// These handlers serve hosts that run plain Next. Under `keyward serve`, the HTTP front calls the same functions first.
+// These handlers serve hosts that run plain Next. Under `keyward serve`, the HTTP front answers instead, with the same functions.
 import { z } from "zod";
 import { readJson } from "@/lib/http/body";
 import { publicRoute, type RouteHandler } from "@/lib/http/route";

@@ -1,10 +1,11 @@
-import { shared } from "@/lib/base/per-thread";
+import { perThread } from "@/lib/base/per-thread";
 import { settings } from "@/lib/base/settings";
 import { createPool, type Pool } from "@/lib/db/pool";
 
 /** Verification has its own connections, so that a slow dashboard query never delays an API call. */
-export const verificationPool: () => Pool = shared("verification-pool", () =>
-  // Preparing is unsafe only for a transaction's COMMIT, and this pool opens no transactions.
+export const verificationPool: () => Pool = perThread("verification-pool", () =>
+  // Other pools never prepare statements, because a pooler could lose a prepared COMMIT (see `connect` in
+  // lib/db/connection.ts). This pool opens no transactions, so it may.
   createPool(3, { prepare: true, fetch_types: false }),
 );
 
@@ -15,7 +16,7 @@ export function verificationQuery<Row extends unknown[]>(
   timeoutMs: number,
 ): Promise<Row[]> {
   return verificationPool().run(timeoutMs, (sql, direct) => {
-    // A pooler may lose a prepared statement, so only a direct connection prepares.
+    // Behind a pooler, the next statement may reach a connection that has not prepared it. So only a direct one prepares.
     const prepare = direct && settings().DATABASE_PREPARE;
     return sql.unsafe(text, values, { prepare }).values() as unknown as PromiseLike<Row[]>;
   });

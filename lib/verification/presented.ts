@@ -6,15 +6,15 @@ import { hasKeyPrefix } from "@/lib/policy/format";
 export type Presented = {
   secret: string;
   /** It came in a header for keys, or has a key's prefix. If it is no good, the error then says "api key", not "token". */
-  claimsKey: boolean;
+  looksLikeKey: boolean;
 };
 
 export function unauthenticated(): ApiError {
   return new ApiError("unauthenticated", "missing or malformed Authorization header");
 }
 
-export function invalidCredential({ claimsKey }: Pick<Presented, "claimsKey">): ApiError {
-  return claimsKey
+export function invalidCredential({ looksLikeKey }: Pick<Presented, "looksLikeKey">): ApiError {
+  return looksLikeKey
     ? new ApiError("invalid_api_key", "invalid api key")
     : new ApiError("invalid_token", "invalid token");
 }
@@ -42,10 +42,10 @@ function keyInHeader(headers: Pick<Headers, "get">, name: string): string | null
 export function readPresented(headers: Pick<Headers, "get">): Presented | null {
   for (const name of ["x-api-key", ...(settings().KEY_HEADERS ?? [])]) {
     const secret = keyInHeader(headers, name);
-    if (secret) return { secret, claimsKey: true };
+    if (secret) return { secret, looksLikeKey: true };
   }
   const authorization = headers.get("authorization");
   if (!authorization || PROXY_SCHEME.test(authorization)) return null;
   const secret = readBearer(authorization);
-  return { secret, claimsKey: hasKeyPrefix(secret) };
+  return { secret, looksLikeKey: hasKeyPrefix(secret) };
 }

@@ -5,7 +5,7 @@ import { LRUCache } from "lru-cache";
 import pLimit from "p-limit";
 import { unavailable } from "@/lib/base/errors";
 import { log } from "@/lib/base/log";
-import { shared } from "@/lib/base/per-thread";
+import { perThread } from "@/lib/base/per-thread";
 import { query } from "@/lib/db/client";
 import { hashKey, isArgon2, isCurrentHash, matchesHash, type StoredHash } from "@/lib/policy/hash";
 import { keys } from "@/supabase/schema/keys";
@@ -20,14 +20,14 @@ const PARALLEL_CHECKS = 32;
 
 // From a key's digest to the stored hash that it matched. The key itself is not kept. A match never stops being true,
 // so keeping it cannot delay a revocation.
-const provenHashes = shared("proven-hashes", () => new LRUCache<string, string>({ max: MAX_PROVEN_KEYS }));
+const provenHashes = perThread("proven-hashes", () => new LRUCache<string, string>({ max: MAX_PROVEN_KEYS }));
 
-const hashChecks = shared("hash-checks", () => ({
+const hashChecks = perThread("hash-checks", () => ({
   underWay: new Map<string, Promise<boolean>>(),
   fewAtATime: pLimit(PARALLEL_CHECKS),
 }));
 
-const rehashes = shared("rehashing", () => ({ keyIds: new Set<string>(), oneAtATime: pLimit(1) }));
+const rehashes = perThread("rehashing", () => ({ keyIds: new Set<string>(), oneAtATime: pLimit(1) }));
 
 /** Whether the key with this digest has already matched this hash. */
 export function isProven(digest: string, stored: StoredHash): boolean {

@@ -1,16 +1,16 @@
 // The statements that read keys' rows, and confirm remembered ones. Each also asks Postgres what has changed, and
 // passes that to the memory. Calls that arrive together share a statement.
-import { shared } from "@/lib/base/per-thread";
+import { perThread } from "@/lib/base/per-thread";
 import { onlyRow } from "@/lib/db/client";
 import { field, jsonRow } from "@/lib/db/json-row";
 import { batched } from "./batch";
 import { type ChangeReportJson, toChangeReport } from "./changes";
-import { type LiveKey, SELECT_KEY, toLiveKey } from "./key-row";
+import { type KeyRow, SELECT_KEY, toKeyRow } from "./key-row";
 import { memory } from "./memory";
 import { verificationQuery } from "./pool";
 
-/** A string is what to find a row by. A `LiveKey` is a remembered row, to be confirmed. */
-type Wanted = string | LiveKey;
+/** A string is what to find a row by. A `KeyRow` is a remembered row, to be confirmed. */
+type Wanted = string | KeyRow;
 
 /** The columns of each statement below. `keyRows` has a line for each string that was wanted, empty if none was found. */
 type Columns = [databaseNowMs: number, changes: ChangeReportJson | null, keyRows?: string];
@@ -52,7 +52,7 @@ const READ_FOR_TOKENS = `
     order by position), chr(10), '')`;
 
 /** Answers each of `wanted` with its row. The answer is undefined if there is none, or the remembered one is stale. */
-async function readBatch(readStatement: string, wanted: Wanted[], timeoutMs: number): Promise<(LiveKey | undefined)[]> {
+async function readBatch(readStatement: string, wanted: Wanted[], timeoutMs: number): Promise<(KeyRow | undefined)[]> {
   const { checkpoint, version, learn, isFresh } = memory();
   const { snapshot, serverStart, triggerVersions } = checkpoint();
   const versionWhenSent = version();
@@ -76,10 +76,10 @@ async function readBatch(readStatement: string, wanted: Wanted[], timeoutMs: num
   });
 }
 
-function parseLine(line: string, readAtVersion: number): LiveKey {
+function parseLine(line: string, readAtVersion: number): KeyRow {
   const tab = line.indexOf("\t");
-  if (tab === -1) return toLiveKey(line, readAtVersion);
-  const key = toLiveKey(line.slice(0, tab), readAtVersion);
+  if (tab === -1) return toKeyRow(line, readAtVersion);
+  const key = toKeyRow(line.slice(0, tab), readAtVersion);
   const { resource, clientId, expiresAtMs } = ACCESS_TOKEN_ROW.parse(line.slice(tab));
   return {
     ...key,
@@ -88,29 +88,29 @@ function parseLine(line: string, readAtVersion: number): LiveKey {
   };
 }
 
-const keyReads = shared("key-reads", () =>
+const keyReads = perThread("key-reads", () =>
   batched({ maxStatements: 2, sendAtSize: 16, staggerMs: 4 }, (wanted: Wanted[], timeoutMs) =>
     readBatch(READ_BY_LOOKUP, wanted, timeoutMs),
   ),
 );
 
-const tokenReads = shared("token-reads", () =>
+const tokenReads = perThread("token-reads", () =>
   batched({ maxStatements: 1, sendAtSize: 16 }, (wanted: string[], timeoutMs) =>
     readBatch(READ_FOR_TOKENS, wanted, timeoutMs),
   ),
 );
 
 /** Asks Postgres whether a remembered row still holds. Returns the row if it does, and undefined if it is stale. */
-export function confirmKey(remembered: LiveKey, deadline: number): Promise<LiveKey | undefined> {
+export function confirmKey(remembered: KeyRow, deadline: number): Promise<KeyRow | undefined> {
   return keyReads()(remembered, deadline);
 }
 
 /** Reads the row that has this value in its `lookup` column. That does not yet prove the presented key. */
-export function readByLookup(lookup: string, deadline: number): Promise<LiveKey | undefined> {
+export function readByLookup(lookup: string, deadline: number): Promise<KeyRow | undefined> {
   return keyReads()(lookup, deadline);
 }
 
 /** Reads the row of the key that a token stands for, by the key's id or by the digest of an OAuth access token. */
-export function readForToken(keyIdOrDigest: string, deadline: number): Promise<LiveKey | undefined> {
+export function readForToken(keyIdOrDigest: string, deadline: number): Promise<KeyRow | undefined> {
   return tokenReads()(keyIdOrDigest, deadline);
 }

@@ -1,10 +1,11 @@
 // A request whose cost is an estimate gets a receipt, which is later settled at the true cost. The receipt is signed and
-// holds all that its settlement needs, so an estimate writes no row of its own.
+// holds all that its settlement needs, so Keyward stores no receipt until it is settled. One that never is leaves its
+// estimate standing.
 import { v7 } from "uuid";
-import { shared } from "@/lib/base/per-thread";
+import { perThread } from "@/lib/base/per-thread";
 import { createSigner } from "@/lib/base/sign";
 import type { Quota } from "@/supabase/schema/base";
-import type { LiveKey } from "./key-row";
+import type { KeyRow } from "./key-row";
 import type { Verdict } from "./spending";
 
 /** For how long a receipt can be settled. */
@@ -18,14 +19,14 @@ type Receipt = {
   estimate: number;
   /** How much of the estimate credits paid. A refund goes back to credits first. */
   creditsSpent: number;
-  /** The number of the period that the account's quota was in. A later period gets no refund. */
+  /** Which period the account's quota was in, as its counter numbers them. A later period gets no refund. */
   quotaPeriod: number | null;
   /** These two are set if the key had a quota of its own at the time. */
   keyCounterId: string | null;
   keyQuota: Quota | null;
 };
 
-/** A receipt, and the true cost to settle it at. */
+/** A request to settle: a receipt, and the true cost. In SQL it is a `keyward.claim`. It has nothing to do with a JWT's claims. */
 export type Claim = { receipt: Receipt; cost: number };
 
 /** How the books stand after a claim. */
@@ -51,11 +52,11 @@ type SignedReceipt = [
   keyCounter: [id: string, quota: Quota] | null,
 ];
 
-const signer = shared("receipts", () => createSigner<SignedReceipt>("receipt"));
+const signer = perThread("receipts", () => createSigner<SignedReceipt>("receipt"));
 
 export function writeReceipt(
   accountId: string,
-  key: LiveKey | undefined,
+  key: KeyRow | undefined,
   estimate: number,
   { spentAtMs, creditsSpent, quotaPeriod }: Verdict,
 ): string {

@@ -57,7 +57,7 @@ export function limitHeaders(verdict: Verdict): HeaderFields {
 }
 
 /** The error for a verdict other than `valid`. A 401 never says why the key is no good. */
-export function refusal(verdict: Verdict, demand: Demand, presented: Pick<Presented, "claimsKey">): ApiError {
+export function refusal(verdict: Verdict, demand: Demand, presented: Pick<Presented, "looksLikeKey">): ApiError {
   switch (verdict.code) {
     case "ip_not_allowed":
       return new ApiError(verdict.code, `this key may not be used from ${demand.ip ?? "an unknown address"}`);

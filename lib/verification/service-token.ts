@@ -13,5 +13,5 @@ export function requireServiceToken(authorization: string | null | undefined, al
   const given = readBearer(authorization);
   if (alsoAccepted && isSameSecret(given, alsoAccepted)) return;
   const isServiceToken = settings().KEYWARD_SERVICE_TOKEN?.some((token) => isSameSecret(given, token));
-  if (!isServiceToken) throw invalidCredential({ claimsKey: false });
+  if (!isServiceToken) throw invalidCredential({ looksLikeKey: false });
 }

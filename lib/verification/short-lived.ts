@@ -1,8 +1,8 @@
 // A short-lived token stands for a key, for less time and perhaps fewer scopes. It is signed, and stored nowhere.
-import { shared } from "@/lib/base/per-thread";
+import { perThread } from "@/lib/base/per-thread";
 import { createSigner } from "@/lib/base/sign";
 import { commonScopes, type Scopes } from "@/lib/policy/scopes";
-import type { LiveKey } from "./key-row";
+import type { KeyRow } from "./key-row";
 
 const PREFIX = "sf_token_";
 
@@ -11,7 +11,7 @@ export type TokenClaims = { keyId: string; expiresAtMs: number; scopes: Scopes }
 /** What is signed. Instances of other releases write and read these positions too, so they cannot move. */
 type SignedClaims = [keyId: string, expiresAtMs: number, scopes: Scopes];
 
-const signer = shared("short-lived-tokens", () => createSigner<SignedClaims>("short-lived token"));
+const signer = perThread("short-lived-tokens", () => createSigner<SignedClaims>("short-lived token"));
 
 export function writeToken({ keyId, expiresAtMs, scopes }: TokenClaims): string {
   return PREFIX + signer().sign([keyId, expiresAtMs, scopes]);
@@ -27,7 +27,7 @@ export function readToken(text: string): TokenClaims | undefined {
 }
 
 /** A copy of the key's row, with the earlier of the two expiries and only the scopes that both have. */
-export function narrowedBy(key: LiveKey, token: TokenClaims): LiveKey {
+export function narrowedBy(key: KeyRow, token: TokenClaims): KeyRow {
   const hasTokenExpired = token.expiresAtMs <= Date.now();
   const keyExpiresFirst = key.expiresAt !== null && key.expiresAt.getTime() < token.expiresAtMs;
   return {

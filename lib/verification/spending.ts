@@ -3,7 +3,7 @@ import type { VerifyCode } from "@/lib/policy/view";
 import type { Quota, RateLimit } from "@/supabase/schema/base";
 import type { Account } from "./account";
 import { type Allowance, type LimitOwner, quotaAllowance, rateAllowance, secondsUntilRoom, tighter } from "./allowance";
-import type { LiveKey } from "./key-row";
+import type { KeyRow } from "./key-row";
 
 /** A row of `keyward.counters`, and the limits that a request must stay within on it. */
 export type LimitedCounter = { owner: LimitOwner; id: string; rateLimit: RateLimit | null; quota: Quota | null };
@@ -11,12 +11,16 @@ export type LimitedCounter = { owner: LimitOwner; id: string; rateLimit: RateLim
 /** One request, as the books take it. */
 export type Charge = {
   account: Account;
-  key: LiveKey | undefined;
+  key: KeyRow | undefined;
   /** The key's counter, the account's, both or neither. The request spends from all of them or from none. */
   counters: LimitedCounter[];
   cost: number;
-  /** Money depends on its units, so they are written to the journal in the transaction that spends them. */
-  isBilled: boolean;
+  /**
+   * Its units are written to the journal in the transaction that spends them, so that no crash loses them. That is so
+   * wherever the operator may charge for them: for an estimate, and for an account with a billable plan, credits or a
+   * quota. A key's own quota is the customer's choice, and nobody is charged by it.
+   */
+  isJournalled: boolean;
   /** The cost will be settled later. */
   isEstimate: boolean;
   /** The key's row came from memory, so Postgres must confirm it before it spends anything. */
@@ -50,7 +54,7 @@ export type Verdict = {
 
   // A receipt holds these three, so that a refund goes back to where the units came from.
   spentAtMs: number;
-  /** The number of the period that the account's quota was in. */
+  /** Which period the account's quota was in. Its counter adds one to this number at each refill. */
   quotaPeriod: number | null;
   creditsSpent: number;
 };
@@ -73,7 +77,7 @@ export function nothingSpent(code: VerifyCode): Verdict {
 /** What a request that its policy lets through must spend. Undefined if the books have nothing to write or to tell. */
 export function chargeFor(
   account: Account,
-  key: LiveKey | undefined,
+  key: KeyRow | undefined,
   { cost, settle = false }: { cost: number | null; settle?: boolean },
   keyRow: "remembered" | "current",
 ): Charge | undefined {
@@ -91,10 +95,10 @@ export function chargeFor(
     counters.push({ owner: "account", id: account.id, rateLimit: null, quota: null });
   }
 
-  const isBilled = hasCost && (settle || account.billable || hasCredits || account.quota !== null);
-  if (counters.length === 0 && !isBilled) return undefined;
+  const isJournalled = hasCost && (settle || account.billable || hasCredits || account.quota !== null);
+  if (counters.length === 0 && !isJournalled) return undefined;
   const isRemembered = keyRow === "remembered";
-  return { account, key, counters, cost: cost ?? 0, isBilled, isEstimate: settle, isRemembered };
+  return { account, key, counters, cost: cost ?? 0, isJournalled, isEstimate: settle, isRemembered };
 }
 
 /** What a request of this cost takes from the counter's rate limit. */

@@ -2,7 +2,7 @@ import { sql } from "drizzle-orm";
 import { drizzle } from "drizzle-orm/postgres-js";
 import type { JobInsert, PgBoss } from "pg-boss";
 import { log, rootCause } from "@/lib/base/log";
-import { shared } from "@/lib/base/per-thread";
+import { perThread } from "@/lib/base/per-thread";
 import { type Db, query } from "@/lib/db/client";
 import { isLost } from "@/lib/db/outage";
 import { createPool, type Pool } from "@/lib/db/pool";
@@ -56,7 +56,7 @@ export async function addJobs(tx: Db, jobs: JobInsert[]): Promise<void> {
   await new PgBoss({ db: fromDrizzle(tx, sql), schema: SCHEMA }).insert(QUEUE, jobs);
 }
 
-const running = shared("boss", (): { pool: Pool; boss?: Promise<PgBoss> } => ({ pool: createPool(2) }));
+const running = perThread("boss", (): { pool: Pool; boss?: Promise<PgBoss> } => ({ pool: createPool(2) }));
 
 /** The queue is started when it is first needed, so that a server with no webhooks does not poll it. */
 export function queue(): Promise<PgBoss> {

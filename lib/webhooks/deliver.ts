@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { sql } from "drizzle-orm";
 import type { JobWithMetadata } from "pg-boss";
-import { shared } from "@/lib/base/per-thread";
+import { perThread } from "@/lib/base/per-thread";
 import { query } from "@/lib/db/client";
 import { webhookDeliveries, webhooks } from "@/supabase/schema/webhooks";
 import { attemptDelivery } from "./attempt";
@@ -13,8 +13,8 @@ const PARALLEL_ATTEMPTS_PER_ENDPOINT = 10;
 
 type Job = JobWithMetadata<{ deliveryId: string }>;
 
-const inFlight = shared("webhook-attempts", () => new Set<Promise<unknown>>());
-const fetches = shared("webhook-fetches", () => new Set<Promise<unknown>>());
+const inFlight = perThread("webhook-attempts", () => new Set<Promise<unknown>>());
+const fetches = perThread("webhook-fetches", () => new Set<Promise<unknown>>());
 
 function track<T>(set: Set<Promise<unknown>>, work: Promise<T>): Promise<T> {
   const tracked: Promise<T> = work.finally(() => set.delete(tracked));

@@ -1,5 +1,5 @@
 import { log } from "@/lib/base/log";
-import { shared } from "@/lib/base/per-thread";
+import { perThread } from "@/lib/base/per-thread";
 import { counts } from "@/lib/base/tallies";
 
 /**
@@ -8,7 +8,7 @@ import { counts } from "@/lib/base/tallies";
  */
 const WARNING_INTERVAL_MS = 60_000;
 
-const lastWarnings = shared("webhook-warnings", () => new Map<string, number>());
+const lastWarnings = perThread("webhook-warnings", () => new Map<string, number>());
 
 /**
  * Counts a failed attempt in the metrics, and warns of it in the log. The URL stays out, since it may hold a secret.
