@@ -49,6 +49,11 @@ function findBroken(folder) {
     return guaranteesFor(name, isGeneric ? `${name}<{ item: number }>` : name);
   });
   expect(checks.length).toBeGreaterThan(0);
+  checks.push({
+    guarantee: "a fake or a wrapper of AccountKeys still fits",
+    from: 'import("./client/src/index").AccountKeys',
+    to: "Today.AccountKeys",
+  });
 
   // Each check has a line of its own, so that an error's line tells which it is.
   const lines = checks.map(({ from, to }) => `(value: ${from}): ${to} => value;`);

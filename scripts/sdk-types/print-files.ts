@@ -96,7 +96,9 @@ export function printSdkFiles(document: Document): Record<string, string> {
     const inputs = possibleInputs.filter((input) => input !== undefined);
     const parameters = [...pathParameters, ...inputs.map(({ parameter }) => parameter)];
     const answer = printType({ anyOf: answers }, received);
-    const signature = (taken: string[]): string => `"${route}": (${taken.join(", ")}) => Promise<${answer}>;`;
+    // TypeScript compares a method's parameters more loosely than a function's. So a user's fake of a method still fits
+    // when the method comes to take more.
+    const signature = (taken: string[]): string => `"${route}"(${taken.join(", ")}): Promise<${answer}>;`;
     tables.signatures.push(printComment([operation.summary]) + signature(parameters));
     if (path.startsWith(TEAM_PATH)) tables.teamSignatures.push(signature(parameters.slice(1)));
     if (inputs.length > 0) tables.inputKinds[route] = inputs.map(({ kind }) => kind);
