@@ -76,4 +76,6 @@ const TASKS = {
   },
 };
 
-await TASKS[task]?.();
+const chosen = TASKS[task];
+if (!chosen) throw new Error(`scripts/run.mjs has no task named "${task}"`);
+await chosen();

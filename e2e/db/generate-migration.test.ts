@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 import { cpSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
@@ -145,6 +146,26 @@ test("a trigger on auth.users is changed by a role that does not own it, and ski
   });
 });
 
+test("a changed trigger on auth.users is skipped where the operator has dropped its function", async () => {
+  const { text } = await change(TOUCH + trigger("insert", "auth.users"), TOUCH + trigger("update", "auth.users"));
+  const triggers = await thenRollBack(sql, async () => {
+    await applyMigrations(sql, [TABLES, { name: "trigger", text }]);
+    return sql`select from pg_trigger where tgname = 'touch'`;
+  });
+  expect(triggers).toHaveLength(0);
+});
+
+test("a default that calls a function is refused in supabase/schema, where it would be dropped again", async () => {
+  const earlier = [TABLES, await migrationTo(ONE, [TABLES])];
+  const ofDrizzle = "alter table keyward.things alter column id set default keyward.one(1)";
+  await expect(statementsFor(sql, earlier, ofDrizzle, filesOf(ONE))).rejects.toThrow("Set it in supabase/sql");
+});
+
+test("the command runs, and asks for a name", () => {
+  const { status, stderr } = spawnSync("npm", ["run", "-s", "generate:migration"], { cwd: ROOT, encoding: "utf8" });
+  expect({ status, stderr }).toEqual({ status: 1, stderr: expect.stringContaining("Name the migration") });
+});
+
 test("a migration that a hosted project or a new database would not take is reported", async () => {
   await expect(change(TOUCH + trigger("insert", "auth.users"), TOUCH)).rejects.toThrow("must be owner of relation");
 
@@ -162,6 +183,7 @@ test("a statement that fails, or that would reach no migration, is refused with 
     "create index on keyward.things (id)",
     "create function public.one() returns int return 1",
     "alter table keyward.things set (fillfactor = 50), add column more int",
+    "alter table keyward.things set (fillfactor = 50, toast.autovacuum_enabled = false)",
     "grant select on auth.users to anon",
   ]) {
     await expect(migrationTo(`${ONE}\n${statement}`, [TABLES])).rejects.toThrow("test.sql:2: no migration can be made");

@@ -142,11 +142,12 @@ function createTrigger({ name, table, definition, firing }: TriggerRow): string 
   const statements = [`${definition.replace("CREATE TRIGGER", "CREATE OR REPLACE TRIGGER")};`];
   if (FIRING_CLAUSES[firing]) statements.push(`alter table ${table} ${FIRING_CLAUSES[firing]} trigger ${name};`);
   if (table.startsWith("keyward.")) return statements.join("\n");
-  return `-- The migrating role may not be allowed to add a trigger to this table. Keyward works without it.
+  return `-- The migrating role may not be allowed to add a trigger to this table, or the operator may have dropped its
+-- function. Keyward works without it.
 do $$
 begin
   ${statements.join("\n  ")}
-exception when insufficient_privilege then
+exception when insufficient_privilege or undefined_function then
   null;
 end
 $$;`;

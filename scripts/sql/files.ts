@@ -19,7 +19,7 @@ const SUPPORTED_STATEMENTS = [
   /^create type keyward \. \w+ as \( /,
   /^create trigger /,
   /^alter table keyward \. \w+( enable always trigger \w+( ,)?)+$/,
-  /^alter table keyward \. \w+ set \( \w+ = [^)]+ \)$/,
+  /^alter table keyward \. \w+ set \( (?!.*toast \.)\w+ = [^)]+ \)$/,
   /^alter table keyward \. \w+ alter column \w+ set default keyward \. /,
   /^grant .+ on (schema keyward to|(table |sequence |function )?keyward \.) /,
 ];
