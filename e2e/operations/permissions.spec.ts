@@ -1,5 +1,6 @@
 // A test for each declared operation, so a new one is tried with every kind of caller as soon as it is declared.
-import { requireAccessFitsPath, splitRoute } from "../../lib/operations/operation";
+import { splitRoute } from "../../lib/operations/operation";
+import { requireSoundAccess } from "../../lib/operations/sound-access";
 import { ROLES } from "../../lib/policy/roles";
 import { call, newAddress } from "../support/api";
 import { test as base, expect } from "../support/fixtures";
@@ -74,7 +75,7 @@ const memberName = ({ person }, { access }) => (access.who === "member" && TEAM_
 
 for (const operation of OPERATIONS) {
   test(`${operation.route} lets in whom it declares, and nobody else`, async ({ shared }) => {
-    requireAccessFitsPath(operation);
+    requireSoundAccess(operation);
     const expected = new Map(CALLERS.map((caller) => [caller, expectedOutcome(operation, caller)]));
     const isRead = splitRoute(operation.route).method === "GET";
     const outcomes = {};

@@ -4,20 +4,16 @@ import type { Exchange } from "@/lib/http/exchange";
 import { publicRoute } from "@/lib/http/route";
 import { requireServiceToken } from "@/lib/verification/service-token";
 import { readInput, toResponse, type Work } from "./http";
-import {
-  type Answers,
-  type Contract,
-  type PublicAccess,
-  type Route,
-  requireAccessFitsPath,
-  type ServedOperation,
-} from "./operation";
+import type { Answers, Contract, PublicAccess, Route, ServedOperation } from "./operation";
+import { requireSoundAccess } from "./sound-access";
 
 type Context<Query, Body> = { request: Request; exchange: Exchange; query: Query; body: Body };
 
 type Declaration = {
   route: Route;
   access: PublicAccess;
+  /** For a required body that may be larger than the usual limit. `server/await-body.ts` must allow it too. */
+  maxBodyBytes?: number;
   /** Throws if the operator has not switched this feature on. It runs before the input is read. */
   requireSwitchedOn?: () => void;
 };
@@ -39,12 +35,12 @@ export function definePublicOperation<
     Contract<Query, Body, Outputs> &
     Work<Context<z.output<Query>, z.output<Body>>, Result, Outputs>,
 ): ServedOperation {
-  requireAccessFitsPath(declaration);
+  requireSoundAccess(declaration);
   const handler = publicRoute(
     async (request, { exchange }) => {
       declaration.requireSwitchedOn?.();
       requireAccess(request, declaration.access);
-      const input = await readInput(request, declaration);
+      const input = await readInput(request, declaration, declaration.maxBodyBytes);
       const context = { request, exchange, ...input } as Context<z.output<Query>, z.output<Body>>;
       const result = await declaration.run(context);
       return toResponse(request, declaration, declaration.toAnswer ? declaration.toAnswer(result) : result);

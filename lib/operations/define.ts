@@ -1,6 +1,7 @@
 import type { z } from "zod";
 import type { Actor } from "@/lib/audit/actor";
 import type { Caller } from "@/lib/auth/caller";
+import { requireNotReadOnly } from "@/lib/auth/checks";
 import { withManagement } from "@/lib/auth/management";
 import { parseInput } from "@/lib/http/input";
 import type { Member } from "@/lib/teams/membership";
@@ -13,11 +14,11 @@ import {
   type Contract,
   type PathParams,
   type Route,
-  requireAccessFitsPath,
   type ServedOperation,
   splitRoute,
   TEAM_PATH,
 } from "./operation";
+import { requireSoundAccess } from "./sound-access";
 
 /** What an operation's `run` is given, once the caller and the input have been checked. */
 type Context<Access extends AccountAccess, Path extends string, Query, Body> = {
@@ -55,7 +56,7 @@ function checkActionInput({ query, body }: Contract, given: ActionInput<Params>)
 }
 
 function build(declared: Declared): AccountOperation<Params, unknown> {
-  requireAccessFitsPath(declared);
+  requireSoundAccess(declared);
   const { access, errorFormat } = declared;
 
   /** Every call takes these steps, in this order. */
@@ -75,7 +76,10 @@ function build(declared: Declared): AccountOperation<Params, unknown> {
     { ...credentialOptions(access), formatError: errorFormat?.format },
   );
 
-  function perform(user: Caller, given: ActionInput<Params> = {}): Promise<unknown> {
+  async function perform(user: Caller, given: ActionInput<Params> = {}): Promise<unknown> {
+    // A key's scopes and a token's limits are checked where a request is authenticated, which this call skips.
+    if (user.via !== "session") throw new Error(`${declared.route} can only be performed for a signed-in user`);
+    if (splitRoute(declared.route).method !== "GET") requireNotReadOnly(user);
     // The browser may send any JSON for an id, where a path can only hold text.
     const params = Object.entries(given.params ?? {}).map(([name, value]) => [name, String(value)]);
     return call(user, Object.fromEntries(params), () => checkActionInput(declared, given));

@@ -35,11 +35,11 @@ export type Work<Context, Result, Outputs extends Answers> =
 export type Input = { query: unknown; body: unknown };
 
 /** Throws a 400 that names each bad field. */
-export async function readInput(request: Request, contract: Contract): Promise<Input> {
+export async function readInput(request: Request, contract: Contract, maxBodyBytes?: number): Promise<Input> {
   const query = contract.query && readQuery(request, contract.query);
   if (!contract.body) return { query, body: undefined };
   if (contract.bodyMayBeEmpty) return { query, body: await readOptionalBody(request, contract.body) };
-  return { query, body: await readBody(request, contract.body, contract.maxBodyBytes) };
+  return { query, body: await readBody(request, contract.body, maxBodyBytes) };
 }
 
 export async function toResponse(request: Request, { answers }: Contract, answer: unknown): Promise<Response> {

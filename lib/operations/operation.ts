@@ -66,8 +66,6 @@ export type Contract<
   example?: NoInfer<z.input<Body>>;
   /** A request with no body counts as one with `{}`. */
   bodyMayBeEmpty?: true;
-  /** For a body that may be larger than the usual limit. */
-  maxBodyBytes?: number;
   /** The operation's function goes through `once`, in `lib/db/idempotency.ts`. */
   takesIdempotencyKey?: true;
   answers: Outputs;
@@ -96,19 +94,6 @@ type ParamNames<Path extends string> = Path extends `${string}{${infer Name}}${i
 export function splitRoute(route: Route): { method: Method; path: string } {
   const [method, path = ""] = route.split(" ");
   return { method: method as Method, path };
-}
-
-/**
- * Throws if a path that is for admins or for a team's members is declared for anyone else, or the other way round. The
- * permission tests believe the declaration, so they would not notice.
- */
-export function requireAccessFitsPath({ route, access }: Pick<Operation, "route" | "access">): void {
-  const { path } = splitRoute(route);
-  const bases = { admin: "/api/admin/", member: TEAM_PATH };
-  for (const [who, base] of Object.entries(bases)) {
-    if (path.startsWith(base) !== (access.who === who))
-      throw new Error(`${route}: a path begins with ${base} exactly if its access is { who: "${who}" }`);
-  }
 }
 
 export function paramNamesOf(route: Route): string[] {
