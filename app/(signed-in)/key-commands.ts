@@ -25,12 +25,14 @@ function toIssuedRecord({ key, plaintext }: IssuedKey): IssuedRecord {
 }
 
 export function create({ as, id }: Acting, label: unknown, policy: unknown): Promise<ActionResult<IssuedRecord>> {
+  // The owner's action has a released text for an unexpected error.
+  const fallback = as === "owner" ? "Failed to create API key" : undefined;
   return userAction(async (user) => {
     const name = keyNameSchema.safeParse(label).data;
     if (!name) throw new ApiError("invalid_body", "Invalid label");
     const body = { ...parseInput(z.looseObject({}), policy ?? {}), name };
     return toIssuedRecord(await keys.create[as].perform(user, { params: { id }, body }));
-  }, "Failed to create API key");
+  }, fallback);
 }
 
 export function update({ as, id }: Acting, keyId: string, changes: unknown): Promise<ActionResult> {
