@@ -47,6 +47,7 @@ test("an answer that departs from the document fails its test", async ({ user })
   ])
     await expect(check({ body: changed })).rejects.toThrow("departs");
   await expect(check({ status: 201 })).rejects.toThrow("does not list");
+  await expect(check({ status: 409, body: { error: "", code: "last_owner" } })).rejects.toThrow("not among");
 });
 
 test("the reference needs no sign-in and nothing from the network, and shows the operator's routes only to admins", async ({

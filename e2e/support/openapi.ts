@@ -52,7 +52,8 @@ export async function checkAgainstDocument(documentUrl, method, path, answer, { 
   if (method === "OPTIONS" && !isJson(headers["content-type"])) return;
   const route = documentedAs(method, path);
   const template = routes.find(({ pattern }) => pattern.test(route.path))?.template;
-  const responses = document.paths[template]?.[route.method.toLowerCase()]?.responses;
+  const operation = document.paths[template]?.[route.method.toLowerCase()];
+  const responses = operation?.responses;
   if (!responses) {
     if (mayBeAnotherServer || needsNoOperation(answer)) return;
     throw new Error(`${method} ${path} answered ${status} with JSON, but the document has no such route`);
@@ -60,6 +61,10 @@ export async function checkAgainstDocument(documentUrl, method, path, answer, { 
   const listed = status in responses ? status : `${String(status)[0]}XX`;
   if (!responses[listed]) throw new Error(`${method} ${template} answered ${status}, which the document does not list`);
   if (!responses[listed].content || !isJson(headers["content-type"])) return;
+  // OAuth's and MCP's own errors have no code of ours.
+  const code = body?.code ?? body?.error?.code;
+  if (status >= 400 && typeof code === "string" && !operation["x-error-codes"].includes(code))
+    throw new Error(`${method} ${template} answered ${code}, which is not among its declaration's errors`);
   const pointer = [
     "paths",
     template,

@@ -20,7 +20,7 @@ export const putPlan = defineOperation({
   body: planFieldsSchema,
   example: { name: "Pro", quota: { limit: 10_000, refill: "month" } },
   answers: { 200: planSchema },
-  errors: ["conflict"],
+  errors: ["bad_id", "conflict"],
   run: ({ actor, params, body }) => savePlan(actor, params.id, body),
 });
 
