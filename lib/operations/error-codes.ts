@@ -15,7 +15,7 @@ const OF_ANY_CREDENTIAL: ErrorCode[] = [
 
 const BY_ACCESS: Record<Access["who"], ErrorCode[]> = {
   anyone: [],
-  service: ["invalid_token"],
+  service: ["unauthenticated", "invalid_token"],
   key: OF_ANY_CREDENTIAL,
   caller: OF_ANY_CREDENTIAL,
   user: [...OF_ANY_CREDENTIAL, "user_required"],
