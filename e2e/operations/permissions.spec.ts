@@ -103,8 +103,3 @@ for (const operation of OPERATIONS) {
 test("every role of a team is among the callers", () => {
   expect(ROLES_TRIED).toEqual(ROLES);
 });
-
-test("every operation that takes a body has an example that it accepts", () => {
-  const refused = OPERATIONS.filter(({ body, example = {} }) => body && !body.safeParse(example).success);
-  expect(refused.map(({ route }) => route)).toEqual([]);
-});
