@@ -54,6 +54,11 @@ function Shape({ title, schema, io, isForCustomer }: ShapeProps): ReactNode {
 /** The `curl` line sends a key, so it is shown only where one is taken. */
 const TAKES_A_KEY: Access["who"][] = ["key", "caller", "owner", "member", "admin"];
 
+/** `{keyId}` becomes `YOUR_KEY_ID`. curl would drop the braces, and a pasted line would then act on the id "keyId". */
+function withPlaceholders(path: string): string {
+  return path.replace(/\{(\w+)\}/g, (_, name: string) => `YOUR_${name.replace(/[A-Z]/g, "_$&").toUpperCase()}`);
+}
+
 type Props = { operation: Operation; origin: string; isForCustomer: boolean };
 
 export function OperationCard({ operation, origin, isForCustomer }: Props): ReactNode {
@@ -73,8 +78,16 @@ export function OperationCard({ operation, origin, isForCustomer }: Props): Reac
         <p>
           <span className="text-muted">Who may call it:</span> {describeAccess(operation)}
         </p>
+        {operation.takesIdempotencyKey && (
+          <p>
+            Send a random <code>Idempotency-Key</code> header to make it safe to repeat.
+          </p>
+        )}
         {hasExample && (
-          <Copyable label="command" text={curlOf({ method, url: origin + path, body: JSON.stringify(example) })} />
+          <Copyable
+            label="command"
+            text={curlOf({ method, url: origin + withPlaceholders(path), body: JSON.stringify(example) })}
+          />
         )}
         {query && <Shape title="Query" schema={query} io="input" />}
         {body && <Shape title="Body" schema={body} io="input" />}

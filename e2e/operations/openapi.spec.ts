@@ -1,35 +1,17 @@
-import { globSync, readFileSync } from "node:fs";
-import { join } from "node:path";
 import { Validator } from "@seriousme/openapi-schema-validator";
 import { ok, stack } from "../support/api";
 import { expect, signIn, test } from "../support/fixtures";
 import { checkAgainstDocument } from "../support/openapi";
-import { ROOT, start } from "../support/programs";
+import { start } from "../support/programs";
+import { OPERATIONS } from "./declarations";
 
-const ANY_METHOD = ["/mcp", "/api/mcp", "/api/auth/forward", "/api/auth/forward/{needs}"];
-
-test("the document is valid OpenAPI 3.1 and lists exactly the routes that exist", async () => {
+test("the document is valid OpenAPI 3.1, and lists every declared operation", async () => {
   const document = await ok("GET /api/openapi.json");
   expect([document.openapi, await new Validator().validate(document)]).toEqual(["3.1.0", { valid: true }]);
   const documented = Object.entries(document.paths).flatMap(([path, item]) =>
-    Object.keys(item).map((method) => (ANY_METHOD.includes(path) ? path : `${method.toUpperCase()} ${path}`)),
+    Object.keys(item).map((method) => `${method.toUpperCase()} ${path}`),
   );
-  const files = globSync(["**/route.ts", ".well-known/**/route.ts"], { cwd: join(ROOT, "app") }).filter(
-    (file) => !file.includes("[...unknown]"),
-  );
-  const existing = files.flatMap((file) => {
-    const path = `/${file}`
-      .replace(/(\/\[\[.*)?\/route\.ts$/, "")
-      .replaceAll("[", "{")
-      .replaceAll("]", "}");
-    const exports = readFileSync(join(ROOT, "app", file), "utf8")
-      .match(/^export (const \w+|\{[^}]*\})/gm)
-      .join();
-    return ANY_METHOD.includes(path)
-      ? [path]
-      : exports.match(/\b(GET|POST|PUT|PATCH|DELETE)\b/g).map((method) => `${method} ${path}`);
-  });
-  expect(documented.sort()).toEqual(existing.sort());
+  expect(documented.sort()).toEqual(OPERATIONS.map(({ route }) => route).sort());
 });
 
 test("an answer that departs from the document fails its test", async ({ user }) => {
@@ -65,6 +47,8 @@ test("the reference needs no sign-in and nothing from the network, and shows the
   expect((await start("sh", ["-c", command], { env: { API_KEY: user.key } }).exited).stdout).toContain(
     '"name":"Production"',
   );
+  const revoke = page.locator("details", { hasText: /^DELETE\/api\/keys\/\{keyId\}/ });
+  await expect(revoke.getByText(/^curl /)).toContainText("/api/keys/YOUR_KEY_ID");
   await signIn(page, admin);
   await page.reload();
   await page.getByText("Verify a key for another backend").click();

@@ -23,7 +23,7 @@ export const meAtRoot = { ...me, route: "GET /me" } satisfies ServedOperation;
 export const meInDataSpace = {
   ...me,
   route: "GET /v1/me",
-  summary: "Who is calling, in the data space",
+  summary: "Who is calling, for a key that was created with the space `data`",
   handler: withAuth((_request, { caller }) => Response.json(describeCaller(caller)), { space: "data" }),
 } satisfies ServedOperation;
 

@@ -46,7 +46,7 @@ export const credits = defineOperation({
 
 export const grant = defineOperation({
   route: "POST /api/admin/accounts/{id}/credits",
-  summary: "Grant credits or take them back, once for each reference",
+  summary: "Grant credits or take them back, once for each reference: a repeat answers 200",
   access: { who: "admin", orScope: "admin:billing" },
   body: grantSchema,
   example: { amount: 1000, reference: "THE_PAYMENTS_ID" },
