@@ -53,7 +53,8 @@ export async function call(route, { as, body, raw, cookie, headers = {}, on = st
 /** The body of a call that must succeed. */
 export async function ok(route, options) {
   const answer = await call(route, options);
-  expect(answer.status, `${route}: ${answer.text}`).toBeLessThan(300);
+  // An `expect` is reported as a step, which is slow for something that the tests do so often.
+  if (answer.status >= 300) throw new Error(`${route} answered ${answer.status}: ${answer.text}`);
   return answer.body;
 }
 

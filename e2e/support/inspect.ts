@@ -1,6 +1,9 @@
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import axe from "axe-core";
 import { expect } from "./fixtures";
+
+/** It is sent to every page that is checked, and the minified build is less than half the size. */
+const AXE = readFileSync(new URL(import.meta.resolve("axe-core/axe.min.js")), "utf8");
 
 /**
  * Checks a screen wide and light, then narrow and dark, with axe and for sideways overflow.
@@ -19,7 +22,7 @@ export async function inspect(page, name) {
     [1280, "light"],
   ];
   await expect(page.locator("button:disabled")).toHaveCount(0);
-  if (!(await page.evaluate(() => "axe" in window))) await page.evaluate(axe.source);
+  if (!(await page.evaluate(() => "axe" in window))) await page.evaluate(AXE);
   for (const [width, colorScheme] of views) {
     await page.setViewportSize({ width, height: 800 });
     await page.emulateMedia({ colorScheme, reducedMotion: "reduce" });
