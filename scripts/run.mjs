@@ -64,7 +64,7 @@ const TASKS = {
   async test() {
     await buildAll();
     await runSideBySide([["vitest", "run"], ...LINTERS]);
-    run("playwright", ["test", "--project=e2e", ...args]);
+    run("playwright", ["test", "--project=e2e", "--project=e2e-serial", ...args]);
   },
   async playwright() {
     await buildAll();

@@ -73,7 +73,7 @@ const SHORT_LIFE_FLAGS = [
 
 /** The shared stack, which starts before any worker, and the fault tests run Node just as users do. */
 function isInEndToEndTest() {
-  return process.env.TEST_WORKER_INDEX !== undefined && test.info().project.name === "e2e";
+  return process.env.TEST_WORKER_INDEX !== undefined && test.info().project.name.startsWith("e2e");
 }
 
 /** Starts Node on a script. */

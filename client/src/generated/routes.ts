@@ -71,7 +71,7 @@ export type Routes = {
       cursor?: string;
     },
   ): Promise<{ entries: CreditEntry[]; nextCursor?: string; balance: number | null }>;
-  /** Grant credits or take them back, once for each reference */
+  /** Grant credits or take them back, once for each reference: a repeat answers 200 */
   "POST /api/admin/accounts/{id}/credits"(id: string, body: Grant): Promise<{ balance: number }>;
   /** List keys, newest first */
   "GET /api/admin/accounts/{id}/keys"(id: string, query?: KeyQuery): Promise<{ keys: Key[]; nextCursor?: string }>;
