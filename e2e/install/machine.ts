@@ -4,7 +4,10 @@ import { needsCommit } from "../support/needs";
 import { ROOT, scratch, start, waitFor } from "../support/programs";
 import { sparePort } from "../support/stack";
 
-const inherited = Object.entries(process.env).filter(([name]) => !/^(npm_|KEYWARD_|NODE$|INIT_CWD$)/.test(name));
+/** What npm, Keyward's tests and Playwright set for this run. A newcomer has none of it. */
+const OF_THIS_RUN = /^(npm_|KEYWARD_|TEST_|PW_|NODE$|INIT_CWD$)/;
+
+const inherited = Object.entries(process.env).filter(([name]) => !OF_THIS_RUN.test(name));
 
 /** The environment of someone at this machine, with its own Node and npm. */
 const machine = {
@@ -42,7 +45,7 @@ export function attempt(cwd, program, ...args) {
 
 export async function must(cwd, program, ...args) {
   const { code, stdout, stderr } = await attempt(cwd, program, ...args);
-  expect(code, stderr).toBe(0);
+  expect(code, stderr + stdout).toBe(0);
   return stdout;
 }
 
