@@ -32,10 +32,11 @@ function needsNoOperation({ status, headers, body }) {
 
 const isMcp = (path) => path === "/mcp" || path === "/api/mcp";
 
-/** The route under which the document describes this request. It lists these two once, for several paths or methods. */
+/** The route under which the document describes this request. It lists these once, for several paths or methods. */
 function documentedAs(method, path) {
   const metadata = "/.well-known/oauth-protected-resource";
   if (path.startsWith(`${metadata}/`)) return { method, path: metadata };
+  if (path.startsWith("/api/auth/forward")) return { method: "GET", path };
   if (isMcp(path)) return { method: "POST", path };
   return { method, path };
 }
