@@ -22,7 +22,7 @@ async function load(url) {
 export const isJson = (contentType) => Boolean(contentType?.includes("json"));
 
 /** The server can give these errors before it has chosen a route. */
-const CODES_OF_NO_ROUTE = ["bad_origin", "unavailable"];
+const CODES_OF_NO_ROUTE = ["bad_path", "bad_origin", "unavailable"];
 
 /** Whether no operation need have given this answer: it is a page or a file, or the request never reached a route. */
 function needsNoOperation({ status, headers, body }) {
@@ -37,6 +37,7 @@ function documentedAs(method, path) {
   const metadata = "/.well-known/oauth-protected-resource";
   if (path.startsWith(`${metadata}/`)) return { method, path: metadata };
   if (path.startsWith("/api/auth/forward")) return { method: "GET", path };
+  if (path.startsWith("/oauth/authorize/")) return { method, path: "/oauth/authorize" };
   if (isMcp(path)) return { method: "POST", path };
   return { method, path };
 }
