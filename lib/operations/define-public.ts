@@ -43,7 +43,7 @@ export function definePublicOperation<
       const input = await readInput(request, declaration, declaration.maxBodyBytes);
       const context = { request, exchange, ...input } as Context<z.output<Query>, z.output<Body>>;
       const result = await declaration.run(context);
-      return toResponse(request, declaration, declaration.toAnswer ? declaration.toAnswer(result) : result);
+      return toResponse(request, declaration, result);
     },
     { formatError: declaration.errorFormat?.format },
   );

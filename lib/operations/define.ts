@@ -71,7 +71,7 @@ function build(declared: Declared): AccountOperation<Params, unknown> {
     // Next gives no `params` for a path that has none.
     async (request, { caller, params = {} }) => {
       const result = await call(caller, params, () => readInput(request, declared));
-      return toResponse(request, declared, declared.toAnswer ? declared.toAnswer(result) : result);
+      return toResponse(request, declared, result);
     },
     { ...credentialOptions(access), formatError: errorFormat?.format },
   );

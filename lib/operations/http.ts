@@ -42,7 +42,13 @@ export async function readInput(request: Request, contract: Contract, maxBodyByt
   return { query, body: await readBody(request, contract.body, maxBodyBytes) };
 }
 
-export async function toResponse(request: Request, { answers }: Contract, answer: unknown): Promise<Response> {
+/** `result` is what the operation's `run` returned. */
+export async function toResponse(
+  request: Request,
+  { answers, toAnswer }: Contract & { toAnswer?(result: unknown): unknown },
+  result: unknown,
+): Promise<Response> {
+  const answer = toAnswer ? toAnswer(result) : result;
   if (answer instanceof AnswerWithStatus) return Response.json(answer.body, { status: answer.status });
   if (!(answer instanceof Response)) return Response.json(answer, { status: Number(Object.keys(answers)[0]) });
   const isUnwanted = request.method === "HEAD" || request.signal.aborted;
