@@ -96,8 +96,8 @@ export function splitRoute(route: Route): { method: Method; path: string } {
   return { method: method as Method, path };
 }
 
-export function paramNamesOf(route: Route): string[] {
-  return [...route.matchAll(/\{(\w+)\}/g)].map(([, name = ""]) => name);
+export function paramNamesOf(routeOrPath: string): string[] {
+  return [...routeOrPath.matchAll(/\{(\w+)\}/g)].map(([, name = ""]) => name);
 }
 
 export const successSchema = z.object({ success: z.literal(true) });

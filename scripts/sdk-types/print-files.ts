@@ -1,5 +1,6 @@
 // Prints the files of `client/src/generated/` from the OpenAPI document. `e2e/sdk/generated.test.ts` compares them with
 // those that are checked in, and writes them under `npm run generate`.
+import { paramNamesOf, TEAM_PATH } from "@/lib/operations/operation";
 import { type Context, declareType, printComment, printType, type Schema } from "./print-type";
 
 type Content = { content?: { "application/json"?: { schema: Schema } } };
@@ -24,8 +25,6 @@ type Input = { kind: "body" | "optionalBody" | "query" | "once"; parameter: stri
 
 /** What `routes.ts` is printed from. */
 type RouteTables = { signatures: string[]; teamSignatures: string[]; inputKinds: Record<string, string[]> };
-
-const TEAM_PATH = "/api/teams/{id}";
 
 const HEADER = "// Generated from the operations' declarations by `npm run generate`. Do not edit.";
 
@@ -91,7 +90,7 @@ export function printSdkFiles(document: Document): Record<string, string> {
     const answers = successSchemas(operation);
     if (answers.length === 0) return;
     const route = `${method} ${path}`;
-    const pathParameters = [...path.matchAll(/\{(\w+)\}/g)].map(([, name]) => `${name}: string`);
+    const pathParameters = paramNamesOf(path).map((name) => `${name}: string`);
     const possibleInputs = [bodyInput(method, operation, sent), queryInput(operation, sent), onceInput(operation)];
     const inputs = possibleInputs.filter((input) => input !== undefined);
     const parameters = [...pathParameters, ...inputs.map(({ parameter }) => parameter)];
